@@ -1,0 +1,85 @@
+//! Formulas in x, y and t, as postfix programs that both the host and the kernels can run.
+
+/// The deepest stack that a formula may need on the device.
+pub const DEVICE_STACK: usize = 8;
+
+/// One step of a postfix program. Binary steps take their right operand from the top of the stack.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Op {
+    Number(f64),
+    X,
+    Y,
+    Time,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Min,
+    Max,
+    Atan2,
+    Negate,
+    Abs,
+    Sqrt,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Floor,
+    /// 1 above zero, -1 below, else 0.
+    Sign,
+}
+
+/// A quantity that may vary in space and time. It takes and gives CGS.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Formula {
+    pub ops: Vec<Op>,
+}
+
+impl Formula {
+    pub fn constant(value: f64) -> Self {
+        Self { ops: vec![Op::Number(value)] }
+    }
+
+    pub fn as_constant(&self) -> Option<f64> {
+        let varies = self.ops.iter().any(|op| matches!(op, Op::X | Op::Y | Op::Time));
+        (!varies).then(|| self.at([0.0; 2], 0.0))
+    }
+
+    pub fn at(&self, [x, y]: [f64; 2], time: f64) -> f64 {
+        let mut stack = Vec::with_capacity(DEVICE_STACK);
+        for op in &self.ops {
+            let mut pop = || stack.pop().unwrap_or(f64::NAN);
+            let value = match *op {
+                Op::Number(value) => value,
+                Op::X => x,
+                Op::Y => y,
+                Op::Time => time,
+                Op::Negate => -pop(),
+                Op::Abs => pop().abs(),
+                Op::Sqrt => pop().sqrt(),
+                Op::Exp => pop().exp(),
+                Op::Log => pop().ln(),
+                Op::Sin => pop().sin(),
+                Op::Cos => pop().cos(),
+                Op::Floor => pop().floor(),
+                Op::Sign => Some(pop()).filter(|&value| value != 0.0).map_or(0.0, f64::signum),
+                Op::Add => pop() + pop(),
+                Op::Subtract => -pop() + pop(),
+                Op::Multiply => pop() * pop(),
+                Op::Min => pop().min(pop()),
+                Op::Max => pop().max(pop()),
+                Op::Divide | Op::Power | Op::Atan2 => {
+                    let (right, left) = (pop(), pop());
+                    match op {
+                        Op::Divide => left / right,
+                        Op::Power => left.powf(right),
+                        _ => left.atan2(right),
+                    }
+                }
+            };
+            stack.push(value);
+        }
+        stack.pop().unwrap_or(f64::NAN)
+    }
+}

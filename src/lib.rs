@@ -1,0 +1,22 @@
+//! A 2D arbitrary Lagrangian-Eulerian code for hypervelocity impact and laser plasma.
+
+#[doc(hidden)]
+pub mod cli;
+
+mod constants;
+
+mod error;
+
+mod formula;
+
+mod ledger;
+
+mod material;
+
+mod mesh;
+
+mod problem;
+
+mod snapshot;
+
+pub use error::Error;

@@ -1,0 +1,5 @@
+//! The `ejecta` command.
+
+fn main() -> std::process::ExitCode {
+    ejecta::cli::main()
+}

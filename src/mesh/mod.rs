@@ -1,0 +1,48 @@
+//! A logically rectangular mesh of quadrilaterals on the host.
+
+mod quad;
+
+pub use quad::Quad;
+
+pub type Point = [f64; 2];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Geometry {
+    Xy,
+    /// x is the radius and y runs along the axis.
+    Rz,
+}
+
+/// Node positions in cm, with the second index slowest. Cells run anticlockwise.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mesh {
+    pub geometry: Geometry,
+    /// Cells along each mesh index.
+    pub cells: [usize; 2],
+    pub nodes: Vec<Point>,
+}
+
+impl Mesh {
+    pub fn cell_count(&self) -> usize {
+        self.cells[0] * self.cells[1]
+    }
+
+    pub fn node(&self, i: usize, j: usize) -> usize {
+        j * (self.cells[0] + 1) + i
+    }
+
+    /// The nodes of a cell, anticlockwise from its lowest indices.
+    pub fn corners(&self, cell: usize) -> [usize; 4] {
+        let (i, j) = (cell % self.cells[0], cell / self.cells[0]);
+        [self.node(i, j), self.node(i + 1, j), self.node(i + 1, j + 1), self.node(i, j + 1)]
+    }
+
+    pub fn quad(&self, cell: usize) -> Quad {
+        Quad(self.corners(cell).map(|node| self.nodes[node]))
+    }
+
+    /// For the full turn in rz, and for 1 cm of depth in xy.
+    pub fn volume(&self, cell: usize) -> f64 {
+        self.quad(cell).volume(self.geometry)
+    }
+}

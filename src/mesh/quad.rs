@@ -1,0 +1,65 @@
+//! Geometry of one quadrilateral.
+
+use std::f64::consts::TAU;
+
+use super::{Geometry, Point};
+
+/// Vertices, anticlockwise.
+#[derive(Clone, Copy, Debug)]
+pub struct Quad(pub [Point; 4]);
+
+fn between(a: Point, b: Point) -> Point {
+    [0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])]
+}
+
+impl Quad {
+    /// The area of the triangle that each vertex makes with its two neighbours.
+    pub fn corner_triangles(&self) -> [f64; 4] {
+        std::array::from_fn(|k| {
+            let [at, next, last] = [k, k + 1, k + 3].map(|n| self.0[n % 4]);
+            0.5 * ((next[0] - at[0]) * (last[1] - at[1]) - (next[1] - at[1]) * (last[0] - at[0]))
+        })
+    }
+
+    pub fn area(&self) -> f64 {
+        0.5 * self.corner_triangles().iter().sum::<f64>()
+    }
+
+    /// The integral of each vertex's bilinear shape function over the area.
+    fn vertex_areas(&self) -> [f64; 4] {
+        let area = self.area();
+        self.corner_triangles().map(|triangle| (area + triangle) / 6.0)
+    }
+
+    /// The centroid of the area, in rz too.
+    pub fn centroid(&self) -> Point {
+        let (weights, area) = (self.vertex_areas(), self.area());
+        [0, 1].map(|axis| {
+            let origin = self.0[0][axis];
+            origin + (0..4).map(|k| weights[k] * (self.0[k][axis] - origin)).sum::<f64>() / area
+        })
+    }
+
+    /// For the full turn in rz.
+    pub fn volume(&self, geometry: Geometry) -> f64 {
+        match geometry {
+            Geometry::Xy => self.area(),
+            Geometry::Rz => self.area_weighted_volumes().iter().sum(),
+        }
+    }
+
+    /// The volumes of the four subzones that join the centre to the edges' midpoints.
+    pub fn subzone_volumes(&self, geometry: Geometry) -> [f64; 4] {
+        let centre = between(between(self.0[0], self.0[2]), between(self.0[1], self.0[3]));
+        std::array::from_fn(|k| {
+            let [at, next, last] = [k, k + 1, k + 3].map(|n| self.0[n % 4]);
+            Quad([at, between(at, next), centre, between(at, last)]).volume(geometry)
+        })
+    }
+
+    /// The split of an rz volume in the area-weighted scheme: nothing goes to a vertex on the axis.
+    pub fn area_weighted_volumes(&self) -> [f64; 4] {
+        let areas = self.vertex_areas();
+        std::array::from_fn(|k| TAU * self.0[k][0] * areas[k])
+    }
+}

@@ -1,0 +1,202 @@
+//! A checked problem, as the deck describes it. Everything is in CGS, with temperatures in kelvin.
+
+use std::path::PathBuf;
+
+use crate::formula::Formula;
+use crate::material::Material;
+use crate::mesh::{Mesh, Point};
+
+/// A deck that has been read and checked.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) title: String,
+    pub(crate) units: UnitSystem,
+    /// The deck with its overrides and defaults filled in.
+    pub(crate) resolved_deck: String,
+    pub(crate) mesh: Mesh,
+    pub(crate) materials: Vec<Material>,
+    pub(crate) start: Start,
+    /// In the order of [`Side`].
+    pub(crate) boundaries: [Boundary; 4],
+    pub(crate) heat_boundaries: [HeatBoundary; 4],
+    pub(crate) hydro: Hydro,
+    pub(crate) ale: Ale,
+    pub(crate) time: Time,
+    pub(crate) output: Output,
+}
+
+/// The system that results are written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnitSystem {
+    Cgs,
+    Si,
+}
+
+/// The state at time zero. Vacuum cells have no mass; density is uniform within a cell.
+#[derive(Clone, Debug)]
+pub struct Start {
+    /// At the nodes.
+    pub velocity: Vec<Point>,
+    pub mass: Vec<f64>,
+    /// Specific internal energy.
+    pub energy: Vec<f64>,
+    /// An index into the materials. A vacuum cell has that of the nearest matter.
+    pub material: Vec<usize>,
+    /// The mass fraction of each named region in each cell.
+    pub fractions: Vec<(String, Vec<f64>)>,
+}
+
+/// The sides of the logical rectangle. A polar mesh has inner, outer, first and last in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+    Bottom,
+    Top,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Boundary {
+    /// Also the axis.
+    Wall,
+    Free,
+    Outflow,
+    Velocity([Formula; 2]),
+    Pressure(Formula),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum HeatBoundary {
+    Insulated,
+    /// Into the domain, in erg/(s cm²).
+    Flux(Formula),
+    Temperature(Formula),
+}
+
+#[derive(Clone, Debug)]
+pub struct Hydro {
+    /// False leaves the mesh still.
+    pub enabled: bool,
+    pub viscosity: Viscosity,
+    pub linear_viscosity: f64,
+    pub quadratic_viscosity: f64,
+    /// The factor on subzonal pressures.
+    pub merit: f64,
+    pub courant: f64,
+    pub rz_scheme: RzScheme,
+    /// Whether nodes that crowd along a mesh line follow their neighbours (Caramana 2001, section 5).
+    pub nondynamical_points: bool,
+    pub gravity: Point,
+    /// erg/(g s)
+    pub energy_source: Option<Formula>,
+}
+
+impl Default for Hydro {
+    fn default() -> Self {
+        Self {
+            enabled: true,
+            viscosity: Viscosity::Tensor,
+            linear_viscosity: 0.5,
+            quadratic_viscosity: 1.0,
+            merit: 0.5,
+            courant: 0.6,
+            rz_scheme: RzScheme::AreaWeighted,
+            nondynamical_points: false,
+            gravity: [0.0; 2],
+            energy_source: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Viscosity {
+    None,
+    Bulk,
+    Edge,
+    Tensor,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RzScheme {
+    AreaWeighted,
+    ControlVolume,
+}
+
+#[derive(Clone, Debug)]
+pub struct Ale {
+    pub rezone: Rezone,
+    pub remap: Remap,
+    /// Cycles from one rezone to the next.
+    pub every: u64,
+    /// The distortion, 1 for the starting mesh, above which nodes are moved.
+    pub threshold: f64,
+    /// The furthest that one rezone moves a node, in cell widths.
+    pub max_movement: f64,
+    pub lost_kinetic_energy: LostKineticEnergy,
+    /// The density of vacuum, over the greatest starting density.
+    pub vacuum_density: f64,
+    /// The remap stops nodes in matter thinner than this, over the greatest starting density.
+    pub velocity_cutoff: f64,
+}
+
+impl Default for Ale {
+    fn default() -> Self {
+        Self {
+            rezone: Rezone::Auto,
+            remap: Remap::Repair,
+            every: 1,
+            threshold: 2.0,
+            max_movement: 1.0,
+            lost_kinetic_energy: LostKineticEnergy::Heat,
+            vacuum_density: 1e-9,
+            velocity_cutoff: 0.0,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rezone {
+    Auto,
+    Winslow,
+    ReferenceJacobian,
+    Eulerian,
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Remap {
+    Repair,
+    Fcr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LostKineticEnergy {
+    Heat,
+    Tally,
+}
+
+#[derive(Clone, Debug)]
+pub struct Time {
+    pub end: f64,
+    pub max_cycles: Option<u64>,
+    pub max_step: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    /// Rising, after zero and before the end. The first and the last state are always written too.
+    pub times: Vec<f64>,
+    /// Seconds of wall clock between checkpoints.
+    pub checkpoint_every: f64,
+    pub probes: Vec<Probe>,
+    /// Where the deck lives: the base of its relative paths.
+    pub deck_folder: PathBuf,
+}
+
+#[derive(Clone, Debug)]
+pub struct Probe {
+    pub name: String,
+    pub at: Point,
+    /// Whether it moves with the material.
+    pub moving: bool,
+}
