@@ -1,0 +1,3 @@
+//! Problems with known answers, and the limits that a run of each must meet.
+
+mod exact;
