@@ -17,6 +17,12 @@ mod mesh;
 
 mod problem;
 
+mod remap;
+
+mod rezone;
+
 mod snapshot;
+
+mod verify;
 
 pub use error::Error;

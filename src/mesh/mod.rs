@@ -1,7 +1,9 @@
 //! A logically rectangular mesh of quadrilaterals on the host.
 
+mod clip;
 mod quad;
 
+pub use clip::clip;
 pub use quad::Quad;
 
 pub type Point = [f64; 2];

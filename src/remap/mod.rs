@@ -1,0 +1,3 @@
+//! Moving the state from one mesh to another.
+
+pub mod transfer;

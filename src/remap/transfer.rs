@@ -1,0 +1,192 @@
+//! Exact, conservative transfer from one mesh to any other, by intersecting their cells.
+//!
+//! Density is linear about a cell's centre of volume. What the mass carries (velocity, energy,
+//! fractions) is linear about its centre of mass, so each is both conserved and bounded.
+
+mod linear;
+mod overlap;
+
+use crate::error::{Error, Result};
+use crate::mesh::{Mesh, Point};
+use crate::snapshot::Snapshot;
+use linear::{Linear, offset, reconstruct};
+use overlap::{Tree, intersect, quadrature};
+
+/// Gas up to this many times the floor is still vacuum: shocks run through the floor too.
+const VACUUM_MARGIN: f64 = 10.0;
+
+/// What a polygon holds. In rz it is for the full turn.
+#[derive(Clone, Debug, Default)]
+pub struct Content {
+    /// The part that is not vacuum.
+    pub volume: f64,
+    pub mass: f64,
+    pub momentum: Point,
+    pub kinetic_energy: f64,
+    pub internal_energy: f64,
+    /// The mass of each of the snapshot's named regions.
+    pub region_masses: Vec<f64>,
+}
+
+/// A snapshot as fields that can be integrated over any polygon.
+#[derive(Debug)]
+pub struct Donor {
+    mesh: Mesh,
+    tree: Tree,
+    /// None in vacuum.
+    volume_centres: Vec<Option<Point>>,
+    mass_centres: Vec<Option<Point>>,
+    density: Vec<Linear>,
+    velocity: Vec<[Linear; 2]>,
+    energy: Vec<Linear>,
+    fractions: Vec<Vec<Linear>>,
+}
+
+/// The mean motion of a cell's corners.
+#[derive(Clone, Copy, Default)]
+struct Motion {
+    velocity: Point,
+    /// Specific.
+    kinetic_energy: f64,
+}
+
+fn half_square([x, y]: Point) -> f64 {
+    0.5 * (x * x + y * y)
+}
+
+fn centre(mesh: &Mesh, cell: usize, weight: impl Fn(Point) -> f64) -> Point {
+    let vertices = mesh.quad(cell).0;
+    let (mut total, mut moment) = (0.0, [0.0; 2]);
+    for (at, volume) in quadrature(&vertices, mesh.geometry) {
+        let (amount, arm) = (volume * weight(at), offset(at, vertices[0]));
+        total += amount;
+        moment = [moment[0] + amount * arm[0], moment[1] + amount * arm[1]];
+    }
+    [0, 1].map(|axis| vertices[0][axis] + moment[axis] / total)
+}
+
+/// Spreads `gap` over specific values in proportion to their size, so that zero stays zero.
+fn spread(gap: f64, mass: &[f64], values: &mut [f64]) {
+    let size: f64 = mass.iter().zip(&*values).map(|(mass, value)| mass * value.abs()).sum();
+    if size > 0.0 {
+        let share = (gap / size).max(-1.0);
+        values.iter_mut().for_each(|value| *value += share * value.abs());
+    }
+}
+
+/// The motion of each cell's matter. A snapshot has the masses of cells and nodes but not of corners,
+/// so these are taken by volume, and the little that this misses of the nodes' totals is made up.
+fn motions(snapshot: &Snapshot, is_matter: &[bool]) -> Vec<Motion> {
+    let Snapshot { mesh, mass, velocity, node_mass, .. } = snapshot;
+    let mut missed_mass = node_mass.clone();
+    let mut columns = [(); 3].map(|()| vec![0.0; mass.len()]);
+    let carried = |node: usize| [velocity[node][0], velocity[node][1], half_square(velocity[node])];
+    for cell in 0..mass.len() {
+        let volumes = mesh.quad(cell).subzone_volumes(mesh.geometry).map(|volume| volume.max(0.0));
+        let total: f64 = volumes.iter().sum();
+        for (node, volume) in mesh.corners(cell).into_iter().zip(volumes) {
+            missed_mass[node] -= mass[cell] * volume / total;
+            for (column, value) in columns.iter_mut().zip(carried(node)) {
+                column[cell] += if is_matter[cell] { value * volume / total } else { 0.0 };
+            }
+        }
+    }
+    for (k, column) in columns.iter_mut().enumerate() {
+        let gap = missed_mass.iter().enumerate().map(|(node, mass)| mass * carried(node)[k]).sum();
+        spread(gap, mass, column);
+    }
+    let [x, y, kinetic] = columns;
+    (0..mass.len()).map(|c| Motion { velocity: [x[c], y[c]], kinetic_energy: kinetic[c] }).collect()
+}
+
+impl Donor {
+    pub fn new(snapshot: &Snapshot) -> Result<Self> {
+        let Snapshot { mesh, mass, .. } = snapshot;
+        let cells = || 0..mesh.cell_count();
+        let is_sound = |cell: usize| {
+            let corners = mesh.quad(cell).corner_triangles();
+            let reflex = corners.iter().filter(|&&area| area < -1e-9 * mesh.quad(cell).area());
+            mesh.volume(cell) > 0.0 && reflex.count() <= 1
+        };
+        if let Some(cell) = cells().find(|&cell| !is_sound(cell)) {
+            let (i, j) = (cell % mesh.cells[0], cell / mesh.cells[0]);
+            return Err(Error::Input(format!("its mesh is tangled at cell ({i}, {j})")));
+        }
+        let means: Vec<f64> = cells().map(|cell| mass[cell] / mesh.volume(cell)).collect();
+        let floor = VACUUM_MARGIN * snapshot.vacuum_density;
+        let is_matter: Vec<bool> = means.iter().map(|&density| density > floor).collect();
+        let volume_centres: Vec<_> =
+            cells().map(|cell| is_matter[cell].then(|| centre(mesh, cell, |_| 1.0))).collect();
+        let density = reconstruct(mesh, &volume_centres, &means);
+        let mass_centre = |cell: usize| {
+            let about = volume_centres[cell]?;
+            Some(centre(mesh, cell, |at| density[cell].at(offset(at, about))))
+        };
+        let mass_centres: Vec<_> = cells().map(mass_centre).collect();
+
+        // Kinetic energy that a linear velocity does not hold becomes heat in the same cell.
+        let mut velocity = vec![[Linear::default(); 2]; mass.len()];
+        let (mut energy, mut owed) = (vec![0.0; mass.len()], 0.0);
+        for (cell, motion) in motions(snapshot, &is_matter).into_iter().enumerate() {
+            let Some((middle, about)) = volume_centres[cell].zip(mass_centres[cell]) else {
+                continue;
+            };
+            let (nodes, quad) = (mesh.corners(cell), mesh.quad(cell));
+            let vertices = quad.0.map(|vertex| offset(vertex, about));
+            velocity[cell] = [0, 1].map(|axis| {
+                let samples =
+                    [0, 1, 2, 3].map(|k| (vertices[k], snapshot.velocity[nodes[k]][axis]));
+                Linear::limited(motion.velocity[axis], &samples, vertices)
+            });
+            let held = quadrature(&quad.0, mesh.geometry).map(|(at, volume)| {
+                let here = velocity[cell].map(|component| component.at(offset(at, about)));
+                volume * density[cell].at(offset(at, middle)) * half_square(here)
+            });
+            let heat = motion.kinetic_energy - held.sum::<f64>() / mass[cell];
+            energy[cell] = snapshot.energy[cell] + heat.max(0.0);
+            owed += mass[cell] * heat.min(0.0);
+        }
+        spread(owed, mass, &mut energy);
+
+        let carried = |means: &[f64]| reconstruct(mesh, &mass_centres, means);
+        Ok(Self {
+            mesh: mesh.clone(),
+            tree: Tree::new(mesh),
+            energy: carried(&energy),
+            fractions: snapshot.fractions.iter().map(|(_, shares)| carried(shares)).collect(),
+            volume_centres,
+            mass_centres,
+            density,
+            velocity,
+        })
+    }
+
+    /// The polygon runs anticlockwise, and need not be convex.
+    pub fn content(&self, polygon: &[Point]) -> Content {
+        let mut sum =
+            Content { region_masses: vec![0.0; self.fractions.len()], ..Content::default() };
+        for cell in self.tree.cells_near(polygon) {
+            let centres = self.volume_centres[cell].zip(self.mass_centres[cell]);
+            let Some((middle, about)) = centres else { continue };
+            for part in intersect(polygon, &self.mesh.quad(cell)) {
+                for (at, volume) in quadrature(&part, self.mesh.geometry) {
+                    let mass = volume * self.density[cell].at(offset(at, middle));
+                    let arm = offset(at, about);
+                    let velocity = self.velocity[cell].map(|component| component.at(arm));
+                    sum.volume += volume;
+                    sum.mass += mass;
+                    sum.momentum = [0, 1].map(|axis| sum.momentum[axis] + mass * velocity[axis]);
+                    sum.kinetic_energy += mass * half_square(velocity);
+                    sum.internal_energy += mass * self.energy[cell].at(arm);
+                    for (total, fraction) in sum.region_masses.iter_mut().zip(&self.fractions) {
+                        *total += mass * fraction[cell].at(arm);
+                    }
+                }
+            }
+        }
+        sum
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,3 @@
+//! Choosing a better mesh.
+
+pub mod untangle;
