@@ -23,6 +23,8 @@ mod rezone;
 
 mod snapshot;
 
+mod text;
+
 mod verify;
 
 pub use error::Error;
