@@ -15,6 +15,10 @@ mod material;
 
 mod mesh;
 
+mod output;
+
+mod picture;
+
 mod problem;
 
 mod remap;

@@ -1,5 +1,8 @@
 //! The command line: one file a subcommand, and the only code that prints.
 
+mod plot;
+mod report;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -15,10 +18,18 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Draw a field of a frame, or animate a run
+    Plot(plot::Arguments),
+    /// Write report.html from the files in a run's folder
+    Report(report::Arguments),
+}
 
 fn dispatch(command: Command) -> Result<ExitCode> {
-    match command {}
+    match command {
+        Command::Plot(arguments) => plot::run(arguments),
+        Command::Report(arguments) => report::run(arguments),
+    }
 }
 
 pub fn main() -> ExitCode {

@@ -1,0 +1,138 @@
+//! The size of a crater: the largest connected space that the target filled and has given up.
+
+use std::f64::consts::TAU;
+
+use serde::{Deserialize, Serialize};
+
+use super::phase::{Phase, Substance};
+use super::raster::{Grid, Window};
+use super::table::Row;
+use super::target::{Target, heaviest_part};
+use super::units::{Quantity, Units};
+use crate::mesh::{Geometry, Point};
+use crate::snapshot::Snapshot;
+
+/// Space is empty below this share of its starting density. A half would not do: a gas that
+/// expands freely keeps only 0.37 to 0.42 of its density at its first surface.
+const EMPTY: f64 = 0.25;
+
+/// Samples along each side of the target, and then of the crater found in it.
+const SAMPLES: [usize; 2] = [256, 400];
+
+/// The target's original surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Face {
+    /// Where the line of the impact meets it.
+    pub centre: Point,
+    /// A unit vector along an axis.
+    pub inward: Point,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Size {
+    pub depth: f64,
+    pub radius: f64,
+    pub volume: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Crater {
+    pub face: Face,
+    /// Bounded by the boiling point (Liska and Kuchařík 2007); None if no material has phases.
+    pub by_boiling: Option<Size>,
+    pub by_density: Size,
+}
+
+impl Face {
+    /// The depth of a point, and its distance from the line of the impact.
+    fn locate(&self, at: Point) -> [f64; 2] {
+        let ([x, y], [nx, ny]) = ([0, 1].map(|k| at[k] - self.centre[k]), self.inward);
+        [x * nx + y * ny, (x * ny - y * nx).abs()]
+    }
+
+    /// The point at a depth, and a distance to one side of the line of the impact.
+    pub fn point(&self, depth: f64, aside: f64) -> Point {
+        let ([x, y], [nx, ny]) = (self.centre, self.inward);
+        [x + depth * nx - aside * ny, y + depth * ny + aside * nx]
+    }
+}
+
+impl Size {
+    pub fn expressed(self, units: Units) -> Self {
+        Self {
+            depth: units.express(Quantity::Length, self.depth),
+            radius: units.express(Quantity::Length, self.radius),
+            volume: units.express(Quantity::Volume, self.volume),
+        }
+    }
+
+    pub fn to_array(self) -> [f64; 3] {
+        [self.depth, self.radius, self.volume]
+    }
+}
+
+impl Crater {
+    pub fn measure(target: &Target, snapshot: &Snapshot, substances: &[Substance]) -> Self {
+        let boiled =
+            |cell, _| matches!(snapshot.phase(cell, substances), Phase::Gas | Phase::Vacuum);
+        let emptied = |cell: usize, start: f64| snapshot.density[cell] < EMPTY * start;
+        let has_phases = substances.iter().any(|substance| substance.transitions.is_some());
+        let (by_boiling, by_density) = rayon::join(
+            || has_phases.then(|| cavity(target, snapshot, boiled).unwrap_or_default()),
+            || cavity(target, snapshot, emptied).unwrap_or_default(),
+        );
+        Self { face: target.face, by_boiling, by_density }
+    }
+
+    /// The papers' measure where there is one.
+    pub fn size(&self) -> Size {
+        self.by_boiling.unwrap_or(self.by_density)
+    }
+
+    pub(super) fn row(&self, snapshot: &Snapshot, units: Units) -> Row {
+        let boiling = self.by_boiling.map(|size| size.expressed(units));
+        let density = self.by_density.expressed(units);
+        Row::at(snapshot.time, snapshot.cycle)
+            .optional("boiling_depth", boiling.map(|size| size.depth))
+            .optional("boiling_radius", boiling.map(|size| size.radius))
+            .optional("boiling_volume", boiling.map(|size| size.volume))
+            .number("density_depth", density.depth)
+            .number("density_radius", density.radius)
+            .number("density_volume", density.volume)
+    }
+}
+
+/// `is_gone` takes a cell and the starting density of a place in it. Sampling space, not cells,
+/// also finds the crater behind a free surface, where there is no mesh.
+fn cavity(
+    target: &Target,
+    snapshot: &Snapshot,
+    is_gone: impl Fn(usize, f64) -> bool,
+) -> Option<Size> {
+    let (mut window, mut size) = (target.bounds, Size::default());
+    for samples in SAMPLES {
+        let grid = Grid { window, samples: [samples; 2] };
+        let mut start = vec![0.0; samples * samples];
+        grid.scan(&target.mesh, [1.0; 2], |hit| start[hit.sample] = target.density[hit.cell]);
+        let mut gone: Vec<bool> = start.iter().map(|&density| density > 0.0).collect();
+        grid.scan(&snapshot.mesh, [1.0; 2], |hit| {
+            gone[hit.sample] &= is_gone(hit.cell, start[hit.sample]);
+        });
+        let spacing = grid.spacing();
+        let volume = |sample| match snapshot.mesh.geometry {
+            Geometry::Xy => spacing[0] * spacing[1],
+            Geometry::Rz => spacing[0] * spacing[1] * TAU * grid.position(sample)[0],
+        };
+        let part = heaviest_part(gone, grid.samples, volume);
+        let centres = Window::around(part.iter().map(|&sample| grid.position(sample)))?;
+        let extent = centres.grown(spacing.map(|length| 0.5 * length));
+        let [low, high] = [extent.low, extent.high].map(|corner| target.face.locate(corner));
+        size = Size {
+            depth: low[0].max(high[0]),
+            radius: low[1].max(high[1]),
+            volume: part.into_iter().map(volume).sum(),
+        };
+        window = extent.grown(spacing).overlap(target.bounds)?;
+    }
+    Some(size)
+}

@@ -1,0 +1,106 @@
+//! The real-valued fields of a frame: one list for the writer, the index and the pictures.
+
+use super::units::Quantity;
+use crate::mesh::Point;
+use crate::snapshot::Snapshot;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Centring {
+    Node,
+    Cell,
+}
+
+impl Centring {
+    pub fn group(self) -> &'static str {
+        match self {
+            Self::Node => "node",
+            Self::Cell => "cell",
+        }
+    }
+
+    /// With the second mesh index first.
+    pub fn shape(self, [nx, ny]: [usize; 2]) -> [usize; 2] {
+        match self {
+            Self::Node => [ny + 1, nx + 1],
+            Self::Cell => [ny, nx],
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Source {
+    Scalars(fn(&Snapshot) -> &[f64]),
+    Component(fn(&Snapshot) -> &[Point], usize),
+    Fraction(usize),
+}
+
+pub struct Field {
+    pub name: String,
+    pub centring: Centring,
+    pub quantity: Quantity,
+    source: Source,
+}
+
+impl Field {
+    pub fn dataset(&self) -> String {
+        format!("{}/{}", self.centring.group(), self.name)
+    }
+
+    /// In a unit of this size in CGS.
+    pub fn values(&self, snapshot: &Snapshot, unit: f64) -> Vec<f64> {
+        let scaled = |values: &[f64]| values.iter().map(|value| value / unit).collect();
+        match self.source {
+            Source::Scalars(get) => scaled(get(snapshot)),
+            Source::Component(get, axis) => get(snapshot).iter().map(|p| p[axis] / unit).collect(),
+            Source::Fraction(region) => scaled(&snapshot.fractions[region].1),
+        }
+    }
+}
+
+/// The datasets of regions' mass fractions. Characters that HDF5 or XDMF give a meaning become `_`.
+pub fn fraction_names<'a>(regions: impl IntoIterator<Item = &'a String>) -> Vec<String> {
+    let mut names = Vec::new();
+    for region in regions {
+        let plain = region.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+        let mut name = format!("fraction_{plain}");
+        while names.contains(&name) {
+            name.push('_');
+        }
+        names.push(name);
+    }
+    names
+}
+
+pub fn layout<'a>(regions: impl Iterator<Item = &'a String>) -> Vec<Field> {
+    use Centring::{Cell, Node};
+    use Source::{Component, Fraction, Scalars};
+    let field = |centring, name: &str, quantity, source| Field {
+        name: name.into(),
+        centring,
+        quantity,
+        source,
+    };
+    let mut fields = vec![
+        field(Cell, "density", Quantity::Density, Scalars(|s| &s.density)),
+        field(Cell, "pressure", Quantity::Pressure, Scalars(|s| &s.pressure)),
+        field(Cell, "energy", Quantity::SpecificEnergy, Scalars(|s| &s.energy)),
+        field(Cell, "temperature", Quantity::Temperature, Scalars(|s| &s.temperature)),
+        field(Cell, "mass", Quantity::Mass, Scalars(|s| &s.mass)),
+        field(Cell, "ionization", Quantity::Number, Scalars(|s| &s.ionization)),
+        field(Node, "x", Quantity::Length, Component(|s| &s.mesh.nodes, 0)),
+        field(Node, "y", Quantity::Length, Component(|s| &s.mesh.nodes, 1)),
+        field(Node, "velocity_x", Quantity::Speed, Component(|s| &s.velocity, 0)),
+        field(Node, "velocity_y", Quantity::Speed, Component(|s| &s.velocity, 1)),
+        field(Node, "mass", Quantity::Mass, Scalars(|s| &s.node_mass)),
+    ];
+    for (region, name) in fraction_names(regions).iter().enumerate() {
+        fields.push(field(Cell, name, Quantity::Number, Fraction(region)));
+    }
+    fields
+}
+
+impl Snapshot {
+    pub(crate) fn fields(&self) -> Vec<Field> {
+        layout(self.fractions.iter().map(|(region, _)| region))
+    }
+}

@@ -1,0 +1,73 @@
+//! Finds the cell that holds a point.
+
+use super::raster::{barycentric, triangles};
+use crate::mesh::{Mesh, Point};
+
+/// How far outside a cell, in its own widths, a point still counts as on its edge.
+const EDGE: f64 = 1e-6;
+
+pub struct Location {
+    pub cell: usize,
+    nodes: [usize; 3],
+    weights: [f64; 3],
+}
+
+impl Location {
+    pub fn interpolate(&self, at_nodes: &[Point]) -> Point {
+        [0, 1].map(|axis| (0..3).map(|k| self.weights[k] * at_nodes[self.nodes[k]][axis]).sum())
+    }
+
+    /// Negative outside the cell.
+    fn clearance(&self) -> f64 {
+        self.weights.into_iter().fold(f64::INFINITY, f64::min)
+    }
+
+    /// The same place in the cell on another mesh, or a place on its edge if this lies outside.
+    pub fn clamped(mut self) -> Self {
+        let inside = self.weights.map(|weight| weight.max(0.0));
+        self.weights = inside.map(|weight| weight / inside.iter().sum::<f64>());
+        self
+    }
+}
+
+/// The place of a point relative to a cell, inside it or not.
+pub fn in_cell(mesh: &Mesh, cell: usize, at: Point) -> Location {
+    let [first, second] = triangles(mesh, cell).map(|nodes| Location {
+        cell,
+        nodes,
+        weights: barycentric(nodes.map(|node| mesh.nodes[node]), at),
+    });
+    if first.clearance() >= second.clearance() { first } else { second }
+}
+
+/// Walks from the cell `from` towards a point. Err holds the cell at which the walk ended, for a
+/// point outside the mesh.
+pub fn locate(mesh: &Mesh, from: usize, at: Point) -> Result<Location, usize> {
+    let [nx, ny] = mesh.cells;
+    let holds = |cell| Some(in_cell(mesh, cell, at)).filter(|place| place.clearance() >= -EDGE);
+    let mut cell = from.min(mesh.cell_count() - 1);
+    for _ in 0..2 * (nx + ny) {
+        if let Some(place) = holds(cell) {
+            return Ok(place);
+        }
+        let (corners, i, j) = (mesh.quad(cell).0, cell % nx, cell / nx);
+        let beyond = |edge: usize| {
+            let (a, b) = (corners[edge], corners[(edge + 1) % 4]);
+            let along = [b[0] - a[0], b[1] - a[1]];
+            (along[1] * (at[0] - a[0]) - along[0] * (at[1] - a[1])) / along[0].hypot(along[1])
+        };
+        let across = [
+            (j > 0).then(|| cell - nx),
+            (i + 1 < nx).then_some(cell + 1),
+            (j + 1 < ny).then_some(cell + nx),
+            (i > 0).then(|| cell - 1),
+        ];
+        let ways = (0..4).filter_map(|edge| Some((beyond(edge), across[edge]?)));
+        match ways.filter(|way| way.0 > 0.0).max_by(|a, b| a.0.total_cmp(&b.0)) {
+            Some((_, next)) => cell = next,
+            None => break,
+        }
+    }
+    // A walk can be trapped by a concave boundary or circle among distorted cells.
+    (0..mesh.cell_count()).find_map(holds).ok_or(cell)
+}

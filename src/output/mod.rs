@@ -1,0 +1,33 @@
+//! What a run leaves in its folder: frames and their index, tables over time and the summary.
+
+pub mod atomic;
+pub mod folder;
+pub mod hdf5;
+pub mod raster;
+
+mod crater;
+mod fields;
+mod frame;
+mod history;
+mod locate;
+mod phase;
+mod probes;
+mod recorder;
+mod summary;
+mod table;
+mod target;
+mod units;
+mod xdmf;
+
+#[cfg(test)]
+pub mod samples;
+#[cfg(test)]
+mod tests;
+
+pub use crater::Crater;
+pub use fields::Centring;
+pub use frame::{Frame, Header, read_frame};
+pub use history::Progress;
+pub use recorder::{Bookmark, Recorder};
+pub use summary::{Status, Summary};
+pub use units::{Quantity, Units};

@@ -1,0 +1,50 @@
+//! Solid, liquid and gas, told apart by temperature as in Kuchařík et al. (2006).
+
+use crate::material::Material;
+use crate::snapshot::Snapshot;
+
+/// Shocks compress the gas that stands for vacuum, so cells count as empty up to this multiple of it.
+const VACUUM_MARGIN: f64 = 100.0;
+
+/// The numbers are those of `/cell/phase`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Vacuum = 0,
+    Solid = 1,
+    Liquid = 2,
+    Gas = 3,
+    /// The material has no melting or no boiling point.
+    Unknown = 4,
+}
+
+/// What results need to know of a material.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Substance {
+    pub name: String,
+    /// The melting and the boiling point.
+    pub transitions: Option<[f64; 2]>,
+}
+
+impl From<&Material> for Substance {
+    fn from(material: &Material) -> Self {
+        let transitions = material.melting_point.zip(material.boiling_point).map(Into::into);
+        Self { name: material.name.clone(), transitions }
+    }
+}
+
+impl Snapshot {
+    pub(crate) fn is_vacuum(&self, cell: usize) -> bool {
+        self.density[cell] <= VACUUM_MARGIN * self.vacuum_density
+    }
+
+    pub(crate) fn phase(&self, cell: usize, substances: &[Substance]) -> Phase {
+        let temperature = self.temperature[cell];
+        match substances[usize::from(self.material[cell])].transitions {
+            _ if self.is_vacuum(cell) => Phase::Vacuum,
+            None => Phase::Unknown,
+            Some([_, boiling]) if temperature >= boiling => Phase::Gas,
+            Some([melting, _]) if temperature >= melting => Phase::Liquid,
+            Some(_) => Phase::Solid,
+        }
+    }
+}

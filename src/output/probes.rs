@@ -1,0 +1,170 @@
+//! Histories at points that stand still or move with the material.
+
+use serde::{Deserialize, Serialize};
+
+use super::locate::{Location, in_cell, locate};
+use super::table::Row;
+use super::units::{Quantity, Units};
+use crate::mesh::Point;
+use crate::problem::Probe;
+use crate::snapshot::Snapshot;
+
+/// Corrections of a moving probe's place by the velocity found there.
+const CORRECTIONS: usize = 3;
+
+/// A probe as of its last sample, in CGS.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Track {
+    name: String,
+    moving: bool,
+    at: Point,
+    cell: usize,
+    /// The time of the last sample, and the velocity then.
+    last: Option<(f64, Point)>,
+    peak: Option<Peak>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+struct Peak {
+    pressure: f64,
+    time: f64,
+    at: Point,
+}
+
+impl Track {
+    pub fn new(probe: &Probe) -> Self {
+        let Probe { name, at, moving } = probe.clone();
+        Self { name, moving, at, cell: 0, last: None, peak: None }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Moves the probe on to the time of the snapshot and reads it. Off the mesh it reads nothing.
+    pub fn sample(&mut self, snapshot: &Snapshot, units: Units) -> Row {
+        let place = match self.last {
+            Some((time, velocity)) if self.moving => self.follow(snapshot, time, velocity),
+            _ => locate(&snapshot.mesh, self.cell, self.at).ok(),
+        };
+        let velocity = place.as_ref().map(|place| place.interpolate(&snapshot.velocity));
+        let cell = place.map(|place| place.cell);
+        if let Some((cell, velocity)) = cell.zip(velocity) {
+            (self.cell, self.last) = (cell, Some((snapshot.time, velocity)));
+            let pressure = snapshot.pressure[cell];
+            if self.peak.is_none_or(|peak| pressure > peak.pressure) {
+                self.peak = Some(Peak { pressure, time: snapshot.time, at: self.at });
+            }
+        }
+        let read = |quantity, field: &[f64]| cell.map(|cell| units.express(quantity, field[cell]));
+        let speed = |axis: usize| velocity.map(|v| units.express(Quantity::Speed, v[axis]));
+        Row::at(snapshot.time, snapshot.cycle)
+            .text("probe", &self.name)
+            .number("x", units.express(Quantity::Length, self.at[0]))
+            .number("y", units.express(Quantity::Length, self.at[1]))
+            .optional("velocity_x", speed(0))
+            .optional("velocity_y", speed(1))
+            .optional("density", read(Quantity::Density, &snapshot.density))
+            .optional("pressure", read(Quantity::Pressure, &snapshot.pressure))
+            .optional("energy", read(Quantity::SpecificEnergy, &snapshot.energy))
+            .optional("temperature", read(Quantity::Temperature, &snapshot.temperature))
+    }
+
+    /// The trapezoidal rule between the last sample and this one.
+    fn follow(&mut self, snapshot: &Snapshot, time: f64, before: Point) -> Option<Location> {
+        let (mesh, start, half) = (&snapshot.mesh, self.at, 0.5 * (snapshot.time - time));
+        let reached = |after: Point| [0, 1].map(|k| start[k] + half * (before[k] + after[k]));
+        let find = |from, at| {
+            locate(mesh, from, at).unwrap_or_else(|edge| in_cell(mesh, edge, at).clamped())
+        };
+        let (mut at, mut cell) = (reached(before), self.cell);
+        for _ in 0..CORRECTIONS {
+            let place = find(cell, at);
+            (at, cell) = (reached(place.interpolate(&snapshot.velocity)), place.cell);
+        }
+        // Errors of integration must not carry a probe through a wall or a free surface.
+        let place = find(cell, at);
+        self.at = place.interpolate(&mesh.nodes);
+        self.at.iter().all(|x| x.is_finite()).then_some(place).or_else(|| {
+            self.at = start;
+            None
+        })
+    }
+
+    pub fn peak_row(&self, units: Units) -> Row {
+        let place = |axis: usize| self.peak.map(|p| units.express(Quantity::Length, p.at[axis]));
+        Row::default()
+            .text("probe", &self.name)
+            .optional(
+                "peak_pressure",
+                self.peak.map(|p| units.express(Quantity::Pressure, p.pressure)),
+            )
+            .optional("time", self.peak.map(|peak| peak.time))
+            .optional("x", place(0))
+            .optional("y", place(1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mesh::Geometry;
+    use crate::output::samples;
+    use crate::problem::UnitSystem;
+
+    const UNITS: Units = Units { system: UnitSystem::Cgs, geometry: Geometry::Xy };
+
+    /// A distorted mesh on [-1, 1]², with a velocity and a pressure given at each place.
+    fn flow(time: f64, velocity: impl Fn(Point) -> Point) -> Snapshot {
+        let mut mesh = samples::rectangle(Geometry::Xy, [17, 13], [-1.0; 2], [1.0; 2]);
+        let mut random = fastrand::Rng::with_seed(1);
+        for at in mesh.nodes.iter_mut().filter(|at| at[0].abs().max(at[1].abs()) < 0.99) {
+            *at = at.map(|x| x + 0.08 * (random.f64() - 0.5));
+        }
+        let mut snapshot = samples::snapshot(mesh, time, |_| (1.0, 1.0));
+        snapshot.velocity = snapshot.mesh.nodes.iter().map(|&at| velocity(at)).collect();
+        snapshot.pressure.fill(time * (2.0 - time));
+        snapshot
+    }
+
+    fn track(at: Point, moving: bool, steps: u32, velocity: impl Fn(Point) -> Point) -> Track {
+        let mut track = Track::new(&Probe { name: "p".into(), at, moving });
+        for step in 0..=steps {
+            track.sample(&flow(2.0 * f64::from(step) / f64::from(steps), &velocity), UNITS);
+        }
+        track
+    }
+
+    #[test]
+    fn a_moving_probe_follows_a_rotation_to_second_order() {
+        let [coarse, fine] = [20, 40].map(|steps| {
+            let [x, y] = track([0.7, 0.0], true, steps, |[x, y]| [-y, x]).at;
+            (x - 0.7 * 2f64.cos()).hypot(y - 0.7 * 2f64.sin())
+        });
+        assert!(fine < 1e-3 && (coarse / fine).log2() > 1.9, "{coarse} {fine}");
+    }
+
+    #[test]
+    fn a_fixed_probe_stays_and_keeps_its_peak() {
+        let peak = track([-1.0, 0.3], false, 10, |_| [1.0, 0.0]).peak;
+        assert_eq!(peak, Some(Peak { pressure: 1.0, time: 1.0, at: [-1.0, 0.3] }));
+        assert_eq!(track([3.0, 0.0], false, 2, |_| [0.0; 2]).peak, None);
+    }
+
+    #[test]
+    fn a_moving_probe_does_not_leave_the_mesh() {
+        let [x, _] = track([0.5, 0.0], true, 50, |_| [1.0, 0.0]).at;
+        assert!((x - 1.0).abs() < 1e-9, "{x}");
+    }
+
+    #[test]
+    fn a_walk_from_any_cell_finds_any_point() {
+        let (mesh, mut random) = (flow(0.0, |at| at).mesh, fastrand::Rng::with_seed(2));
+        for _ in 0..500 {
+            let at = [0; 2].map(|_| 2.0 * random.f64() - 1.0);
+            let place = locate(&mesh, random.usize(..mesh.cell_count()), at).unwrap().clamped();
+            let found = place.interpolate(&mesh.nodes);
+            assert!((found[0] - at[0]).hypot(found[1] - at[1]) < 1e-6);
+        }
+    }
+}

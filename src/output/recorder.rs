@@ -1,0 +1,163 @@
+//! Everything that a run writes as it goes, behind one type.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::crater::Crater;
+use super::frame::{Header, write_frame};
+use super::history::Progress;
+use super::probes::Track;
+use super::summary::CraterSummary;
+use super::table::{self, Table};
+use super::target::Target;
+use super::{atomic, folder, xdmf};
+use crate::error::Result;
+use crate::problem::Problem;
+use crate::snapshot::Snapshot;
+
+/// The crater is measured at every frame, and at samples about this many times in a run.
+const CRATER_ROWS: f64 = 100.0;
+
+/// What a checkpoint keeps, so that a resumed run loses no result and repeats none.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Bookmark {
+    cycle: u64,
+    frame_times: Vec<f64>,
+    last_frame_cycle: Option<u64>,
+    next_crater_time: f64,
+    tracks: Vec<Track>,
+}
+
+/// Each method writes a cycle once, however often it is called for it.
+pub struct Recorder {
+    folder: PathBuf,
+    header: Header,
+    bookmark: Bookmark,
+    history: Table,
+    crater: Option<(Target, Table)>,
+    crater_interval: f64,
+    probes: Option<Table>,
+}
+
+impl Recorder {
+    /// Creates the folder if need be and writes deck.toml. Results already there are replaced:
+    /// all of them, or with a bookmark those that came after it.
+    pub fn open(folder: &Path, problem: &Problem, resume: Option<Bookmark>) -> Result<Self> {
+        std::fs::create_dir_all(folder).map_err(|cause| atomic::cannot_write(folder, cause))?;
+        let keep = resume.as_ref().map(|bookmark| bookmark.cycle);
+        let mut bookmark = resume.unwrap_or_default();
+        let known = |name: &str| bookmark.tracks.iter().find(|track| track.name() == name).cloned();
+        bookmark.tracks = (problem.output.probes.iter())
+            .map(|probe| known(&probe.name).unwrap_or_else(|| Track::new(probe)))
+            .collect();
+        for (number, path) in folder::frames(folder)? {
+            if number >= bookmark.frame_times.len() {
+                std::fs::remove_file(&path).map_err(|cause| atomic::cannot_write(&path, cause))?;
+            }
+        }
+        atomic::write(&folder.join(folder::DECK), &problem.resolved_deck)?;
+        let table = |name| Table::open(folder.join(name), keep);
+        let target = Target::find(&problem.mesh, &problem.start, None);
+        let recorder = Self {
+            folder: folder.to_owned(),
+            header: Header::of(problem),
+            history: table(folder::HISTORY)?,
+            crater: target.map(|target| table(folder::CRATER).map(|t| (target, t))).transpose()?,
+            crater_interval: problem.time.end / CRATER_ROWS,
+            probes: (!bookmark.tracks.is_empty()).then(|| table(folder::PROBES)).transpose()?,
+            bookmark,
+        };
+        if keep.is_some() {
+            recorder
+                .write_index(problem.mesh.cells, problem.start.fractions.iter().map(|f| &f.0))?;
+        }
+        Ok(recorder)
+    }
+
+    pub fn history(&mut self, progress: &Progress) -> Result<()> {
+        self.history.append(progress.cycle, &[progress.row(self.header.units)])
+    }
+
+    /// Whether [`Self::sample`] would do anything at this time. With probes it always does.
+    pub fn wants_sample(&self, time: f64) -> bool {
+        self.probes.is_some() || (self.crater.is_some() && time >= self.bookmark.next_crater_time)
+    }
+
+    /// Reads the probes, and measures the crater if that is due.
+    pub fn sample(&mut self, snapshot: &Snapshot) -> Result<()> {
+        if snapshot.time >= self.bookmark.next_crater_time {
+            self.measure_crater(snapshot)?;
+        }
+        self.read_probes(snapshot)
+    }
+
+    /// Writes the next frame and the index, and samples the probes and the crater.
+    pub fn frame(&mut self, snapshot: &Snapshot) -> Result<()> {
+        self.measure_crater(snapshot)?;
+        self.read_probes(snapshot)?;
+        if self.bookmark.last_frame_cycle != Some(snapshot.cycle) {
+            let name = folder::frame_name(self.bookmark.frame_times.len());
+            write_frame(&self.folder.join(name), &self.header, snapshot)?;
+            self.bookmark.frame_times.push(snapshot.time);
+            self.bookmark.last_frame_cycle = Some(snapshot.cycle);
+            self.write_index(snapshot.mesh.cells, snapshot.fractions.iter().map(|f| &f.0))?;
+        }
+        if self.probes.is_some() {
+            let tracks = self.bookmark.tracks.iter();
+            let peaks: Vec<_> = tracks.map(|track| track.peak_row(self.header.units)).collect();
+            atomic::replace(&self.folder.join(folder::PROBE_PEAKS), |temporary| {
+                std::fs::write(temporary, table::encode(&peaks, true)?)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Puts the tables safely on disk and gives the state to store in a checkpoint of this cycle.
+    pub fn bookmark(&self, cycle: u64) -> Result<Bookmark> {
+        let crater = self.crater.as_ref().map(|(_, table)| table);
+        for table in [Some(&self.history), crater, self.probes.as_ref()].into_iter().flatten() {
+            table.sync()?;
+        }
+        Ok(Bookmark { cycle, ..self.bookmark.clone() })
+    }
+
+    /// The title, units and materials, with the crater as last measured.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    pub fn crater_summary(&self) -> Option<CraterSummary> {
+        let Header { crater, units, .. } = self.header;
+        crater.map(|crater| CraterSummary {
+            boiling: crater.by_boiling.map(|size| size.expressed(units)),
+            density: crater.by_density.expressed(units),
+        })
+    }
+
+    fn measure_crater(&mut self, snapshot: &Snapshot) -> Result<()> {
+        let Some((target, table)) = &mut self.crater else { return Ok(()) };
+        let crater = Crater::measure(target, snapshot, &self.header.substances);
+        self.header.crater = Some(crater);
+        self.bookmark.next_crater_time = snapshot.time + self.crater_interval;
+        table.append(snapshot.cycle, &[crater.row(snapshot, self.header.units)])
+    }
+
+    fn read_probes(&mut self, snapshot: &Snapshot) -> Result<()> {
+        let Some(table) = self.probes.as_mut().filter(|table| !table.holds(snapshot.cycle)) else {
+            return Ok(());
+        };
+        let tracks = self.bookmark.tracks.iter_mut();
+        let rows: Vec<_> = tracks.map(|track| track.sample(snapshot, self.header.units)).collect();
+        table.append(snapshot.cycle, &rows)
+    }
+
+    fn write_index<'a>(
+        &self,
+        cells: [usize; 2],
+        regions: impl Iterator<Item = &'a String>,
+    ) -> Result<()> {
+        let index = xdmf::index(&self.bookmark.frame_times, cells, regions);
+        atomic::write(&self.folder.join(folder::INDEX), index)
+    }
+}

@@ -1,0 +1,157 @@
+//! Made-up problems and states whose answers are known, for tests.
+
+use std::path::Path;
+
+use super::{Progress, Recorder};
+use crate::ledger::{Ledger, Totals};
+use crate::material::{Eos, Material};
+use crate::mesh::{Geometry, Mesh, Point};
+use crate::problem::*;
+use crate::snapshot::Snapshot;
+
+pub const END: f64 = 8e-8;
+/// The radius of the crater at the end, in cm.
+pub const RADIUS: f64 = 0.06;
+
+pub fn rectangle(geometry: Geometry, cells: [usize; 2], low: Point, high: Point) -> Mesh {
+    let place =
+        |axis: usize, n| low[axis] + (high[axis] - low[axis]) * n as f64 / cells[axis] as f64;
+    let nodes =
+        (0..=cells[1]).flat_map(|j| (0..=cells[0]).map(move |i| [place(0, i), place(1, j)]));
+    Mesh { geometry, cells, nodes: nodes.collect() }
+}
+
+/// At rest, with the density and the temperature that `state` gives at each centroid.
+pub fn snapshot(mesh: Mesh, time: f64, state: impl Fn(Point) -> (f64, f64)) -> Snapshot {
+    let cells = 0..mesh.cell_count();
+    let (density, temperature): (Vec<f64>, Vec<f64>) =
+        cells.clone().map(|cell| state(mesh.quad(cell).centroid())).unzip();
+    let mass: Vec<f64> = cells.clone().map(|cell| density[cell] * mesh.volume(cell)).collect();
+    let mut node_mass = vec![0.0; mesh.nodes.len()];
+    for cell in cells.clone() {
+        mesh.corners(cell).into_iter().for_each(|node| node_mass[node] += 0.25 * mass[cell]);
+    }
+    Snapshot {
+        time,
+        cycle: 0,
+        velocity: vec![[0.0; 2]; mesh.nodes.len()],
+        pressure: cells.clone().map(|cell| 1e7 * density[cell] * temperature[cell]).collect(),
+        energy: temperature.iter().map(|temperature| 1.5e7 * temperature).collect(),
+        ionization: vec![3.0; cells.len()],
+        material: vec![0; cells.len()],
+        fractions: Vec::new(),
+        vacuum_density: 2.7e-9,
+        mesh,
+        node_mass,
+        mass,
+        density,
+        temperature,
+    }
+}
+
+/// A disc above a block whose face, y = 0, cuts a row of cells.
+pub fn impact(geometry: Geometry, units: UnitSystem, cells: [usize; 2]) -> Problem {
+    let mesh = rectangle(geometry, cells, [0.0, -0.1], [0.1, 0.0617]);
+    let in_disc = |[x, y]: Point| x < 0.02 && (0.01..0.02).contains(&y);
+    let mut velocity = vec![[0.0; 2]; mesh.nodes.len()];
+    let (mut mass, mut disc) = (Vec::new(), Vec::new());
+    for cell in 0..mesh.cell_count() {
+        let [low, _, high, _] = mesh.quad(cell).0;
+        let mut filled = (-low[1] / (high[1] - low[1])).clamp(0.0, 1.0);
+        disc.push(f64::from(u8::from(in_disc(mesh.quad(cell).centroid()))));
+        if disc[cell] > 0.0 {
+            filled = 1.0;
+            mesh.corners(cell).into_iter().for_each(|node| velocity[node] = [0.0, -1e7]);
+        }
+        mass.push(2.7 * filled * mesh.volume(cell));
+    }
+    let probe = |name: &str, moving| Probe { name: name.into(), at: [0.01, -0.03], moving };
+    Problem {
+        title: "A disc hits a <block> & \"more\"".into(),
+        units,
+        resolved_deck: "title = \"</script><b>\"\n".into(),
+        materials: vec![Material {
+            name: "aluminium".into(),
+            eos: Eos::Ideal { gamma: 5.0 / 3.0, heat_capacity: 1.5e7 },
+            atomic_mass: None,
+            ionization: None,
+            melting_point: Some(933.0),
+            boiling_point: Some(2790.0),
+            conductivity: None,
+        }],
+        start: Start {
+            velocity,
+            energy: vec![4.5e9; mass.len()],
+            material: vec![0; mass.len()],
+            fractions: vec![("the disc/<1>".into(), disc)],
+            mass,
+        },
+        mesh,
+        boundaries: std::array::from_fn(|_| Boundary::Wall),
+        heat_boundaries: std::array::from_fn(|_| HeatBoundary::Insulated),
+        hydro: Hydro::default(),
+        ale: Ale::default(),
+        time: Time { end: END, max_cycles: None, max_step: None },
+        output: Output {
+            times: Vec::new(),
+            checkpoint_every: 60.0,
+            probes: vec![probe("fixed", false), probe("=moving", true)],
+            deck_folder: ".".into(),
+        },
+    }
+}
+
+/// After so many of ten cycles: a hemisphere of vapour that reaches [`RADIUS`], in a molten shell.
+pub fn cratered(problem: &Problem, cycle: u64) -> Snapshot {
+    let share = cycle as f64 / 10.0;
+    let mut state = snapshot(problem.mesh.clone(), share * END, |[x, y]| {
+        let distance = x.hypot(y) / (share * RADIUS);
+        let temperature = 300.0 + 2490.0 / (1e-3 + 0.999 * distance.powi(6));
+        match distance {
+            _ if distance < 1.0 || (y > x - share * RADIUS && cycle > 0) => {
+                (0.01, temperature.max(3e3))
+            }
+            _ if y < 0.0 => (2.7, temperature),
+            _ => (2.7e-9, 300.0),
+        }
+    });
+    state.velocity = state.mesh.nodes.iter().map(|at| at.map(|x| 1e6 * x)).collect();
+    Snapshot { cycle, fractions: problem.start.fractions.clone(), ..state }
+}
+
+/// Records these cycles, with a frame at every other one.
+pub fn record(recorder: &mut Recorder, problem: &Problem, cycles: std::ops::RangeInclusive<u64>) {
+    for cycle in cycles {
+        let state = cratered(problem, cycle);
+        let momentum =
+            |k: usize| state.velocity.iter().zip(&state.node_mass).map(|(v, m)| m * v[k]).sum();
+        let speeds = state.velocity.iter().map(|v| 0.5 * (v[0] * v[0] + v[1] * v[1]));
+        let totals = Totals {
+            mass: state.mass.iter().sum(),
+            momentum: [0, 1].map(momentum),
+            kinetic_energy: speeds.zip(&state.node_mass).map(|(e, m)| e * m).sum(),
+            internal_energy: state.energy.iter().zip(&state.mass).map(|(e, m)| e * m).sum(),
+        };
+        let progress = Progress {
+            time: state.time,
+            cycle,
+            step: END / 10.0,
+            step_reason: if cycle < 3 { "growth" } else { "sound" },
+            step_cell: (cycle >= 3).then_some([1, 2]),
+            totals,
+            ledger: Ledger { energy_from_outflow: -1e6 * cycle as f64, ..Ledger::default() },
+        };
+        recorder.history(&progress).unwrap();
+        recorder.sample(&state).unwrap();
+        if cycle % 2 == 0 {
+            recorder.frame(&state).unwrap();
+        }
+    }
+}
+
+/// Fills a folder as a whole run would, but for the summary.
+pub fn run(folder: &Path, problem: &Problem) -> Recorder {
+    let mut recorder = Recorder::open(folder, problem, None).unwrap();
+    record(&mut recorder, problem, 0..=10);
+    recorder
+}

@@ -1,0 +1,53 @@
+//! The index that makes the frames one time series for ParaView, VisIt and pyvista.
+
+use super::fields::{Centring, layout};
+use super::folder::frame_name;
+
+/// The index of frames at these times, with the fractions of these regions.
+/// Dataset names hold no character that XML would need escaped.
+pub fn index<'a>(
+    times: &[f64],
+    cells: [usize; 2],
+    regions: impl Iterator<Item = &'a String>,
+) -> String {
+    let fields = layout(regions);
+    let dimensions = |centring: Centring| {
+        let [rows, columns] = centring.shape(cells);
+        format!("Dimensions=\"{rows} {columns}\"")
+    };
+    let mut grids = String::new();
+    for (number, time) in times.iter().enumerate() {
+        let file = frame_name(number);
+        let item = |centring: Centring, name: &str, kind: &str| {
+            let (dimensions, group) = (dimensions(centring), centring.group());
+            format!(
+                "<DataItem Format=\"HDF\" {kind} {dimensions}>{file}:/{group}/{name}</DataItem>"
+            )
+        };
+        let attribute = |centring, name: &str, kind| {
+            let centre = if centring == Centring::Node { "Node" } else { "Cell" };
+            let item = item(centring, name, kind);
+            format!("  <Attribute Name=\"{name}\" Center=\"{centre}\">{item}</Attribute>\n")
+        };
+        let real = "NumberType=\"Float\" Precision=\"8\"";
+        let [x, y] = ["x", "y"].map(|name| item(Centring::Node, name, real));
+        grids += &format!(
+            "<Grid Name=\"mesh\" GridType=\"Uniform\">\n  <Time Value=\"{time:e}\"/>\n  \
+             <Topology TopologyType=\"2DSMesh\" {}/>\n  \
+             <Geometry GeometryType=\"X_Y\">{x}{y}</Geometry>\n",
+            dimensions(Centring::Node)
+        );
+        for field in fields.iter().filter(|field| !matches!(field.name.as_str(), "x" | "y")) {
+            grids += &attribute(field.centring, &field.name, real);
+        }
+        for name in ["phase", "material"] {
+            grids += &attribute(Centring::Cell, name, "NumberType=\"UChar\" Precision=\"1\"");
+        }
+        grids += "</Grid>\n";
+    }
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n\
+         <Grid Name=\"frames\" GridType=\"Collection\" CollectionType=\"Temporal\">\n\
+         {grids}</Grid>\n</Domain>\n</Xdmf>\n"
+    )
+}

@@ -1,0 +1,155 @@
+//! One frame as a picture: the layout, the axes, the colour bars and the crater's measures.
+
+use super::canvas::{Area, Canvas, Colour, FAINT_INK, INK, Pen, Type, WHITE};
+use super::map::Map;
+use super::scale::{Edge, LENGTHS, Scale, TIMES, Tick, draw_ticks, number};
+use super::subject::{LEVELS, Phases, Subject, phase_scales};
+use super::view::View;
+use crate::error::Result;
+use crate::mesh::Geometry;
+use crate::output::{Crater, Frame};
+
+/// The widest and the tallest that the field is drawn, as its height over its width. A window
+/// beyond the first is stretched; one beyond the second too, if it would be a mere strip.
+const FLATTEST: f64 = 0.1;
+const TALLEST: f64 = 1.0;
+
+/// Depends only on the view, so that the pictures of a run line up.
+struct Layout {
+    /// The size of the lettering, in pixels.
+    em: f64,
+    size: [usize; 2],
+    field: Area,
+    bar: Area,
+}
+
+impl Layout {
+    fn of(view: &View) -> Self {
+        let em = view.style.width as f64 / 56.0;
+        let (left, top, room) = (5.0 * em, 4.2 * em, 42.0 * em);
+        let [across, up] = view.window.size();
+        let height = room * (up / across).clamp(FLATTEST, TALLEST);
+        let width = (height * across / up).clamp(FLATTEST * room, room);
+        let bar_height = height.max(14.0 * em);
+        let corner = [left + 0.5 * (room - width), top + 0.5 * (bar_height - height)];
+        Self {
+            em,
+            size: [view.style.width, (top + bar_height + 3.6 * em) as usize],
+            field: Area::new(corner, [width, height]),
+            bar: Area::new([corner[0] + width + 1.2 * em, top], [0.9 * em, bar_height]),
+        }
+    }
+}
+
+pub fn draw(frame: &Frame, view: &View) -> Result<Canvas> {
+    let (layout, subject) = (Layout::of(view), Subject::of(frame, &view.style.field)?);
+    let (mut canvas, colours) = (Canvas::new(layout.size), subject.colours());
+    let map = Map { snapshot: &frame.snapshot, view, area: layout.field, em: layout.em };
+    map.field(&mut canvas, subject.centring, &subject.shares(frame, view.scale()), &colours);
+    if let Some(every) = view.style.mesh {
+        // Dark lines would be lost in the dark end of a colour map.
+        map.mesh(&mut canvas, every, if subject.phases.is_some() { INK } else { [170; 3] }, 0.6);
+    }
+    let crater =
+        frame.header.crater.filter(|crater| subject.phases.is_some() && crater.size().depth > 0.0);
+    if let Some(crater) = crater {
+        mark_crater(&mut canvas, &map, crater);
+    }
+    heading(&mut canvas, &layout, frame, crater);
+    axes(&mut canvas, &layout, view, frame.header.units.geometry);
+    match &subject.phases {
+        Some(phases) => phase_bars(&mut canvas, &layout, phases, view.scale(), &colours),
+        None => {
+            let ticks = view.scale().ticks(layout.bar.size()[1] as f64 / (4.0 * layout.em));
+            bar(&mut canvas, layout.bar, &colours, &ticks, &subject.label, layout.em);
+        }
+    }
+    Ok(canvas)
+}
+
+/// The mesh alone, black on white, where [`draw`] would put it.
+pub fn draw_mesh(frame: &Frame, view: &View, every: usize) -> Canvas {
+    let layout = Layout::of(view);
+    let mut canvas = Canvas::new(layout.size);
+    let map = Map { snapshot: &frame.snapshot, view, area: layout.field, em: layout.em };
+    map.mesh(&mut canvas, every, [0; 3], 1.0);
+    canvas
+}
+
+fn heading(canvas: &mut Canvas, layout: &Layout, frame: &Frame, crater: Option<Crater>) {
+    let (em, left) = (layout.em, 5.0 * layout.em);
+    let title = Type::new(1.3 * em, INK, 0.0);
+    canvas.text([left, 1.4 * em], title, &title.fit(&frame.header.title, 49.0 * em));
+    let mut facts = format!("t = {}", TIMES.write(frame.snapshot.time, 4));
+    if let Some(size) = crater.map(|crater| crater.size()) {
+        let [depth, radius] = [size.depth, size.radius].map(|length| LENGTHS.write(length, 3));
+        facts += &format!("   ·   crater {depth} deep, {radius} in radius");
+    }
+    canvas.text([left, 3.0 * em], Type::new(em, FAINT_INK, 0.0), &facts);
+}
+
+fn axes(canvas: &mut Canvas, layout: &Layout, view: &View, geometry: Geometry) {
+    let (em, area, window) = (layout.em, layout.field, view.window);
+    let (symbol, size) = LENGTHS.unit(0.5 * window.size()[0].max(window.size()[1]));
+    let [x, y] = [(0, 5.5), (1, 4.5)].map(|(axis, spacing)| {
+        let scale = Scale::new([window.low[axis] / size, window.high[axis] / size], false);
+        scale.ticks(area.size()[axis] as f64 / (spacing * em))
+    });
+    canvas.outline(area, FAINT_INK);
+    draw_ticks(canvas, area, Edge::Bottom, &x, em);
+    let room = draw_ticks(canvas, area, Edge::Left, &y, em);
+    let [x, y] = if geometry == Geometry::Rz { ["r", "z"] } else { ["x", "y"] };
+    let (style, middle) = (Type::new(em, INK, 0.5), area.at([0.5; 2]));
+    canvas.text([middle[0], area.bottom as f64 + 2.4 * em], style, &format!("{x} ({symbol})"));
+    let beside = [(area.left as f64 - room - em).max(0.6 * em), middle[1]];
+    canvas.text(beside, Type { upright: false, ..style }, &format!("{y} ({symbol})"));
+}
+
+fn bar(canvas: &mut Canvas, area: Area, colours: &[Colour], ticks: &[Tick], label: &str, em: f64) {
+    canvas.paint(area, |_, row| colours[row * colours.len() / area.size()[1]]);
+    canvas.outline(area, FAINT_INK);
+    let room = draw_ticks(canvas, area, Edge::Right, ticks, em).max(3.4 * em);
+    let at = [
+        (area.right as f64 + room + em).min(canvas.size[0] as f64 - 0.6 * em),
+        area.at([0.5; 2])[1],
+    ];
+    canvas.text(at, Type { upright: false, ..Type::new(em, INK, 0.5) }, label);
+}
+
+fn phase_bars(
+    canvas: &mut Canvas,
+    layout: &Layout,
+    phases: &Phases,
+    range: Scale,
+    colours: &[Colour],
+) {
+    let (em, [width, height]) = (layout.em, layout.bar.size().map(|pixels| pixels as f64));
+    let scales = phase_scales(phases.transitions, [range.low, range.high]);
+    for (n, (name, scale)) in ["solid", "liquid", "gas"].into_iter().zip(scales).enumerate() {
+        let corner = layout.bar.at([0.0, (n + 1) as f64 / 3.0]);
+        let area = Area::new(corner, [width, height / 3.0]);
+        let clear = 1.2 * em / (height / 3.0);
+        let mut ticks = scale.ticks(height / (9.0 * em));
+        ticks.retain(|tick| tick.share > clear && (n == 2 || tick.share < 1.0 - clear));
+        ticks.push(Tick { share: 0.0, label: number(scale.low, if n == 0 { 3 } else { 4 }) });
+        bar(canvas, area, &colours[n * LEVELS / 3..(n + 1) * LEVELS / 3], &ticks, name, em);
+    }
+    let at = [layout.size[0] as f64 - em, layout.bar.bottom as f64 + 2.4 * em];
+    let style = Type::new(0.9 * em, FAINT_INK, 1.0);
+    canvas.text(
+        at,
+        style,
+        &format!("temperature of {} (K)", style.fit(&phases.material, 9.0 * em)),
+    );
+}
+
+/// The original surface, dashed, across the crater.
+fn mark_crater(canvas: &mut Canvas, map: &Map, crater: Crater) {
+    const DASHES: i32 = 20;
+    let step = crater.size().radius / f64::from(DASHES);
+    let dash = |n: i32| {
+        [0.25, 0.75].map(|end| map.place(crater.face.point(0.0, (f64::from(n) + end) * step)))
+    };
+    let pen = Pen { colour: WHITE, width: 0.06 * map.em, opacity: 0.9 };
+    canvas.lines(map.area, pen, (-DASHES..DASHES).map(dash));
+}

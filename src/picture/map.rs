@@ -1,0 +1,132 @@
+//! The inside of a figure: the field's colours, its contours and the mesh.
+
+use super::canvas::{Area, Canvas, Colour, Pen, WHITE};
+use super::view::View;
+use crate::mesh::Point;
+use crate::output::Centring;
+use crate::output::raster::{Grid, triangles};
+use crate::snapshot::Snapshot;
+
+/// Samples along each side of a pixel.
+const FINE: usize = 2;
+
+pub struct Map<'a> {
+    pub snapshot: &'a Snapshot,
+    pub view: &'a View,
+    pub area: Area,
+    pub em: f64,
+}
+
+impl Map<'_> {
+    pub fn place(&self, at: Point) -> Point {
+        let window = self.view.window;
+        self.area.at([0, 1].map(|axis| (at[axis] - window.low[axis]) / window.size()[axis]))
+    }
+
+    fn sides(&self) -> &'static [f64] {
+        if self.view.mirrored { &[1.0, -1.0] } else { &[1.0] }
+    }
+
+    fn stroke(&self, canvas: &mut Canvas, pen: Pen, segments: impl Iterator<Item = [Point; 2]>) {
+        let images = segments.flat_map(|ends| {
+            self.sides().iter().map(move |side| ends.map(|[x, y]| self.place([side * x, y])))
+        });
+        canvas.lines(self.area, pen, images);
+    }
+
+    /// The mean over the cells around each node that `value` gives one for.
+    fn at_nodes(&self, value: impl Fn(usize) -> Option<f64>) -> Vec<f64> {
+        let mesh = &self.snapshot.mesh;
+        let mut sums = vec![[0.0; 2]; mesh.nodes.len()];
+        for (cell, value) in (0..mesh.cell_count()).filter_map(|cell| Some((cell, value(cell)?))) {
+            for node in mesh.corners(cell) {
+                sums[node] = [sums[node][0] + value, sums[node][1] + 1.0];
+            }
+        }
+        sums.into_iter().map(|[sum, count]| sum / count).collect()
+    }
+
+    /// `shares` places each cell or node in the table of colours. Vacuum stays blank.
+    pub fn field(
+        &self,
+        canvas: &mut Canvas,
+        centring: Centring,
+        shares: &[f64],
+        colours: &[Colour],
+    ) {
+        let (snapshot, style) = (self.snapshot, &self.view.style);
+        let interpolated = style.smooth || centring == Centring::Node;
+        let nodal = match centring {
+            Centring::Node => shares.to_vec(),
+            Centring::Cell if style.smooth || style.contours > 0 => {
+                self.at_nodes(|cell| (!snapshot.is_vacuum(cell)).then(|| shares[cell]))
+            }
+            Centring::Cell => Vec::new(),
+        };
+        // A window that is symmetric about the axis needs only one side sampled.
+        let window = self.view.window;
+        let symmetric = self.view.mirrored && window.low[0] == -window.high[0];
+        let grid = Grid { window, samples: self.area.size().map(|pixels| FINE * pixels) };
+        let [columns, rows] = grid.samples;
+        let mut samples = vec![WHITE; columns * rows];
+        for &side in if symmetric { &[1.0] } else { self.sides() } {
+            grid.scan(&snapshot.mesh, [side, 1.0], |hit| {
+                if !snapshot.is_vacuum(hit.cell) {
+                    let share =
+                        if interpolated { hit.interpolate(&nodal) } else { shares[hit.cell] };
+                    let level = (share * colours.len() as f64) as usize;
+                    samples[hit.sample] = colours[level.min(colours.len() - 1)];
+                }
+            });
+        }
+        if symmetric {
+            for row in samples.chunks_mut(columns) {
+                let (left, right) = row.split_at_mut(columns / 2);
+                left.copy_from_slice(right);
+                left.reverse();
+            }
+        }
+        canvas.paint(self.area, |column, row| {
+            let sample =
+                |n: usize| samples[(FINE * row + n / FINE) * columns + FINE * column + n % FINE];
+            let all: [Colour; FINE * FINE] = std::array::from_fn(sample);
+            [0, 1, 2]
+                .map(|k| (all.iter().map(|c| usize::from(c[k])).sum::<usize>() / all.len()) as u8)
+        });
+        if style.contours > 0 {
+            self.contours(canvas, &nodal, style.contours);
+        }
+    }
+
+    /// At levels that part the colour bar evenly.
+    fn contours(&self, canvas: &mut Canvas, nodal: &[f64], count: usize) {
+        let mesh = &self.snapshot.mesh;
+        let mut segments = Vec::new();
+        let matter = (0..mesh.cell_count()).filter(|&cell| !self.snapshot.is_vacuum(cell));
+        for mut nodes in matter.flat_map(|cell| triangles(mesh, cell)) {
+            nodes.sort_by(|&a, &b| nodal[a].total_cmp(&nodal[b]));
+            let [low, middle, high] = nodes.map(|n| (nodal[n] * (count + 1) as f64, mesh.nodes[n]));
+            for level in (low.0 as usize + 1..=(high.0 as usize).min(count)).map(|n| n as f64) {
+                let crossing = |a: (f64, Point), b: (f64, Point)| {
+                    [0, 1].map(|k| a.1[k] + (level - a.0) / (b.0 - a.0) * (b.1[k] - a.1[k]))
+                };
+                let other =
+                    if level <= middle.0 { crossing(low, middle) } else { crossing(middle, high) };
+                segments.push([crossing(low, high), other]);
+            }
+        }
+        let pen = Pen { colour: WHITE, width: 0.05 * self.em, opacity: 0.8 };
+        self.stroke(canvas, pen, segments.into_iter());
+    }
+
+    /// Every so many lines in each direction, and the outermost.
+    pub fn mesh(&self, canvas: &mut Canvas, every: usize, colour: Colour, opacity: f64) {
+        let mesh = &self.snapshot.mesh;
+        let [nx, ny] = mesh.cells;
+        let lines = |last: usize| (0..last).step_by(every).chain([last]);
+        let at = |i, j| mesh.nodes[mesh.node(i, j)];
+        let rows = lines(ny).flat_map(|j| (0..nx).map(move |i| [at(i, j), at(i + 1, j)]));
+        let columns = lines(nx).flat_map(|i| (0..ny).map(move |j| [at(i, j), at(i, j + 1)]));
+        self.stroke(canvas, Pen { colour, width: 0.035 * self.em, opacity }, rows.chain(columns));
+    }
+}

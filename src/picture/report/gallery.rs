@@ -1,0 +1,112 @@
+//! The fields over time, within a budget that does not grow with the run.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::data_url;
+use crate::error::{Error, Result};
+use crate::output::{Frame, Header, read_frame};
+use crate::picture::animation::frames_of;
+use crate::picture::figure::{draw, draw_mesh};
+use crate::picture::scale::TIMES;
+use crate::picture::subject::PHASE;
+use crate::picture::view::{Style, View, Zoom};
+
+const MOST_FRAMES: usize = 12;
+/// Over all the frames shown, though the first and the last always are.
+const MOST_CELLS: usize = 2_000_000;
+const MOST_MESH_LINES: usize = 80;
+const WIDTH: usize = 896;
+
+#[derive(Serialize)]
+pub struct Gallery {
+    /// Of the last frame.
+    #[serde(skip)]
+    pub header: Header,
+    fields: Vec<String>,
+    mesh_label: String,
+    slides: Vec<Slide>,
+}
+
+#[derive(Serialize)]
+struct Slide {
+    label: String,
+    /// One for each field, and then the mesh.
+    pictures: Vec<String>,
+}
+
+impl Gallery {
+    pub fn draw(run: &Path, problems: &mut Vec<Error>) -> Result<Self> {
+        let mut paths = frames_of(run)?;
+        let last = loop {
+            match read_frame(&paths.pop().unwrap_or_default()) {
+                Ok(frame) => break frame,
+                Err(error) if paths.is_empty() => return Err(error),
+                Err(error) => problems.push(error),
+            }
+        };
+        let mut views = views(&last)?;
+        let count = (MOST_CELLS / last.snapshot.mesh.cell_count()).clamp(2, MOST_FRAMES);
+        let mut frames = Vec::new();
+        for path in spread(&paths, count - 1) {
+            frames.extend(read_frame(path).map_err(|error| problems.push(error)));
+        }
+        for frame in &frames {
+            views.par_iter_mut().try_for_each(|view| view.include(frame))?;
+        }
+        let [nx, ny] = last.snapshot.mesh.cells;
+        let every = nx.max(ny).div_ceil(MOST_MESH_LINES);
+        let header = last.header.clone();
+        frames.push(last);
+        Ok(Self {
+            header,
+            fields: views.iter().map(|view| view.style.field.clone()).collect(),
+            mesh_label: if every > 1 {
+                format!("mesh, one line in {every}")
+            } else {
+                "mesh".into()
+            },
+            slides: frames
+                .par_iter()
+                .map(|frame| slide(frame, &views, every))
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    /// Holds none of the user's text, and so is safe inside a script element.
+    pub fn json(&self) -> String {
+        serde_json::to_string(self).expect("strings and lists are JSON")
+    }
+}
+
+/// At most `count`, evenly spaced from the first.
+fn spread(paths: &[PathBuf], count: usize) -> impl Iterator<Item = &PathBuf> {
+    let count = count.min(paths.len());
+    (0..count).map(move |n| &paths[n * paths.len() / count])
+}
+
+/// They share a window, so that one picture of the mesh lies over any of them.
+fn views(last: &Frame) -> Result<Vec<View>> {
+    let zoom = if last.header.crater.is_some() { Zoom::Auto } else { Zoom::All };
+    let phases = (Style::suiting(last).field == PHASE).then_some(PHASE);
+    (phases.into_iter().chain(["density", "pressure", "temperature", "speed"]))
+        .map(|field| {
+            let style = Style { zoom, width: WIDTH, ..Style::of(field) };
+            let scale = View::new(style.clone(), last)?.scale();
+            // The fields of an impact span decades, but tension has no logarithm.
+            let wide = scale.low >= 0.0 && scale.high > 1e3 * scale.low && zoom == Zoom::Auto;
+            View::new(Style { log: wide && field != PHASE && field != "speed", ..style }, last)
+        })
+        .collect()
+}
+
+fn slide(frame: &Frame, views: &[View], every: usize) -> Result<Slide> {
+    let fields = views.iter().map(|view| draw(frame, view));
+    let all = fields.chain([Ok(draw_mesh(frame, &views[0], every))]);
+    Ok(Slide {
+        label: format!("{}, cycle {}", TIMES.write(frame.snapshot.time, 4), frame.snapshot.cycle),
+        pictures: all.map(|canvas| Ok(data_url(&canvas?.png()))).collect::<Result<_>>()?,
+    })
+}

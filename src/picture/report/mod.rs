@@ -1,0 +1,89 @@
+//! report.html: a run in pictures, made from the files in its folder.
+
+mod charts;
+mod gallery;
+
+use std::path::{Path, PathBuf};
+
+use base64::Engine;
+
+use self::gallery::Gallery;
+use super::scale::{LENGTHS, TIMES, number};
+use crate::error::Result;
+use crate::output::{Header, Status, Summary, atomic, folder};
+
+/// Files that are missing or damaged, as after a kill, are named on the page and left out.
+pub fn write_report(run: &Path) -> Result<PathBuf> {
+    let mut problems = Vec::new();
+    let gallery = Gallery::draw(run, &mut problems)?;
+    let header = &gallery.header;
+    let summary = Summary::read(run).map_err(|error| problems.push(error)).ok();
+    let charts: String = (charts::all(run, header.units, &mut problems).iter())
+        .map(|chart| {
+            format!("<img alt=\"{}\" src=\"{}\">\n", escape(&chart.title), data_url(&chart.png()))
+        })
+        .collect();
+    let path = run.join(folder::DECK);
+    let deck =
+        std::fs::read(&path).map_err(|cause| problems.push(atomic::cannot_read(&path, cause)));
+    let message = summary.as_ref().and_then(|summary| summary.message.clone());
+    let notes: String = (message.into_iter().chain(problems.iter().map(ToString::to_string)))
+        .map(|note| format!("<p class=\"note\">{}</p>\n", escape(&note)))
+        .collect();
+    let page = format!(
+        include_str!("page.html"),
+        title = escape(if header.title.is_empty() { "ejecta" } else { &header.title }),
+        style = include_str!("style.css"),
+        script = include_str!("viewer.js"),
+        facts = facts(header, summary.as_ref()),
+        notes = notes,
+        gallery = gallery.json(),
+        charts = charts,
+        deck = escape(&String::from_utf8_lossy(&deck.unwrap_or_default())),
+        version = env!("CARGO_PKG_VERSION"),
+    );
+    atomic::write(&run.join(folder::REPORT), page).map(|()| run.join(folder::REPORT))
+}
+
+fn facts(header: &Header, summary: Option<&Summary>) -> String {
+    let mut facts = Vec::new();
+    if let Some(run) = summary {
+        let status = match run.status {
+            Status::Finished => "finished",
+            Status::Stopped => "stopped",
+            Status::Failed => "failed",
+        };
+        facts.extend([
+            ("Status", format!("{status} at {}", TIMES.write(run.time, 4))),
+            ("Work", format!("{} cells, {} cycles", run.cells, run.cycles)),
+            ("Device", format!("{} {}, {}", run.backend, run.precision, run.adapter)),
+            ("Time in the loop", format!("{} s", number(run.loop_seconds, 3))),
+            ("Mass error", number(run.mass_error, 2)),
+            ("Momentum error", number(run.momentum_error, 2)),
+            ("Energy error", number(run.energy_error, 2)),
+        ]);
+    }
+    if let Some(crater) = header.crater {
+        for (name, size) in [
+            ("Crater, boiling point", crater.by_boiling),
+            ("Crater, density", Some(crater.by_density)),
+        ] {
+            facts.extend(size.map(|size| {
+                let [depth, radius] = [size.depth, size.radius].map(|cm| LENGTHS.write(cm, 3));
+                (name, format!("depth {depth}, radius {radius}"))
+            }));
+        }
+    }
+    let item = |(name, value): &(&str, String)| {
+        format!("<div><dt>{name}</dt><dd>{}</dd></div>\n", escape(value))
+    };
+    facts.iter().map(item).collect()
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+fn data_url(png: &[u8]) -> String {
+    format!("data:image/png;base64,{}", base64::engine::general_purpose::STANDARD.encode(png))
+}

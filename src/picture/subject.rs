@@ -1,0 +1,144 @@
+//! What a picture shows: a field's values and their colours.
+
+use colorous::Gradient;
+
+use super::canvas::Colour;
+use super::scale::{Scale, superscript};
+use crate::error::{Error, Result};
+use crate::output::{Centring, Frame, Quantity};
+
+/// Temperature, in one colour map for each phase.
+pub const PHASE: &str = "phase";
+const SPEED: &str = "speed";
+const MATERIAL: &str = "material";
+
+/// Levels in a table of colours; a multiple of the three phases.
+pub const LEVELS: usize = 768;
+
+/// A field of one frame, in the frame's units.
+pub struct Subject {
+    pub label: String,
+    pub centring: Centring,
+    pub values: Vec<f64>,
+    /// Only in a picture of the phases.
+    pub phases: Option<Phases>,
+    gradient: Gradient,
+}
+
+/// The material whose melting and boiling points the colour bars show: the one with most mass.
+pub struct Phases {
+    pub material: String,
+    pub transitions: [f64; 2],
+}
+
+impl Phases {
+    pub fn of(Frame { header, snapshot }: &Frame) -> Option<Self> {
+        let mut masses = vec![0.0; header.substances.len()];
+        for (&material, mass) in snapshot.material.iter().zip(&snapshot.mass) {
+            masses[usize::from(material)] += mass;
+        }
+        (header.substances.iter().zip(masses))
+            .filter_map(|(s, mass)| {
+                Some((Self { material: s.name.clone(), transitions: s.transitions? }, mass))
+            })
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(phases, _)| phases)
+    }
+}
+
+/// The scales of solid, liquid and gas that span these temperatures.
+pub fn phase_scales([melting, boiling]: [f64; 2], [coldest, hottest]: [f64; 2]) -> [Scale; 3] {
+    [
+        Scale::new([coldest.min(0.5 * melting), melting], false),
+        Scale::new([melting, boiling], false),
+        Scale::new([boiling, hottest.max(2.0 * boiling)], true),
+    ]
+}
+
+impl Subject {
+    pub fn of(frame: &Frame, name: &str) -> Result<Self> {
+        let Frame { header, snapshot } = frame;
+        let plain = |label: &str, centring, quantity, values: &dyn Fn(f64) -> Vec<f64>| {
+            let unit = header.units.unit(quantity);
+            let hot = matches!(quantity, Quantity::Temperature | Quantity::SpecificEnergy);
+            Self {
+                label: match quantity {
+                    Quantity::Number => label.to_owned(),
+                    _ => format!("{label} ({})", superscript(unit.symbol)),
+                },
+                centring,
+                values: values(unit.size),
+                phases: None,
+                gradient: if hot { colorous::INFERNO } else { colorous::VIRIDIS },
+            }
+        };
+        let fields = snapshot.fields();
+        match name {
+            PHASE => {
+                let phases = Some(Phases::of(frame).ok_or_else(|| {
+                    Error::Input("phases need a material with a melting and a boiling point".into())
+                })?);
+                Ok(Self { phases, ..Self::of(frame, "temperature")? })
+            }
+            SPEED => Ok(plain(SPEED, Centring::Node, Quantity::Speed, &|unit| {
+                snapshot.velocity.iter().map(|v| v[0].hypot(v[1]) / unit).collect()
+            })),
+            MATERIAL => Ok(plain(MATERIAL, Centring::Cell, Quantity::Number, &|_| {
+                snapshot.material.iter().map(|&index| f64::from(index)).collect()
+            })),
+            _ => match fields.iter().find(|f| f.name == name || f.dataset() == name) {
+                Some(field) => {
+                    Ok(plain(&name.replace('_', " "), field.centring, field.quantity, &|unit| {
+                        field.values(snapshot, unit)
+                    }))
+                }
+                None => {
+                    let mut names: Vec<&str> = fields.iter().map(|f| f.name.as_str()).collect();
+                    names.extend([PHASE, SPEED, MATERIAL]);
+                    names.sort_unstable();
+                    names.dedup();
+                    Err(Error::Input(format!(
+                        "there is no field `{name}`; the frame has {}",
+                        names.join(", ")
+                    )))
+                }
+            },
+        }
+    }
+
+    /// The place of each value in [`Self::colours`], from 0 to 1.
+    pub fn shares(&self, frame: &Frame, scale: Scale) -> Vec<f64> {
+        // The logarithm of a negative value is NaN, which `max` takes to the low end.
+        let bounded = |share: f64| f64::max(share, 0.0).min(1.0);
+        let Some(phases) = &self.phases else {
+            return self.values.iter().map(|&value| bounded(scale.share(value))).collect();
+        };
+        let range = [scale.low, scale.high];
+        let share = |(&temperature, &material): (&f64, &u8)| {
+            let own = frame.header.substances[usize::from(material)].transitions;
+            let phase =
+                own.map_or(2, |points| points.iter().filter(|&&t| temperature >= t).count());
+            let scale = phase_scales(own.unwrap_or(phases.transitions), range)[phase];
+            (phase as f64 + bounded(scale.share(temperature))) / 3.0
+        };
+        self.values.iter().zip(&frame.snapshot.material).map(share).collect()
+    }
+
+    pub fn colours(&self) -> Vec<Colour> {
+        let colour = |share: f64| {
+            let within = (3.0 * share).fract();
+            match (&self.phases, (3.0 * share) as usize) {
+                (None, _) => self.gradient.eval_continuous(share),
+                (_, 0) => colorous::GREYS.eval_continuous(0.27 + 0.5 * within),
+                (_, 1) => colorous::RED_YELLOW_BLUE.eval_continuous(0.98 - 0.92 * within),
+                _ => brown(within),
+            }
+        };
+        (0..LEVELS).map(|n| colour((n as f64 + 0.5) / LEVELS as f64).into_array()).collect()
+    }
+}
+
+/// From dark brown to cream, with lightness rising steadily.
+fn brown(share: f64) -> colorous::Color {
+    colorous::BROWN_GREEN.eval_continuous(0.4 * share)
+}

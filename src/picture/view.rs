@@ -1,0 +1,160 @@
+//! What the user asks of a picture, and the window and colour range that follow from frames.
+
+use super::scale::Scale;
+use super::subject::{PHASE, Phases, Subject};
+use crate::error::{Error, Result};
+use crate::mesh::Geometry;
+use crate::output::raster::Window;
+use crate::output::{Centring, Frame};
+use crate::snapshot::Snapshot;
+
+/// The most that a log scale spans unless its range is given.
+const LOG_DEPTH: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Zoom {
+    All,
+    /// On the crater, or else on the dense matter that moves.
+    Auto,
+    On(Window),
+}
+
+#[derive(Clone, Debug)]
+pub struct Style {
+    pub field: String,
+    pub zoom: Zoom,
+    /// In the frame's units.
+    pub range: Option<[f64; 2]>,
+    pub log: bool,
+    pub contours: usize,
+    /// Draws every Nth mesh line.
+    pub mesh: Option<usize>,
+    /// Whether an rz frame is drawn on both sides of its axis.
+    pub mirror: bool,
+    /// Interpolates between cells.
+    pub smooth: bool,
+    pub width: usize,
+}
+
+impl Style {
+    pub fn of(field: &str) -> Self {
+        Self {
+            field: field.into(),
+            zoom: if field == PHASE { Zoom::Auto } else { Zoom::All },
+            range: None,
+            log: false,
+            contours: 0,
+            mesh: None,
+            mirror: true,
+            smooth: field == PHASE,
+            width: 1400,
+        }
+    }
+
+    /// The phases if the frame has them, else the density.
+    pub fn suiting(frame: &Frame) -> Self {
+        Self::of(if Phases::of(frame).is_some() { PHASE } else { "density" })
+    }
+}
+
+/// A style with its window and its range settled, for one frame or for many.
+#[derive(Clone, Debug)]
+pub struct View {
+    pub style: Style,
+    pub window: Window,
+    pub mirrored: bool,
+    /// The least and the greatest value in sight; on a log scale, of those above zero.
+    extremes: [f64; 2],
+}
+
+impl View {
+    pub fn new(style: Style, frame: &Frame) -> Result<Self> {
+        let mesh = &frame.snapshot.mesh;
+        let whole = bounds(&frame.snapshot, false)?;
+        // Far from the axis, a mirror image would leave little but the gap between the two.
+        let mirrored =
+            style.mirror && mesh.geometry == Geometry::Rz && whole.low[0] < whole.size()[0];
+        let whole = bounds(&frame.snapshot, mirrored)?;
+        let window = match style.zoom {
+            Zoom::All => whole,
+            Zoom::Auto => action(frame, mirrored).and_then(|near| near.overlap(whole)).unwrap_or(whole),
+            Zoom::On(window) => window.overlap(whole).map(|_| window).ok_or_else(|| {
+                let Window { low: [x0, y0], high: [x1, y1] } = whole;
+                Error::Input(format!("the zoom misses the mesh, which spans x = {x0} to {x1} cm and y = {y0} to {y1} cm"))
+            })?,
+        };
+        let mut view =
+            Self { style, window, mirrored, extremes: [f64::INFINITY, f64::NEG_INFINITY] };
+        view.include(frame)?;
+        Ok(view)
+    }
+
+    /// Widens the view so that it suits another frame too.
+    pub fn include(&mut self, frame: &Frame) -> Result<()> {
+        let snapshot = &frame.snapshot;
+        if self.style.zoom == Zoom::All {
+            self.window = self.window.union(bounds(snapshot, self.mirrored)?);
+        }
+        let subject = Subject::of(frame, &self.style.field)?;
+        for cell in (0..snapshot.mesh.cell_count()).filter(|&cell| !snapshot.is_vacuum(cell)) {
+            let extent = Window::around(snapshot.mesh.quad(cell).0);
+            let extent = extent.map(|extent| {
+                if self.mirrored { [extent, mirror_image(extent)] } else { [extent; 2] }
+            });
+            if extent.into_iter().flatten().any(|extent| extent.overlap(self.window).is_some()) {
+                let places = match subject.centring {
+                    Centring::Cell => [cell; 4],
+                    Centring::Node => snapshot.mesh.corners(cell),
+                };
+                for value in places.map(|place| subject.values[place]) {
+                    if !self.style.log || value > 0.0 {
+                        self.extremes = [self.extremes[0].min(value), self.extremes[1].max(value)];
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn scale(&self) -> Scale {
+        let [low, high] = self.extremes;
+        let low = if self.style.log { low.max(LOG_DEPTH * high) } else { low };
+        Scale::new(self.style.range.unwrap_or([low, high]), self.style.log)
+    }
+}
+
+fn mirror_image(Window { low, high }: Window) -> Window {
+    Window { low: [-high[0], low[1]], high: [-low[0], high[1]] }
+}
+
+fn with_mirror_image(window: Window, mirrored: bool) -> Window {
+    if mirrored { window.union(mirror_image(window)) } else { window }
+}
+
+fn bounds(snapshot: &Snapshot, mirrored: bool) -> Result<Window> {
+    let window = Window::around(snapshot.mesh.nodes.iter().copied());
+    (window.and_then(|window| window.overlap(window)))
+        .map(|window| with_mirror_image(window, mirrored))
+        .ok_or_else(|| Error::Input("the frame's mesh covers no area".into()))
+}
+
+/// Where things have happened.
+fn action(Frame { header, snapshot }: &Frame, mirrored: bool) -> Option<Window> {
+    if let Some(crater) = header.crater.filter(|crater| crater.size().depth > 0.0) {
+        let size = crater.size();
+        let reach = size.depth.max(size.radius);
+        let corners = [(size.depth + 0.3 * reach, 1.45 * reach), (-0.8 * reach, -1.45 * reach)];
+        return Window::around(corners.map(|(depth, aside)| crater.face.point(depth, aside)));
+    }
+    let mesh = &snapshot.mesh;
+    let momentum = |cell: usize| {
+        let speeds =
+            mesh.corners(cell).map(|n| snapshot.velocity[n][0].hypot(snapshot.velocity[n][1]));
+        snapshot.density[cell] * speeds.iter().sum::<f64>()
+    };
+    let greatest = (0..mesh.cell_count()).map(momentum).fold(0.0, f64::max);
+    let active = (0..mesh.cell_count()).filter(|&cell| momentum(cell) > 0.01 * greatest);
+    let window = with_mirror_image(Window::around(active.flat_map(|c| mesh.quad(c).0))?, mirrored);
+    let [width, height] = window.size();
+    Some(window.grown([0.15 * width.max(height); 2]))
+}
