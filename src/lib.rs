@@ -5,6 +5,8 @@ pub mod cli;
 
 mod constants;
 
+mod deck;
+
 mod error;
 
 mod formula;
@@ -25,6 +27,8 @@ mod remap;
 
 mod rezone;
 
+mod setup;
+
 mod snapshot;
 
 mod text;
@@ -32,3 +36,4 @@ mod text;
 mod verify;
 
 pub use error::Error;
+pub use problem::Problem;

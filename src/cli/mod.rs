@@ -1,5 +1,8 @@
 //! The command line: one file a subcommand, and the only code that prints.
 
+mod check;
+mod deck_arguments;
+mod new;
 mod plot;
 mod report;
 
@@ -23,12 +26,18 @@ enum Command {
     Plot(plot::Arguments),
     /// Write report.html from the files in a run's folder
     Report(report::Arguments),
+    /// Print a deck's resolved set-up, totals and memory need, without running it
+    Check(deck_arguments::DeckArguments),
+    /// List the built-in decks, or write one out
+    New(new::Arguments),
 }
 
 fn dispatch(command: Command) -> Result<ExitCode> {
     match command {
         Command::Plot(arguments) => plot::run(arguments),
         Command::Report(arguments) => report::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
+        Command::New(arguments) => new::run(arguments),
     }
 }
 

@@ -1,5 +1,13 @@
 //! Formulas in x, y and t, as postfix programs that both the host and the kernels can run.
 
+mod dimension;
+mod parse;
+mod term;
+
+pub use dimension::Dimension;
+pub use parse::{ParseError, function_names, leading_name, leading_number, parse};
+pub use term::{Term, stack_depth};
+
 /// The deepest stack that a formula may need on the device.
 pub const DEVICE_STACK: usize = 8;
 
@@ -47,6 +55,9 @@ impl Formula {
     }
 
     pub fn at(&self, [x, y]: [f64; 2], time: f64) -> f64 {
+        if let [Op::Number(value)] = self.ops[..] {
+            return value;
+        }
         let mut stack = Vec::with_capacity(DEVICE_STACK);
         for op in &self.ops {
             let mut pop = || stack.pop().unwrap_or(f64::NAN);

@@ -1,9 +1,12 @@
 //! A logically rectangular mesh of quadrilaterals on the host.
 
 mod clip;
+mod generate;
+mod grading;
 mod quad;
 
 pub use clip::clip;
+pub use grading::{graded_lines, uniform_lines};
 pub use quad::Quad;
 
 pub type Point = [f64; 2];

@@ -1,0 +1,92 @@
+//! `ejecta check`: the resolved set-up, its totals and its memory need.
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use super::deck_arguments::DeckArguments;
+use crate::deck::memory::PEAK_BYTES_PER_CELL;
+use crate::error::{Error, Result};
+use crate::mesh::Geometry;
+use crate::problem::{Problem, UnitSystem};
+use crate::setup::starting_totals;
+
+const FIELD_BYTES_PER_CELL_IN_F32: usize = 256;
+
+/// The summary is a TOML comment, so the whole output is a deck.
+pub fn run(arguments: DeckArguments) -> Result<ExitCode> {
+    let problem = arguments.load()?;
+    let line = |(label, value): (String, String)| format!("# {label:<18} {value}\n");
+    let summary: String = summary(&problem).into_iter().map(line).collect();
+    print(&format!("{}\n{summary}", problem.resolved_deck))
+}
+
+/// A reader that has seen enough, such as `head`, is no failure.
+pub fn print(text: &str) -> Result<ExitCode> {
+    match std::io::stdout().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::Failed(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}
+
+fn summary(problem: &Problem) -> Vec<(String, String)> {
+    let (mesh, start) = (&problem.mesh, &problem.start);
+    let is_plane = mesh.geometry == Geometry::Xy;
+    let [length, mass, momentum, energy] = match problem.units {
+        UnitSystem::Cgs => [(1.0, "cm"), (1.0, "g"), (1.0, "g cm/s"), (1.0, "erg")],
+        UnitSystem::Si => [(1e2, "m"), (1e3, "kg"), (1e5, "kg m/s"), (1e7, "J")],
+    };
+    let depth = if is_plane { length.0 } else { 1.0 };
+    let total =
+        |value: f64, (size, unit): (f64, &str)| format!("{:.6e} {unit}", value * depth / size);
+    let range = |[low, high]: [f64; 2]| {
+        format!("{:.4e} to {:.4e} {}", low / length.0, high / length.0, length.1)
+    };
+    let cells = mesh.cell_count();
+    let edges = (0..cells).flat_map(|cell| {
+        let [a, b, _, d] = mesh.quad(cell).0;
+        [b, d].map(|end| (end[0] - a[0]).hypot(end[1] - a[1]))
+    });
+    let widen = |[low, high]: [f64; 2], edge: f64| [low.min(edge), high.max(edge)];
+    let edges = edges.filter(|&edge| edge > 0.0).fold([f64::INFINITY, 0.0], widen);
+    let vacuum = start.mass.iter().filter(|&&mass| mass == 0.0).count();
+    let totals = starting_totals(problem);
+    let megabytes =
+        |bytes_per_cell: usize| format!("{:.1} MB", (cells * bytes_per_cell) as f64 / 1e6);
+
+    let mut lines = Vec::new();
+    let mut add = |label: &str, value: String| lines.push((label.to_owned(), value));
+    add(
+        "cells",
+        format!("{} x {} = {cells}, of which {vacuum} are vacuum", mesh.cells[0], mesh.cells[1]),
+    );
+    add("x", range(mesh.extent()[0]));
+    add("y", range(mesh.extent()[1]));
+    add("cell edges", range(edges));
+    add(
+        "totals",
+        if is_plane {
+            format!("for a depth of 1 {}", length.1)
+        } else {
+            "for the full turn".into()
+        },
+    );
+    add("mass", total(totals.mass, mass));
+    for (name, fractions) in &start.fractions {
+        let own = fractions.iter().zip(&start.mass).map(|(fraction, mass)| fraction * mass).sum();
+        add(&format!("  {name}"), total(own, mass));
+    }
+    if is_plane {
+        add("momentum x", total(totals.momentum[0], momentum));
+    }
+    add("momentum y", total(totals.momentum[1], momentum));
+    add("kinetic energy", total(totals.kinetic_energy, energy));
+    add("internal energy", total(totals.internal_energy, energy));
+    add("total energy", total(totals.kinetic_energy + totals.internal_energy, energy));
+    add("frames", (problem.output.times.len() + 2).to_string());
+    let [single, double] = [1, 2].map(|words| megabytes(words * FIELD_BYTES_PER_CELL_IN_F32));
+    add("memory for fields", format!("{single} in f32, {double} in f64"));
+    add("memory at most", megabytes(PEAK_BYTES_PER_CELL as usize));
+    lines
+}

@@ -1,0 +1,21 @@
+//! The arguments that name a deck, shared by the subcommands.
+
+use std::path::PathBuf;
+
+use crate::error::Result;
+use crate::problem::Problem;
+
+#[derive(clap::Args)]
+pub struct DeckArguments {
+    /// A deck's path, or the name of a built-in deck
+    pub deck: PathBuf,
+    /// Change one key of the deck, as in --set 'time.end=10 ns' or --set 'mesh.cells=[64,64]'
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+impl DeckArguments {
+    pub fn load(&self) -> Result<Problem> {
+        Problem::load(&self.deck, &self.set)
+    }
+}

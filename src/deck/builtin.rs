@@ -1,0 +1,60 @@
+//! The decks of `problems/`, embedded in the binary.
+
+use super::report::suggestion;
+
+macro_rules! decks {
+    ($($name:literal,)*) => {
+        &[$(($name, include_str!(concat!("../../problems/", $name, ".toml"))),)*]
+    };
+}
+
+/// Name and text: one line for each file in `problems/`.
+#[rustfmt::skip]
+pub const DECKS: &[(&str, &str)] = decks![
+];
+
+/// Letter case is free, and `-` may stand for `_`.
+pub fn find(name: &str) -> Option<(&'static str, &'static str)> {
+    let name = name.to_lowercase().replace('-', "_");
+    DECKS.iter().copied().find(|deck| deck.0 == name)
+}
+
+pub fn title(text: &str) -> String {
+    let title = || Some(toml_edit::Document::parse(text).ok()?.get("title")?.as_str()?.to_owned());
+    title().unwrap_or_default()
+}
+
+/// What to tell a user who asked for a deck that is not here.
+pub fn hint(name: &str) -> String {
+    match suggestion(name, DECKS.iter().map(|deck| deck.0)) {
+        Some(question) => format!("of the built-in decks, {question}"),
+        None => "`ejecta new` lists the built-in decks".into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::problem::Problem;
+
+    #[test]
+    fn every_deck_in_the_folder_is_built_in() {
+        let folder = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/problems")).unwrap();
+        let files: BTreeSet<String> = folder
+            .filter_map(|entry| {
+                Some(entry.ok()?.file_name().to_str()?.strip_suffix(".toml")?.into())
+            })
+            .collect();
+        assert_eq!(files, DECKS.iter().map(|deck| deck.0.to_owned()).collect());
+    }
+
+    #[test]
+    fn every_built_in_deck_loads_and_has_a_title() {
+        for (name, text) in DECKS {
+            let problem = Problem::load(name, &[]).unwrap_or_else(|error| panic!("{error}"));
+            assert!(!problem.title.is_empty() && problem.title == title(text), "{name}");
+        }
+    }
+}

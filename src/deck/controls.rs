@@ -1,0 +1,146 @@
+//! `[hydro]`, `[ale]`, `[time]`, `[output]` and `[[probe]]`.
+
+use super::field::Range;
+use super::section::Section;
+use super::tree::Value;
+use crate::formula::Dimension;
+use crate::mesh::{Geometry, Mesh};
+use crate::problem::{
+    Ale, Hydro, LostKineticEnergy, Output, Probe, Remap, Rezone, RzScheme, Time, Viscosity,
+};
+
+/// Frames are numbered with four digits.
+pub const MAX_FRAMES: usize = 10_000;
+pub const MAX_PROBES: usize = 256;
+const CHECKPOINT_SECONDS: f64 = 600.0;
+
+pub fn hydro(deck: &Section, geometry: Option<Geometry>) -> Hydro {
+    let (hydro, default) = (deck.section("hydro"), Hydro::default());
+    let number = |key, range, default| hydro.quantity_or(key, Dimension::NUMBER, range, default);
+    let viscosities = [
+        ("tensor", Viscosity::Tensor),
+        ("edge", Viscosity::Edge),
+        ("bulk", Viscosity::Bulk),
+        ("none", Viscosity::None),
+    ];
+    let schemes =
+        [("area-weighted", RzScheme::AreaWeighted), ("control-volume", RzScheme::ControlVolume)];
+    let factor = Range::NOT_NEGATIVE.at_most(100.0);
+    Hydro {
+        enabled: hydro.flag_or("enabled", default.enabled),
+        viscosity: hydro.choice_or("viscosity", &viscosities, default.viscosity),
+        linear_viscosity: number("linear_viscosity", factor, default.linear_viscosity),
+        quadratic_viscosity: number("quadratic_viscosity", factor, default.quadratic_viscosity),
+        merit: number("merit", factor, default.merit),
+        courant: number("courant", Range::SHARE, default.courant),
+        rz_scheme: hydro.choice_or("rz_scheme", &schemes, default.rz_scheme),
+        nondynamical_points: hydro.flag_or("nondynamical_points", default.nondynamical_points),
+        gravity: gravity(&hydro, geometry).unwrap_or(default.gravity),
+        energy_source: hydro
+            .optional("energy_source")
+            .device_formula(Dimension::SPECIFIC_POWER, Range::ANY),
+    }
+}
+
+fn gravity(hydro: &Section, geometry: Option<Geometry>) -> Option<[f64; 2]> {
+    let field = hydro.defaulted("gravity", Value::zero_vector());
+    let gravity = field.vector(Dimension::ACCELERATION)?;
+    if geometry == Some(Geometry::Rz) && gravity[0] != 0.0 {
+        return field.refuse("in rz gravity acts along the axis, so its first component must be 0");
+    }
+    Some(gravity)
+}
+
+pub fn ale(deck: &Section) -> Ale {
+    let (ale, default) = (deck.section("ale"), Ale::default());
+    let number = |key, range, default| ale.quantity_or(key, Dimension::NUMBER, range, default);
+    let rezoners = [
+        ("auto", Rezone::Auto),
+        ("winslow", Rezone::Winslow),
+        ("reference-jacobian", Rezone::ReferenceJacobian),
+        ("eulerian", Rezone::Eulerian),
+        ("none", Rezone::None),
+    ];
+    let remaps = [("repair", Remap::Repair), ("fcr", Remap::Fcr)];
+    let fates = [("heat", LostKineticEnergy::Heat), ("tally", LostKineticEnergy::Tally)];
+    let (thin, cutoff) = (Range::POSITIVE.at_most(0.01), Range::NOT_NEGATIVE.at_most(1.0));
+    Ale {
+        rezone: ale.choice_or("rezone", &rezoners, default.rezone),
+        remap: ale.choice_or("remap", &remaps, default.remap),
+        every: ale.count_or("every", 1, default.every),
+        threshold: number("threshold", Range::NOT_NEGATIVE, default.threshold),
+        max_movement: number("max_movement", Range::NOT_NEGATIVE, default.max_movement),
+        lost_kinetic_energy: ale.choice_or(
+            "lost_kinetic_energy",
+            &fates,
+            default.lost_kinetic_energy,
+        ),
+        vacuum_density: number("vacuum_density", thin, default.vacuum_density),
+        velocity_cutoff: number("velocity_cutoff", cutoff, default.velocity_cutoff),
+    }
+}
+
+pub fn time(deck: &Section) -> Option<Time> {
+    let time = deck.section("time");
+    let end = time.required("end").quantity(Dimension::TIME, Range::POSITIVE);
+    let max_cycles = time.optional("max_cycles").count(0);
+    let max_step = time.optional("max_step").quantity(Dimension::TIME, Range::POSITIVE);
+    Some(Time { end: end?, max_cycles, max_step })
+}
+
+pub fn output(deck: &Section, end: Option<f64>, mesh: Option<&Mesh>) -> Output {
+    let output = deck.section("output");
+    let wall_clock = Value::quantity(CHECKPOINT_SECONDS, Dimension::TIME);
+    Output {
+        times: frame_times(&output, end).unwrap_or_default(),
+        checkpoint_every: output
+            .defaulted("checkpoint_every", wall_clock)
+            .quantity(Dimension::TIME, Range::POSITIVE)
+            .unwrap_or(CHECKPOINT_SECONDS),
+        probes: probes(deck, mesh),
+        deck_folder: deck.context.folder.clone(),
+    }
+}
+
+fn frame_times(output: &Section, end: Option<f64>) -> Option<Vec<f64>> {
+    let (listed, every) = (output.optional("times"), output.optional("every"));
+    let mut times: Vec<f64> = (listed.list(MAX_FRAMES).iter().flatten())
+        .filter_map(|time| time.quantity(Dimension::TIME, Range::NOT_NEGATIVE))
+        .collect();
+    let (interval, end) = (every.quantity(Dimension::TIME, Range::POSITIVE), end?);
+    if let Some(interval) = interval {
+        // Rounded, so that three times 0.1 is 0.3.
+        let multiple =
+            |count: usize| format!("{:.14e}", count as f64 * interval).parse::<f64>().ok();
+        times.extend((1..=MAX_FRAMES).map_while(multiple).take_while(|&time| time < end));
+    }
+    let coincide = |earlier: f64, later: f64| later - earlier <= 1e-12 * later;
+    times.retain(|&time| time > 0.0 && !coincide(time, end));
+    times.sort_by(f64::total_cmp);
+    times.dedup_by(|later, earlier| coincide(*earlier, *later));
+    if times.len() + 2 > MAX_FRAMES {
+        let culprit = if every.is_given() { every } else { listed };
+        return culprit.refuse(format!("asks for more than the limit of {MAX_FRAMES} frames"));
+    }
+    Some(times)
+}
+
+fn probes(deck: &Section, mesh: Option<&Mesh>) -> Vec<Probe> {
+    let mut probes: Vec<Probe> = Vec::new();
+    for (index, probe) in deck.optional("probe").sections(MAX_PROBES).iter().flatten().enumerate() {
+        let name_field = probe.defaulted("name", Value::Text(format!("probe_{}", index + 1)));
+        let (place, moving) = (probe.required("at"), probe.flag_or("moving", false));
+        let (Some(name), Some(at)) = (name_field.name(), place.vector(Dimension::LENGTH)) else {
+            continue;
+        };
+        if probes.iter().any(|other| other.name.eq_ignore_ascii_case(&name)) {
+            name_field.refuse::<()>("another probe has this name");
+        }
+        // A fixed probe may wait outside for the mesh to reach it.
+        if moving && mesh.is_some_and(|mesh| !mesh.spans(at)) {
+            place.refuse::<()>("a moving probe must start inside the mesh");
+        }
+        probes.push(Probe { name, at, moving });
+    }
+    probes
+}

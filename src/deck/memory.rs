@@ -1,0 +1,44 @@
+//! How large a mesh may be.
+
+pub const MAX_CELLS: u64 = 1 << 28;
+/// A run's peak, with the set-up, the fields in f64 and a frame being written.
+pub const PEAK_BYTES_PER_CELL: u64 = 800;
+
+/// The memory of the machine, or of the job or container if that is less. None where unknown.
+pub fn installed() -> Option<u64> {
+    let read = |path: &str| std::fs::read_to_string(path).ok();
+    let table = read("/proc/meminfo")?;
+    let line = table.lines().find_map(|line| line.strip_prefix("MemTotal:"))?;
+    let machine = line.split_whitespace().next()?.parse::<u64>().ok()? * 1024;
+
+    let groups = read("/proc/self/cgroup").unwrap_or_default();
+    let group = groups.lines().find_map(|line| line.strip_prefix("0::")).unwrap_or("/");
+    let limits = (std::path::Path::new(group).ancestors())
+        .map(|group| format!("/sys/fs/cgroup{}/memory.max", group.display()))
+        .chain(["/sys/fs/cgroup/memory/memory.limit_in_bytes".into()])
+        .filter_map(|path| read(&path)?.trim().parse::<u64>().ok());
+    limits.chain([machine]).min()
+}
+
+/// Refuses a mesh that is too large, and names the largest of the same shape that is not.
+pub fn check_size([nx, ny]: [u64; 2], memory: Option<u64>) -> Result<[usize; 2], String> {
+    let fitting = memory.map_or(MAX_CELLS, |bytes| MAX_CELLS.min(bytes / PEAK_BYTES_PER_CELL));
+    let cells = nx as f64 * ny as f64;
+    if cells <= fitting as f64 {
+        return Ok([nx as usize, ny as usize]);
+    }
+    let shrink = (fitting as f64 / cells).sqrt();
+    let [fit_x, fit_y] =
+        [nx, ny].map(|count| ((count as f64 * shrink) as u64).clamp(1, fitting.max(1)));
+    let limit = match memory {
+        Some(bytes) if fitting < MAX_CELLS => {
+            format!("this machine has {:.1} GB", bytes as f64 / 1e9)
+        }
+        _ => format!("the limit is {MAX_CELLS} cells"),
+    };
+    let need = cells * PEAK_BYTES_PER_CELL as f64 / 1e9;
+    Err(format!(
+        "{nx} x {ny} cells need about {need:.1} GB of memory, but {limit}; \
+         the largest mesh of this shape that fits is {fit_x} x {fit_y}"
+    ))
+}

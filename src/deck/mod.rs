@@ -1,0 +1,151 @@
+//! TOML, units and formulas to a checked [`Problem`].
+
+mod boundary;
+pub mod builtin;
+mod controls;
+mod field;
+mod material;
+pub mod memory;
+mod mesh;
+mod parameters;
+mod region;
+mod report;
+mod scope;
+mod section;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod units;
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use crate::error::{Error, Result};
+use crate::formula::Dimension;
+use crate::mesh::Geometry;
+use crate::problem::{Problem, UnitSystem};
+use crate::text::{read_text, tidy};
+use report::Report;
+use scope::{Fault, Scope};
+use section::{Context, Section};
+use tree::{Origin, Table, Value};
+
+const FORMAT: u64 = 1;
+const MAX_DECK_BYTES: usize = 1 << 20;
+
+impl Problem {
+    /// Reads a deck from a file or, if there is no such file, the built-in deck of that name.
+    /// Each override is a `KEY=VALUE`, as `--set` takes it.
+    pub fn load(deck: impl AsRef<Path>, overrides: &[String]) -> Result<Self> {
+        let path = deck.as_ref();
+        let name = path.display().to_string();
+        // A folder of results may well have the name of a built-in deck.
+        if let Some((name, text)) = builtin::find(&name).filter(|_| !path.is_file()) {
+            return Context::new(name, text, Path::new("."), overrides)?.problem();
+        }
+        if matches!(path.try_exists(), Ok(false)) {
+            let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+            let hint = builtin::hint(&stem);
+            return Err(Error::Input(format!("`{name}` is no file and no built-in deck; {hint}")));
+        }
+        let folder = path.parent().filter(|folder| *folder != Path::new(""));
+        Context::new(&name, &read_text(path)?, folder.unwrap_or(Path::new(".")), overrides)?
+            .problem()
+    }
+
+    /// Reads a deck from its text. Paths in it are relative to the current folder.
+    pub fn from_text(text: &str, overrides: &[String]) -> Result<Self> {
+        Context::new("deck", text, Path::new("."), overrides)?.problem()
+    }
+}
+
+/// A number with a unit, as an option of the command line gives it, in CGS.
+pub fn parse_quantity(text: &str, dimension: Dimension, system: UnitSystem) -> Result<f64> {
+    match Scope::new(Some(system)).formula(text, dimension).map(|formula| formula.as_constant()) {
+        Ok(Some(value)) if value.is_finite() => Ok(value),
+        Err(Fault::Wrong(why)) => Err(Error::Input(why)),
+        _ => Err(Error::Input(format!("`{text}` is not a finite constant"))),
+    }
+}
+
+impl Context {
+    fn new(name: &str, text: &str, folder: &Path, overrides: &[String]) -> Result<Self> {
+        if text.len() > MAX_DECK_BYTES {
+            return Err(Error::Input(format!("{name} is larger than a deck's limit of 1 MiB")));
+        }
+        Ok(Self {
+            report: Report {
+                name: name.into(),
+                text: tidy(text),
+                overrides: overrides.to_vec(),
+                errors: Default::default(),
+            },
+            scope: Default::default(),
+            folder: std::path::absolute(folder).unwrap_or_else(|_| PathBuf::from(folder)),
+            opened: Default::default(),
+        })
+    }
+
+    fn problem(&self) -> Result<Problem> {
+        let root =
+            Table::parse(&self.report.text).map_err(|error| self.report.add_syntax_error(&error));
+        let problem = root.ok().and_then(|root| self.read(&root));
+        problem.filter(|_| self.report.is_clean()).ok_or_else(|| self.report.to_error())
+    }
+
+    fn read(&self, root: &Rc<Table>) -> Option<Problem> {
+        let parameters_in_file =
+            root.get("parameters").and_then(|node| Some(node.as_table()?.keys()));
+        for (index, setting) in self.report.overrides.iter().enumerate() {
+            if let Err(why) = root.apply(setting, Origin::Override(index)) {
+                self.report.add(Origin::Override(index), why);
+            }
+        }
+        let deck = Section::open(self, root.clone(), String::new(), Origin::Nowhere);
+        let format = deck.defaulted("format", Value::Integer(FORMAT as i64));
+        if let Some(other) = format.count(0).filter(|&format| format != FORMAT) {
+            return format.refuse(format!("this version reads format {FORMAT}, not {other}"));
+        }
+        let title = deck.optional("title").text().unwrap_or_default();
+        let geometry =
+            deck.required("geometry").choice(&[("xy", Geometry::Xy), ("rz", Geometry::Rz)]);
+        let units_field = deck.optional("units");
+        let units = units_field.choice(&[("cgs", UnitSystem::Cgs), ("si", UnitSystem::Si)]);
+        let units = units.unwrap_or(UnitSystem::Cgs);
+        self.scope.replace(Scope::new(units_field.is_given().then_some(units)));
+        parameters::define(&deck);
+
+        let (mesh, sides) = mesh::read(&deck, geometry);
+        let materials = material::read_all(&deck);
+        let regions = region::read_all(&deck, &materials, geometry);
+        let materials: Option<Vec<_>> =
+            materials.into_iter().map(|(_, material)| material).collect();
+        let conducts = (materials.as_ref())
+            .is_none_or(|all| all.iter().any(|material| material.conductivity.is_some()));
+        let boundaries = boundary::boundaries(&deck, sides, mesh.as_ref());
+        let heat_boundaries = boundary::heat_boundaries(&deck, sides, mesh.as_ref(), conducts);
+        let hydro = controls::hydro(&deck, geometry);
+        let ale = controls::ale(&deck);
+        let time = controls::time(&deck);
+        let output = controls::output(&deck, time.as_ref().map(|time| time.end), mesh.as_ref());
+        parameters::refuse_unused_overrides(&deck, &parameters_in_file.unwrap_or_default());
+        self.report_unknown_keys();
+
+        let (mesh, materials) = (mesh?, materials?);
+        let start = region::lay(&deck, &regions?, &mesh, &materials, hydro.rz_scheme)?;
+        Some(Problem {
+            title,
+            units,
+            resolved_deck: root.to_toml(),
+            mesh,
+            materials,
+            start,
+            boundaries: boundaries?,
+            heat_boundaries: heat_boundaries?,
+            hydro,
+            ale,
+            time: time?,
+            output,
+        })
+    }
+}

@@ -1,0 +1,137 @@
+//! `[[region]]`, and the starting state that the regions make.
+
+use super::field::{Field, Range};
+use super::report::alternatives;
+use super::section::Section;
+use super::tree::Value;
+use crate::constants::SPEED_OF_LIGHT;
+use crate::formula::Dimension;
+use crate::material::Material;
+use crate::mesh::{Geometry, Mesh};
+use crate::problem::{RzScheme, Start, UnitSystem};
+use crate::setup::{self, Fill, Heat, Region, Shape};
+
+pub const MAX_REGIONS: usize = 256;
+
+/// Each region with its table in the deck; None if any has an error.
+pub fn read_all<'a>(
+    deck: &Section<'a>,
+    materials: &[(String, Option<Material>)],
+    geometry: Option<Geometry>,
+) -> Option<(Vec<Region>, Vec<Section<'a>>)> {
+    let list = deck.required("region");
+    let sections = list.sections(MAX_REGIONS)?;
+    let mut names = Vec::new();
+    let mut read = |section: &Section| {
+        let field = section.optional("name");
+        let name = field.name();
+        if name.is_some() && names.contains(&name) {
+            field.refuse::<()>("another region has this name");
+        }
+        names.push(name.clone());
+        let (shape, fill) = (shape(section), fill(section, materials, geometry));
+        Some(Region { name, shape: shape?, fill: fill? })
+    };
+    let regions: Vec<_> = sections.iter().map(&mut read).collect();
+    Some((regions.into_iter().collect::<Option<_>>()?, sections))
+}
+
+pub fn lay(
+    deck: &Section,
+    (regions, sections): &(Vec<Region>, Vec<Section>),
+    mesh: &Mesh,
+    materials: &[Material],
+    scheme: RzScheme,
+) -> Option<Start> {
+    let faults = match setup::lay(mesh, materials, regions, scheme) {
+        Ok(start) => return Some(start),
+        Err(faults) => faults,
+    };
+    for fault in faults {
+        match (fault.region.map(|region| &sections[region]), fault.key) {
+            (Some(section), Some(key)) => section.optional(key).refuse::<()>(fault.why),
+            (Some(section), None) => section.refuse(fault.why),
+            (None, _) => deck.optional("region").refuse(fault.why),
+        };
+    }
+    None
+}
+
+fn shape(region: &Section) -> Option<Shape> {
+    let Some((key, field)) = region.one_of(&["box", "circle"]) else {
+        return Some(Shape::EVERYWHERE);
+    };
+    let shape = field.section()?;
+    if key == "box" {
+        let [x, y] = ["x", "y"].map(|key| match shape.optional(key) {
+            field if field.is_given() => field.interval(Dimension::LENGTH, Range::ANY),
+            _ => Some([f64::NEG_INFINITY, f64::INFINITY]),
+        });
+        return Some(Shape::Box([x?, y?]));
+    }
+    let center = shape.defaulted("center", Value::zero_vector()).vector(Dimension::LENGTH);
+    let radius = shape.required("radius").quantity(Dimension::LENGTH, Range::POSITIVE);
+    Some(Shape::Circle { center: center?, radius: radius? })
+}
+
+const HEAT_KEYS: [&str; 4] = ["temperature", "pressure", "energy", "total_energy"];
+
+/// The inner None is vacuum.
+fn fill(
+    region: &Section,
+    materials: &[(String, Option<Material>)],
+    geometry: Option<Geometry>,
+) -> Option<Option<Fill>> {
+    let field = region.required("material");
+    let name = field.text();
+    if name.as_ref().is_some_and(|name| name.trim().eq_ignore_ascii_case("vacuum")) {
+        let state = ["density", "velocity"].into_iter().chain(HEAT_KEYS);
+        // An override may empty a region, and cannot take its other keys away.
+        for key in state.filter(|key| region.optional(key).is_given()) {
+            if field.is_override() {
+                region.remove(key);
+            } else {
+                region.optional(key).refuse::<()>("vacuum has no state: leave this out");
+            }
+        }
+        return Some(None);
+    }
+    let material = name.and_then(|name| find_material(&field, &name, materials));
+    let density = region.required("density").formula(Dimension::DENSITY, Range::POSITIVE);
+    let heat = heat(region, geometry);
+    let below_light = Range::at_least(-SPEED_OF_LIGHT).at_most(SPEED_OF_LIGHT);
+    let velocity = (region.defaulted("velocity", Value::zero_vector()))
+        .pair(|part| part.formula(Dimension::SPEED, below_light));
+    Some(Some(Fill { material: material?, density: density?, heat: heat?, velocity: velocity? }))
+}
+
+fn find_material(
+    field: &Field,
+    name: &str,
+    materials: &[(String, Option<Material>)],
+) -> Option<usize> {
+    let mut names: Vec<&str> = materials.iter().map(|material| material.0.as_str()).collect();
+    let exact = names.iter().position(|known| *known == name);
+    let found =
+        exact.or_else(|| names.iter().position(|known| known.eq_ignore_ascii_case(name.trim())));
+    found.or_else(|| {
+        names.push("vacuum");
+        field.refuse(format!("there is no [material.{name}]; {}", alternatives(name, &names)))
+    })
+}
+
+fn heat(region: &Section, geometry: Option<Geometry>) -> Option<Heat> {
+    let (key, field) = region.exactly_one_of(&HEAT_KEYS)?;
+    let formula = |dimension| field.formula(dimension, Range::NOT_NEGATIVE);
+    Some(match key {
+        "temperature" => Heat::Temperature(formula(Dimension::TEMPERATURE)?),
+        "pressure" => Heat::Pressure(formula(Dimension::PRESSURE)?),
+        "energy" => Heat::Energy(formula(Dimension::SPECIFIC_ENERGY)?),
+        _ => {
+            // A plane problem is one unit of length deep: a metre in SI, but 1 cm in the program.
+            let si = region.context.scope.borrow().system == Some(UnitSystem::Si);
+            let depth = if si && geometry == Some(Geometry::Xy) { 100.0 } else { 1.0 };
+            Heat::Total(field.quantity(Dimension::ENERGY, Range::NOT_NEGATIVE)? / depth)
+        }
+    })
+}

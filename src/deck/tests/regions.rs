@@ -1,0 +1,139 @@
+use std::f64::consts::{PI, TAU};
+
+use super::{GAS, assert_close, load, refusal};
+use crate::problem::Problem;
+use crate::setup::starting_totals;
+
+const MESHES: [&str; 6] = [
+    "mesh.cells=[1, 1]",
+    "mesh.cells=[10, 20]",
+    "mesh.cells=[97, 61]",
+    "mesh={x=[0, 1], y=[0, 1], cells=[13, 17], map=['x + 0.14*sin(2*pi*x)*sin(2*pi*y)', 'y + 0.1*sin(pi*y)*x']}",
+    "mesh={x=[0, 1], y=[0, 1], cells=[20, 20], grading.y={fine=[0.49, 0.5], share=0.3}}",
+    "mesh={kind='polar', radius=[0, 2], angle=[0, '90 deg'], cells=[20, 7]}",
+];
+
+/// An override that replaces the regions with cold gas of unit density, each with these keys.
+fn regions(each: &[&str]) -> String {
+    let table = |keys: &&str| match keys.contains("material") {
+        true => format!("{{{keys}}}"),
+        false => format!("{{material='gas', density=1, energy=0, {keys}}}"),
+    };
+    format!("region=[{}]", each.iter().map(table).collect::<Vec<_>>().join(","))
+}
+
+fn region_mass(problem: &Problem, index: usize) -> f64 {
+    problem.start.fractions[index].1.iter().zip(&problem.start.mass).map(|(a, b)| a * b).sum()
+}
+
+#[test]
+fn shapes_and_their_overlaps_have_their_exact_mass_on_any_mesh() {
+    let round = "name='a', circle={center=[0.5, 0.5], radius=0.3}";
+    let lens = 2.0 * 0.09 * (1.0_f64 / 3.0).acos() - 0.1 * 0.32_f64.sqrt();
+    let cases: [(&str, &[&str], f64); 7] = [
+        (
+            "xy",
+            &[round, "material='vacuum', circle={center=[0.62, 0.66], radius=0.3}"],
+            PI * 0.09 - lens,
+        ),
+        ("xy", &[round, "box={x=[0.5, 0.9], y=[0.5, 0.9]}"], 0.75 * PI * 0.09),
+        ("xy", &[round, "circle={center=[0.5, 0.6], radius=0.2}"], PI * 0.05),
+        ("rz", &[round], TAU * 0.5 * PI * 0.09),
+        ("rz", &["name='a', circle={center=[0, 0.45], radius=0.4}"], 4.0 / 3.0 * PI * 0.064),
+        (
+            "rz",
+            &["name='a', circle={center=[0, 0.5], radius=0.4}", "box.y=[0, 0.8]"],
+            PI * 0.01 * 1.1 / 3.0,
+        ),
+        ("rz", &["name='a', box={x=[0.11, 0.73], y=[0.2, 0.57]}"], PI * (0.5329 - 0.0121) * 0.37),
+    ];
+    for (geometry, shapes, volume) in cases {
+        for mesh in MESHES {
+            let problem = load(GAS, &[&format!("geometry={geometry}"), mesh, &regions(shapes)]);
+            assert_close(region_mass(&problem, 0), volume, 1e-12);
+        }
+    }
+}
+
+#[test]
+fn random_regions_have_totals_that_do_not_depend_on_the_mesh() {
+    let mut random = fastrand::Rng::with_seed(2);
+    for _ in 0..20 {
+        let mut region = |_| {
+            let [x, y, size, speed] = [(); 4].map(|_| 0.05 + 0.4 * random.f64());
+            let shape = match random.bool() {
+                true => format!("box={{x=[{x}, {}], y=[{y}, {}]}}", x + size, y + speed),
+                false => format!("circle={{center=[{x}, {y}], radius={size}}}"),
+            };
+            format!("material='gas', {shape}, density={x}, pressure={y}, velocity=[0, {speed}]")
+        };
+        let mut each: Vec<String> = (0..4).map(&mut region).collect();
+        each.push("material='vacuum', circle={center=[0.3, 0.3], radius=0.1}".into());
+        let regions = regions(&each.iter().map(String::as_str).collect::<Vec<_>>());
+        let geometry = if random.bool() { "geometry=xy" } else { "geometry=rz" };
+        let scheme =
+            ["hydro.rz_scheme=area-weighted", "hydro.rz_scheme=control-volume"][random.usize(0..2)];
+        let totals =
+            MESHES.map(|mesh| starting_totals(&load(GAS, &[geometry, scheme, mesh, &regions])));
+        let energy = |index: usize| totals[index].kinetic_energy + totals[index].internal_energy;
+        for index in 1..totals.len() {
+            assert_close(totals[index].mass, totals[0].mass, 1e-12);
+            assert_close(totals[index].momentum[1], totals[0].momentum[1], 1e-12);
+            assert_close(energy(index), energy(0), 1e-12);
+        }
+    }
+}
+
+#[test]
+fn a_region_far_smaller_than_a_cell_delivers_its_total_energy() {
+    for shape in ["circle.radius=1e-9", "box={x=[0, 1e-11], y=[0, 1e-11]}"] {
+        let source = format!("material='gas', density=1, total_energy=3, {shape}");
+        let problem = load(GAS, &["geometry=rz", &regions(&["name='cold'", &source])]);
+        assert_close(problem.start.mass[0] * problem.start.energy[0], 3.0, 1e-14);
+        assert!(problem.start.energy[1..].iter().all(|&energy| energy == 0.0));
+    }
+}
+
+#[test]
+fn an_edge_on_a_mesh_line_leaves_no_sliver() {
+    let shape = regions(&["box={x=['3000.1 + 0.2', 3000.7], y=['0.1*3', 0.75]}"]);
+    let start = load(GAS, &["mesh={x=[3000, 3001], y=[0, 1], cells=[10, 10]}", &shape]).start;
+    assert_eq!(start.mass.iter().filter(|&&mass| mass > 0.0).count(), 4 * 5);
+}
+
+#[test]
+fn matter_that_moves_as_one_is_not_heated() {
+    let start =
+        load(GAS, &[MESHES[3], &regions(&["circle.radius=0.7, velocity=[0.1, 0.3]"])]).start;
+    assert!(start.energy.iter().all(|&energy| energy == 0.0));
+}
+
+#[test]
+fn a_singular_inflow_keeps_the_symmetry_of_a_polar_mesh() {
+    let problem = load(GAS, &[MESHES[5], &regions(&["velocity=['-x/r', '-y/r']"])]);
+    problem.start.velocity.iter().for_each(|[u, v]| assert_close(u.hypot(*v), 1.0, 1e-14));
+    assert!(problem.start.energy.iter().all(|&energy| energy == 0.0));
+}
+
+#[test]
+fn only_different_materials_may_not_share_a_cell() {
+    let split = |at: f64| {
+        let other = format!("material='other', density=1, energy=0, box.x=[{at}, 0.75]");
+        regions(&["box.x=[0.25, 0.75]", &other])
+    };
+    let message = refusal(GAS, &["material.other.gamma=2", &split(0.6)]);
+    assert!(message.contains("cell (2, 0)") && message.contains("mixed cell"), "{message}");
+    assert_eq!(load(GAS, &["material.other.gamma=1.4", &split(0.6)]).start.material, [0; 16]);
+    // The outer columns are vacuum.
+    let start = load(GAS, &["material.other.gamma=2", &split(0.5)]).start;
+    assert_eq!(start.material, [0, 0, 1, 1].repeat(4));
+    assert_eq!([start.mass[0], start.mass[3], start.energy[3]], [0.0; 3]);
+}
+
+#[test]
+fn different_materials_may_meet_on_a_ring_of_a_polar_mesh() {
+    let shell =
+        regions(&["name='outside'", "material='core', density=1, energy=0, circle.radius=0.7"]);
+    let start = load(GAS, &[MESHES[5], "material.core.gamma=2", &shell]).start;
+    assert!((0..140).all(|cell| start.material[cell] == usize::from(cell % 20 < 7)));
+}
