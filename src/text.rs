@@ -29,7 +29,14 @@ pub fn read_text(path: &Path) -> Result<String> {
 
 fn decode(bytes: &[u8]) -> Option<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
-    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
+    let text = if encoding == UTF_8 {
+        // Whatever is not UTF-8 is Windows-1252: a file edited on two systems may hold both.
+        let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+        let chunks = bytes[mark..].utf8_chunks();
+        chunks.flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect()
+    } else {
+        encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?.into_owned()
+    };
     (!text.contains('\0')).then(|| tidy(&text))
 }
 
@@ -42,10 +49,8 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
         UTF_16LE
     } else if zeros_from(0) {
         UTF_16BE
-    } else if std::str::from_utf8(bytes).is_ok() {
-        UTF_8
     } else {
-        WINDOWS_1252
+        UTF_8
     }
 }
 
@@ -65,6 +70,7 @@ mod tests {
     fn every_encoding_gives_the_same_text() {
         let windows = CLEAN.replace('\n', "\r\n");
         let mut files = vec![WINDOWS_1252.encode(&windows).0.into_owned()];
+        files.push(b"size = \"11 \xc2\xb5m\"\nangle = \"90\xb0\"\n".to_vec());
         for text in [format!("\u{feff}{windows}"), windows, CLEAN.replace('\n', "\r")] {
             files.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
             files.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());

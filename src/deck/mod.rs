@@ -70,6 +70,11 @@ pub fn parse_quantity(text: &str, dimension: Dimension, system: UnitSystem) -> R
 
 impl Context {
     fn new(name: &str, text: &str, folder: &Path, overrides: &[String]) -> Result<Self> {
+        if text.trim().is_empty() && overrides.is_empty() {
+            return Err(Error::Input(format!(
+                "{name} is empty; `ejecta new` has decks to start from"
+            )));
+        }
         if text.len() > MAX_DECK_BYTES {
             return Err(Error::Input(format!("{name} is larger than a deck's limit of 1 MiB")));
         }

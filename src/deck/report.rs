@@ -79,6 +79,9 @@ fn printable(text: &str, length: usize) -> String {
 
 fn syntax_hint(line: &str) -> Option<&'static str> {
     let code = line.split('#').next()?;
+    if code.starts_with("```") {
+        return Some("remove the Markdown fences around the deck");
+    }
     if code.contains(['“', '”', '‘', '’', '„']) {
         return Some("use straight quotes (\"), not curly ones");
     }
