@@ -11,6 +11,23 @@ macro_rules! decks {
 /// Name and text: one line for each file in `problems/`.
 #[rustfmt::skip]
 pub const DECKS: &[(&str, &str)] = decks![
+    "column",
+    "kidder",
+    "leblanc",
+    "noh",
+    "noh_cylinder",
+    "noh_square",
+    "rayleigh_taylor",
+    "rest",
+    "saltzman",
+    "sedov",
+    "shell",
+    "shell_cylinder",
+    "shell_slab",
+    "shell_square",
+    "sod",
+    "taylor_green",
+    "triple_point",
 ];
 
 /// Letter case is free, and `-` may stand for `_`.
