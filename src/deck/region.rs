@@ -8,8 +8,10 @@ use crate::constants::SPEED_OF_LIGHT;
 use crate::formula::Dimension;
 use crate::material::Material;
 use crate::mesh::{Geometry, Mesh};
+use crate::output::read_frame;
 use crate::problem::{RzScheme, Start, UnitSystem};
-use crate::setup::{self, Fill, Heat, Region, Shape};
+use crate::remap::transfer::Donor;
+use crate::setup::{self, Fill, Given, Heat, Matter, Region, Shape};
 
 pub const MAX_REGIONS: usize = 256;
 
@@ -76,6 +78,10 @@ fn shape(region: &Section) -> Option<Shape> {
 
 const HEAT_KEYS: [&str; 4] = ["temperature", "pressure", "energy", "total_energy"];
 
+fn state_keys() -> impl Iterator<Item = &'static str> {
+    ["density", "velocity"].into_iter().chain(HEAT_KEYS)
+}
+
 /// The inner None is vacuum.
 fn fill(
     region: &Section,
@@ -85,7 +91,7 @@ fn fill(
     let field = region.required("material");
     let name = field.text();
     if name.as_ref().is_some_and(|name| name.trim().eq_ignore_ascii_case("vacuum")) {
-        let state = ["density", "velocity"].into_iter().chain(HEAT_KEYS);
+        let state = ["frame", "offset"].into_iter().chain(state_keys());
         // An override may empty a region, and cannot take its other keys away.
         for key in state.filter(|key| region.optional(key).is_given()) {
             if field.is_override() {
@@ -97,12 +103,48 @@ fn fill(
         return Some(None);
     }
     let material = name.and_then(|name| find_material(&field, &name, materials));
+    let matter = if region.optional("frame").is_given() {
+        frame(region, geometry).map(Box::new).map(Matter::Frame)
+    } else {
+        given(region, geometry).map(Matter::Given)
+    };
+    Some(Some(Fill { material: material?, matter: matter? }))
+}
+
+fn frame(region: &Section, geometry: Option<Geometry>) -> Option<Donor> {
+    let (field, shift) =
+        (region.optional("frame"), region.defaulted("offset", Value::zero_vector()));
+    for key in state_keys().filter(|key| region.optional(key).is_given()) {
+        // An override may restart a region from a frame, and cannot take its other keys away.
+        if field.is_override() && !region.optional(key).is_override() {
+            region.remove(key);
+        } else {
+            region.optional(key).refuse::<()>("the frame gives the state: leave this out");
+        }
+    }
+    let offset = shift.vector(Dimension::LENGTH);
+    let mut snapshot = field.accept(read_frame(&region.path("frame")?))?.snapshot;
+    let ([dx, dy], mesh) = (offset?, &mut snapshot.mesh);
+    if mesh.geometry != geometry? {
+        let [theirs, ours] =
+            if mesh.geometry == Geometry::Rz { ["rz", "xy"] } else { ["xy", "rz"] };
+        return field.refuse(format!("the frame is in {theirs}, but this deck is in {ours}"));
+    }
+    if mesh.geometry == Geometry::Rz && dx != 0.0 {
+        return shift
+            .refuse("in rz a frame moves along the axis, so the first component must be 0");
+    }
+    mesh.nodes.iter_mut().for_each(|node| *node = [node[0] + dx, node[1] + dy]);
+    field.accept(Donor::new(&snapshot))
+}
+
+fn given(region: &Section, geometry: Option<Geometry>) -> Option<Given> {
     let density = region.required("density").formula(Dimension::DENSITY, Range::POSITIVE);
     let heat = heat(region, geometry);
     let below_light = Range::at_least(-SPEED_OF_LIGHT).at_most(SPEED_OF_LIGHT);
     let velocity = (region.defaulted("velocity", Value::zero_vector()))
         .pair(|part| part.formula(Dimension::SPEED, below_light));
-    Some(Some(Fill { material: material?, density: density?, heat: heat?, velocity: velocity? }))
+    Some(Given { density: density?, heat: heat?, velocity: velocity? })
 }
 
 fn find_material(

@@ -48,12 +48,16 @@ impl Quad {
         }
     }
 
-    /// The volumes of the four subzones that join the centre to the edges' midpoints.
     pub fn subzone_volumes(&self, geometry: Geometry) -> [f64; 4] {
+        self.subzones().map(|subzone| subzone.volume(geometry))
+    }
+
+    /// The four parts that lines from the centre to the edges' midpoints make.
+    pub fn subzones(&self) -> [Self; 4] {
         let centre = between(between(self.0[0], self.0[2]), between(self.0[1], self.0[3]));
         std::array::from_fn(|k| {
             let [at, next, last] = [k, k + 1, k + 3].map(|n| self.0[n % 4]);
-            Quad([at, between(at, next), centre, between(at, last)]).volume(geometry)
+            Quad([at, between(at, next), centre, between(at, last)])
         })
     }
 

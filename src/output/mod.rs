@@ -26,6 +26,8 @@ mod tests;
 
 pub use crater::Crater;
 pub use fields::Centring;
+#[cfg(test)]
+pub use frame::write_frame;
 pub use frame::{Frame, Header, read_frame};
 pub use history::Progress;
 pub use recorder::{Bookmark, Recorder};

@@ -15,7 +15,7 @@ use overlap::{Tree, intersect, quadrature};
 /// Gas up to this many times the floor is still vacuum: shocks run through the floor too.
 const VACUUM_MARGIN: f64 = 10.0;
 
-/// What a polygon holds. In rz it is for the full turn.
+/// What a part of the plane holds. In rz it is for the full turn.
 #[derive(Clone, Debug, Default)]
 pub struct Content {
     /// The part that is not vacuum.
@@ -39,6 +39,7 @@ pub struct Donor {
     density: Vec<Linear>,
     velocity: Vec<[Linear; 2]>,
     energy: Vec<Linear>,
+    regions: Vec<String>,
     fractions: Vec<Vec<Linear>>,
 }
 
@@ -110,7 +111,7 @@ impl Donor {
         };
         if let Some(cell) = cells().find(|&cell| !is_sound(cell)) {
             let (i, j) = (cell % mesh.cells[0], cell / mesh.cells[0]);
-            return Err(Error::Input(format!("its mesh is tangled at cell ({i}, {j})")));
+            return Err(Error::Input(format!("the frame's mesh is tangled at cell ({i}, {j})")));
         }
         let means: Vec<f64> = cells().map(|cell| mass[cell] / mesh.volume(cell)).collect();
         let floor = VACUUM_MARGIN * snapshot.vacuum_density;
@@ -153,6 +154,7 @@ impl Donor {
             mesh: mesh.clone(),
             tree: Tree::new(mesh),
             energy: carried(&energy),
+            regions: snapshot.fractions.iter().map(|(name, _)| name.clone()).collect(),
             fractions: snapshot.fractions.iter().map(|(_, shares)| carried(shares)).collect(),
             volume_centres,
             mass_centres,
@@ -161,10 +163,22 @@ impl Donor {
         })
     }
 
-    /// The polygon runs anticlockwise, and need not be convex.
-    pub fn content(&self, polygon: &[Point]) -> Content {
+    /// The snapshot's named regions, in the order of [`Content::region_masses`].
+    pub fn regions(&self) -> &[String] {
+        &self.regions
+    }
+
+    /// The polygons run anticlockwise, and need not be convex.
+    pub fn content(&self, polygons: &[Vec<Point>]) -> Content {
         let mut sum =
             Content { region_masses: vec![0.0; self.fractions.len()], ..Content::default() };
+        for polygon in polygons {
+            self.add_content(polygon, &mut sum);
+        }
+        sum
+    }
+
+    fn add_content(&self, polygon: &[Point], sum: &mut Content) {
         for cell in self.tree.cells_near(polygon) {
             let centres = self.volume_centres[cell].zip(self.mass_centres[cell]);
             let Some((middle, about)) = centres else { continue };
@@ -184,7 +198,6 @@ impl Donor {
                 }
             }
         }
-        sum
     }
 }
 

@@ -1,6 +1,7 @@
 //! Regions laid on a mesh: the state at time zero.
 
 mod cut;
+mod inherit;
 mod pieces;
 mod shape;
 mod velocity;
@@ -14,6 +15,7 @@ use crate::ledger::Totals;
 use crate::material::Material;
 use crate::mesh::{Mesh, Point};
 use crate::problem::{Problem, RzScheme, Start};
+use crate::remap::transfer::Donor;
 use pieces::{Piece, Pieces};
 pub use shape::Shape;
 use velocity::corner_shares;
@@ -28,6 +30,16 @@ pub struct Region {
 pub struct Fill {
     /// An index into the materials.
     pub material: usize,
+    pub matter: Matter,
+}
+
+pub enum Matter {
+    Given(Given),
+    /// From an earlier run.
+    Frame(Box<Donor>),
+}
+
+pub struct Given {
     pub density: Formula,
     pub heat: Heat,
     pub velocity: [Formula; 2],
@@ -122,12 +134,14 @@ pub fn lay(
     let energy = mean(&|piece, cell| {
         piece.energy + layout.lost_energy(piece, cell, shares[cell], &velocity)
     });
-    let fractions = (regions.iter().enumerate())
-        .filter(|(_, region)| region.fill.is_some())
-        .filter_map(|(index, region)| {
-            Some((region.name.clone()?, mean(&|piece, _| f64::from(piece.region == index))))
-        })
-        .collect();
+    let own = regions.iter().filter(|region| region.fill.is_some()).flat_map(|region| &region.name);
+    let fraction = |name: &String| mean(&|piece, _| layout.share(piece, name));
+    let mut fractions: Vec<_> = own.map(|name| (name.clone(), fraction(name))).collect();
+    for name in regions.iter().filter_map(Region::donor).flat_map(Donor::regions) {
+        if fractions.iter().all(|known| known.0 != *name) {
+            fractions.push((name.clone(), fraction(name)));
+        }
+    }
     Ok(Start { material: layout.cell_materials(&pieces), velocity, mass, energy, fractions })
 }
 
@@ -149,12 +163,22 @@ pub fn starting_totals(problem: &Problem) -> Totals {
 }
 
 impl Layout<'_> {
+    /// How much of a piece belongs to a named region, of this deck or of the piece's frame.
+    fn share(&self, piece: &Piece, name: &String) -> f64 {
+        let region = &self.regions[piece.region];
+        let inherited = || {
+            let index = region.donor()?.regions().iter().position(|known| known == name)?;
+            Some(piece.inheritance.as_ref()?.fractions[index])
+        };
+        if region.name.as_ref() == Some(name) { 1.0 } else { inherited().unwrap_or(0.0) }
+    }
+
     /// Also refuses regions that have missed the mesh.
     fn spread_total_energies(&self, pieces: &mut Pieces) -> Result<(), Vec<Fault>> {
         let mut masses = vec![0.0; self.regions.len()];
         pieces.all().for_each(|piece| masses[piece.region] += piece.mass);
-        let total = |region: &Region| match region.fill.as_ref()?.heat {
-            Heat::Total(energy) => Some(energy),
+        let total = |region: &Region| match region.fill.as_ref()?.matter {
+            Matter::Given(Given { heat: Heat::Total(energy), .. }) => Some(energy),
             _ => None,
         };
         let (extent, mut faults) = (self.mesh.extent(), Vec::new());
@@ -164,6 +188,9 @@ impl Layout<'_> {
                 format!("lies outside the mesh, which runs from {from} to {to}")
             } else if total(region).is_some_and(|energy| !(energy / masses[index]).is_finite()) {
                 "has no matter in the mesh to take its `total_energy`".into()
+            } else if region.donor().is_some() && masses[index] == 0.0 {
+                "takes no matter from its `frame`: check its shape, its `offset` and later regions"
+                    .into()
             } else {
                 continue;
             };

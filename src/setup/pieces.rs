@@ -5,17 +5,19 @@ use std::f64::consts::TAU;
 use rayon::prelude::*;
 
 use super::cut::visible_parts;
+use super::inherit::Inheritance;
 use super::shape::{Outline, Overlap};
-use super::{Fault, Fill, Heat, Layout, place};
+use super::{Fault, Fill, Heat, Layout, Matter, place};
 use crate::mesh::{Geometry, Point};
 
 /// The matter of one region in one cell.
-#[derive(Clone, Copy)]
 pub struct Piece {
     pub region: usize,
     pub mass: f64,
     /// Specific. Zero, at first, in a region that is given a total.
     pub energy: f64,
+    /// Of a piece that comes from a frame.
+    pub inheritance: Option<Box<Inheritance>>,
 }
 
 /// The pieces of a row of cells, one cell after another.
@@ -66,15 +68,16 @@ struct Part<'a> {
     fill: &'a Fill,
     volume: f64,
     centroid: Point,
+    inheritance: Option<Box<Inheritance>>,
 }
 
 impl Layout<'_> {
     fn fill_cell(&self, cell: usize, pieces: &mut Vec<Piece>) -> Result<(), Fault> {
         let outline = Outline::new(self.mesh.quad(cell));
-        let mut parts = self.parts(&outline, false);
+        let mut parts = self.parts(cell, &outline, false);
         if self.stranger(&parts).is_some() {
             // A circle on a ring of a polar mesh bulges through the cells' straight edges.
-            parts = self.parts(&outline, true);
+            parts = self.parts(cell, &outline, true);
         }
         if let Some(other) = self.stranger(&parts) {
             let name = |part: &Part| &self.materials[part.fill.material].name;
@@ -88,7 +91,7 @@ impl Layout<'_> {
             );
             return Err(Fault { region: Some(parts[0].region), key: None, why });
         }
-        for part in &parts {
+        for part in parts {
             pieces.extend(self.piece(part)?);
         }
         Ok(())
@@ -100,9 +103,14 @@ impl Layout<'_> {
         parts.iter().find(|part| kind(part) != kind(&parts[0]))
     }
 
-    fn parts(&self, cell: &Outline, chords: bool) -> Vec<Part<'_>> {
+    fn parts(&self, number: usize, cell: &Outline, chords: bool) -> Vec<Part<'_>> {
         let part = |region: usize, volume, centroid| {
-            Some(Part { region, fill: self.regions[region].fill.as_ref()?, volume, centroid })
+            let fill = self.regions[region].fill.as_ref()?;
+            let inheritance = match fill.matter {
+                Matter::Given(_) => None,
+                Matter::Frame(_) => Some(Box::new(self.inherit(region, number, chords)?)),
+            };
+            Some(Part { region, fill, volume, centroid, inheritance })
         };
         let (mut regions, mut shapes) = (Vec::new(), Vec::new());
         for (index, region) in self.regions.iter().enumerate().rev() {
@@ -139,7 +147,16 @@ impl Layout<'_> {
     }
 
     /// None where a formula makes the density zero.
-    fn piece(&self, part: &Part) -> Result<Option<Piece>, Fault> {
+    fn piece(&self, part: Part) -> Result<Option<Piece>, Fault> {
+        let Matter::Given(given) = &part.fill.matter else {
+            let region = part.region;
+            return Ok(part.inheritance.map(|from| Piece {
+                region,
+                mass: from.mass,
+                energy: from.energy,
+                inheritance: Some(from),
+            }));
+        };
         let fault = |key, what: String| Fault {
             region: Some(part.region),
             key: Some(key),
@@ -149,14 +166,14 @@ impl Layout<'_> {
             value if value >= 0.0 && value.is_finite() => Ok(value),
             value => Err(fault(key, format!("it is {value:.4e} in CGS: negative or not finite"))),
         };
-        let density = sample("density", &part.fill.density)?;
+        let density = sample("density", &given.density)?;
         let mass = density * part.volume;
         if mass == 0.0 {
             return Ok(None);
         }
         let material = &self.materials[part.fill.material];
-        let key = part.fill.heat.key();
-        let energy = match &part.fill.heat {
+        let key = given.heat.key();
+        let energy = match &given.heat {
             Heat::Total(_) => Some(0.0),
             Heat::Energy(formula) => Some(sample(key, formula)?),
             Heat::Pressure(formula) => material.energy_at_pressure(density, sample(key, formula)?),
@@ -168,6 +185,6 @@ impl Layout<'_> {
             let what = format!("`{}` has no such state at {density:.4e} g/cm3", material.name);
             return Err(fault(key, what));
         };
-        Ok(Some(Piece { region: part.region, mass, energy }))
+        Ok(Some(Piece { region: part.region, mass, energy, inheritance: None }))
     }
 }

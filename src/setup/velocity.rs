@@ -1,7 +1,7 @@
 //! Node velocities that keep the pieces' momentum, and the heat that keeps their energy.
 
 use super::pieces::{Piece, Pieces};
-use super::{Fault, Layout, place};
+use super::{Fault, Fill, Layout, Matter, place};
 use crate::constants::SPEED_OF_LIGHT;
 use crate::mesh::{Geometry, Mesh, Point};
 use crate::problem::RzScheme;
@@ -25,8 +25,11 @@ pub fn corner_shares(mesh: &Mesh, scheme: RzScheme, cell: usize) -> [f64; 4] {
 
 impl Layout<'_> {
     fn sample(&self, piece: &Piece, cell: usize, corner: usize) -> Point {
-        let Some(fill) = &self.regions[piece.region].fill else { return [0.0; 2] };
-        let sample = |point: Point| fill.velocity.each_ref().map(|part| part.at(point, 0.0));
+        let Some(Fill { matter: Matter::Given(given), .. }) = &self.regions[piece.region].fill
+        else {
+            return piece.inheritance.as_ref().map_or([0.0; 2], |from| from.velocity[corner]);
+        };
+        let sample = |point: Point| given.velocity.each_ref().map(|part| part.at(point, 0.0));
         let node = self.mesh.nodes[self.mesh.corners(cell)[corner]];
         let velocity = sample(node);
         if velocity.iter().all(|part| part.is_finite()) {

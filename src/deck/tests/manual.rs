@@ -105,7 +105,7 @@ fn the_manual_names_every_function() {
 
 #[test]
 fn a_resolved_deck_loads_to_the_same_problem() {
-    for example in &examples()[..2] {
+    for example in examples().iter().filter(|example| !example.contains("frame =")).take(2) {
         let problem = load(example, &["title=a \"quoted\"\n\\ title", "ale.vacuum_density=1e-30"]);
         assert_eq!(format!("{problem:?}"), format!("{:?}", load(&problem.resolved_deck, &[])));
     }

@@ -1,4 +1,5 @@
 mod errors;
+mod frames;
 mod fuzz;
 mod manual;
 mod meshes;

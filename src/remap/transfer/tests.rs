@@ -58,7 +58,7 @@ fn weigh(snapshot: &mut Snapshot) {
 
 fn transfer(snapshot: &Snapshot, onto: &Mesh) -> Vec<Content> {
     let donor = Donor::new(snapshot).unwrap();
-    (0..onto.cell_count()).map(|cell| donor.content(&onto.quad(cell).0)).collect()
+    (0..onto.cell_count()).map(|cell| donor.content(&[onto.quad(cell).0.to_vec()])).collect()
 }
 
 fn cases() -> impl Iterator<Item = (Snapshot, Mesh)> {
