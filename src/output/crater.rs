@@ -17,7 +17,7 @@ use crate::snapshot::Snapshot;
 const EMPTY: f64 = 0.25;
 
 /// Samples along each side of the target, and then of the crater found in it.
-const SAMPLES: [usize; 2] = [256, 400];
+const SAMPLES: [usize; 2] = [160, 400];
 
 /// The target's original surface.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,6 +1,6 @@
 //! Finds the cell that holds a point.
 
-use super::raster::{barycentric, triangles};
+use super::raster::{affine_weights, triangles};
 use crate::mesh::{Mesh, Point};
 
 /// How far outside a cell, in its own widths, a point still counts as on its edge.
@@ -22,7 +22,7 @@ impl Location {
         self.weights.into_iter().fold(f64::INFINITY, f64::min)
     }
 
-    /// The same place in the cell on another mesh, or a place on its edge if this lies outside.
+    /// This place, or one on the cell's edge if it lies outside.
     pub fn clamped(mut self) -> Self {
         let inside = self.weights.map(|weight| weight.max(0.0));
         self.weights = inside.map(|weight| weight / inside.iter().sum::<f64>());
@@ -35,7 +35,7 @@ pub fn in_cell(mesh: &Mesh, cell: usize, at: Point) -> Location {
     let [first, second] = triangles(mesh, cell).map(|nodes| Location {
         cell,
         nodes,
-        weights: barycentric(nodes.map(|node| mesh.nodes[node]), at),
+        weights: affine_weights(nodes.map(|node| mesh.nodes[node]), at)[0],
     });
     if first.clearance() >= second.clearance() { first } else { second }
 }

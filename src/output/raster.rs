@@ -76,13 +76,17 @@ pub fn triangles(mesh: &Mesh, cell: usize) -> [[usize; 3]; 2] {
     }
 }
 
-/// The weight of each vertex at a point; one is negative outside the triangle.
-pub fn barycentric([a, b, c]: [Point; 3], at: Point) -> [f64; 3] {
-    let cross =
-        |p: Point, q: Point| (p[0] - at[0]) * (q[1] - at[1]) - (p[1] - at[1]) * (q[0] - at[0]);
-    let areas = [cross(b, c), cross(c, a), cross(a, b)];
-    let scale = areas.iter().sum::<f64>().recip();
-    areas.map(|area| area * scale)
+/// The weight of each vertex at a point, and its change along x and along y. A weight is negative
+/// outside the triangle.
+pub fn affine_weights(vertices: [Point; 3], at: Point) -> [[f64; 3]; 3] {
+    let [a, b, c] = vertices.map(|[x, y]| [x - at[0], y - at[1]]);
+    let scale = ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])).recip();
+    let opposite = [(b, c), (c, a), (a, b)];
+    [
+        opposite.map(|(p, q)| scale * (p[0] * q[1] - p[1] * q[0])),
+        opposite.map(|(p, q)| scale * (p[1] - q[1])),
+        opposite.map(|(p, q)| scale * (q[0] - p[0])),
+    ]
 }
 
 impl Grid {
@@ -95,29 +99,32 @@ impl Grid {
         [0, 1].map(|axis| self.window.low[axis] + (index[axis] as f64 + 0.5) * self.spacing()[axis])
     }
 
-    /// Visits every sample that a cell covers. Each axis of the mesh is first multiplied by `flip`.
+    /// Visits every sample that a cell covers, some twice. The mesh is first scaled by `flip`.
     pub fn scan(&self, mesh: &Mesh, flip: Point, mut visit: impl FnMut(Hit)) {
         let per_length = self.spacing().map(f64::recip);
         let place = |node: usize| {
             let at = mesh.nodes[node];
             [0, 1].map(|k| (flip[k] * at[k] - self.window.low[k]) * per_length[k] - 0.5)
         };
-        for cell in 0..mesh.cell_count() {
-            let corners = mesh.corners(cell).map(place);
+        let [nx, ny] = mesh.cells;
+        for (cell, (i, j)) in (0..ny).flat_map(|j| (0..nx).map(move |i| (i, j))).enumerate() {
+            let corners = [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)];
+            let corners = corners.map(|(i, j)| place(mesh.node(i, j)));
             let [columns, rows] = [0, 1].map(|axis| self.span(corners.map(|at| at[axis]), axis));
             if columns.is_empty() || rows.is_empty() {
                 continue;
             }
-            let halves = triangles(mesh, cell).map(|nodes| (nodes, nodes.map(place)));
-            for row in rows {
-                for column in columns.clone() {
-                    for (nodes, vertices) in halves {
-                        let weights = barycentric(vertices, [column as f64, row as f64]);
+            let first = [columns.start as f64, rows.start as f64];
+            for nodes in triangles(mesh, cell) {
+                let [at_first, per_column, per_row] = affine_weights(nodes.map(place), first);
+                for (up, row) in rows.clone().enumerate() {
+                    let start = [0, 1, 2].map(|k| at_first[k] + up as f64 * per_row[k]);
+                    for (across, column) in columns.clone().enumerate() {
+                        let weights = [0, 1, 2].map(|k| start[k] + across as f64 * per_column[k]);
                         // A sample on an edge must not fall between two cells.
                         if weights.iter().all(|&weight| weight >= -1e-9) {
                             let sample = row * self.samples[0] + column;
                             visit(Hit { sample, cell, nodes, weights });
-                            break;
                         }
                     }
                 }
@@ -125,10 +132,9 @@ impl Grid {
         }
     }
 
-    fn span(&self, ends: [f64; 4], axis: usize) -> Range<usize> {
-        let (low, high) = (ends.into_iter().reduce(f64::min), ends.into_iter().reduce(f64::max));
+    fn span(&self, [a, b, c, d]: [f64; 4], axis: usize) -> Range<usize> {
+        let (low, high) = (a.min(b).min(c.min(d)), a.max(b).max(c.max(d)));
         // Casts saturate, which clips at zero.
-        let [first, end] = [low, high].map(|end| (end.unwrap_or(0.0) + 1.0) as usize);
-        first..end.min(self.samples[axis])
+        (low + 1.0) as usize..((high + 1.0) as usize).min(self.samples[axis])
     }
 }

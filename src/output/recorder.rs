@@ -17,7 +17,7 @@ use crate::problem::Problem;
 use crate::snapshot::Snapshot;
 
 /// The crater is measured at every frame, and at samples about this many times in a run.
-const CRATER_ROWS: f64 = 100.0;
+const CRATER_ROWS: f64 = 40.0;
 
 /// What a checkpoint keeps, so that a resumed run loses no result and repeats none.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
