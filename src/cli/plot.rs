@@ -38,6 +38,9 @@ pub struct Arguments {
     /// Interpolate between cells [default: only for phase]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true", require_equals = true)]
     smooth: Option<bool>,
+    /// Fade thin matter to white [default: only for phase]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true", require_equals = true)]
+    fade: Option<bool>,
     /// Draw only one side of the axis in rz
     #[arg(long)]
     no_mirror: bool,
@@ -96,6 +99,7 @@ impl Arguments {
             mesh: self.mesh.map(|every| every as usize),
             mirror: !self.no_mirror,
             smooth: self.smooth.unwrap_or(usual.smooth),
+            fade: self.fade.unwrap_or(usual.fade),
             width: self.width.into(),
             field: usual.field,
         })

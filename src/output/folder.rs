@@ -33,16 +33,22 @@ pub fn is_result(name: &str) -> bool {
     tables.contains(&name) || others.contains(&name) || frame_number(name).is_some()
 }
 
-/// The frames in a folder with their numbers, in order.
-pub fn frames(folder: &Path) -> Result<Vec<(usize, PathBuf)>> {
-    let mut frames = Vec::new();
+/// The names of the results in a folder.
+pub fn results(folder: &Path) -> Result<Vec<String>> {
+    let mut names = Vec::new();
     for entry in folder.read_dir().map_err(|cause| cannot_read(folder, cause))? {
-        let entry = entry.map_err(|cause| cannot_read(folder, cause))?;
-        let number = entry.file_name().to_str().and_then(frame_number);
-        frames.extend(number.map(|number| (number, entry.path())));
+        let name = entry.map_err(|cause| cannot_read(folder, cause))?.file_name();
+        names.extend(name.into_string().ok().filter(|name| is_result(name)));
     }
-    frames.sort();
-    Ok(frames)
+    Ok(names)
+}
+
+/// The frames in a folder, in order.
+pub fn frames(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut numbers: Vec<usize> =
+        results(folder)?.iter().filter_map(|name| frame_number(name)).collect();
+    numbers.sort_unstable();
+    Ok(numbers.into_iter().map(|number| folder.join(frame_name(number))).collect())
 }
 
 #[cfg(test)]

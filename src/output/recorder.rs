@@ -41,7 +41,7 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    /// Creates the folder if need be and writes deck.toml. Results already there are replaced:
+    /// Creates the folder if need be and writes deck.toml. Results already there are removed:
     /// all of them, or with a bookmark those that came after it.
     pub fn open(folder: &Path, problem: &Problem, resume: Option<Bookmark>) -> Result<Self> {
         std::fs::create_dir_all(folder).map_err(|cause| atomic::cannot_write(folder, cause))?;
@@ -51,8 +51,10 @@ impl Recorder {
         bookmark.tracks = (problem.output.probes.iter())
             .map(|probe| known(&probe.name).unwrap_or_else(|| Track::new(probe)))
             .collect();
-        for (number, path) in folder::frames(folder)? {
-            if number >= bookmark.frame_times.len() {
+        for name in folder::results(folder)? {
+            let later = folder::frame_number(&name) >= Some(bookmark.frame_times.len());
+            if keep.is_none() || later || name.ends_with(atomic::TEMPORARY_SUFFIX) {
+                let path = folder.join(name);
                 std::fs::remove_file(&path).map_err(|cause| atomic::cannot_write(&path, cause))?;
             }
         }

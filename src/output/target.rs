@@ -86,7 +86,8 @@ impl Target {
             centre[0] = (along == 1).then_some(0.0)?;
         }
         let levels = body.iter().map(|&cell| face_level(mesh, &density, cell, inward));
-        centre[along] = inward[along] * levels.fold(f64::INFINITY, f64::min);
+        // Adding zero turns −0 into 0.
+        centre[along] = inward[along] * levels.fold(f64::INFINITY, f64::min) + 0.0;
         let front = if inward[along] > 0.0 { &mut bounds.low } else { &mut bounds.high };
         front[along] = centre[along];
         density.iter_mut().filter(|d| **d <= THINNEST_BODY * densest).for_each(|d| *d = 0.0);

@@ -51,6 +51,16 @@ fn a_frame_comes_back_in_cgs_from_either_system() {
 }
 
 #[test]
+fn a_stored_frame_of_format_1_still_opens() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format_1/frame_0005.h5");
+    let Frame { header, snapshot } = read_frame(path.as_ref()).unwrap();
+    assert_eq!((header.units.system, snapshot.mesh.cells, snapshot.time), (Si, [8, 12], 8e-8));
+    assert_eq!(header.substances[0].transitions, Some([933.0, 2790.0]));
+    assert!(close(snapshot.density[0], 2.7, 1e-15));
+    assert!(close(snapshot.mass[0], 2.7 * snapshot.mesh.volume(0), 1e-14));
+}
+
+#[test]
 fn damage_to_a_frame_is_refused_or_harmless() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("frame.h5");

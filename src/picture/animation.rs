@@ -14,7 +14,7 @@ const PAUSE: u16 = 2;
 
 /// The frames of a run, in order; never none.
 pub fn frames_of(run: &Path) -> Result<Vec<PathBuf>> {
-    let frames: Vec<PathBuf> = folder::frames(run)?.into_iter().map(|(_, path)| path).collect();
+    let frames = folder::frames(run)?;
     if frames.is_empty() {
         return Err(Error::Input(format!("{} holds no frames", run.display())));
     }

@@ -9,7 +9,7 @@ use crate::mesh::Point;
 use crate::output::atomic;
 
 const SIZE: [usize; 2] = [1200, 750];
-const EM: f64 = 24.0;
+const EM: f64 = 30.0;
 const GRID: Colour = [232, 235, 239];
 
 #[derive(Clone, Debug, Default)]

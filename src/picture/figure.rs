@@ -1,6 +1,6 @@
 //! One frame as a picture: the layout, the axes, the colour bars and the crater's measures.
 
-use super::canvas::{Area, Canvas, Colour, FAINT_INK, INK, Pen, Type, WHITE};
+use super::canvas::{Area, Canvas, Colour, FAINT_INK, INK, Pen, Type};
 use super::map::Map;
 use super::scale::{Edge, LENGTHS, Scale, TIMES, Tick, draw_ticks, number};
 use super::subject::{LEVELS, Phases, Subject, phase_scales};
@@ -9,8 +9,7 @@ use crate::error::Result;
 use crate::mesh::Geometry;
 use crate::output::{Crater, Frame};
 
-/// The widest and the tallest that the field is drawn, as its height over its width. A window
-/// beyond the first is stretched; one beyond the second too, if it would be a mere strip.
+/// Limits on the field's height over its width. A window that would be a mere strip is stretched.
 const FLATTEST: f64 = 0.1;
 const TALLEST: f64 = 1.0;
 
@@ -53,9 +52,13 @@ pub fn draw(frame: &Frame, view: &View) -> Result<Canvas> {
     let crater =
         frame.header.crater.filter(|crater| subject.phases.is_some() && crater.size().depth > 0.0);
     if let Some(crater) = crater {
-        mark_crater(&mut canvas, &map, crater);
+        mark_face(&mut canvas, &map, crater);
     }
     heading(&mut canvas, &layout, frame, crater);
+    if view.style.fade {
+        let at = [layout.em, layout.bar.bottom as f64 + 2.4 * layout.em];
+        canvas.text(at, Type::new(0.9 * layout.em, FAINT_INK, 0.0), "thin matter fades to white");
+    }
     axes(&mut canvas, &layout, view, frame.header.units.geometry);
     match &subject.phases {
         Some(phases) => phase_bars(&mut canvas, &layout, phases, view.scale(), &colours),
@@ -124,14 +127,14 @@ fn phase_bars(
     colours: &[Colour],
 ) {
     let (em, [width, height]) = (layout.em, layout.bar.size().map(|pixels| pixels as f64));
-    let scales = phase_scales(phases.transitions, [range.low, range.high]);
+    let scales = phase_scales(phases.transitions, range.high);
     for (n, (name, scale)) in ["solid", "liquid", "gas"].into_iter().zip(scales).enumerate() {
         let corner = layout.bar.at([0.0, (n + 1) as f64 / 3.0]);
         let area = Area::new(corner, [width, height / 3.0]);
         let clear = 1.2 * em / (height / 3.0);
         let mut ticks = scale.ticks(height / (9.0 * em));
         ticks.retain(|tick| tick.share > clear && (n == 2 || tick.share < 1.0 - clear));
-        ticks.push(Tick { share: 0.0, label: number(scale.low, if n == 0 { 3 } else { 4 }) });
+        ticks.push(Tick { share: 0.0, label: number(scale.low, 4) });
         bar(canvas, area, &colours[n * LEVELS / 3..(n + 1) * LEVELS / 3], &ticks, name, em);
     }
     let at = [layout.size[0] as f64 - em, layout.bar.bottom as f64 + 2.4 * em];
@@ -143,13 +146,12 @@ fn phase_bars(
     );
 }
 
-/// The original surface, dashed, across the crater.
-fn mark_crater(canvas: &mut Canvas, map: &Map, crater: Crater) {
-    const DASHES: i32 = 20;
-    let step = crater.size().radius / f64::from(DASHES);
-    let dash = |n: i32| {
-        [0.25, 0.75].map(|end| map.place(crater.face.point(0.0, (f64::from(n) + end) * step)))
-    };
-    let pen = Pen { colour: WHITE, width: 0.06 * map.em, opacity: 0.9 };
-    canvas.lines(map.area, pen, (-DASHES..DASHES).map(dash));
+/// The original surface, dashed.
+fn mark_face(canvas: &mut Canvas, map: &Map, crater: Crater) {
+    const DASHES: i32 = 80;
+    let [width, height] = map.view.window.size();
+    let step = width.max(height) / f64::from(DASHES);
+    let place = |n: i32, end: f64| map.place(crater.face.point(0.0, (f64::from(n) + end) * step));
+    let pen = Pen { colour: INK, width: 0.045 * map.em, opacity: 0.5 };
+    canvas.lines(map.area, pen, (-DASHES..DASHES).map(|n| [place(n, 0.25), place(n, 0.75)]));
 }

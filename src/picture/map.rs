@@ -1,6 +1,7 @@
 //! The inside of a figure: the field's colours, its contours and the mesh.
 
 use super::canvas::{Area, Canvas, Colour, Pen, WHITE};
+use super::scale::Scale;
 use super::view::View;
 use crate::mesh::Point;
 use crate::output::Centring;
@@ -9,6 +10,9 @@ use crate::snapshot::Snapshot;
 
 /// Samples along each side of a pixel.
 const FINE: usize = 2;
+
+/// Fading matter is blank at the first and opaque at the second of these shares of the densest.
+const FADE: [f64; 2] = [1e-4, 1e-2];
 
 pub struct Map<'a> {
     pub snapshot: &'a Snapshot,
@@ -46,6 +50,14 @@ impl Map<'_> {
         sums.into_iter().map(|[sum, count]| sum / count).collect()
     }
 
+    fn opacity(&self) -> Vec<f64> {
+        let density = &self.snapshot.density;
+        let densest = density.iter().copied().fold(0.0, f64::max);
+        let scale = Scale::new(FADE.map(|share| share * densest), true);
+        let opacity = |cell: usize| scale.share(density[cell]).clamp(0.0, 1.0);
+        self.at_nodes(|cell| (!self.snapshot.is_vacuum(cell)).then(|| opacity(cell)))
+    }
+
     /// `shares` places each cell or node in the table of colours. Vacuum stays blank.
     pub fn field(
         &self,
@@ -63,6 +75,7 @@ impl Map<'_> {
             }
             Centring::Cell => Vec::new(),
         };
+        let opacity = style.fade.then(|| self.opacity());
         // A window that is symmetric about the axis needs only one side sampled.
         let window = self.view.window;
         let symmetric = self.view.mirrored && window.low[0] == -window.high[0];
@@ -75,7 +88,9 @@ impl Map<'_> {
                     let share =
                         if interpolated { hit.interpolate(&nodal) } else { shares[hit.cell] };
                     let level = (share * colours.len() as f64) as usize;
-                    samples[hit.sample] = colours[level.min(colours.len() - 1)];
+                    let opacity = opacity.as_ref().map_or(1.0, |nodal| hit.interpolate(nodal));
+                    samples[hit.sample] = colours[level.min(colours.len() - 1)]
+                        .map(|value| (255.5 - opacity * f64::from(255 - value)) as u8);
                 }
             });
         }

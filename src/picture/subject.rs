@@ -46,10 +46,10 @@ impl Phases {
     }
 }
 
-/// The scales of solid, liquid and gas that span these temperatures.
-pub fn phase_scales([melting, boiling]: [f64; 2], [coldest, hottest]: [f64; 2]) -> [Scale; 3] {
+/// The scales of solid, liquid and gas that reach this temperature.
+pub fn phase_scales([melting, boiling]: [f64; 2], hottest: f64) -> [Scale; 3] {
     [
-        Scale::new([coldest.min(0.5 * melting), melting], false),
+        Scale::new([0.0, melting], false),
         Scale::new([melting, boiling], false),
         Scale::new([boiling, hottest.max(2.0 * boiling)], true),
     ]
@@ -113,12 +113,11 @@ impl Subject {
         let Some(phases) = &self.phases else {
             return self.values.iter().map(|&value| bounded(scale.share(value))).collect();
         };
-        let range = [scale.low, scale.high];
         let share = |(&temperature, &material): (&f64, &u8)| {
             let own = frame.header.substances[usize::from(material)].transitions;
             let phase =
                 own.map_or(2, |points| points.iter().filter(|&&t| temperature >= t).count());
-            let scale = phase_scales(own.unwrap_or(phases.transitions), range)[phase];
+            let scale = phase_scales(own.unwrap_or(phases.transitions), scale.high)[phase];
             (phase as f64 + bounded(scale.share(temperature))) / 3.0
         };
         self.values.iter().zip(&frame.snapshot.material).map(share).collect()
@@ -129,7 +128,7 @@ impl Subject {
             let within = (3.0 * share).fract();
             match (&self.phases, (3.0 * share) as usize) {
                 (None, _) => self.gradient.eval_continuous(share),
-                (_, 0) => colorous::GREYS.eval_continuous(0.27 + 0.5 * within),
+                (_, 0) => colorous::GREYS.eval_continuous(0.2 + 0.6 * within),
                 (_, 1) => colorous::RED_YELLOW_BLUE.eval_continuous(0.98 - 0.92 * within),
                 _ => brown(within),
             }

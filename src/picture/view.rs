@@ -33,6 +33,8 @@ pub struct Style {
     pub mirror: bool,
     /// Interpolates between cells.
     pub smooth: bool,
+    /// Lets thin matter fade into the blank of vacuum.
+    pub fade: bool,
     pub width: usize,
 }
 
@@ -47,6 +49,7 @@ impl Style {
             mesh: None,
             mirror: true,
             smooth: field == PHASE,
+            fade: field == PHASE,
             width: 1400,
         }
     }
