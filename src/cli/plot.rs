@@ -5,9 +5,11 @@ use std::process::ExitCode;
 
 use clap::value_parser;
 
+use crate::deck::parse_quantity;
 use crate::error::{Error, Result};
+use crate::formula::Dimension;
 use crate::output::raster::Window;
-use crate::output::{Frame, Quantity, read_frame};
+use crate::output::{Frame, read_frame};
 use crate::picture::{self, Style, Zoom};
 
 #[derive(clap::Args)]
@@ -61,27 +63,24 @@ fn range(text: &str) -> std::result::Result<[f64; 2], String> {
     }
 }
 
-/// A length in cm, from a number with a unit or a bare one in the frame's own unit.
-fn length(text: &str, frame: &Frame) -> Option<f64> {
-    let text = text.trim().replace(['µ', 'μ'], "u");
-    let units = [("nm", 1e-7), ("um", 1e-4), ("mm", 0.1), ("cm", 1.0), ("km", 1e5), ("m", 1e2)];
-    let (number, size) =
-        (units.iter().find_map(|&(symbol, size)| Some((text.strip_suffix(symbol)?, size))))
-            .unwrap_or((&text, frame.header.units.unit(Quantity::Length).size));
-    number.trim().parse().ok().map(|number: f64| number * size).filter(|cm| cm.is_finite())
-}
-
 fn zoom(text: &str, frame: &Frame) -> Result<Zoom> {
-    let ends: Option<Vec<f64>> = text.split(',').map(|end| length(end, frame)).collect();
-    match (text.to_lowercase().as_str(), ends.as_deref()) {
-        ("all", _) => Ok(Zoom::All),
-        ("auto", _) => Ok(Zoom::Auto),
-        (_, Some(&[x0, x1, y0, y1])) if x0 < x1 && y0 < y1 => {
-            Ok(Zoom::On(Window { low: [x0, y0], high: [x1, y1] }))
+    let wrong = |why: &str| {
+        let forms = "`all`, `auto` or the lengths X0,X1,Y0,Y1, as in -1mm,1mm,-1mm,0";
+        Error::Input(format!("--zoom takes {forms}: {why}"))
+    };
+    let length = |end: &str| {
+        parse_quantity(end, Dimension::LENGTH, frame.header.units.system)
+            .map_err(|why| wrong(&why.to_string()))
+    };
+    match text.split(',').collect::<Vec<_>>()[..] {
+        [word] if word.eq_ignore_ascii_case("all") => Ok(Zoom::All),
+        [word] if word.eq_ignore_ascii_case("auto") => Ok(Zoom::Auto),
+        [x0, x1, y0, y1] => {
+            let window =
+                Window { low: [length(x0)?, length(y0)?], high: [length(x1)?, length(y1)?] };
+            window.overlap(window).map(Zoom::On).ok_or_else(|| wrong("each pair must rise"))
         }
-        _ => Err(Error::Input(format!(
-            "--zoom takes `all`, `auto` or the rising lengths X0,X1,Y0,Y1, as in -1mm,1mm,-1mm,0; not `{text}`"
-        ))),
+        _ => Err(wrong(&format!("`{text}` is none of these"))),
     }
 }
 

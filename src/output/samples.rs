@@ -4,9 +4,8 @@ use std::path::Path;
 
 use super::{Progress, Recorder};
 use crate::ledger::{Ledger, Totals};
-use crate::material::{Eos, Material};
 use crate::mesh::{Geometry, Mesh, Point};
-use crate::problem::*;
+use crate::problem::{Problem, UnitSystem};
 use crate::snapshot::Snapshot;
 
 pub const END: f64 = 8e-8;
@@ -49,56 +48,52 @@ pub fn snapshot(mesh: Mesh, time: f64, state: impl Fn(Point) -> (f64, f64)) -> S
     }
 }
 
-/// A disc above a block whose face, y = 0, cuts a row of cells.
-pub fn impact(geometry: Geometry, units: UnitSystem, cells: [usize; 2]) -> Problem {
-    let mesh = rectangle(geometry, cells, [0.0, -0.1], [0.1, 0.0617]);
-    let in_disc = |[x, y]: Point| x < 0.02 && (0.01..0.02).contains(&y);
-    let mut velocity = vec![[0.0; 2]; mesh.nodes.len()];
-    let (mut mass, mut disc) = (Vec::new(), Vec::new());
-    for cell in 0..mesh.cell_count() {
-        let [low, _, high, _] = mesh.quad(cell).0;
-        let mut filled = (-low[1] / (high[1] - low[1])).clamp(0.0, 1.0);
-        disc.push(f64::from(u8::from(in_disc(mesh.quad(cell).centroid()))));
-        if disc[cell] > 0.0 {
-            filled = 1.0;
-            mesh.corners(cell).into_iter().for_each(|node| velocity[node] = [0.0, -1e7]);
-        }
-        mass.push(2.7 * filled * mesh.volume(cell));
-    }
-    let probe = |name: &str, moving| Probe { name: name.into(), at: [0.01, -0.03], moving };
-    Problem {
-        title: "A disc hits a <block> & \"more\"".into(),
-        units,
-        resolved_deck: "title = \"</script><b>\"\n".into(),
-        materials: vec![Material {
-            name: "aluminium".into(),
-            eos: Eos::Ideal { gamma: 5.0 / 3.0, heat_capacity: 1.5e7 },
-            atomic_mass: None,
-            ionization: None,
-            melting_point: Some(933.0),
-            boiling_point: Some(2790.0),
-            conductivity: None,
-        }],
-        start: Start {
-            velocity,
-            energy: vec![4.5e9; mass.len()],
-            material: vec![0; mass.len()],
-            fractions: vec![("the disc/<1>".into(), disc)],
-            mass,
-        },
-        mesh,
-        boundaries: std::array::from_fn(|_| Boundary::Wall),
-        heat_boundaries: std::array::from_fn(|_| HeatBoundary::Insulated),
-        hydro: Hydro::default(),
-        ale: Ale::default(),
-        time: Time { end: END, max_cycles: None, max_step: None },
-        output: Output {
-            times: Vec::new(),
-            checkpoint_every: 60.0,
-            probes: vec![probe("fixed", false), probe("=moving", true)],
-            deck_folder: ".".into(),
-        },
-    }
+/// A disc on a block whose face, y = 0, cuts a row of cells.
+pub const DECK: &str = r#"
+title = 'A disc hits a <b>block & "more"</script>'
+geometry = "rz"
+mesh = { x = [0, "1 mm"], y = ["-1 mm", "617 um"], cells = [20, 30] }
+time = { end = "80 ns" }
+
+[material.aluminium]
+eos = "ideal"
+gamma = 1.6
+atomic_mass = 27
+ionization = 3
+melting_point = "933 K"
+boiling_point = "2790 K"
+
+[[region]]
+material = "aluminium"
+box = { x = [0, "1 mm"], y = ["-1 mm", 0] }
+density = "2.7 g/cm3"
+temperature = "300 K"
+
+[[region]]
+name = "disc"
+material = "aluminium"
+box = { x = [0, "170 um"], y = [0, "100 um"] }
+density = "2.7 g/cm3"
+temperature = "300 K"
+velocity = [0, "-100 km/s"]
+
+[[probe]]
+at = ["100 um", "-300 um"]
+
+[[probe]]
+at = ["100 um", "-300 um"]
+moving = true
+"#;
+
+pub fn impact(geometry: Geometry, units: UnitSystem, [nx, ny]: [usize; 2]) -> Problem {
+    let overrides = [
+        format!("geometry={geometry:?}"),
+        format!("units={units:?}"),
+        format!("mesh.cells=[{nx},{ny}]"),
+    ];
+    let mut problem = Problem::from_text(DECK, &overrides).unwrap();
+    problem.start.fractions[0].0 = "the disc/<1>".into();
+    problem
 }
 
 /// After so many of ten cycles: a hemisphere of vapour that reaches [`RADIUS`], in a molten shell.

@@ -109,10 +109,13 @@ fn approach(
     };
     let mut centre = mean(&|cell| mesh.quad(cell).centroid());
     let velocity = mean(&|cell| start.velocity[mesh.corners(cell)[0]]);
-    let along = [1, 0].into_iter().find(|&k| {
-        (velocity[k] > 0.0 && centre[k] < body.low[k])
-            || (velocity[k] < 0.0 && centre[k] > body.high[k])
-    })?;
+    // How far the projectile stands out behind the body; zero if it shares the body's front cells.
+    let clearance = |k: usize| {
+        if velocity[k] > 0.0 { body.low[k] - extent.low[k] } else { extent.high[k] - body.high[k] }
+    };
+    let along = (0..2)
+        .filter(|&k| velocity[k] != 0.0 && clearance(k) >= 0.0)
+        .max_by(|&a, &b| clearance(a).total_cmp(&clearance(b)))?;
     let across = 1 - along;
     // A plate as wide as its target drives a plane shock and digs no crater.
     if extent.size()[across] >= body.size()[across] {

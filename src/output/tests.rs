@@ -146,8 +146,41 @@ fn the_face_is_found_inside_the_cells_that_it_cuts() {
 }
 
 #[test]
+fn thin_oblique_and_sideways_projectiles_find_their_face() {
+    let face = |overrides: &[&str]| {
+        let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
+        target(&Problem::from_text(samples::DECK, &overrides).unwrap()).map(|target| target.face)
+    };
+    let in_xy = |place: &str, velocity: &str| {
+        let place = format!("region.disc.circle={{center={place}, radius=0.01}}");
+        let block = "region.1.box={x=[0,0.07], y=[-0.1,0]}";
+        face(&[
+            "geometry=xy",
+            "units=cgs",
+            block,
+            &place,
+            &format!("region.disc.velocity={velocity}"),
+        ])
+    };
+    for (found, inward, centre) in [
+        (face(&["region.disc.box.y=[0,'1 um']"]), [0.0, -1.0], [0.0, 0.0]),
+        (in_xy("[0.03,0.02]", "[3e6,-1e6]"), [0.0, -1.0], [0.03, 0.0]),
+        (in_xy("[0.085,-0.04]", "[-1e6,0]"), [-1.0, 0.0], [0.07, -0.04]),
+    ] {
+        let found = found.unwrap();
+        assert_eq!(found.inward, inward);
+        // A tenth of a cell, for the centre of mass of a circle on this mesh.
+        assert!((0..2).all(|k| (found.centre[k] - centre[k]).abs() < 5e-4), "{found:?}");
+    }
+    assert_eq!(in_xy("[0.03,-0.05]", "[0,-1e6]"), None, "buried");
+    assert_eq!(face(&["region.disc.box.x=[0,'1 mm']"]), None, "a plate");
+}
+
+#[test]
 fn matter_at_rest_or_moving_away_is_no_impact_unless_a_beam_strikes_it() {
-    let mut problem = samples::impact(Rz, Cgs, [20, 30]);
+    let lifted = ["region.disc.box.y=['200 um','300 um']".to_owned()];
+    let mut problem = Problem::from_text(samples::DECK, &lifted).unwrap();
+    assert!(target(&problem).is_some());
     for factor in [-1.0, 0.0] {
         problem.start.velocity.iter_mut().for_each(|velocity| velocity[1] *= factor);
         assert!(target(&problem).is_none());

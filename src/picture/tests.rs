@@ -84,7 +84,7 @@ fn a_folder_gives_an_animation_and_a_report_with_users_text_escaped() {
 
     std::fs::write(run.path().join(folder::frame_name(2)), "damaged").unwrap();
     let page = std::fs::read_to_string(write_report(run.path()).unwrap()).unwrap();
-    assert!(page.contains("&lt;block&gt; &amp; &quot;more&quot;") && !page.contains("<b>"));
+    assert!(page.contains("&lt;b&gt;block &amp; &quot;more&quot;") && !page.contains("<b>"));
     assert!(page.contains("frame_0002.h5") && page.contains("Crater"));
     assert!(!page.contains("http"));
 }
