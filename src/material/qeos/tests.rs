@@ -111,7 +111,7 @@ fn the_table_is_thermodynamically_consistent() {
             ALUMINIUM.energy_at_temperature(density * compress.exp(), temperature * heat.exp())
         };
         let pressure = |heat: f64| ALUMINIUM.state(density, energy(0.0, heat)).pressure;
-        let thermal = (pressure(0.05) - pressure(-0.05)) / 0.1;
+        let thermal = (pressure(0.03) - pressure(-0.03)) / 0.06;
         let elastic = density * (energy(0.1, 0.0) - energy(-0.1, 0.0)) / 0.2;
         let error = (thermal + elastic - pressure(0.0)) / (thermal.abs() + elastic.abs());
         worst = worst.max(error.abs());

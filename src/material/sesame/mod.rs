@@ -217,8 +217,15 @@ impl Sesame {
                 );
             }
         }
-        // What files hold at zero density is a limit at best.
-        let skipped = usize::from(words[2] == 0.0);
+        // What files hold at zero density is a limit at best. Some also pad the thin end with copies of one
+        // state, whose pressure would give vacuum an absurd sound speed. The hottest isotherm shows those.
+        let hottest = &words[start + states - densities..start + states];
+        let copies = hottest[1..].iter().take_while(|&&pressure| pressure == hottest[1]).count();
+        let skipped = if copies > 1 && copies + 2 < densities {
+            copies + 1
+        } else {
+            usize::from(words[2] == 0.0)
+        };
         if words[1 + densities] < 1.01 * words[2 + skipped] || words[2 + skipped] < 1e-100 {
             return fault(record.line + 1, "table 301 needs a range of densities above zero");
         }

@@ -110,6 +110,15 @@ fn a_coarse_file_of_a_solid_gives_its_hugoniot_back() {
 }
 
 #[test]
+fn copies_that_pad_the_thin_end_are_dropped() {
+    let grids: [&[f64]; 2] = [&[0.0, 1e-9, 1e-6, 1e-3, 0.01, 0.1, 1.0], &[0.0, 1e3, 1e5]];
+    let text = file(1, [0.0; 3], grids, 15, |density, temperature| {
+        [4e6 * density.max(2e-3) * temperature, 1e7 * temperature]
+    });
+    assert_near(read(&text).unwrap().state(1e-8, 1e10).pressure, 0.4 * 1e-8 * 1e10, 1e-9);
+}
+
+#[test]
 fn fortran_numbers_are_read() {
     let fields =
         [" 1.50000000-101", "-2.50000000+101", " 1.00000000D+02", "-3.00000000e-01", "   4."];
