@@ -2,6 +2,7 @@
 
 mod check;
 mod deck_arguments;
+mod eos;
 mod new;
 mod plot;
 mod report;
@@ -30,6 +31,8 @@ enum Command {
     Check(deck_arguments::DeckArguments),
     /// List the built-in decks, or write one out
     New(new::Arguments),
+    /// Print a state of a material, or tabulate or draw its isotherms or Hugoniot
+    Eos(eos::Arguments),
 }
 
 fn dispatch(command: Command) -> Result<ExitCode> {
@@ -38,6 +41,7 @@ fn dispatch(command: Command) -> Result<ExitCode> {
         Command::Report(arguments) => report::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::New(arguments) => new::run(arguments),
+        Command::Eos(arguments) => eos::run(arguments),
     }
 }
 

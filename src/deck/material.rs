@@ -2,20 +2,75 @@
 
 use super::field::Range;
 use super::section::Section;
-use super::tree::Value;
+use super::solid;
+use super::tree::{Node, Value};
 use crate::constants::{ATOMIC_MASS_UNIT, BOLTZMANN};
 use crate::formula::Dimension;
-use crate::material::{Conductivity, Eos, Material};
+use crate::material::{Conductivity, Eos, Material, PRESETS, Preset};
 
 pub const MAX_MATERIALS: usize = 64;
 
-/// Reads the keys of one equation of state, `atomic_mass` and `ionization` among them.
-type Model = fn(&Section) -> Option<Material>;
+#[derive(Clone, Copy)]
+struct Model {
+    /// Reads the keys of one equation of state, `atomic_mass` and `ionization` among them.
+    read: fn(&Section, Option<&Preset>) -> Option<Material>,
+    /// Those that an override of `eos` keeps when it chooses this model, and else drops.
+    keys: &'static str,
+}
 
-const MODELS: [(&str, Model); 1] = [("ideal", ideal_gas)];
+const MODELS: [(&str, Model); 5] = [
+    ("ideal", Model { read: ideal_gas, keys: "gamma cv ionization" }),
+    (
+        "qeos",
+        Model {
+            read: solid::qeos,
+            keys: "solid_density atomic_number bulk_modulus soft_sphere cohesive_energy \
+        soft_sphere_exponents",
+        },
+    ),
+    (
+        "mie-gruneisen",
+        Model {
+            read: solid::mie_gruneisen,
+            keys: "solid_density cv ionization tension_limit sound_speed slope gruneisen",
+        },
+    ),
+    (
+        "tillotson",
+        Model {
+            read: solid::tillotson,
+            keys: "solid_density cv ionization tension_limit a b alpha beta bulk_modulus \
+        quadratic_modulus energy_scale incipient_vaporization complete_vaporization",
+        },
+    ),
+    ("table", Model { read: solid::table, keys: "file material_id" }),
+];
+
+fn built_in(name: &str) -> Option<&'static Preset> {
+    Preset::named(&name.trim().to_lowercase())
+}
+
+/// Gives a table of its own to each built-in metal that only a region names.
+fn add_built_in(deck: &Section) {
+    let Some(Node { value: Value::List(regions), .. }) = deck.peek("region").node else { return };
+    for named in regions.iter().filter_map(|region| region.as_table()?.get("material")) {
+        let Value::Text(name) = named.value else { continue };
+        if built_in(&name).is_some() {
+            let materials = deck.defaulted("material", Value::Table(Default::default())).node;
+            let Some(materials) = materials.as_ref().and_then(Node::as_table) else { return };
+            if !materials.keys().iter().any(|key| key.eq_ignore_ascii_case(name.trim())) {
+                materials.set(
+                    name.trim(),
+                    Node { value: Value::Table(Default::default()), origin: named.origin },
+                );
+            }
+        }
+    }
+}
 
 /// Every material by name; None for one that has an error.
 pub fn read_all(deck: &Section) -> Vec<(String, Option<Material>)> {
+    add_built_in(deck);
     let Some(section) = deck.required("material").section() else { return Vec::new() };
     let materials = section.entries(MAX_MATERIALS).into_iter().map(|(name, field)| {
         let material = if name.eq_ignore_ascii_case("vacuum") {
@@ -30,16 +85,52 @@ pub fn read_all(deck: &Section) -> Vec<(String, Option<Material>)> {
     materials.collect()
 }
 
+/// A material that has a built-in metal's name is that metal, unless its keys describe something else.
+fn model_and_preset(name: &str, section: &Section) -> Option<(Model, Option<&'static Preset>)> {
+    let has = |key: &str| section.peek(key).is_given();
+    let namesake = built_in(name).filter(|_| !has("solid_density"));
+    let is_gas = ["gamma", "cv", "atomic_mass", "ionization"].into_iter().any(has);
+    let default = if has("preset") || (namesake.is_some() && !is_gas) { "qeos" } else { "ideal" };
+    let eos = section.defaulted("eos", Value::Text(default.into()));
+    let model = eos.choice(&MODELS)?;
+    let keeps = |key: &str| model.keys.split_whitespace().any(|own| own == key);
+    if eos.is_override() {
+        let others = MODELS
+            .iter()
+            .flat_map(|other| other.1.keys.split_whitespace())
+            .filter(|key| !keeps(key));
+        others.filter(|key| !section.peek(key).is_override()).for_each(|key| section.remove(key));
+    }
+    let preset = match namesake.filter(|_| keeps("solid_density")) {
+        Some(metal) => section.defaulted("preset", Value::Text(metal.name.into())),
+        None => section.optional("preset"),
+    };
+    if !preset.is_given() {
+        return Some((model, None));
+    }
+    let names = PRESETS.iter().map(|preset| preset.name).chain(["aluminum"]);
+    let choices: Vec<_> = names.map(|name| (name, Preset::named(name))).collect();
+    Some((model, preset.choice(&choices)?))
+}
+
 fn read(name: &str, section: &Section) -> Option<Material> {
-    let Some(model) = section.defaulted("eos", Value::Text("ideal".into())).choice(&MODELS) else {
+    let Some((model, preset)) = model_and_preset(name, section) else {
         section.ignore_other_keys();
         return None;
     };
-    let material = model(section);
+    let material = (model.read)(section, preset);
     let [melting, boiling] = ["melting_point", "boiling_point"].map(|key| section.optional(key));
-    let melting_point = melting.quantity(Dimension::TEMPERATURE, Range::POSITIVE);
+    let melting_point = melting
+        .quantity(Dimension::TEMPERATURE, Range::POSITIVE)
+        .or(preset.map(|preset| preset.melting_point));
     let above_melting = Range::above(melting_point.unwrap_or(0.0));
-    let boiling_point = boiling.quantity(Dimension::TEMPERATURE, above_melting);
+    let boiling_point = boiling
+        .quantity(Dimension::TEMPERATURE, above_melting)
+        .or(preset.map(|preset| preset.boiling_point));
+    if !boiling.is_given() && boiling_point.is_some() && boiling_point <= melting_point {
+        return melting
+            .refuse("must be below the preset's boiling point; or give `boiling_point` too");
+    }
     let conductivity = section.optional("conductivity");
     let law = conductivity.section().and_then(|section| read_conductivity(&section));
 
@@ -50,15 +141,15 @@ fn read(name: &str, section: &Section) -> Option<Material> {
     }
     Some(Material {
         name: name.into(),
-        melting_point: melting_point.or(material.melting_point),
-        boiling_point: boiling_point.or(material.boiling_point),
+        melting_point,
+        boiling_point,
         conductivity: law,
         ..material
     })
 }
 
 /// A material of which only the equation of state is known.
-fn plain(eos: Eos) -> Material {
+pub fn plain(eos: Eos) -> Material {
     Material {
         name: String::new(),
         eos,
@@ -70,13 +161,19 @@ fn plain(eos: Eos) -> Material {
     }
 }
 
-fn ideal_gas(section: &Section) -> Option<Material> {
+fn ideal_gas(section: &Section, preset: Option<&Preset>) -> Option<Material> {
+    let preset_mass = preset.map(|preset| preset.atomic_mass);
     let gamma = section.quantity_or("gamma", Dimension::NUMBER, Range::above(1.0), 5.0 / 3.0);
     let cv = section.optional("cv");
     let atomic_mass = if cv.is_given() {
-        section.optional("atomic_mass").number(Range::POSITIVE)
+        section.optional("atomic_mass").number(Range::POSITIVE).or(preset_mass)
     } else {
-        Some(section.quantity_or("atomic_mass", Dimension::NUMBER, Range::POSITIVE, 1.0))
+        Some(section.quantity_or(
+            "atomic_mass",
+            Dimension::NUMBER,
+            Range::POSITIVE,
+            preset_mass.unwrap_or(1.0),
+        ))
     };
     let ionization = section.quantity_or("ionization", Dimension::NUMBER, Range::NOT_NEGATIVE, 0.0);
     let heat_capacity = if cv.is_given() {

@@ -12,6 +12,7 @@ mod region;
 mod report;
 mod scope;
 mod section;
+mod solid;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -6,7 +6,7 @@ use super::section::Section;
 use super::tree::Value;
 use crate::constants::SPEED_OF_LIGHT;
 use crate::formula::Dimension;
-use crate::material::Material;
+use crate::material::{Material, PRESETS};
 use crate::mesh::{Geometry, Mesh};
 use crate::output::read_frame;
 use crate::problem::{RzScheme, Start, UnitSystem};
@@ -106,7 +106,8 @@ fn fill(
     let matter = if region.optional("frame").is_given() {
         frame(region, geometry).map(Box::new).map(Matter::Frame)
     } else {
-        given(region, geometry).map(Matter::Given)
+        given(region, material.and_then(|index| materials[index].1.as_ref()), geometry)
+            .map(Matter::Given)
     };
     Some(Some(Fill { material: material?, matter: matter? }))
 }
@@ -138,8 +139,20 @@ fn frame(region: &Section, geometry: Option<Geometry>) -> Option<Donor> {
     field.accept(Donor::new(&snapshot))
 }
 
-fn given(region: &Section, geometry: Option<Geometry>) -> Option<Given> {
-    let density = region.required("density").formula(Dimension::DENSITY, Range::POSITIVE);
+fn given(
+    region: &Section,
+    material: Option<&Material>,
+    geometry: Option<Geometry>,
+) -> Option<Given> {
+    let density = match material.map(Material::solid_density) {
+        Some(Some(solid)) => {
+            region.defaulted("density", Value::quantity(solid, Dimension::DENSITY))
+        }
+        Some(None) => region.required("density"),
+        // The material has its own error, and might have had a solid.
+        None => region.optional("density"),
+    };
+    let density = density.formula(Dimension::DENSITY, Range::POSITIVE);
     let heat = heat(region, geometry);
     let below_light = Range::at_least(-SPEED_OF_LIGHT).at_most(SPEED_OF_LIGHT);
     let velocity = (region.defaulted("velocity", Value::zero_vector()))
@@ -158,6 +171,9 @@ fn find_material(
         exact.or_else(|| names.iter().position(|known| known.eq_ignore_ascii_case(name.trim())));
     found.or_else(|| {
         names.push("vacuum");
+        let metals: Vec<&str> =
+            PRESETS.iter().map(|metal| metal.name).filter(|metal| !names.contains(metal)).collect();
+        names.extend(metals);
         field.refuse(format!("there is no [material.{name}]; {}", alternatives(name, &names)))
     })
 }

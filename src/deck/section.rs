@@ -95,6 +95,11 @@ impl<'a> Section<'a> {
         self.field(key, self.table.get(key))
     }
 
+    /// Looks at a value without making its key a known one.
+    pub fn peek(&self, key: &str) -> Field<'a> {
+        self.field(key, self.table.get(key))
+    }
+
     pub fn required(&self, key: &str) -> Field<'a> {
         let field = self.optional(key);
         if !field.is_given() {

@@ -1,7 +1,7 @@
 //! The states that one shock reaches.
 
+use super::Material;
 use super::numerics::root;
-use super::{Material, Thermodynamics};
 
 /// Matter behind a shock that runs into matter at rest.
 #[derive(Clone, Copy, Debug)]
@@ -9,7 +9,7 @@ pub struct Shocked {
     pub shock_speed: f64,
     pub density: f64,
     pub energy: f64,
-    pub state: Thermodynamics,
+    pub pressure: f64,
 }
 
 impl Material {
@@ -24,12 +24,11 @@ impl Material {
                 shock_speed: particle_speed / strain,
                 density,
                 energy,
-                state: self.state(density, energy),
+                pressure: self.state(density, energy).pressure,
             }
         };
         let imbalance = |strain: f64| {
-            (behind(strain).state.pressure - ahead) * strain
-                - density * particle_speed * particle_speed
+            (behind(strain).pressure - ahead) * strain - density * particle_speed * particle_speed
         };
         behind(root(imbalance, 0.0, 1.0 - 1e-12))
     }

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
+pub use super::sesame::tests::solid_file;
 use super::*;
 use crate::constants::KELVIN_PER_EV;
 
@@ -70,7 +71,7 @@ static SOLIDS: LazyLock<Vec<Material>> = LazyLock::new(|| {
         vec![ALUMINIUM.clone(), qeos(Qeos { soft_sphere: None, ..element(&PRESETS[0]) })];
     solids.extend(PRESETS[1..].iter().map(|preset| qeos(element(preset))));
     solids.extend(PRESETS.iter().flat_map(|preset| shock_models(preset, 0.0)));
-    solids.push(sesame::tests::read(&sesame::tests::solid_file()).unwrap());
+    solids.push(sesame::tests::read(&solid_file()).unwrap());
     solids
 });
 

@@ -2,6 +2,7 @@ mod errors;
 mod frames;
 mod fuzz;
 mod manual;
+mod materials;
 mod meshes;
 mod quantities;
 mod regions;

@@ -30,15 +30,15 @@ fn fault<T>(line: usize, what: impl std::fmt::Display) -> Result<T> {
 /// The first line of a record.
 #[derive(Clone, Copy)]
 struct Header {
-    material: u32,
-    table: u32,
+    material: u64,
+    table: u64,
     words: usize,
 }
 
 impl Header {
     fn parse(line: &str) -> Option<Self> {
         let column =
-            |from: usize, to: usize| line.get(from..to.min(line.len()))?.trim().parse::<u32>().ok();
+            |from: usize, to: usize| line.get(from..to.min(line.len()))?.trim().parse::<u64>().ok();
         column(0, 2).filter(|flag| *flag <= 1)?;
         Some(Self {
             material: column(2, 8)?,
@@ -145,10 +145,10 @@ fn records<'a>(lines: &'a [&'a str]) -> Result<Vec<Record<'a>>> {
 
 impl Sesame {
     /// Reads tables 201 and 301. `material` picks from a file that holds several.
-    pub fn parse(text: &str, material: Option<u32>) -> Result<Self> {
+    pub fn parse(text: &str, material: Option<u64>) -> Result<Self> {
         let lines: Vec<&str> = text.lines().collect();
         let records = records(&lines)?;
-        let mut held: Vec<u32> = records.iter().map(|record| record.header.material).collect();
+        let mut held: Vec<u64> = records.iter().map(|record| record.header.material).collect();
         held.dedup();
         let material = match (material, &held[..]) {
             (None, &[only]) => only,

@@ -105,7 +105,8 @@ fn a_coarse_file_of_a_solid_gives_its_hugoniot_back() {
         let (found, expected) =
             (solid.hugoniot(2.7, energy, speed), ALUMINIUM.hugoniot(2.7, 0.0, speed));
         assert_near(found.shock_speed, expected.shock_speed, 0.005);
-        assert_near(found.state.ionization, expected.state.ionization, 0.01);
+        let ionization = ALUMINIUM.state(expected.density, expected.energy).ionization;
+        assert_near(solid.state(found.density, found.energy).ionization, ionization, 0.01);
     }
 }
 
