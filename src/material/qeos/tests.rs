@@ -95,7 +95,6 @@ fn the_table_follows_the_model() {
         ];
         worst = [0, 1, 2].map(|i| worst[i].max(errors[i].abs()));
     }
-    println!("{worst:?}");
     assert!(worst.iter().all(|&error| error < 0.01), "{worst:?}");
 }
 
@@ -116,8 +115,7 @@ fn the_table_is_thermodynamically_consistent() {
         let error = (thermal + elastic - pressure(0.0)) / (thermal.abs() + elastic.abs());
         worst = worst.max(error.abs());
     }
-    println!("{worst}");
-    assert!(worst < 0.03, "{worst}");
+    assert!(worst < 0.02, "{worst}");
 }
 
 #[test]
