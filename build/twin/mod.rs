@@ -1,0 +1,125 @@
+//! Translates a kernel into Rust that runs neighbouring sites of a row in the lanes of a SIMD vector.
+
+mod control;
+mod expression;
+mod memory;
+mod value;
+mod writer;
+
+use naga::Function;
+
+use crate::library::{Global, Kernel, Library};
+use value::{Kind, Scalar, Spread, Value};
+use writer::Writer;
+
+struct Translator<'a> {
+    library: &'a Library,
+    kernel: &'a Kernel,
+    reductions: Vec<(usize, Global)>,
+    writer: Writer,
+    /// The reductions, then the result and the locals of each call under way.
+    variables: Vec<Value>,
+    frame: Frame<'a>,
+    /// The lanes that reach the current statement.
+    active: Scalar,
+}
+
+struct Frame<'a> {
+    function: &'a Function,
+    arguments: Vec<Value>,
+    values: Vec<Option<Value>>,
+    first_local: usize,
+    /// For each open loop, the variable that says whether it goes on.
+    loops: Vec<usize>,
+}
+
+impl<'a> Frame<'a> {
+    fn new(function: &'a Function, arguments: Vec<Value>, first_local: usize) -> Self {
+        Self { function, arguments, values: vec![None; function.expressions.len()], first_local, loops: Vec::new() }
+    }
+}
+
+fn named(kind: Kind, spread: Spread, code: impl Into<String>) -> Value {
+    Value::Scalar(Scalar { kind, spread, code: code.into() })
+}
+
+impl Translator<'_> {
+    fn refuse(&self, what: &str) -> ! {
+        let function = self.frame.function.name.as_deref().unwrap_or_default();
+        panic!("{function} ({}): kernels do not support {what}; see docs/kernels.md", self.library.precision)
+    }
+
+    fn single(&mut self) -> String {
+        let mut text = String::from("pub fn run(job: &Job, _: i32, partials: &mut [Ranked]) {\n") + &self.fields();
+        for &(slot, global) in &self.reductions {
+            let value = named(Kind::Real, Spread::Uniform, format!("(partials[{slot}].value as Real)"));
+            let tag = named(Kind::Int, Spread::Uniform, format!("partials[{slot}].tag"));
+            self.variables.push(if self.library.is_sum(global) { value } else { Value::Group(vec![value, tag]) });
+        }
+        self.call(self.frame.function, Vec::new());
+        text += &self.writer.lines.join("\n");
+        text + "\n}\n"
+    }
+
+    fn row(&mut self) -> String {
+        let (mut before, mut after) = (self.fields(), String::new());
+        let mut carried = Vec::new();
+        for &(slot, global) in &self.reductions {
+            let (value, tag) = (format!("value{slot}"), format!("tag{slot}"));
+            if self.library.is_sum(global) {
+                before += &format!("let mut {value} = l.real(0.0);\n");
+                after += &format!("l.deposit_sum({value}, &mut partials[{slot}]);\n");
+            } else {
+                before += &format!("let (mut {value}, mut {tag}) = l.unranked();\n");
+                after += &format!("l.deposit_least({value}, {tag}, &mut partials[{slot}]);\n");
+            }
+            let (value, tag) = (named(Kind::Real, Spread::Varying, value), named(Kind::Int, Spread::Varying, tag));
+            carried.push(if self.library.is_sum(global) { value } else { Value::Group(vec![value, tag]) });
+        }
+        self.variables.clone_from(&carried);
+        self.active = Scalar { kind: Kind::Bool, spread: Spread::Varying, code: "inside".into() };
+        let site = vec![named(Kind::Int, Spread::Consecutive, "column"), named(Kind::Int, Spread::Uniform, "row")];
+        self.call(self.frame.function, vec![Value::Group(site)]);
+        for (old, new) in carried.iter().flat_map(Value::leaves).zip(self.variables.iter().flat_map(Value::leaves)) {
+            let kept = self.writer.select(&self.active, new, old);
+            self.writer.lines.push(format!("{} = {};", old.code, kept.code));
+        }
+        format!(
+            "pub fn run(job: &Job, row: i32, partials: &mut [Ranked]) {{
+with_lanes!({lanes}, job, sweep(job, row, partials))
+}}
+#[inline(always)]
+fn sweep<L: Lanes<Scalar = Real>>(l: L, job: &Job, row: i32, partials: &mut [Ranked]) {{
+{before}let mut column = 0_i32;
+while column < job.columns {{
+let inside = l.int_lt(l.count_from(column), l.int(job.columns));
+{body}
+column += L::WIDTH as i32;
+}}
+{after}}}
+",
+            lanes = if self.library.precision == "f32" { "Singles" } else { "Doubles" },
+            body = self.writer.lines.join("\n"),
+        )
+    }
+
+    fn fields(&self) -> String {
+        let binding = |(number, (global, _))| format!("let field_{} = job.fields[{number}];\n", self.library.name(global));
+        self.library.bindings(self.kernel).into_iter().enumerate().map(binding).collect()
+    }
+}
+
+/// A module whose `run` does one row of the kernel, or all of a single kernel.
+pub fn translate(library: &Library, kernel: &Kernel) -> String {
+    let mut translator = Translator {
+        library,
+        kernel,
+        reductions: library.reductions_of(kernel),
+        writer: Writer::default(),
+        variables: Vec::new(),
+        frame: Frame::new(&library.module.functions[kernel.function], Vec::new(), 0),
+        active: Scalar::truth(true),
+    };
+    let code = if kernel.single { translator.single() } else { translator.row() };
+    format!("use crate::device::cpu::prelude::*;\ntype Real = {};\n{code}", library.precision)
+}

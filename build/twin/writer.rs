@@ -1,0 +1,171 @@
+//! Writes one Rust statement for each scalar operation, as a scalar or a vector as its operands need.
+
+use std::collections::HashMap;
+
+use super::value::{Kind, Scalar, Spread};
+
+#[derive(Clone, Default)]
+pub struct Writer {
+    pub lines: Vec<String>,
+    /// The pure expressions in scope, so that each is computed once.
+    pub computed: HashMap<String, String>,
+    names: usize,
+}
+
+/// A scalar operation's Rust form, with `A` and `B` for its operands.
+fn scalar_form(kind: Kind, operation: &str) -> String {
+    let wraps = kind == Kind::Int;
+    match operation {
+        "add" | "sub" | "mul" if wraps => format!("A.wrapping_{operation}(B)"),
+        "neg" | "abs" if wraps => format!("A.wrapping_{operation}()"),
+        "div" | "rem" if wraps => format!("A.checked_{operation}(B).unwrap_or(0)"),
+        "shl" | "shr" => format!("A.wrapping_{operation}(B as u32)"),
+        "add" => "A + B".into(),
+        "sub" => "A - B".into(),
+        "mul" => "A * B".into(),
+        "div" => "A / B".into(),
+        "neg" => "-A".into(),
+        "not" => "!A".into(),
+        "and" => "A & B".into(),
+        "or" => "A | B".into(),
+        "xor" => "A ^ B".into(),
+        "eq" => "A == B".into(),
+        "lt" => "A < B".into(),
+        "le" => "A <= B".into(),
+        "to_real" => "A as Real".into(),
+        "to_int" => "A as i32".into(),
+        "min" | "max" | "atan2" => format!("A.{operation}(B)"),
+        _ => format!("A.{operation}()"),
+    }
+}
+
+/// Integers and truths are worked out here, since they steer unrolling. Reals are left to the compiler.
+fn fold(kind: Kind, operation: &str, a: f64, b: f64) -> Option<f64> {
+    let (i, j) = (a as i32, b as i32);
+    let value = match operation {
+        "neg" => return Some(-a),
+        "to_real" => return Some(a),
+        _ if kind == Kind::Real => return None,
+        "add" => i.wrapping_add(j),
+        "sub" => i.wrapping_sub(j),
+        "mul" => i.wrapping_mul(j),
+        "div" => i.checked_div(j)?,
+        "rem" => i.checked_rem(j)?,
+        "shl" => i << j,
+        "shr" => i >> j,
+        "and" => i & j,
+        "or" => i | j,
+        "xor" => i ^ j,
+        "min" => i.min(j),
+        "max" => i.max(j),
+        "abs" => i.abs(),
+        "not" if kind == Kind::Bool => i32::from(i == 0),
+        "eq" => i32::from(i == j),
+        "lt" => i32::from(i < j),
+        "le" => i32::from(i <= j),
+        _ => return None,
+    };
+    Some(value.into())
+}
+
+/// The operand that an operation gives back unchanged, if the other is neutral or absorbing.
+fn shortcut<'a>(operation: &str, a: &'a Scalar, b: &'a Scalar) -> Option<&'a Scalar> {
+    let (neutral, absorbing) = match (a.kind, operation) {
+        (Kind::Int, "add") => (0.0, None),
+        (Kind::Int, "mul") | (Kind::Bool, "and") => (1.0, Some(0.0)),
+        (Kind::Bool, "or") => (0.0, Some(1.0)),
+        (Kind::Real, "mul") => (1.0, None),
+        _ => return None,
+    };
+    [(a, b), (b, a)].into_iter().find_map(|(known, other)| match known.known()? {
+        value if value == neutral => Some(other),
+        value => (Some(value) == absorbing).then_some(known),
+    })
+}
+
+impl Writer {
+    pub fn fresh_name(&mut self) -> String {
+        self.names += 1;
+        format!("v{}", self.names)
+    }
+
+    /// Binds an expression whose value may change, such as a load from a field that the kernel writes.
+    pub fn bind(&mut self, kind: Kind, spread: Spread, expression: &str) -> Scalar {
+        let code = self.fresh_name();
+        self.lines.push(format!("let {code} = {expression};"));
+        Scalar { kind, spread, code }
+    }
+
+    pub fn pure(&mut self, kind: Kind, spread: Spread, expression: String) -> Scalar {
+        if let Some(code) = self.computed.get(&expression) {
+            return Scalar { kind, spread, code: code.clone() };
+        }
+        let scalar = self.bind(kind, spread, &expression);
+        self.computed.insert(expression, scalar.code.clone());
+        scalar
+    }
+
+    /// The expression for a value at a wider spread.
+    pub fn widened(value: &Scalar, spread: Spread) -> String {
+        match (value.spread, spread) {
+            (Spread::Consecutive, Spread::Varying) => format!("l.count_from({})", value.code),
+            (from, Spread::Varying) if from.is_uniform() => format!("l.{}({})", value.kind.prefix(), value.code),
+            _ => value.code.clone(),
+        }
+    }
+
+    pub fn vector(&mut self, value: &Scalar) -> String {
+        match value.spread {
+            Spread::Varying => value.code.clone(),
+            _ => self.pure(value.kind, Spread::Varying, Self::widened(value, Spread::Varying)).code,
+        }
+    }
+
+    pub fn apply(&mut self, operation: &str, operands: &[&Scalar]) -> Scalar {
+        let (a, b) = (operands[0], operands[operands.len() - 1]);
+        let kind = match operation {
+            "eq" | "lt" | "le" | "is_finite" => Kind::Bool,
+            "to_real" => Kind::Real,
+            "to_int" => Kind::Int,
+            _ => a.kind,
+        };
+        if let Some(value) = a.known().zip(b.known()).and_then(|(i, j)| fold(a.kind, operation, i, j)) {
+            return Scalar::constant(kind, value);
+        }
+        if let Some(result) = shortcut(operation, a, b) {
+            return result.clone();
+        }
+        let spread = match (operation, a.spread, b.spread) {
+            ("add" | "sub", Spread::Consecutive, other) | ("add", other, Spread::Consecutive) if other.is_uniform() => {
+                Spread::Consecutive
+            }
+            ("sub", Spread::Consecutive, Spread::Consecutive) => Spread::Uniform,
+            _ if a.spread.is_uniform() && b.spread.is_uniform() => Spread::Uniform,
+            _ => Spread::Varying,
+        };
+        let expression = if spread == Spread::Varying {
+            let vectors: Vec<_> = operands.iter().map(|operand| self.vector(operand)).collect();
+            format!("l.{}_{operation}({})", a.kind.prefix(), vectors.join(", "))
+        } else {
+            scalar_form(a.kind, operation).replace('A', &a.code).replace('B', &b.code)
+        };
+        self.pure(kind, spread, expression)
+    }
+
+    pub fn select(&mut self, condition: &Scalar, accept: &Scalar, reject: &Scalar) -> Scalar {
+        if let Some(known) = condition.known() {
+            return if known != 0.0 { accept } else { reject }.clone();
+        }
+        if accept == reject {
+            return accept.clone();
+        }
+        if condition.spread.is_uniform() {
+            let spread = accept.spread.join(reject.spread);
+            let [yes, no] = [accept, reject].map(|value| Self::widened(value, spread));
+            return self.pure(accept.kind, spread, format!("if {} {{ {yes} }} else {{ {no} }}", condition.code));
+        }
+        let [yes, no] = [accept, reject].map(|value| self.vector(value));
+        let expression = format!("l.{}_select({}, {yes}, {no})", accept.kind.prefix(), condition.code);
+        self.pure(accept.kind, Spread::Varying, expression)
+    }
+}

@@ -1,0 +1,51 @@
+// What a planar cell's viscous and subzonal forces lack in the area-weighted rz scheme.
+
+// The hoop stress is read off the stresses along the two mesh indices, by where the hoop strain lies
+// between their strains. In spherical flow on a polar mesh that is the angular stress, which keeps symmetry.
+struct Hoop {
+    along_i: vec2r,
+    along_j: vec2r,
+    share_of_i: real,
+    // The hoop strain rate that this reading leaves unexplained.
+    other_strain: real,
+}
+
+fn hoop_of(quad: Quad, velocities: Corners) -> Hoop {
+    let medians = medians_of(quad);
+    let stretch = medians_of(Quad(velocities.x, velocities.y, vec4r()));
+    let per_length = 1.0 / vec2r(norm2(medians.along_i), norm2(medians.along_j));
+    let strain = vec2r(dot(stretch.along_i, medians.along_i), dot(stretch.along_j, medians.along_j)) * per_length;
+    let excess = total(velocities.x) / total(quad.radius) - strain.y;
+    let gap = strain.x - strain.y;
+    let share = unit_range(excess * gap / (gap * gap + 100.0 * EPSILON * norm2(strain) + TINY));
+    let unit = sqrt(per_length);
+    return Hoop(medians.along_i * unit.x, medians.along_j * unit.y, share, excess - share * gap);
+}
+
+// Adds the terms of the stress's divergence that come from the curvature. With them the forces, weighted
+// by radius, have no axial resultant, so their work does not depend on the frame.
+fn with_curvature(forces: Corners, quad: Quad, hoop: Hoop, viscosity: real) -> Corners {
+    // Minus the mean stress, times the area.
+    let virial = Gradient(
+        vec2r(dot(forces.x, quad.x), dot(forces.x, quad.y)),
+        vec2r(dot(forces.y, quad.x), dot(forces.y, quad.y)),
+    );
+    let along_i = dot(hoop.along_i, vec2r(dot(virial.of_x, hoop.along_i), dot(virial.of_y, hoop.along_i)));
+    let along_j = dot(hoop.along_j, vec2r(dot(virial.of_x, hoop.along_j), dot(virial.of_y, hoop.along_j)));
+    let around = along_j + hoop.share_of_i * (along_i - along_j) - viscosity * hoop.other_strain * area_of(quad);
+    let per_radius = 1.0 / total(quad.radius);
+    return Corners(forces.x + (around - virial.of_x.x) * per_radius, forces.y - virial.of_y.x * per_radius);
+}
+
+fn heating_by(forces: Corners, velocities: Corners, weights: vec4r) -> real {
+    return -dot(weights, forces.x * velocities.x + forces.y * velocities.y);
+}
+
+// Weighting by radius can undo a viscosity's sign. This fades it out before it would cool the cell.
+fn axisymmetric_viscosity(planar: Corners, quad: Quad, velocities: Corners, hoop: Hoop, viscosity: real) -> Corners {
+    let forces = with_curvature(planar, quad, hoop, viscosity);
+    let axial = velocities.y - velocities.y.x;
+    let heating = heating_by(forces, Corners(velocities.x, axial), quad.radius);
+    let intended = heating_by(planar, Corners(velocities.x - velocities.x.x, axial), vec4r(0.25 * total(quad.radius)));
+    return scaled(forces, vec4r(unit_range(8.0 * heating / max(intended, TINY))));
+}

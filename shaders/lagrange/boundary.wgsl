@@ -1,0 +1,86 @@
+// What the boundaries do to their nodes.
+
+// The outward step from a side: left, right, bottom, top.
+const OUTWARD = array(vec2i(-1, 0), vec2i(1, 0), vec2i(0, -1), vec2i(0, 1));
+
+fn is_on_side(node: vec2i, side: i32) -> bool {
+    let axis = side / 2;
+    return node[axis] == (side % 2) * grid.cells[axis];
+}
+
+// From one node to another, halfway through the step.
+fn halfway_span(a: vec2i, b: vec2i) -> vec2r {
+    return span(position_of(a), position_of(b)) + 0.5 * clock.step * (velocity_of(b) - velocity_of(a));
+}
+
+fn halfway_radius(node: vec2i) -> real {
+    return radius_of(position_of(node)) + radius_gain(0.5 * clock.step * velocity_of(node));
+}
+
+// The force from outside on a node, through its half of the boundary edge towards `node + way`.
+fn outside_force(node: vec2i, side: i32, way: vec2i) -> vec2r {
+    let turn = real(OUTWARD[side].x * way.y - OUTWARD[side].y * way.x);
+    let normal = turn * clockwise(halfway_span(node, node + way));
+    var outside = side_values[side_value_index(side, 0, node[axis_along(side)])];
+    if settings.sides[side] == BOUNDARY_OUTFLOW {
+        // The cell's own pressure, and the impedance that lets a sound wave leave without an echo.
+        let cell = node + min(way, vec2i(0)) - max(OUTWARD[side], vec2i(0));
+        let depth = abs(dot(halfway_span(node - OUTWARD[side], node), normal)) * 0.25 * total(cell_quad(cell).radius);
+        let slip = dot(velocity_of(node) - velocity_of(node - OUTWARD[side]), normal) / max(length(normal), TINY);
+        outside = pressure[at(cell)] + mass[at(cell)] / max(depth, TINY) * sound_speed[at(cell)] * slip;
+    }
+    var weight = real(0.5);
+    if settings.area_weighted == 0 {
+        weight = (2.0 * halfway_radius(node) + halfway_radius(node + way)) * (1.0 / 6.0);
+    }
+    return select(vec2r(), -outside * weight * normal, is_node(node + way));
+}
+
+fn boundary_force(node: vec2i) -> vec2r {
+    var force = vec2r();
+    for (var side = 0; side < 4; side++) {
+        if settings.sides[side] == BOUNDARY_PRESSURE || settings.sides[side] == BOUNDARY_OUTFLOW {
+            if is_on_side(node, side) {
+                let along = AHEAD[axis_along(side)];
+                force += outside_force(node, side, along) + outside_force(node, side, -along);
+            }
+        }
+    }
+    return force;
+}
+
+fn projected(a: vec2r, direction: vec2r) -> vec2r {
+    return direction * (dot(a, direction) / max(norm2(direction), TINY));
+}
+
+// The part of a vector that is left to a node which may move along one mesh line, or, if both are named, none.
+fn restricted(a: vec2r, along_i: bool, along_j: bool, lines: Medians) -> vec2r {
+    let sliding = projected(a, select(lines.along_j, lines.along_i, along_i));
+    return select(a, select(sliding, vec2r(), along_i & along_j), along_i | along_j);
+}
+
+// The chords between a node's neighbours, one-sided at the boundary.
+fn mesh_lines(node: vec2i) -> Medians {
+    var spokes: array<vec2r, 4>;
+    for (var way = 0; way < 4; way++) {
+        let other = node + AROUND[way];
+        spokes[way] = select(vec2r(), span(position_of(node), position_of(other)), is_node(other));
+    }
+    return Medians(spokes[0] - spokes[2], spokes[1] - spokes[3]);
+}
+
+fn along_walls(speed: vec2r, node: vec2i, role: i32) -> vec2r {
+    return restricted(speed, has(role, WALL_ALONG_I), has(role, WALL_ALONG_J), mesh_lines(node));
+}
+
+fn constrained_velocity(speed: vec2r, node: vec2i, role: i32) -> vec2r {
+    var driven = speed;
+    for (var side = 0; side < 4; side++) {
+        if settings.sides[side] == BOUNDARY_VELOCITY {
+            let along = node[axis_along(side)];
+            let given = vec2r(side_values[side_value_index(side, 0, along)], side_values[side_value_index(side, 1, along)]);
+            driven = select(driven, given, is_on_side(node, side));
+        }
+    }
+    return along_walls(driven, node, role);
+}

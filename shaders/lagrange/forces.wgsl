@@ -1,0 +1,122 @@
+// The force that each cell puts on its corners, half a step ahead.
+
+// Planar in the area-weighted scheme, where a node weights them by its own radius.
+var<storage, read_write> force_x: array<real>;
+var<storage, read_write> force_y: array<real>;
+
+fn corner_forces_of(cell: vec2i) -> Corners {
+    var forces: Corners;
+    for (var corner = 0; corner < 4; corner++) {
+        forces.x[corner] = force_x[in_plane(cell, corner)];
+        forces.y[corner] = force_y[in_plane(cell, corner)];
+    }
+    return forces;
+}
+
+// The derivative of Σ excess · subzone area by each vertex (Caramana and Shashkov 1998).
+fn subzonal_forces(quad: Quad, excess: vec4r) -> Corners {
+    let own = 0.125 * excess + 0.0625 * total(excess);
+    let ahead = 0.125 * next(excess);
+    let behind = 0.125 * previous(excess);
+    return Corners(
+        own * (next(quad.y) - previous(quad.y)) + ahead * (next(quad.y) - opposite(quad.y)) + behind * (opposite(quad.y) - previous(quad.y)),
+        own * (previous(quad.x) - next(quad.x)) + ahead * (opposite(quad.x) - next(quad.x)) + behind * (previous(quad.x) - opposite(quad.x)),
+    );
+}
+
+fn compression_smoothness(cell: vec2i) -> real {
+    let per_own = 1.0 / max(compression_rate[at(cell)], TINY);
+    var ratios: vec4r;
+    for (var side = 0; side < 4; side++) {
+        let other = cell + AROUND[side];
+        ratios[side] = select(ONE, compression_rate[at(other)] * per_own, is_cell(other));
+    }
+    return min(smoothness(ratios.x, ratios.z), smoothness(ratios.y, ratios.w));
+}
+
+// The velocity gradient along the edge from `start`, over that along the edge from `own`.
+fn gradient_ratio(start: vec2i, own: vec2i, ahead: vec2i) -> real {
+    let edge = span(position_of(own), position_of(own + ahead));
+    let jump = velocity_of(own + ahead) - velocity_of(own);
+    let rise = dot(velocity_of(start + ahead) - velocity_of(start), jump) / max(norm2(jump), TINY);
+    let run = dot(span(position_of(start), position_of(start + ahead)), edge) / max(norm2(edge), TINY);
+    return select(ONE, rise / max(run, EPSILON), is_node(start) & is_node(start + ahead));
+}
+
+fn edge_smoothness(cell: vec2i) -> vec4r {
+    var shares: vec4r;
+    for (var edge = 0; edge < 4; edge++) {
+        let start = cell + CORNER[edge];
+        let ahead = AROUND[edge];
+        shares[edge] = smoothness(gradient_ratio(start - ahead, start, ahead), gradient_ratio(start + ahead, start, ahead));
+    }
+    return shares;
+}
+
+// Subzonal and viscous forces, in the scheme's form.
+fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas) -> Corners {
+    let subzones = max(subzone_volumes(quad), vec4r(TINY));
+    let compression = corner_shares(cell) * total(subzones) / subzones - 1.0;
+    var forces = subzonal_forces(quad, settings.merit * gas.density * square(gas.sound_speed) * compression);
+    var hoop: Hoop;
+    if settings.area_weighted != 0 {
+        hoop = hoop_of(quad, velocities);
+        forces = with_curvature(forces, quad, hoop, 0.0);
+    }
+
+    var viscous: Corners;
+    var hoop_viscosity = ZERO;
+    var acts = false;
+    if settings.viscosity == VISCOSITY_TENSOR {
+        acts = compression_rate[at(cell)] > 0.0;
+        if acts {
+            let gradient = gradient_of(quad, velocities);
+            let coefficient = tensor_coefficient(quad, gradient, gas);
+            let strength = gas.density * coefficient.speed * (1.0 - compression_smoothness(cell));
+            viscous = tensor_viscosity(quad, velocities, gradient, coefficient.lengths, strength);
+            hoop_viscosity = strength * coefficient.shortest;
+        }
+    } else if settings.viscosity == VISCOSITY_EDGE {
+        acts = true;
+        viscous = edge_viscosity(quad, velocities, gas, edge_smoothness(cell));
+    }
+    if settings.area_weighted == 0 {
+        return scaled(added(forces, viscous), vec4r(0.25 * total(quad.radius)));
+    }
+    if acts {
+        forces = added(forces, axisymmetric_viscosity(viscous, quad, velocities, hoop, hoop_viscosity));
+    }
+    return forces;
+}
+
+fn kernel_corner_forces(cell: vec2i) {
+    if is_halted() {
+        return;
+    }
+    let start = cell_quad(cell);
+    let velocities = cell_velocities(cell);
+    let quad = moved(start, velocities, 0.5 * clock.step);
+    let volume = volume_of(quad);
+    let gas = Gas(mass[at(cell)] / volume, sound_speed[at(cell)], adiabatic_index[at(cell)]);
+
+    // Along the isentrope, which is second order and needs no further call of the equation of state.
+    var stress = pressure[at(cell)] + square(gas.sound_speed) * gas.density * (1.0 - volume / volume_of(start));
+    if settings.has_source != 0 {
+        stress += (gas.gamma - 1.0) * gas.density * source[at(cell)] * 0.5 * clock.step;
+    }
+    var normals = area_gradient(quad);
+    var weights = quad.radius;
+    if settings.area_weighted == 0 {
+        normals = volume_gradient(quad);
+        weights = vec4r(1.0);
+    }
+    if settings.viscosity == VISCOSITY_BULK {
+        let rate = heating_by(normals, velocities, weights) / volume;
+        stress += bulk_viscosity(quad, velocities, gas, max(rate, ZERO));
+    }
+    let forces = added(scaled(normals, vec4r(stress)), stabilising_forces(cell, quad, velocities, gas));
+    for (var corner = 0; corner < 4; corner++) {
+        force_x[in_plane(cell, corner)] = forces.x[corner];
+        force_y[in_plane(cell, corner)] = forces.y[corner];
+    }
+}

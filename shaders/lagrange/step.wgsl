@@ -1,0 +1,78 @@
+// The compatible update: nodes take the corner forces, and cells pay for exactly the work that those do.
+
+// In the area-weighted scheme, the radius that turns a node's planar force into a true one.
+fn force_weight(node: vec2i, role: i32) -> real {
+    if settings.area_weighted == 0 {
+        return 1.0;
+    }
+    var weight = halfway_radius(node);
+    if has(role, ON_AXIS) {
+        for (var way = 0; way < 4; way++) {
+            weight = select(weight, halfway_radius(node + AROUND[way]), has(role, OFF_AXIS << u32(way)));
+        }
+    }
+    return weight;
+}
+
+// The mass that a node's momentum and kinetic energy are counted with.
+fn counted_mass(node: vec2i, role: i32) -> real {
+    return select(node_mass[at(node)], ZERO, has(role, ON_AXIS));
+}
+
+fn move_node(node: vec2i, speed: vec2r) {
+    let displacement = 0.5 * clock.step * (velocity_of(node) + speed);
+    let reach = abs(vec2r(position_of(node)) + displacement * (1.0 / grid.quantum));
+    if max(reach.x, reach.y) > grid.range {
+        raise_fault(FAULT_OUT_OF_RANGE, node);
+    }
+    set_trial_node(node, shifted(position_of(node), displacement), speed);
+}
+
+fn kernel_accelerate(node: vec2i) {
+    if is_halted() {
+        return;
+    }
+    var forces: Corners;
+    for (var corner = 0; corner < 4; corner++) {
+        forces.x[corner] = force_x[in_plane(node - CORNER[corner], corner)];
+        forces.y[corner] = force_y[in_plane(node - CORNER[corner], corner)];
+    }
+    let role = node_role[at(node)];
+    let mobility = force_weight(node, role) / max(node_mass[at(node)], TINY);
+    let start = velocity_of(node);
+    var speed = start + clock.step * (mobility * vec2r(total(forces.x), total(forces.y)) + settings.gravity);
+    let counted = counted_mass(node, role);
+    if has(role, BOUNDARY_NODE) {
+        let unbounded = speed;
+        speed = constrained_velocity(speed + clock.step * mobility * boundary_force(node), node, role);
+        let impulse = counted * (speed - unbounded);
+        tally_momentum(impulse);
+        sum_boundary_energy += 0.5 * dot(impulse, start + speed);
+    }
+    let fall = counted * clock.step * settings.gravity;
+    tally_momentum(fall);
+    sum_gravity_energy += 0.5 * dot(fall, start + speed);
+    move_node(node, speed);
+}
+
+fn kernel_do_work(cell: vec2i) {
+    if is_halted() {
+        return;
+    }
+    let start = cell_velocities(cell);
+    var weights = vec4r(0.5);
+    if settings.area_weighted != 0 {
+        weights *= moved(cell_quad(cell), start, 0.5 * clock.step).radius;
+    }
+    var power = heating_by(corner_forces_of(cell), added(start, trial_velocities(cell)), weights) / mass[at(cell)];
+    if settings.has_source != 0 {
+        power += source[at(cell)];
+        sum_source_energy += mass[at(cell)] * source[at(cell)] * clock.step;
+    }
+    let heated = energy[at(cell)] + power * clock.step;
+    trial_energy[at(cell)] = heated;
+    let inverted = !is_valid(trial_quad(cell));
+    if inverted | !is_finite(heated) {
+        raise_fault(select(FAULT_NOT_FINITE, FAULT_INVERTED, is_finite(heated)), cell);
+    }
+}

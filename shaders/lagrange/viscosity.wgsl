@@ -1,0 +1,163 @@
+// Artificial viscosities, as pure functions of one cell. Forces are those of a planar cell.
+
+// The tensor viscosity's length across a thin cell is at most this many of its widths.
+const MOST_VISCOUS_WIDTHS: real = 2.0;
+// Half of what corner quadrature gives, which makes hourglassing no stiffer than compression.
+const HOURGLASS_DAMPING: real = 0.125;
+const HOURGLASS = vec4r(1.0, -1.0, 1.0, -1.0);
+
+struct Gas {
+    density: real,
+    sound_speed: real,
+    gamma: real,
+}
+
+// The gradients of the two components of a vector.
+struct Gradient {
+    of_x: vec2r,
+    of_y: vec2r,
+}
+
+// A symmetric tensor: mean · I + [[shear.x, shear.y], [shear.y, -shear.x]].
+struct Symmetric {
+    mean: real,
+    shear: vec2r,
+}
+
+// The tensor viscosity is density · speed · lengths.
+struct TensorCoefficient {
+    speed: real,
+    lengths: Symmetric,
+    shortest: real,
+}
+
+fn gradient_of(quad: Quad, field: Corners) -> Gradient {
+    let normals = area_gradient(quad);
+    let rise = Corners(field.x - opposite(field.x), field.y - opposite(field.y));
+    let per_area = 1.0 / area_of(quad);
+    return Gradient(
+        vec2r(dot(rise.x.xy, normals.x.xy), dot(rise.x.xy, normals.y.xy)) * per_area,
+        vec2r(dot(rise.y.xy, normals.x.xy), dot(rise.y.xy, normals.y.xy)) * per_area,
+    );
+}
+
+fn divergence(gradient: Gradient) -> real {
+    return gradient.of_x.x + gradient.of_y.y;
+}
+
+fn symmetric_part(gradient: Gradient) -> Symmetric {
+    let shear = vec2r(gradient.of_x.x - gradient.of_y.y, gradient.of_x.y + gradient.of_y.x);
+    return Symmetric(0.5 * divergence(gradient), 0.5 * shear);
+}
+
+fn times(tensor: Symmetric, a: vec2r) -> vec2r {
+    return tensor.mean * a + vec2r(dot(tensor.shear, a), cross2(a, tensor.shear));
+}
+
+// Viscous pressure over density and velocity jump (Kuropatenko 1967).
+fn kuropatenko(gas: Gas, jump: real) -> real {
+    let quadratic = settings.quadratic_viscosity * (gas.gamma + 1.0) * 0.25 * jump;
+    let linear = settings.linear_viscosity * gas.sound_speed;
+    return quadratic + sqrt(quadratic * quadratic + linear * linear);
+}
+
+// 1 where a gradient matches its neighbours', 0 at a jump or an extremum (Christensen 1990).
+fn smoothness(behind: real, ahead: real) -> real {
+    return unit_range(min(0.5 * (behind + ahead), 2.0 * min(behind, ahead)));
+}
+
+// The cell's squared width along any direction n is n · metric · n.
+fn metric_of(quad: Quad) -> Symmetric {
+    let medians = medians_of(quad);
+    let a = medians.along_i;
+    let b = medians.along_j;
+    return symmetric_part(Gradient(a.x * a + b.x * b, a.y * a + b.y * b));
+}
+
+// The cell's width along the directions in which it is squeezed.
+fn squeezed_width(metric: Symmetric, strain: Symmetric) -> real {
+    let spread = length(strain.shear);
+    let most = square(min(strain.mean - spread, ZERO));
+    let least = square(min(strain.mean + spread, ZERO));
+    let alignment = dot(metric.shear, strain.shear) / max(spread, TINY);
+    return sqrt(max(metric.mean - alignment * ((most - least) / max(most + least, TINY)), ZERO));
+}
+
+// For a cell whose volume shrinks at `rate` > 0.
+fn bulk_viscosity(quad: Quad, velocities: Corners, gas: Gas, rate: real) -> real {
+    let jump = rate * squeezed_width(metric_of(quad), symmetric_part(gradient_of(quad, velocities)));
+    return gas.density * kuropatenko(gas, jump) * jump;
+}
+
+fn tensor_coefficient(quad: Quad, gradient: Gradient, gas: Gas) -> TensorCoefficient {
+    let metric = metric_of(quad);
+    let width = squeezed_width(metric, symmetric_part(gradient));
+    let rate = max(-divergence(gradient), ZERO);
+    // Fades out where the flow mostly shears or turns, so that it starts from nothing.
+    let share = min(2.0 * rate / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY), ONE);
+
+    let elongation = length(metric.shear);
+    let shortest = min(width, MOST_VISCOUS_WIDTHS * area_of(quad) / sqrt(metric.mean + elongation));
+    let lengths = Symmetric(0.5 * (width + shortest), metric.shear * (0.5 * (width - shortest) / max(elongation, TINY)));
+    return TensorCoefficient(share * kuropatenko(gas, rate * width), lengths, shortest);
+}
+
+// After Campbell and Shashkov (2001): the stress of the mean gradient, and damping of the rest of the velocity.
+fn tensor_viscosity(quad: Quad, velocities: Corners, gradient: Gradient, lengths: Symmetric, strength: real) -> Corners {
+    let normals = area_gradient(quad);
+    let stress = Gradient(strength * times(lengths, gradient.of_x), strength * times(lengths, gradient.of_y));
+
+    let per_area = 1.0 / area_of(quad);
+    let taper = vec2r(dot(HOURGLASS, quad.x), dot(HOURGLASS, quad.y));
+    let mode = HOURGLASS - (taper.x * normals.x + taper.y * normals.y) * per_area;
+    let first = vec2r(normals.x.x, normals.y.x);
+    let second = vec2r(normals.x.y, normals.y.y);
+    let stiffness = 2.0 * (dot(first, times(lengths, first)) + dot(second, times(lengths, second))) * per_area;
+    let amplitude = vec2r(
+        dot(HOURGLASS, velocities.x) - dot(taper, gradient.of_x),
+        dot(HOURGLASS, velocities.y) - dot(taper, gradient.of_y),
+    );
+    let damping = amplitude * (4.0 * HOURGLASS_DAMPING * strength * stiffness / dot(mode, mode));
+    return Corners(
+        -(stress.of_x.x * normals.x + stress.of_x.y * normals.y + damping.x * mode),
+        -(stress.of_y.x * normals.x + stress.of_y.y * normals.y + damping.y * mode),
+    );
+}
+
+// Caramana, Shashkov and Whalen (1998). Edge k runs from corner k to the next.
+fn edge_viscosity(quad: Quad, velocities: Corners, gas: Gas, smooth_share: vec4r) -> Corners {
+    let jumps = Corners(next(velocities.x) - velocities.x, next(velocities.y) - velocities.y);
+    let medians = medians_of(quad);
+    // The normals of the lines from the centre to each edge, pointing along that edge.
+    let along_i = 0.5 * clockwise(medians.along_j);
+    let along_j = -0.5 * clockwise(medians.along_i);
+    let faces = corners_of(along_i, along_j, -along_i, -along_j);
+    let closing = max(-(jumps.x * faces.x + jumps.y * faces.y), vec4r());
+    let sizes = sqrt(jumps.x * jumps.x + jumps.y * jumps.y);
+    var strength: vec4r;
+    for (var edge = 0; edge < 4; edge++) {
+        strength[edge] = kuropatenko(gas, sizes[edge]) * closing[edge] / max(sizes[edge], TINY);
+    }
+    let pulls = scaled(jumps, gas.density * (1.0 - smooth_share) * strength);
+    return Corners(pulls.x - previous(pulls.x), pulls.y - previous(pulls.y));
+}
+
+// An upper estimate of the rate at which the viscosity damps the cell's fastest mode.
+fn viscous_damping(quad: Quad, velocities: Corners, gas: Gas, inverse_width: real) -> real {
+    let gradient = gradient_of(quad, velocities);
+    var damping = ZERO;
+    if settings.viscosity == VISCOSITY_TENSOR {
+        if divergence(gradient) < 0.0 {
+            let coefficient = tensor_coefficient(quad, gradient, gas);
+            damping = coefficient.speed * coefficient.shortest * square(inverse_width);
+        }
+    } else if settings.viscosity == VISCOSITY_BULK {
+        let width = squeezed_width(metric_of(quad), symmetric_part(gradient));
+        let rate = -divergence(gradient) - radius_gain(vec2r(total(velocities.x), 0.0)) / total(quad.radius);
+        damping = select(ZERO, kuropatenko(gas, rate * width) * width * square(inverse_width), rate > 0.0);
+    } else if settings.viscosity == VISCOSITY_EDGE {
+        let jumps = Corners(next(velocities.x) - velocities.x, next(velocities.y) - velocities.y);
+        damping = kuropatenko(gas, sqrt(largest(jumps.x * jumps.x + jumps.y * jumps.y))) * inverse_width;
+    }
+    return damping;
+}

@@ -1,0 +1,109 @@
+// Keeping a quantity within its local bounds by changing its corrections, which conserves it:
+// by repair (after Kuchařík, Shashkov and Wendroff 2003) or by flux correction (Zalesak 1979).
+
+// How much more a cell can take (plane 0) and give (plane 1). Negative is out of bounds.
+var<storage, read_write> room: array<real>;
+var<storage, read_write> next_room: array<real>;
+
+const TAKE: i32 = 0;
+const GIVE: i32 = 1;
+// Round-off in the swept volumes is no reason to repair.
+const BOUNDS_SLACK: real = 32.0 * EPSILON;
+
+// `amount` is what the cell will hold without its corrections, and `capacity` turns the bounds into amounts.
+fn set_room(cell: vec2i, bounds: Bounds, capacity: real, amount: real, corrections: vec4r) {
+    let slack = BOUNDS_SLACK * abs(amount);
+    var left = vec2r(bounds.high * capacity - amount, amount - bounds.low * capacity) + slack;
+    if settings.flux_corrected != 0 {
+        // As the shares of its incoming and outgoing corrections that the cell can bear.
+        let asked = max(vec2r(total(max(corrections, vec4r())), total(max(-corrections, vec4r()))), vec2r(TINY));
+        left = clamp(left, vec2r(), asked) / asked;
+    } else {
+        left += vec2r(-total(corrections), total(corrections));
+    }
+    room[in_plane(cell, TAKE)] = left[TAKE];
+    room[in_plane(cell, GIVE)] = left[GIVE];
+}
+
+fn kernel_limit_corrections(site: vec2i) {
+    if !is_remapping() {
+        return;
+    }
+    for (var axis = 0; axis < 2; axis++) {
+        let before = site - AHEAD[axis];
+        let asked = correction[in_plane(site, axis)];
+        let own = select(room[in_plane(site, GIVE)], room[in_plane(site, TAKE)], asked > 0.0);
+        let other = select(room[in_plane(before, TAKE)], room[in_plane(before, GIVE)], asked > 0.0);
+        correction[in_plane(site, axis)] = asked * min(select(ONE, own, is_cell(site)), select(ONE, other, is_cell(before)));
+    }
+}
+
+// A cell offers each neighbour an equal part of its room, so no order of cells is needed.
+// In the wide pass it also offers part of its neighbours' room, and hands on what it took in the pass after.
+fn offer(cell: vec2i, kind: i32, is_wide: bool) -> vec2r {
+    let own = max(room[in_plane(cell, kind)], ZERO);
+    if !is_wide {
+        return vec2r(0.25 * own, 0.0);
+    }
+    var beyond: vec4r;
+    for (var way = 0; way < 4; way++) {
+        let other = cell + AROUND[way];
+        beyond[way] = select(ZERO, max(room[in_plane(other, kind)], ZERO), is_alike(cell, other));
+    }
+    return vec2r(0.125 * own, select(ZERO, 0.03125 * total(beyond), room[in_plane(cell, kind)] >= 0.0));
+}
+
+// What a cell that lacks room of this kind unloads on each of AROUND: on their own room first.
+fn unloaded(cell: vec2i, kind: i32, is_wide: bool) -> vec4r {
+    var offers: Corners;
+    for (var way = 0; way < 4; way++) {
+        let offered = select(vec2r(), offer(cell + AROUND[way], kind, is_wide), is_alike(cell, cell + AROUND[way]));
+        offers.x[way] = offered.x;
+        offers.y[way] = offered.y;
+    }
+    let excess = max(-room[in_plane(cell, kind)], ZERO);
+    let near = min(excess, total(offers.x));
+    let far = min(excess - near, total(offers.y));
+    return offers.x * (near / max(total(offers.x), TINY)) + offers.y * (far / max(total(offers.y), TINY));
+}
+
+fn repair(cell: vec2i, is_wide: bool) {
+    var worst = ZERO;
+    for (var kind = TAKE; kind <= GIVE; kind++) {
+        worst = min(worst, room[in_plane(cell, kind)]);
+        for (var way = 0; way < 4; way++) {
+            worst = min(worst, room[in_plane(cell + AROUND[way], kind)]);
+        }
+    }
+    var gained = vec4r();
+    if worst < 0.0 {
+        // A bound that the host knows keeps this loop from being unrolled.
+        for (var kind = TAKE; kind < min(grid.pitch, 2); kind++) {
+            var taken = -unloaded(cell, kind, is_wide);
+            for (var way = 0; way < 4; way++) {
+                taken[way] += unloaded(cell + AROUND[way], kind, is_wide)[(way + 2) % 4];
+            }
+            gained += real(1 - 2 * kind) * taken;
+        }
+        correction[at(cell)] += gained[2];
+        correction[in_plane(cell, 1)] += gained[3];
+    }
+    let left = vec2r(room[in_plane(cell, TAKE)] - total(gained), room[in_plane(cell, GIVE)] + total(gained));
+    next_room[in_plane(cell, TAKE)] = left[TAKE];
+    next_room[in_plane(cell, GIVE)] = left[GIVE];
+    if !is_wide & (min(left.x, left.y) < -BOUNDS_SLACK * total(abs(gained))) {
+        atomicAdd(&signals.unrepaired, 1);
+    }
+}
+
+fn kernel_repair_wide(cell: vec2i) {
+    if is_remapping() {
+        repair(cell, true);
+    }
+}
+
+fn kernel_repair_near(cell: vec2i) {
+    if is_remapping() {
+        repair(cell, false);
+    }
+}

@@ -1,0 +1,143 @@
+// The cells' new mass, energy and corner masses.
+
+var<storage, read_write> new_mass: array<real>;
+// Specific energy, on its way from the trial state back to it.
+var<storage, read_write> new_energy: array<real>;
+// The mass that passes inside a cell from each corner to the next.
+var<storage, read_write> corner_flux: array<real>;
+
+// A cell may not give away more than this share of its mass in one pass.
+const MOST_DRAINED: real = 0.98;
+
+fn refuse_pass() {
+    atomicMax(&signals.refused_in_pass, pass_number());
+}
+
+fn kernel_bound_density(cell: vec2i) {
+    if !is_pass_open() {
+        return;
+    }
+    let quad = new_quad(cell);
+    let amount = mass[at(cell)] + total(entering_mass(cell));
+    set_room(cell, local_bounds(cell, DENSITY), moments_of(quad).volume, amount, entering_correction(cell));
+    if !is_valid(quad) {
+        refuse_pass();
+    }
+}
+
+fn kernel_settle_mass(site: vec2i) {
+    if !is_remapping() {
+        return;
+    }
+    for (var axis = 0; axis < 2; axis++) {
+        mass_flux[in_plane(site, axis)] += correction[in_plane(site, axis)];
+        correction[in_plane(site, axis)] = energy_correction[in_plane(site, axis)];
+    }
+}
+
+// The specific energy that the cell would have from its donors' means.
+fn donor_energy(cell: vec2i, inflow: vec4r, filled: real) -> real {
+    let own = trial_energy[at(cell)];
+    var excess: vec4r;
+    for (var way = 0; way < 4; way++) {
+        excess[way] = select(ZERO, trial_energy[at(cell + AROUND[way])] - own, is_cell(cell + AROUND[way]));
+    }
+    return own + total(max(inflow, vec4r()) * excess) / filled;
+}
+
+fn kernel_bound_energy(cell: vec2i) {
+    if !is_pass_open() {
+        return;
+    }
+    let inflow = entering_mass(cell);
+    let filled = mass[at(cell)] + total(inflow);
+    if !(filled > (1.0 - MOST_DRAINED) * mass[at(cell)]) {
+        refuse_pass();
+        return;
+    }
+    let specific = donor_energy(cell, inflow, filled);
+    new_mass[at(cell)] = filled;
+    new_energy[at(cell)] = specific;
+    set_room(cell, local_bounds(cell, ENERGY), filled, filled * specific, entering_correction(cell));
+}
+
+// A corner's excess density relaxes by the mass that enters the cell (Caramana 2001, equations 13 and 14).
+fn relaxed_shares(shares: vec4r, old_volumes: vec4r, new_volumes: vec4r, kept: real) -> vec4r {
+    let excess = shares * total(old_volumes) / max(old_volumes, vec4r(TINY)) - 1.0;
+    let masses = new_volumes * (1.0 + kept * excess);
+    return masses * (1.0 / total(masses));
+}
+
+// Each edge's inflow, split between its two corners as the edge's volume is.
+fn corner_inflow(inflow: vec4r, radius: vec4r) -> vec4r {
+    // Edge k runs from corner k to the next, and faces AROUND[k - 1].
+    let through_edge = previous(inflow);
+    let first_half = through_edge * (0.25 + 0.5 * radius / max(radius + next(radius), vec4r(TINY)));
+    return first_half + previous(through_edge - first_half);
+}
+
+// The fluxes without circulation that give each corner its gain.
+fn fluxes_between_corners(gain: vec4r) -> vec4r {
+    return 0.375 * (next(gain) - gain) + 0.125 * (opposite(gain) - previous(gain));
+}
+
+// The kinetic energy counted with the inertia, less that counted with the true corner masses.
+fn kinetic_offset(cell_mass: real, shares: vec4r, inertia: vec4r, velocities: Corners) -> real {
+    let u = velocities.x;
+    let v = velocities.y;
+    return 0.5 * cell_mass * dot(inertia - shares, (u - u.x) * (u + u.x) + (v - v.x) * (v + v.x));
+}
+
+fn tally_outflow(cell: vec2i, inflow: vec4r, radius: vec4r) {
+    var outside: vec4r;
+    for (var way = 0; way < 4; way++) {
+        outside[way] = real(!is_cell(cell + AROUND[way]));
+    }
+    if largest(outside) > 0.0 {
+        let masses = corner_inflow(outside * inflow, radius);
+        let speeds = trial_velocities(cell);
+        sum_outflow_mass += total(masses);
+        tally_momentum(vec2r(dot(masses, speeds.x), dot(masses, speeds.y)));
+        sum_outflow_energy += dot(masses, trial_energy[at(cell)] + 0.5 * (speeds.x * speeds.x + speeds.y * speeds.y));
+        sum_outflow_energy += dot(outside, entering_correction(cell));
+    }
+}
+
+fn kernel_remap_cells(cell: vec2i) {
+    if !is_remapping() {
+        return;
+    }
+    let inflow = entering_mass(cell);
+    let filled = new_mass[at(cell)];
+    let shares = corner_shares(cell);
+    var heat = total(entering_correction(cell));
+    if settings.area_weighted != 0 && settings.returns_heat != 0 {
+        heat += kinetic_offset(mass[at(cell)], shares, inertia_shares(cell), trial_velocities(cell));
+    } else if settings.area_weighted != 0 {
+        sum_remap_energy -= kinetic_offset(mass[at(cell)], shares, inertia_shares(cell), trial_velocities(cell));
+    }
+    new_energy[at(cell)] += heat / filled;
+
+    var inner = vec4r();
+    if is_cell_moved(cell) | any(inflow != vec4r()) {
+        let before = trial_quad(cell);
+        let after = new_quad(cell);
+        let kept = unit_range(1.0 - total(max(inflow, vec4r())) / filled);
+        let new_shares = relaxed_shares(shares, subzone_volumes(before), subzone_volumes(after), kept);
+        var new_inertia = new_shares;
+        if settings.area_weighted != 0 {
+            new_inertia = relaxed_shares(inertia_shares(cell), area_weighted_volumes(before), area_weighted_volumes(after), kept);
+        }
+        let gain = total(inflow) * new_shares + mass[at(cell)] * (new_shares - shares);
+        inner = fluxes_between_corners(gain - corner_inflow(inflow, before.radius));
+        tally_outflow(cell, inflow, before.radius);
+        for (var corner = 0; corner < 4; corner++) {
+            corner_share[in_plane(cell, corner)] = new_shares[corner];
+            inertia_share[in_plane(cell, corner)] = new_inertia[corner];
+        }
+    }
+    mass[at(cell)] = filled;
+    for (var corner = 0; corner < 4; corner++) {
+        corner_flux[in_plane(cell, corner)] = inner[corner];
+    }
+}

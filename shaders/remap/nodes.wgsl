@@ -1,0 +1,170 @@
+// The remap of momentum between the nodes, by the mass that passes between their corners.
+
+// Into each node from the one before it, along each mesh index.
+var<storage, read_write> node_flux: array<real>;
+// The sum of a node's true corner masses, after the remap.
+var<storage, read_write> true_node_mass: array<real>;
+// What the slope adds to the flux of momentum: two planes for each mesh index.
+var<storage, read_write> momentum_correction: array<real>;
+var<storage, read_write> new_velocity: array<real>;
+// The specific kinetic energy that the remap lost at each node.
+var<storage, read_write> node_heat: array<real>;
+
+fn node_inflow(node: vec2i) -> vec4r {
+    return entering(vec2r(node_flux[at(node)], node_flux[in_plane(node, 1)]), node_flux[at(node + EAST)], node_flux[in_plane(node + NORTH, 1)]);
+}
+
+fn momentum_correction_of(node: vec2i, axis: i32) -> vec2r {
+    return vec2r(momentum_correction[in_plane(node, 2 * axis)], momentum_correction[in_plane(node, 2 * axis + 1)]);
+}
+
+fn new_velocity_of(node: vec2i) -> vec2r {
+    return vec2r(new_velocity[at(node)], new_velocity[in_plane(node, 1)]);
+}
+
+fn inertia_of(node: vec2i) -> real {
+    let role = node_role[at(node)];
+    var masses: vec4r;
+    for (var corner = 0; corner < 4; corner++) {
+        let cell = node - CORNER[corner];
+        var share = inertia_share[in_plane(cell, corner)];
+        if has(role, ON_AXIS) {
+            // The next corner lies along AROUND[corner], and the previous one along the way after that.
+            share = select(ZERO, inertia_share[in_plane(cell, (corner + 1) % 4)], has(role, OFF_AXIS << u32(corner)))
+                + select(ZERO, inertia_share[in_plane(cell, (corner + 3) % 4)], has(role, OFF_AXIS << u32((corner + 1) % 4)));
+        }
+        masses[corner] = mass[at(cell)] * share;
+    }
+    return total(masses);
+}
+
+fn kernel_weigh_nodes(node: vec2i) {
+    node_mass[at(node)] = inertia_of(node);
+}
+
+fn kernel_gather_node_fluxes(node: vec2i) {
+    if !is_remapping() {
+        return;
+    }
+    var masses: vec4r;
+    for (var corner = 0; corner < 4; corner++) {
+        masses[corner] = mass[at(node - CORNER[corner])] * corner_share[in_plane(node - CORNER[corner], corner)];
+    }
+    true_node_mass[at(node)] = total(masses);
+    node_mass[at(node)] = inertia_of(node);
+    node_flux[at(node)] = corner_flux[in_plane(node - CORNER[1], 0)] - corner_flux[in_plane(node - CORNER[2], 2)];
+    node_flux[in_plane(node, 1)] = corner_flux[in_plane(node - CORNER[2], 1)] - corner_flux[in_plane(node - CORNER[3], 3)];
+}
+
+// The velocity around a node, in mesh indices.
+struct Surroundings {
+    own: vec2r,
+    low: vec2r,
+    high: vec2r,
+    per_i: vec2r,
+    per_j: vec2r,
+    // The mass that stays, over the mass that leaves.
+    retention: real,
+}
+
+fn surroundings_of(node: vec2i) -> Surroundings {
+    let own = trial_velocity_of(node);
+    var around = Surroundings(own, own, own, vec2r(), vec2r(), 0.0);
+    var ring: Ring;
+    for (var way = 0; way < 8; way++) {
+        ring[way] = select(own, trial_velocity_of(node + RING[way]), is_node(node + RING[way]));
+        around.low = min(around.low, ring[way]);
+        around.high = max(around.high, ring[way]);
+    }
+    let per_step = select(vec2r(0.5), vec2r(1.0), (node == vec2i(0)) | (node == grid.cells));
+    around.per_i = (ring[0] - ring[4]) * per_step.x;
+    around.per_j = (ring[2] - ring[6]) * per_step.y;
+    let inflow = node_inflow(node);
+    let stays = max(true_node_mass[at(node)] - total(max(inflow, vec4r())), ZERO);
+    around.retention = stays / max(total(max(-inflow, vec4r())), 1e-6 * stays + TINY);
+    return around;
+}
+
+// The velocity at `place` less the donor's, cut so that the receiver and what stays in the donor both keep their bounds.
+fn bounded_excess(donor: Surroundings, receiver: Surroundings, place: vec2r) -> vec2r {
+    let lowest = max(receiver.low - donor.own, donor.retention * (donor.own - donor.high));
+    let highest = min(receiver.high - donor.own, donor.retention * (donor.own - donor.low));
+    return clamp(place.x * donor.per_i + place.y * donor.per_j, lowest, highest);
+}
+
+fn kernel_sweep_momentum(node: vec2i) {
+    if !is_remapping() {
+        return;
+    }
+    let fluxes = vec2r(node_flux[at(node)], node_flux[in_plane(node, 1)]);
+    var corrections: array<vec2r, 2>;
+    if any(fluxes != vec2r()) {
+        let own = surroundings_of(node);
+        let lines = lines_of(trial_ring(node));
+        for (var axis = 0; axis < 2; axis++) {
+            let before = node - AHEAD[axis];
+            let other = surroundings_of(before);
+            let shift = span(trial_position_of(node), new_position_of(node)) + span(trial_position_of(before), new_position_of(before));
+            // The middle of the region that the face between the two nodes sweeps.
+            let swept = clamp(0.25 * in_cell_widths(lines, shift), vec2r(-0.5), vec2r(0.5));
+            let half_step = 0.5 * vec2r(AHEAD[axis]);
+            let excess = select(bounded_excess(own, other, swept - half_step), bounded_excess(other, own, swept + half_step), fluxes[axis] > 0.0);
+            corrections[axis] = select(vec2r(), fluxes[axis] * excess, is_node(before));
+        }
+    }
+    for (var plane = 0; plane < 4; plane++) {
+        momentum_correction[in_plane(node, plane)] = corrections[plane / 2][plane % 2];
+    }
+}
+
+// The velocity that walls, driven sides and the cut-off leave to a node.
+fn permitted_velocity(node: vec2i, speed: vec2r) -> vec2r {
+    let role = node_role[at(node)];
+    var permitted = speed;
+    if settings.cutoff_density > 0.0 {
+        var densest = ZERO;
+        for (var corner = 0; corner < 4; corner++) {
+            let cell = node - CORNER[corner];
+            densest = max(densest, select(ZERO, mass[at(cell)] / volume_of(new_quad(cell)), is_cell(cell)));
+        }
+        permitted = select(speed, vec2r(), densest < settings.cutoff_density);
+    }
+    if has(role, BOUNDARY_NODE) {
+        permitted = select(along_walls(permitted, node, role), trial_velocity_of(node), has(role, DRIVEN_NODE));
+    }
+    return permitted;
+}
+
+// Kinetic energy is accounted for in differences of velocity, so that a fast, cold flow stays cold.
+fn kernel_remap_nodes(node: vec2i) {
+    if !is_remapping() {
+        return;
+    }
+    let own = trial_velocity_of(node);
+    let inflow = node_inflow(node);
+    var gained = vec2r();
+    var lost = ZERO;
+    for (var way = 0; way < 4; way++) {
+        let excess = trial_velocity_of(node + AROUND[way]) - own;
+        let sloped = select(-ONE, ONE, way >= 2) * momentum_correction_of(node + max(AROUND[way], vec2i(0)), way % 2);
+        let received = max(inflow[way], ZERO);
+        gained += received * excess + sloped;
+        lost += select(ZERO, dot(0.5 * received * excess + sloped, excess), received > 0.0);
+    }
+    let weight = true_node_mass[at(node)];
+    let change = gained * (1.0 / weight);
+    var heat = lost / weight - 0.5 * norm2(change);
+
+    let speed = permitted_velocity(node, own + change);
+    let forced = speed - (own + change);
+    tally_momentum(weight * forced);
+    heat += 0.5 * norm2(forced);
+    sum_boundary_energy += select(ZERO, weight * dot(forced, speed), has(node_role[at(node)], BOUNDARY_NODE));
+    if settings.returns_heat == 0 {
+        sum_remap_energy -= weight * heat;
+        heat = 0.0;
+    }
+    node_heat[at(node)] = heat;
+    new_velocity[at(node)] = speed.x;
+    new_velocity[in_plane(node, 1)] = speed.y;
+}

@@ -1,0 +1,66 @@
+// What crosses each edge as it sweeps to its new place. An edge field has a plane for each mesh index:
+// a site holds what passes into it from the site before.
+
+// First that of the donor's mean density; after `settle_mass`, all of it.
+var<storage, read_write> mass_flux: array<real>;
+// What the slope adds to the flux of the quantity that is being bounded.
+var<storage, read_write> correction: array<real>;
+var<storage, read_write> energy_correction: array<real>;
+
+// What enters a site from each of AROUND, given what its own and the next sites hold.
+fn entering(own: vec2r, east: real, north: real) -> vec4r {
+    return vec4r(-east, -north, own.x, own.y);
+}
+
+fn entering_mass(cell: vec2i) -> vec4r {
+    return entering(vec2r(mass_flux[at(cell)], mass_flux[in_plane(cell, 1)]), mass_flux[at(cell + EAST)], mass_flux[in_plane(cell + NORTH, 1)]);
+}
+
+fn entering_correction(cell: vec2i) -> vec4r {
+    return entering(vec2r(correction[at(cell)], correction[in_plane(cell, 1)]), correction[at(cell + EAST)], correction[in_plane(cell + NORTH, 1)]);
+}
+
+fn is_outflow_edge(site: vec2i, axis: i32) -> bool {
+    return ((site[axis] == 0) & (settings.sides[2 * axis] == BOUNDARY_OUTFLOW))
+        | ((site[axis] == grid.cells[axis]) & (settings.sides[2 * axis + 1] == BOUNDARY_OUTFLOW));
+}
+
+// The mass of the donor's mean density, and what the slopes add to mass and energy.
+fn swept_through(site: vec2i, axis: i32) -> vec3<real> {
+    let end = site + AHEAD[1 - axis];
+    let before = site - AHEAD[axis];
+    let region = quad_of(trial_position_of(site), trial_position_of(end), new_position_of(end), new_position_of(site));
+    let moments = moments_of(region);
+    let orientation = real(1 - 2 * axis);
+    let volume = orientation * moments.volume;
+
+    // Outside an outflow boundary the cell inside is repeated, without its slopes.
+    let from_before = select(volume > 0.0, is_cell(before), is_outflow_edge(site, axis));
+    let sloped = real(from_before == (volume > 0.0));
+    let offset = span(trial_position_of(site), trial_position_of(before)) + centroid_of(before);
+    let centre = select(centroid_of(site), offset, from_before);
+    let density = select(cell_density[at(site)], cell_density[at(before)], from_before);
+    let density_slope = select(slope_of(site, DENSITY), slope_of(before, DENSITY), from_before) * sloped;
+    let energy_slope = select(slope_of(site, ENERGY), slope_of(before, ENERGY), from_before) * sloped;
+
+    let lever = orientation * moments.first - volume * centre;
+    let swept_density = density + dot(density_slope, 0.25 * vec2r(total(region.x), total(region.y)) - centre);
+    return vec3(density * volume, dot(density_slope, lever), max(swept_density, ZERO) * dot(energy_slope, lever));
+}
+
+fn kernel_sweep_edges(site: vec2i) {
+    if !is_pass_open() {
+        return;
+    }
+    for (var axis = 0; axis < 2; axis++) {
+        let end = site + AHEAD[1 - axis];
+        let is_open = (is_cell(site) & is_alike(site, site - AHEAD[axis])) | (is_outflow_edge(site, axis) & is_node(end));
+        var swept = vec3<real>();
+        if is_open & (has_moved(site) | has_moved(end)) {
+            swept = swept_through(site, axis);
+        }
+        mass_flux[in_plane(site, axis)] = swept.x;
+        correction[in_plane(site, axis)] = swept.y;
+        energy_correction[in_plane(site, axis)] = swept.z;
+    }
+}

@@ -1,0 +1,54 @@
+// How badly a node needs rezoning, and the motion that leaves the mesh no worse than it was.
+
+// The greatest condition number of a node's corners, relative to their starting shapes: 1 for a cell that has
+// only turned or shrunk evenly, (s + 1/s) / 2 for one stretched by s.
+fn distortion(ring: Ring, original: Ring) -> real {
+    var worst = ONE;
+    for (var way = 0; way < 8; way += 2) {
+        let a = ring[way];
+        let b = ring[(way + 2) % 8];
+        let a0 = original[way];
+        let b0 = original[(way + 2) % 8];
+        let size = norm2(a * b0.y - b * a0.y) + norm2(b * a0.x - a * b0.x);
+        let condition = size / max(2.0 * cross2(a, b) * cross2(a0, b0), 1e-3 * size + TINY);
+        // The corners at a polar origin have no shape to keep.
+        worst = max(worst, select(ONE, condition, cross2(a0, b0) > 0.0));
+    }
+    return worst;
+}
+
+fn lagrangian_displacement(node: vec2i) -> vec2r {
+    return span(position_of(node), trial_position_of(node));
+}
+
+fn is_moving_side(side: i32) -> bool {
+    return settings.sides[side] != BOUNDARY_WALL && settings.sides[side] != BOUNDARY_OUTFLOW;
+}
+
+// The motion of the domain itself over this step: a Coons patch of its moving sides.
+fn domain_displacement(node: vec2i) -> vec2r {
+    let along = vec2r(node) * (1.0 / vec2r(grid.cells));
+    let nearness = vec4r(1.0 - along.x, along.x, 1.0 - along.y, along.y);
+    var displacement = vec2r();
+    for (var side = 0; side < 4; side++) {
+        if is_moving_side(side) {
+            var foot = node;
+            foot[side / 2] = (side % 2) * grid.cells[side / 2];
+            displacement += nearness[side] * lagrangian_displacement(foot);
+        }
+    }
+    for (var corner = 0; corner < 4; corner++) {
+        let sides = CORNER[corner] + vec2i(0, 2);
+        if is_moving_side(sides.x) && is_moving_side(sides.y) {
+            displacement -= nearness[sides.x] * nearness[sides.y] * lagrangian_displacement(CORNER[corner] * grid.cells);
+        }
+    }
+    return displacement;
+}
+
+// Smoothing sets in at the threshold. Where it cannot keep up, the node is also held back from the flow.
+fn needed_displacement(node: vec2i, distorted: real, smoothing: vec2r) -> vec2r {
+    let excess = (distorted - settings.rezone_threshold) / max(settings.rezone_threshold - 1.0, real(0.05));
+    let held_back = domain_displacement(node) - lagrangian_displacement(node);
+    return unit_range(excess) * smoothing + unit_range(0.5 * (excess - 0.5)) * held_back;
+}

@@ -1,0 +1,71 @@
+// Accepting a cycle's trial state, and finding the time step that it allows.
+
+// The most that one step may strain a cell, and carry matter across one where the mesh is rezoned.
+const MOST_STRAIN: real = 0.25;
+const MOST_FLOW: real = 0.45;
+
+// Starts a cycle in which the mesh does not move.
+fn kernel_hold_still(node: vec2i) {
+    if is_halted() {
+        return;
+    }
+    set_trial_node(node, position_of(node), velocity_of(node));
+    trial_energy[at(node)] = energy[at(node)];
+}
+
+fn limit_step_in(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas) {
+    let medians = medians_of(quad);
+    let skew = abs(dot(medians.along_i, medians.along_j));
+    let area = area_of(quad);
+    let inverse_width = sqrt(max(norm2(medians.along_i), norm2(medians.along_j)) + skew) / area;
+
+    // A damped oscillator is stable below 1 / (damping + sqrt(damping² + frequency²)).
+    let damping = viscous_damping(quad, velocities, gas, inverse_width);
+    let frequency = gas.sound_speed * inverse_width;
+    var rate = (damping + sqrt(damping * damping + frequency * frequency)) / settings.courant;
+    var reason = select(REASON_SOUND, REASON_VISCOSITY, damping > frequency);
+
+    let stretch = medians_of(Quad(velocities.x, velocities.y, vec4r()));
+    let strain = max(abs(in_cell_widths(medians, stretch.along_i)), abs(in_cell_widths(medians, stretch.along_j)));
+    let hoop = abs(radius_gain(vec2r(total(velocities.x), 0.0))) / total(quad.radius);
+    let deformation = (strain.x + strain.y + hoop) * (1.0 / MOST_STRAIN);
+    reason = select(reason, REASON_DEFORMATION, deformation > rate);
+    rate = max(rate, deformation);
+
+    if settings.rezone_every > 0 {
+        let across_i = abs(velocities.x * medians.along_j.y - velocities.y * medians.along_j.x);
+        let across_j = abs(velocities.x * medians.along_i.y - velocities.y * medians.along_i.x);
+        let flow = largest(across_i + across_j) / (area * MOST_FLOW);
+        reason = select(reason, REASON_FLOW, flow > rate);
+        rate = max(rate, flow);
+    }
+    limit_step(1.0 / max(rate, TINY), reason, cell);
+}
+
+fn kernel_commit(site: vec2i) {
+    if is_abandoned() {
+        return;
+    }
+    for (var axis = 0; axis < 2; axis++) {
+        position[in_plane(site, axis)] = trial_position[in_plane(site, axis)];
+        velocity[in_plane(site, axis)] = trial_velocity[in_plane(site, axis)];
+    }
+    if !is_cell(site) {
+        return;
+    }
+    let quad = trial_quad(site);
+    let velocities = trial_velocities(site);
+    let density = mass[at(site)] / volume_of(quad);
+    let state = state_of(site, density, trial_energy[at(site)]);
+    energy[at(site)] = trial_energy[at(site)];
+    pressure[at(site)] = state.pressure;
+    sound_speed[at(site)] = state.sound_speed;
+    adiabatic_index[at(site)] = state.gamma;
+    compression_rate[at(site)] = -divergence(gradient_of(quad, velocities));
+    if state.off_table {
+        atomicAdd(&signals.off_table, 1);
+    }
+    if settings.hydro_enabled != 0 {
+        limit_step_in(site, quad, velocities, Gas(density, state.sound_speed, state.gamma));
+    }
+}

@@ -1,0 +1,90 @@
+//! Buffers that the rows of a kernel share across threads.
+
+use std::sync::atomic::AtomicI32;
+
+use bytemuck::Pod;
+
+/// The widest vector. Every buffer holds at least one and is aligned to it.
+const VECTOR_BYTES: usize = 64;
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct Line([u8; VECTOR_BYTES]);
+
+#[derive(Default)]
+pub struct Buffer {
+    lines: Vec<Line>,
+    bytes: usize,
+}
+
+impl Buffer {
+    /// None if the memory cannot be had.
+    pub fn zeroed(bytes: usize) -> Option<Self> {
+        let (mut lines, count) = (Vec::new(), bytes.div_ceil(VECTOR_BYTES) + 1);
+        lines.try_reserve_exact(count).ok()?;
+        lines.resize(count, Line([0; VECTOR_BYTES]));
+        Some(Self { lines, bytes })
+    }
+
+    pub fn bytes(&mut self) -> &mut [u8] {
+        // SAFETY: the lines are plain bytes, and there are more than `bytes` of them.
+        unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.bytes) }
+    }
+
+    /// The view must not outlive the next use of the buffer.
+    pub fn share(&mut self) -> Memory {
+        Memory { start: self.lines.as_mut_ptr().cast(), last_line: (self.lines.len() - 1) * VECTOR_BYTES }
+    }
+}
+
+/// A kernel's view of a buffer. As on a GPU, an index out of range is clamped.
+#[derive(Clone, Copy)]
+pub struct Memory {
+    start: *mut u8,
+    /// A whole vector still fits at this byte offset.
+    last_line: usize,
+}
+
+// SAFETY: a kernel writes only its own site, and reads other sites only of what no row writes
+// (docs/kernels.md), so rows on different threads do not race.
+unsafe impl Sync for Memory {}
+
+impl Memory {
+    #[inline(always)]
+    fn pointer<T>(self, index: i32) -> *mut T {
+        let offset = (index as u32 as usize).saturating_mul(size_of::<T>()).min(self.last_line);
+        // SAFETY: the offset is inside the buffer.
+        unsafe { self.start.add(offset).cast() }
+    }
+
+    #[inline(always)]
+    pub fn get<T: Pod>(self, index: i32) -> T {
+        // SAFETY: in range and aligned, and any bits are a valid T.
+        unsafe { self.pointer::<T>(index).read() }
+    }
+
+    #[inline(always)]
+    pub fn set<T: Pod>(self, index: i32, value: T) {
+        // SAFETY: in range and aligned.
+        unsafe { self.pointer::<T>(index).write(value) }
+    }
+
+    #[inline(always)]
+    pub fn read<T: Pod>(self, index: i32, values: &mut [T]) {
+        assert!(size_of_val(values) <= VECTOR_BYTES);
+        // SAFETY: a whole vector fits at any offset that `pointer` gives.
+        unsafe { values.as_mut_ptr().copy_from_nonoverlapping(self.pointer(index), values.len()) }
+    }
+
+    #[inline(always)]
+    pub fn write<T: Pod>(self, index: i32, values: &[T]) {
+        assert!(size_of_val(values) <= VECTOR_BYTES);
+        // SAFETY: as for `read`.
+        unsafe { values.as_ptr().copy_to_nonoverlapping(self.pointer(index), values.len()) }
+    }
+
+    pub fn atomic(&self, index: i32) -> &AtomicI32 {
+        // SAFETY: in range and aligned.
+        unsafe { AtomicI32::from_ptr(self.pointer(index)) }
+    }
+}

@@ -1,0 +1,152 @@
+//! The CPU back end: the kernels' twins, a row at a time on a pool of threads.
+
+mod lanes;
+mod memory;
+
+use fearless_simd::Level;
+use rayon::prelude::*;
+
+use super::{Backend, Description, Dispatch, Engine, Field, Launch, Precision, REDUCTIONS, Ranked, to_scalars};
+use crate::error::{Error, Result};
+use memory::{Buffer, Memory};
+
+/// What the generated twins import.
+pub mod prelude {
+    pub use std::sync::atomic::Ordering::Relaxed;
+
+    pub use fearless_simd::{Level, Simd};
+
+    pub use super::Job;
+    pub use super::lanes::{Doubles, Lanes, LeadingBits, Singles};
+    pub(crate) use super::with_lanes;
+    pub use crate::device::Ranked;
+}
+
+/// Calls a function that is generic over `Lanes` with the widest vectors that the machine has.
+macro_rules! with_lanes {
+    ($lanes:ident, $job:ident, $function:ident($($argument:ident),*)) => {
+        match $job.level {
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512(simd) => simd.vectorize(#[inline(always)] || $function($lanes(simd), $($argument),*)),
+            #[cfg(all(target_arch = "x86_64", not(widest_only)))]
+            Level::Avx2(simd) => simd.vectorize(#[inline(always)] || $function($lanes(simd), $($argument),*)),
+            #[cfg(widest_only)]
+            _ => unreachable!(),
+            #[cfg(all(target_arch = "x86_64", not(widest_only)))]
+            level => $function($lanes(level.as_sse2().expect("x86-64 has SSE2")), $($argument),*),
+            #[cfg(not(target_arch = "x86_64"))]
+            level => fearless_simd::dispatch!(level, simd => $function($lanes(simd), $($argument),*)),
+        }
+    };
+}
+pub(crate) use with_lanes;
+
+/// Fewer sites than this are not worth waking another thread for.
+const SITES_PER_TASK: i32 = 2048;
+const MOST_THREADS: usize = 1024;
+
+/// What every row of one dispatch is given.
+pub struct Job<'a> {
+    pub level: Level,
+    pub columns: i32,
+    /// In the order of the kernel's bindings.
+    pub fields: &'a [Memory],
+}
+
+pub struct Cpu {
+    pool: rayon::ThreadPool,
+    state: State,
+}
+
+struct State {
+    precision: Precision,
+    level: Level,
+    buffers: Vec<Buffer>,
+    /// One set for each row, so that a sum does not depend on how rows are shared out.
+    partials: Vec<[Ranked; REDUCTIONS.len()]>,
+}
+
+impl Cpu {
+    pub fn new(precision: Precision, threads: Option<usize>, [_, rows]: [i32; 2]) -> Result<Self> {
+        if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
+            return Err(Error::Input(format!("the number of threads must be from 1 to {MOST_THREADS}")));
+        }
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.unwrap_or(0))
+            .build()
+            .map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
+        let buffers = Field::ALL.iter().map(|_| Buffer::zeroed(0).unwrap_or_default()).collect();
+        let partials = vec![std::array::from_fn(Ranked::empty); rows as usize];
+        Ok(Self { pool, state: State { precision, level: Level::new(), buffers, partials } })
+    }
+
+    pub fn description(&self) -> Description {
+        let threads = self.pool.current_num_threads();
+        let level = format!("{:?}", self.state.level);
+        Description {
+            backend: Backend::Cpu,
+            adapter: format!("CPU, {threads} thread{}", if threads == 1 { "" } else { "s" }),
+            driver: level.split('(').next().unwrap_or_default().to_uppercase(),
+            software: false,
+            precision: self.state.precision,
+        }
+    }
+}
+
+impl State {
+    fn joined(&self, slot: usize) -> Ranked {
+        Ranked::join(slot, self.partials.iter().map(|row| row[slot]))
+    }
+
+    fn run(&mut self, dispatch: Dispatch) {
+        let Dispatch { kernel, size: [columns, rows], argument } = dispatch;
+        let launch = to_scalars(&[Launch { size: dispatch.size, argument, workgroups: 0 }]);
+        let launch = Field::Launch.layout(self.precision).encode(self.precision, &launch);
+        self.buffers[Field::Launch as usize].bytes().copy_from_slice(&launch);
+
+        let info = kernel.info();
+        let fields: Vec<_> = info.bindings.iter().map(|used| self.buffers[used.field as usize].share()).collect();
+        let (job, twin) = (Job { level: self.level, columns, fields: &fields }, info.twins[self.precision as usize]);
+        if info.single {
+            let mut totals = [Ranked::default(); REDUCTIONS.len()];
+            for &slot in info.reductions {
+                totals[slot] = self.joined(slot);
+                self.partials.iter_mut().for_each(|row| row[slot] = Ranked::empty(slot));
+            }
+            twin(&job, 0, &mut totals);
+        } else {
+            self.partials[..rows as usize]
+                .par_iter_mut()
+                .enumerate()
+                .with_min_len((SITES_PER_TASK / columns.max(1)).max(1) as usize)
+                .for_each(|(row, partials)| twin(&job, row as i32, partials));
+        }
+    }
+}
+
+impl Engine for Cpu {
+    fn allocate(&mut self, field: Field, bytes: usize) -> Result<()> {
+        let failure = || Error::Failed(format!("out of memory: {bytes} bytes for the field {}", field.info().name));
+        self.state.buffers[field as usize] = Buffer::zeroed(bytes).ok_or_else(failure)?;
+        Ok(())
+    }
+
+    fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {
+        self.state.buffers[field as usize].bytes()[..bytes.len()].copy_from_slice(bytes);
+        Ok(())
+    }
+
+    fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
+        let state = &mut self.state;
+        self.pool.install(|| dispatches.iter().for_each(|&dispatch| state.run(dispatch)));
+        Ok(())
+    }
+
+    fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>> {
+        Ok(fields.iter().map(|&field| self.state.buffers[field as usize].bytes().to_vec()).collect())
+    }
+
+    fn reductions(&mut self) -> Result<Vec<Ranked>> {
+        Ok((0..REDUCTIONS.len()).map(|slot| self.state.joined(slot)).collect())
+    }
+}

@@ -1,0 +1,168 @@
+//! The two back ends behind one interface: buffers that stay put, and lists of kernels to run on them.
+
+mod adapters;
+mod cpu;
+mod declarations;
+mod gpu;
+mod options;
+#[cfg(test)]
+mod tests;
+mod twin;
+
+pub use adapters::{AdapterReport, adapter_reports};
+pub use declarations::*;
+pub use options::{Backend, DeviceOptions, Precision};
+pub use twin::{Departure, TwinReport};
+
+use crate::error::Result;
+
+/// One run of a kernel over `size` sites. A single kernel ignores the size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Dispatch {
+    pub kernel: Kernel,
+    pub size: [i32; 2],
+    /// The kernel's `launch.argument`.
+    pub argument: i32,
+}
+
+impl Kernel {
+    pub fn over(self, size: [i32; 2]) -> Dispatch {
+        Dispatch { kernel: self, size, argument: 0 }
+    }
+
+    pub fn once(self) -> Dispatch {
+        self.over([1, 1])
+    }
+}
+
+impl Dispatch {
+    pub fn with(self, argument: i32) -> Self {
+        Self { argument, ..self }
+    }
+}
+
+/// What a back end must do. New buffers hold zeros.
+trait Engine: Send {
+    fn allocate(&mut self, field: Field, bytes: usize) -> Result<()>;
+    fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()>;
+    /// May return before the work is done.
+    fn run(&mut self, dispatches: &[Dispatch]) -> Result<()>;
+    /// Waits once for all earlier work.
+    fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>>;
+    /// The reductions so far, by slot, without emptying them.
+    fn reductions(&mut self) -> Result<Vec<Ranked>>;
+}
+
+/// Which device a simulation runs on.
+#[derive(Clone, Debug)]
+pub struct Description {
+    /// `Cpu` or `Gpu`.
+    pub backend: Backend,
+    pub adapter: String,
+    /// The graphics interface and driver, or the CPU's instruction set.
+    pub driver: String,
+    /// A GPU interface that runs on the CPU, such as lavapipe: its speed says nothing of a GPU's.
+    pub software: bool,
+    pub precision: Precision,
+}
+
+/// What the host has asked of a device so far.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Usage {
+    pub allocations: u64,
+    pub dispatches: u64,
+    pub waits: u64,
+    pub bytes_read_back: u64,
+}
+
+pub struct Device {
+    engine: Box<dyn Engine>,
+    pub description: Description,
+    pub usage: Usage,
+    /// The elements of each field; zero until it is allocated.
+    lengths: [usize; Field::ALL.len()],
+}
+
+impl Device {
+    /// `extent` bounds the size of every dispatch.
+    pub fn open(options: &DeviceOptions, extent: [i32; 2]) -> Result<Self> {
+        match adapters::choose(options)? {
+            Some((adapter, description)) => {
+                Self::new(Box::new(gpu::Gpu::new(&adapter, description.precision, extent)?), description)
+            }
+            None => {
+                let cpu = cpu::Cpu::new(options.precision.unwrap_or(Precision::F64), options.threads, extent)?;
+                let description = cpu.description();
+                Self::new(Box::new(cpu), description)
+            }
+        }
+    }
+
+    /// Runs every kernel on a GPU and on the CPU from the same input, and reports how they differ.
+    pub fn open_twins(options: &DeviceOptions, extent: [i32; 2], report: TwinReport) -> Result<Self> {
+        let (adapter, description) = adapters::choose_gpu(options)?;
+        let precision = description.precision;
+        let (cpu, gpu) = (cpu::Cpu::new(precision, options.threads, extent)?, gpu::Gpu::new(&adapter, precision, extent)?);
+        Self::new(Box::new(twin::Twins { cpu, gpu, precision, report }), description)
+    }
+
+    fn new(mut engine: Box<dyn Engine>, description: Description) -> Result<Self> {
+        // A kernel may name a field that this problem's settings keep it from touching.
+        for field in Field::ALL.into_iter().filter(|&field| field != Field::Partials) {
+            engine.allocate(field, field.layout(description.precision).size)?;
+        }
+        Ok(Self { engine, description, usage: Usage::default(), lengths: [0; Field::ALL.len()] })
+    }
+
+    pub fn precision(&self) -> Precision {
+        self.description.precision
+    }
+
+    /// Gives a field this many elements of zeros, unless it has as many already.
+    pub fn reserve(&mut self, field: Field, elements: usize) -> Result<()> {
+        if self.lengths[field as usize] < elements {
+            self.engine.allocate(field, elements * field.layout(self.precision()).size)?;
+            self.lengths[field as usize] = elements;
+            self.usage.allocations += 1;
+        }
+        Ok(())
+    }
+
+    pub fn bytes(&self, field: Field) -> usize {
+        self.lengths[field as usize] * field.layout(self.precision()).size
+    }
+
+    /// Writes the scalars of a field's first elements, reserving room for them.
+    pub fn upload(&mut self, field: Field, scalars: &[f64]) -> Result<()> {
+        let layout = field.layout(self.precision());
+        self.reserve(field, scalars.len() / layout.leaves.len())?;
+        self.engine.write(field, &layout.encode(self.precision(), scalars))
+    }
+
+    pub fn put<R: Record>(&mut self, field: Field, records: &[R]) -> Result<()> {
+        self.upload(field, &to_scalars(records))
+    }
+
+    /// The scalars of some fields, after one wait for the device.
+    pub fn download<const N: usize>(&mut self, fields: [Field; N]) -> Result<[Vec<f64>; N]> {
+        let precision = self.precision();
+        let mut buffers = self.engine.read(&fields)?.into_iter();
+        self.usage.waits += 1;
+        Ok(fields.map(|field| {
+            let bytes = buffers.next().unwrap_or_default();
+            self.usage.bytes_read_back += bytes.len() as u64;
+            field.layout(precision).decode(precision, &bytes)
+        }))
+    }
+
+    pub fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
+        self.usage.dispatches += dispatches.len() as u64;
+        self.engine.run(dispatches)
+    }
+
+    /// The bytes that these dispatches move, counting a field once for a read and once for a write.
+    pub fn traffic(&self, dispatches: &[Dispatch]) -> usize {
+        let bindings = dispatches.iter().flat_map(|dispatch| dispatch.kernel.info().bindings);
+        bindings.map(|used| (usize::from(used.reads) + usize::from(used.writes)) * self.bytes(used.field)).sum()
+    }
+}

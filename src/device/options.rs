@@ -1,0 +1,56 @@
+//! The choice of device.
+
+use std::fmt;
+
+use clap::ValueEnum;
+
+/// Where the kernels run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU if there is one, else the CPU
+    #[default]
+    Auto,
+    /// A GPU, or a software adapter; never the CPU twins
+    Gpu,
+    /// The kernels' CPU twins
+    Cpu,
+}
+
+/// The floating-point type of the kernels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Precision {
+    F32,
+    F64,
+}
+
+/// How to choose a device. Start from the default and set what you need.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct DeviceOptions {
+    pub backend: Backend,
+    /// By default f32 on a GPU and f64 on the CPU.
+    pub precision: Option<Precision>,
+    /// A part of the adapter's name, in any letter case.
+    pub adapter: Option<String>,
+    /// CPU threads; by default one for each core.
+    pub threads: Option<usize>,
+}
+
+impl DeviceOptions {
+    pub fn new(backend: Backend, precision: Precision) -> Self {
+        Self { backend, precision: Some(precision), ..Self::default() }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(["auto", "gpu", "cpu"][*self as usize])
+    }
+}
+
+impl fmt::Display for Precision {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(["f32", "f64"][*self as usize])
+    }
+}
