@@ -112,7 +112,12 @@ fn fields(libraries: &[Library; 2]) -> String {
         rust_type(&library.module, Part::of(&library.module, element(&library.module, field).0), &mut records);
         let uniform = library.module.global_variables[field].space == AddressSpace::Uniform;
         let name = library.name(field);
-        text += &format!("FieldInfo {{ name: {name:?}, uniform: {uniform}, layouts: [{}] }},\n", layouts.join(", "));
+        let is_partner = |other: &&str| *other == format!("next_{name}") || format!("next_{other}") == name;
+        let partner = camel_case(fields.iter().map(|&other| library.name(other)).find(is_partner).unwrap_or(name));
+        text += &format!(
+            "FieldInfo {{ name: {name:?}, uniform: {uniform}, partner: Field::{partner}, layouts: [{}] }},\n",
+            layouts.join(", ")
+        );
     }
     text + "];\n" + &records.into_values().collect::<String>()
 }

@@ -8,8 +8,10 @@ use serde::{Deserialize, Serialize};
 pub struct Ledger {
     pub mass_from_outflow: f64,
     pub mass_from_floors: f64,
-    /// From walls, boundary pressures, outflow, gravity and, in rz, the area-weighted scheme's drift.
+    /// From walls, boundary pressures, outflow, gravity and the velocity cut-off.
     pub momentum_gained: [f64; 2],
+    /// In rz, where radial momentum is not conserved and the area-weighted scheme lets the axial one drift.
+    pub momentum_drift: [f64; 2],
     pub energy_from_boundaries: f64,
     pub energy_from_outflow: f64,
     pub energy_from_gravity: f64,
@@ -92,7 +94,7 @@ impl Totals {
             .fold(0.0, f64::max);
         let mass_scale = self.mass.max(start.mass);
         let drift = [0, 1]
-            .map(|axis| self.momentum[axis] - start.momentum[axis] - ledger.momentum_gained[axis]);
+            .map(|axis| self.momentum[axis] - start.momentum[axis] - ledger.momentum_gained[axis] - ledger.momentum_drift[axis]);
         Imbalance {
             mass: relative(self.mass - start.mass - ledger.mass_gained(), mass_scale),
             // Momentum may sum to zero, so its scale is what all the energy could carry.

@@ -7,6 +7,8 @@ mod constants;
 
 mod deck;
 
+mod device;
+
 mod error;
 
 mod formula;
@@ -29,11 +31,16 @@ mod rezone;
 
 mod setup;
 
+mod simulation;
+
 mod snapshot;
 
 mod text;
 
 mod verify;
 
+pub use device::{Backend, DeviceOptions, Precision};
 pub use error::Error;
 pub use problem::Problem;
+pub use simulation::Simulation;
+pub use snapshot::Snapshot;

@@ -130,7 +130,7 @@ pub struct Ale {
     pub every: u64,
     /// The distortion, 1 for the starting mesh, above which nodes are moved.
     pub threshold: f64,
-    /// The furthest that one rezone moves a node, in cell widths.
+    /// The furthest that a rezone moves a node, in cell widths for each cycle since the last one.
     pub max_movement: f64,
     pub lost_kinetic_energy: LostKineticEnergy,
     /// The density of vacuum, over the greatest starting density.
@@ -145,8 +145,8 @@ impl Default for Ale {
             rezone: Rezone::Auto,
             remap: Remap::Repair,
             every: 1,
-            threshold: 2.0,
-            max_movement: 1.0,
+            threshold: 1.5,
+            max_movement: 0.5,
             lost_kinetic_energy: LostKineticEnergy::Heat,
             vacuum_density: 1e-9,
             velocity_cutoff: 0.0,

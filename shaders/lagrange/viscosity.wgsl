@@ -3,7 +3,7 @@
 // The tensor viscosity's length across a thin cell is at most this many of its widths.
 const MOST_VISCOUS_WIDTHS: real = 2.0;
 // Half of what corner quadrature gives, which makes hourglassing no stiffer than compression.
-const HOURGLASS_DAMPING: real = 0.125;
+const HOURGLASS_DAMPING = 0.125;
 const HOURGLASS = vec4r(1.0, -1.0, 1.0, -1.0);
 
 struct Gas {

@@ -3,9 +3,9 @@
 alias real = f32;
 alias coordinate = i32;
 
-const EPSILON: real = 1.1920929e-7;
+const EPSILON = 1.1920929e-7;
 // Keeps a quotient of scaled quantities finite without changing any that matters.
-const TINY: real = 1e-30;
+const TINY = 1e-30;
 
 fn to_coordinate(quanta: real) -> coordinate {
     let whole = floor(abs(quanta) + 0.5);

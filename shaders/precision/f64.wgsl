@@ -5,9 +5,9 @@ enable wgpu_f64;
 alias real = f64;
 alias coordinate = f64;
 
-const EPSILON: real = 2.220446049250313e-16;
+const EPSILON = 2.220446049250313e-16;
 // Keeps a quotient of scaled quantities finite without changing any that matters.
-const TINY: real = 1e-100;
+const TINY = 1e-100;
 
 // ln 2 in two parts, the first of which multiplies an exponent exactly.
 const LN_2_HIGH: real = 0.693145751953125;

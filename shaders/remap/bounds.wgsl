@@ -8,7 +8,7 @@ var<storage, read_write> next_room: array<real>;
 const TAKE: i32 = 0;
 const GIVE: i32 = 1;
 // Round-off in the swept volumes is no reason to repair.
-const BOUNDS_SLACK: real = 32.0 * EPSILON;
+const BOUNDS_SLACK = 32.0 * EPSILON;
 
 // `amount` is what the cell will hold without its corrections, and `capacity` turns the bounds into amounts.
 fn set_room(cell: vec2i, bounds: Bounds, capacity: real, amount: real, corrections: vec4r) {

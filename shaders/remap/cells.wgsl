@@ -7,7 +7,7 @@ var<storage, read_write> new_energy: array<real>;
 var<storage, read_write> corner_flux: array<real>;
 
 // A cell may not give away more than this share of its mass in one pass.
-const MOST_DRAINED: real = 0.98;
+const MOST_DRAINED = 0.98;
 
 fn refuse_pass() {
     atomicMax(&signals.refused_in_pass, pass_number());

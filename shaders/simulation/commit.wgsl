@@ -1,7 +1,7 @@
 // Accepting a cycle's trial state, and finding the time step that it allows.
 
 // The most that one step may strain a cell, and carry matter across one where the mesh is rezoned.
-const MOST_STRAIN: real = 0.25;
+const MOST_STRAIN = 0.25;
 const MOST_FLOW: real = 0.45;
 
 // Starts a cycle in which the mesh does not move.

@@ -3,6 +3,7 @@
 mod check;
 mod deck_arguments;
 mod eos;
+mod device_arguments;
 mod new;
 mod plot;
 mod report;

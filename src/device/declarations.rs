@@ -8,6 +8,8 @@ include!(concat!(env!("OUT_DIR"), "/tables.rs"));
 pub struct FieldInfo {
     pub name: &'static str,
     pub uniform: bool,
+    /// `next_x` for `x` and the reverse; else the field itself.
+    pub partner: Field,
     /// By precision.
     layouts: [Layout; 2],
 }

@@ -120,7 +120,7 @@ impl Gpu {
 
     /// Makes what a dispatch needs, the first time that it is seen.
     fn prepare(&mut self, dispatch: Dispatch) -> Result<()> {
-        let Dispatch { kernel, size, argument } = dispatch;
+        let Dispatch { kernel, size, argument, .. } = dispatch;
         if self.bind_groups.contains_key(&dispatch) {
             return Ok(());
         }
@@ -136,7 +136,7 @@ impl Gpu {
         });
         let entry = |(number, used): (usize, &Binding)| wgpu::BindGroupEntry {
             binding: number as u32,
-            resource: if used.field == Field::Launch { &launch } else { &self.buffers[&used.field] }.as_entire_binding(),
+            resource: if used.field == Field::Launch { &launch } else { &self.buffers[&dispatch.bound(used.field)] }.as_entire_binding(),
         };
         let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some(kernel.info().name),
@@ -179,6 +179,11 @@ impl Engine for Gpu {
         self.staging.remove(&field);
         self.bind_groups.clear();
         self.check()
+    }
+
+    fn share(&mut self, field: Field, owner: Field) {
+        self.buffers.insert(field, self.buffers[&owner].clone());
+        self.bind_groups.clear();
     }
 
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {

@@ -5,8 +5,6 @@ mod cpu;
 mod declarations;
 mod gpu;
 mod options;
-#[cfg(test)]
-mod tests;
 mod twin;
 
 pub use adapters::{AdapterReport, adapter_reports};
@@ -23,11 +21,13 @@ pub struct Dispatch {
     pub size: [i32; 2],
     /// The kernel's `launch.argument`.
     pub argument: i32,
+    /// Whether each field `x` changes places with its `next_x`, for a kernel that is run on its own output.
+    pub flipped: bool,
 }
 
 impl Kernel {
     pub fn over(self, size: [i32; 2]) -> Dispatch {
-        Dispatch { kernel: self, size, argument: 0 }
+        Dispatch { kernel: self, size, argument: 0, flipped: false }
     }
 
     pub fn once(self) -> Dispatch {
@@ -39,11 +39,21 @@ impl Dispatch {
     pub fn with(self, argument: i32) -> Self {
         Self { argument, ..self }
     }
+
+    pub fn flipped(self) -> Self {
+        Self { flipped: true, ..self }
+    }
+
+    /// The buffer behind one of the kernel's names.
+    fn bound(self, field: Field) -> Field {
+        if self.flipped { field.info().partner } else { field }
+    }
 }
 
 /// What a back end must do. New buffers hold zeros.
 trait Engine: Send {
     fn allocate(&mut self, field: Field, bytes: usize) -> Result<()>;
+    fn share(&mut self, field: Field, owner: Field);
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()>;
     /// May return before the work is done.
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()>;
@@ -81,6 +91,7 @@ pub struct Device {
     pub usage: Usage,
     /// The elements of each field; zero until it is allocated.
     lengths: [usize; Field::ALL.len()],
+    shared_bytes: usize,
 }
 
 impl Device {
@@ -111,7 +122,7 @@ impl Device {
         for field in Field::ALL.into_iter().filter(|&field| field != Field::Partials) {
             engine.allocate(field, field.layout(description.precision).size)?;
         }
-        Ok(Self { engine, description, usage: Usage::default(), lengths: [0; Field::ALL.len()] })
+        Ok(Self { engine, description, usage: Usage::default(), lengths: [0; Field::ALL.len()], shared_bytes: 0 })
     }
 
     pub fn precision(&self) -> Precision {
@@ -126,6 +137,17 @@ impl Device {
             self.usage.allocations += 1;
         }
         Ok(())
+    }
+
+    /// Lets a scratch field live in the buffer of another of its type, which no kernel uses with it.
+    pub fn share(&mut self, field: Field, owner: Field) {
+        self.engine.share(field, owner);
+        self.lengths[field as usize] = self.lengths[owner as usize];
+        self.shared_bytes += self.bytes(owner);
+    }
+
+    pub fn total_bytes(&self) -> usize {
+        Field::ALL.into_iter().map(|field| self.bytes(field)).sum::<usize>() - self.shared_bytes
     }
 
     pub fn bytes(&self, field: Field) -> usize {

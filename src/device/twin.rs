@@ -75,7 +75,7 @@ impl Twins {
         let (kernel, precision) = (dispatch.kernel, self.precision);
         self.cpu.run(&[dispatch])?;
         self.gpu.run(&[dispatch])?;
-        let written: Vec<_> = kernel.info().bindings.iter().filter(|used| used.writes).map(|used| used.field).collect();
+        let written: Vec<_> = kernel.info().bindings.iter().filter(|used| used.writes).map(|used| dispatch.bound(used.field)).collect();
         for ((&field, cpu), gpu) in written.iter().zip(self.cpu.read(&written)?).zip(self.gpu.read(&written)?) {
             let [expected, found] = [&cpu, &gpu].map(|bytes| field.layout(precision).decode(precision, bytes));
             self.report.record(kernel, field.info().name, relative_difference(&expected, &found), precision);
@@ -99,6 +99,11 @@ impl Engine for Twins {
     fn allocate(&mut self, field: Field, bytes: usize) -> Result<()> {
         self.cpu.allocate(field, bytes)?;
         self.gpu.allocate(field, bytes)
+    }
+
+    fn share(&mut self, field: Field, owner: Field) {
+        self.cpu.share(field, owner);
+        self.gpu.share(field, owner);
     }
 
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {

@@ -7,6 +7,7 @@ mod qeos;
 mod sesame;
 mod shock;
 mod table;
+mod upload;
 #[cfg(test)]
 pub mod tests;
 

@@ -31,7 +31,7 @@ macro_rules! with_lanes {
             #[cfg(all(target_arch = "x86_64", not(widest_only)))]
             Level::Avx2(simd) => simd.vectorize(#[inline(always)] || $function($lanes(simd), $($argument),*)),
             #[cfg(widest_only)]
-            _ => unreachable!(),
+            _ => unreachable!("this build is for AVX-512 only"),
             #[cfg(all(target_arch = "x86_64", not(widest_only)))]
             level => $function($lanes(level.as_sse2().expect("x86-64 has SSE2")), $($argument),*),
             #[cfg(not(target_arch = "x86_64"))]
@@ -62,6 +62,8 @@ struct State {
     precision: Precision,
     level: Level,
     buffers: Vec<Buffer>,
+    /// The field whose buffer each field uses.
+    owners: [Field; Field::ALL.len()],
     /// One set for each row, so that a sum does not depend on how rows are shared out.
     partials: Vec<[Ranked; REDUCTIONS.len()]>,
 }
@@ -77,7 +79,7 @@ impl Cpu {
             .map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
         let buffers = Field::ALL.iter().map(|_| Buffer::zeroed(0).unwrap_or_default()).collect();
         let partials = vec![std::array::from_fn(Ranked::empty); rows as usize];
-        Ok(Self { pool, state: State { precision, level: Level::new(), buffers, partials } })
+        Ok(Self { pool, state: State { precision, level: Level::new(), buffers, owners: Field::ALL, partials } })
     }
 
     pub fn description(&self) -> Description {
@@ -94,18 +96,22 @@ impl Cpu {
 }
 
 impl State {
+    fn buffer(&mut self, field: Field) -> &mut Buffer {
+        &mut self.buffers[self.owners[field as usize] as usize]
+    }
+
     fn joined(&self, slot: usize) -> Ranked {
         Ranked::join(slot, self.partials.iter().map(|row| row[slot]))
     }
 
     fn run(&mut self, dispatch: Dispatch) {
-        let Dispatch { kernel, size: [columns, rows], argument } = dispatch;
+        let Dispatch { kernel, size: [columns, rows], argument, .. } = dispatch;
         let launch = to_scalars(&[Launch { size: dispatch.size, argument, workgroups: 0 }]);
         let launch = Field::Launch.layout(self.precision).encode(self.precision, &launch);
-        self.buffers[Field::Launch as usize].bytes().copy_from_slice(&launch);
+        self.buffer(Field::Launch).bytes().copy_from_slice(&launch);
 
         let info = kernel.info();
-        let fields: Vec<_> = info.bindings.iter().map(|used| self.buffers[used.field as usize].share()).collect();
+        let fields: Vec<_> = info.bindings.iter().map(|used| self.buffer(dispatch.bound(used.field)).share()).collect();
         let (job, twin) = (Job { level: self.level, columns, fields: &fields }, info.twins[self.precision as usize]);
         if info.single {
             let mut totals = [Ranked::default(); REDUCTIONS.len()];
@@ -131,8 +137,12 @@ impl Engine for Cpu {
         Ok(())
     }
 
+    fn share(&mut self, field: Field, owner: Field) {
+        self.state.owners[field as usize] = owner;
+    }
+
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {
-        self.state.buffers[field as usize].bytes()[..bytes.len()].copy_from_slice(bytes);
+        self.state.buffer(field).bytes()[..bytes.len()].copy_from_slice(bytes);
         Ok(())
     }
 
@@ -143,7 +153,7 @@ impl Engine for Cpu {
     }
 
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>> {
-        Ok(fields.iter().map(|&field| self.state.buffers[field as usize].bytes().to_vec()).collect())
+        Ok(fields.iter().map(|&field| self.state.buffer(field).bytes().to_vec()).collect())
     }
 
     fn reductions(&mut self) -> Result<Vec<Ranked>> {

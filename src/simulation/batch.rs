@@ -1,0 +1,110 @@
+//! Handing the device a batch of cycles, and booking what comes back.
+
+use super::Simulation;
+use super::fields::Centring;
+use super::step::{Step, Ticks};
+use crate::device::code::{COLLAPSED, FAULTED, RUNNING};
+use crate::device::{Dispatch, Entry, Field, Holdings, Kernel, from_scalars};
+use crate::error::{Error, Result};
+use crate::ledger::Totals;
+use crate::mesh::Geometry;
+
+/// The rows of the journal.
+pub const LONGEST_BATCH: usize = 128;
+
+impl Simulation {
+    /// Runs until `time`, in seconds, and lands on it exactly. After an error the last good state remains.
+    pub fn advance_to(&mut self, time: f64) -> Result<()> {
+        self.advance(time, u64::MAX)
+    }
+
+    /// Runs until `time` or `last_cycle`. The result does not depend on where a run pauses for a cycle count.
+    pub(crate) fn advance(&mut self, time: f64, last_cycle: u64) -> Result<()> {
+        if !time.is_finite() {
+            return Err(Error::Input(format!("cannot advance to the time {time}")));
+        }
+        if time >= self.ticks.horizon() {
+            self.ticks = Ticks::reaching(time);
+            self.clock = self.saved_clock();
+        }
+        let stop = self.ticks.count(time, 0.0);
+        while self.clock.time < stop && self.progress.cycle < last_cycle {
+            if self.clock.cycle == i32::MAX {
+                return Err(Error::Failed(format!("a run can take no more than {} cycles", i32::MAX)));
+            }
+            // Cycles after the stop do nothing, but are not free, so the batch is cut to about what is needed.
+            let expected = (time - self.progress.time) / (self.clock.allowed.value * self.lattice.scales.time());
+            let cycles = (last_cycle - self.progress.cycle).min((1.1 * expected + 2.0).min(LONGEST_BATCH as f64) as u64);
+            self.clock.stop = stop;
+            self.clock.last_cycle = self.clock.cycle.saturating_add(cycles as i32);
+            self.exchange(&[vec![Kernel::StartBatch.once()], self.cycle.repeat(cycles as usize)].concat())?;
+            match self.clock.state {
+                FAULTED => self.recover()?,
+                COLLAPSED => return Err(self.collapse_report()),
+                _ if self.clock.time == stop => (self.progress.time, self.progress.time_remainder) = (time, 0.0),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Sends the clock, runs the kernels, and waits once for the clock, the journal and the totals.
+    pub(super) fn exchange(&mut self, dispatches: &[Dispatch]) -> Result<()> {
+        (self.clock.state, self.clock.entries) = (RUNNING, 0);
+        self.device.put(Field::Clock, &[self.clock])?;
+        self.device.run(dispatches)?;
+        self.device.run(&[Kernel::SumHoldings.over(self.lattice.sites(Centring::Node)), Kernel::ReportHoldings.once()])?;
+        let [clock, journal, holdings] = self.device.download([Field::Clock, Field::Journal, Field::Holdings])?;
+
+        let (scales, cycle, time) = (self.lattice.scales, self.clock.cycle, self.clock.time);
+        self.clock = from_scalars(&clock)[0];
+        let entries = &from_scalars::<Entry>(&journal)[..self.clock.entries as usize];
+        entries.iter().for_each(|entry| self.book(entry));
+        let progress = &mut self.progress;
+        if let Some(last) = entries.last().filter(|_| self.clock.cycle > cycle) {
+            progress.last_step = Step { length: last.step * scales.time(), tag: last.step_tag };
+            progress.ledger.counts.retries += entries.iter().map(|entry| entry.retries as u64).sum::<u64>();
+        }
+        if self.clock.time != time {
+            (progress.time, progress.time_remainder) = self.ticks.seconds(self.clock.time);
+        }
+        progress.cycle = self.clock.cycle as u64;
+        progress.allowed_step = Some((self.clock.allowed.value * scales.time(), self.clock.allowed.tag));
+        progress.longest_allowed_step = self.clock.longest_allowed * scales.time();
+        (progress.retries, progress.boldness) = (self.clock.retries, self.clock.boldness);
+
+        let held: Holdings = from_scalars(&holdings)[0];
+        self.totals = Totals {
+            mass: held.mass * scales.mass(),
+            momentum: held.momentum.map(|momentum| momentum * scales.momentum()),
+            kinetic_energy: held.kinetic_energy * scales.energy(),
+            internal_energy: held.internal_energy * scales.energy(),
+        };
+        if self.problem.mesh.geometry == Geometry::Rz && progress.cycle > 0 {
+            let (start, ledger) = (progress.starting_totals.momentum, &mut progress.ledger);
+            ledger.momentum_drift = [0, 1].map(|n| self.totals.momentum[n] - start[n] - ledger.momentum_gained[n]);
+        }
+        Ok(())
+    }
+
+    fn book(&mut self, entry: &Entry) {
+        let (scales, ledger) = (&self.lattice.scales, &mut self.progress.ledger);
+        ledger.mass_from_outflow += entry.outflow_mass * scales.mass();
+        for (gained, momentum) in ledger.momentum_gained.iter_mut().zip(entry.momentum) {
+            *gained += momentum * scales.momentum();
+        }
+        for (term, energy) in [
+            (&mut ledger.energy_from_boundaries, entry.boundary_energy),
+            (&mut ledger.energy_from_outflow, entry.outflow_energy),
+            (&mut ledger.energy_from_gravity, entry.gravity_energy),
+            (&mut ledger.energy_from_sources, entry.source_energy),
+            (&mut ledger.energy_from_floors, entry.floor_energy),
+            (&mut ledger.energy_from_remap, entry.remap_energy),
+        ] {
+            *term += energy * scales.energy();
+        }
+        ledger.counts.floors += entry.floors as u64;
+        ledger.counts.unrepaired += entry.unrepaired as u64;
+        ledger.counts.off_table += entry.off_table as u64;
+    }
+}

@@ -1,0 +1,122 @@
+//! The cycle, written once for both back ends as a list of kernels.
+
+use crate::device::code::{NO_TIME, ON_REQUEST};
+use crate::device::{Dispatch, Kernel};
+use crate::problem::{Ale, Boundary, Problem, Remap, Rezone};
+
+/// The most that one pass of the remap moves a node, in cell widths (`MOST_SWEEP` of the shaders).
+const MOST_SWEEP: f64 = 0.5;
+const MOST_PASSES: f64 = 64.0;
+
+/// How many passes a rezone may take, and how far each may move a node.
+pub fn remap_passes(ale: &Ale) -> (i32, f64) {
+    let movement = ale.max_movement * ale.every as f64;
+    let passes = (movement / MOST_SWEEP).ceil().clamp(1.0, MOST_PASSES);
+    (passes as i32, (movement / passes).min(MOST_SWEEP))
+}
+
+pub struct Cycle<'a> {
+    problem: &'a Problem,
+    cells: [i32; 2],
+    nodes: [i32; 2],
+    dispatches: Vec<Dispatch>,
+}
+
+impl<'a> Cycle<'a> {
+    fn new(problem: &'a Problem) -> Self {
+        let cells = problem.mesh.cells.map(|count| count as i32);
+        Self { problem, cells, nodes: cells.map(|count| count + 1), dispatches: Vec::new() }
+    }
+
+    /// One step in time. Until the remap it changes only the trial state, so that a fault can take it back.
+    pub fn step(problem: &'a Problem) -> Vec<Dispatch> {
+        let mut cycle = Self::new(problem);
+        if problem.hydro.enabled {
+            cycle.lagrange();
+        } else {
+            cycle.on_nodes(Kernel::HoldStill);
+        }
+        if problem.hydro.enabled && problem.ale.rezone != Rezone::None {
+            cycle.rezone();
+            (1..=remap_passes(&problem.ale).0).for_each(|pass| cycle.remap(pass));
+        }
+        cycle.commit(0)
+    }
+
+    /// Moves the mesh towards a goal that the host has set, in no time. With no passes it only surveys the state.
+    pub fn move_mesh(problem: &'a Problem, passes: i32) -> Vec<Dispatch> {
+        let mut cycle = Self::new(problem);
+        cycle.on_nodes(Kernel::HoldStill);
+        (1..=passes).for_each(|pass| cycle.remap(ON_REQUEST + pass));
+        cycle.commit(NO_TIME)
+    }
+
+    fn on_cells(&mut self, kernel: Kernel) {
+        self.dispatches.push(kernel.over(self.cells));
+    }
+
+    fn on_nodes(&mut self, kernel: Kernel) {
+        self.dispatches.push(kernel.over(self.nodes));
+    }
+
+    fn lagrange(&mut self) {
+        if self.problem.boundaries.iter().any(|side| matches!(side, Boundary::Velocity(_) | Boundary::Pressure(_))) {
+            self.dispatches.push(Kernel::DriveSides.over([self.nodes[0].max(self.nodes[1]), 8]));
+        }
+        if self.problem.hydro.energy_source.is_some() {
+            self.on_cells(Kernel::DriveSource);
+        }
+        self.on_cells(Kernel::CornerForces);
+        self.on_nodes(Kernel::Accelerate);
+        self.on_cells(Kernel::DoWork);
+    }
+
+    fn rezone(&mut self) {
+        match self.problem.ale.rezone {
+            Rezone::Eulerian => self.on_nodes(Kernel::RezoneEulerian),
+            _ => self.on_nodes(Kernel::RezoneWinslow),
+        }
+    }
+
+    fn remap(&mut self, pass: i32) {
+        let first = self.dispatches.len();
+        self.on_nodes(Kernel::Aim);
+        self.on_cells(Kernel::MeasureCells);
+        self.on_cells(Kernel::Reconstruct);
+        self.on_nodes(Kernel::SweepEdges);
+
+        self.on_cells(Kernel::BoundDensity);
+        self.keep_bounds();
+        self.on_nodes(Kernel::SettleMass);
+        self.on_cells(Kernel::BoundEnergy);
+        self.keep_bounds();
+        if !self.problem.start.fractions.is_empty() {
+            self.on_cells(Kernel::CarryFractions);
+            self.on_cells(Kernel::KeepFractions);
+        }
+        self.on_cells(Kernel::RemapCells);
+
+        self.on_nodes(Kernel::GatherNodeFluxes);
+        self.on_nodes(Kernel::SweepMomentum);
+        self.on_nodes(Kernel::RemapNodes);
+        self.on_cells(Kernel::ReturnHeat);
+        self.on_nodes(Kernel::FinishRemap);
+        self.dispatches[first..].iter_mut().for_each(|dispatch| *dispatch = dispatch.with(pass));
+    }
+
+    fn keep_bounds(&mut self) {
+        match self.problem.ale.remap {
+            Remap::Repair => {
+                self.on_cells(Kernel::RepairWide);
+                self.dispatches.push(Kernel::RepairNear.over(self.cells).flipped());
+            }
+            Remap::Fcr => self.on_nodes(Kernel::LimitCorrections),
+        }
+    }
+
+    fn commit(mut self, argument: i32) -> Vec<Dispatch> {
+        self.on_nodes(Kernel::Commit);
+        self.dispatches.push(Kernel::Tick.once().with(argument));
+        self.dispatches
+    }
+}

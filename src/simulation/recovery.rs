@@ -1,0 +1,92 @@
+//! What the host does when shorter steps have not cured a cycle, and what it says when nothing does.
+
+use super::Simulation;
+use super::cycle::Cycle;
+use super::step::{Step, tagged_cell};
+use crate::device::Field;
+use crate::device::code::*;
+use crate::error::{Error, Result};
+use crate::mesh::Mesh;
+use crate::problem::{Rezone, UnitSystem};
+use crate::rezone::untangle;
+
+/// Each round halves the step `MOST_RETRIES` times.
+const MOST_ROUNDS: i32 = 4;
+/// The passes of the remap in one request.
+const PASSES: i32 = 4;
+
+impl Simulation {
+    pub(super) fn recover(&mut self) -> Result<()> {
+        let fault = self.clock.last_fault / TAG_CELLS;
+        if self.clock.retries >= MOST_ROUNDS * MOST_RETRIES {
+            let what = match fault {
+                FAULT_INVERTED => "the mesh tangles",
+                FAULT_NOT_FINITE => "the state is no longer finite",
+                FAULT_OUT_OF_RANGE => "the mesh runs away",
+                _ => "heat conduction does not converge",
+            };
+            let why = format!("{what}, even after {} ever shorter steps", self.clock.retries);
+            return Err(self.failure(&why, self.clock.last_fault));
+        }
+        match fault {
+            FAULT_OUT_OF_RANGE => {
+                let mut saved = self.save()?;
+                saved.progress.gauge = None;
+                self.load(saved)
+            }
+            FAULT_INVERTED if self.problem.ale.rezone != Rezone::None => self.untangle_ahead(),
+            _ => Ok(()),
+        }
+    }
+
+    fn mesh(&mut self, field: Field) -> Result<Mesh> {
+        self.lattice.download_mesh(&mut self.device, field, self.problem.mesh.geometry)
+    }
+
+    /// Nothing can be remapped from a tangled mesh, so the moves that would mend it are made before the step.
+    fn untangle_ahead(&mut self) -> Result<()> {
+        let (mut goal, tangled) = (self.mesh(Field::Position)?, self.mesh(Field::TrialPosition)?);
+        let movable: Vec<_> = self.roles.iter().map(|role| role & (KEPT_ALONG_I | KEPT_ALONG_J) == 0).collect();
+        let mut mended = tangled.clone();
+        untangle(&mut mended, &movable);
+        if mended == tangled {
+            return Ok(());
+        }
+        for ((node, from), to) in goal.nodes.iter_mut().zip(&tangled.nodes).zip(&mended.nodes) {
+            *node = [0, 1].map(|axis| node[axis] + (to[axis] - from[axis]));
+        }
+        self.progress.ledger.counts.untanglings += 1;
+        self.move_mesh(&goal)
+    }
+
+    /// Remaps the state towards another mesh with the same boundaries, by up to two cell widths.
+    pub(crate) fn move_mesh(&mut self, goal: &Mesh) -> Result<()> {
+        self.lattice.upload_mesh(&mut self.device, Field::Goal, goal)?;
+        self.exchange(&Cycle::move_mesh(&self.problem, PASSES))
+    }
+
+    pub(super) fn collapse_report(&mut self) -> Error {
+        let unit = self.lattice.scales.time();
+        let step = Step { length: self.clock.allowed.value * unit, tag: self.clock.allowed.tag };
+        let (longest, reason) = (self.clock.longest_allowed * unit, step.reason());
+        let why = format!("the time step collapsed from {longest:.2e} s to {:.2e} s (limit: {reason})", step.length);
+        self.failure(&why, step.tag)
+    }
+
+    fn failure(&mut self, why: &str, tag: i32) -> Error {
+        let [i, j] = tagged_cell(tag, self.lattice.cells);
+        let (metres, unit) = if self.problem.units == UnitSystem::Si { (0.01, "m") } else { (1.0, "cm") };
+        let place = self.mesh(Field::Position).map_or(String::new(), |mesh| {
+            let cell = j * mesh.cells[0] + i;
+            let [x, y] = mesh.quad(cell).0[0].map(|position| position * metres);
+            let share = mesh.quad(cell).area() / self.problem.mesh.quad(cell).area();
+            format!(", at x = {x:.4e} {unit}, y = {y:.4e} {unit}, which has {share:.1e} of its starting area")
+        });
+        let advice = match self.problem.ale.rezone {
+            Rezone::None if self.problem.hydro.enabled => "\nThe mesh follows the flow: try --set ale.rezone=auto.",
+            _ => "",
+        };
+        let (time, cycle) = (self.time(), self.cycle());
+        Error::Failed(format!("at t = {time:.4e} s, cycle {cycle}: {why}, in cell ({i}, {j}){place}{advice}"))
+    }
+}
