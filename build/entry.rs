@@ -20,8 +20,13 @@ fn items(source: &str) -> Vec<Item> {
     for line in source.lines().map(|line| line.split("//").next().unwrap_or_default().trim_end()) {
         let keywords = ["enable", "alias", "const", "struct", "fn", "var"];
         if let Some(keyword) = keywords.into_iter().find(|keyword| line.starts_with(keyword)) {
-            let rest = line.split_once(if keyword == "var" { '>' } else { ' ' }).unwrap_or_default().1;
-            items.push(Item { keyword, name: words(rest).next().unwrap_or_default().into(), text: String::new() });
+            let rest =
+                line.split_once(if keyword == "var" { '>' } else { ' ' }).unwrap_or_default().1;
+            items.push(Item {
+                keyword,
+                name: words(rest).next().unwrap_or_default().into(),
+                text: String::new(),
+            });
         }
         if let Some(item) = items.last_mut().filter(|_| !line.is_empty()) {
             item.text += line;
@@ -42,12 +47,16 @@ fn entry_point(library: &Library, kernel: &Kernel) -> String {
             if kind == "least" {
                 before += &format!("    {name} = UNRANKED;\n");
             }
-            after += &format!("    deposit_{kind}({slot}, workgroup_number(group.xy), lane, {name});\n");
+            after +=
+                &format!("    deposit_{kind}({slot}, workgroup_number(group.xy), lane, {name});\n");
         }
     }
     let call = match kernel.single {
         true => format!("if lane == 0u {{ kernel_{}(); }}", kernel.name),
-        false => format!("if all(vec2i(id.xy) < launch.size) {{ kernel_{}(vec2i(id.xy)); }}", kernel.name),
+        false => format!(
+            "if all(vec2i(id.xy) < launch.size) {{ kernel_{}(vec2i(id.xy)); }}",
+            kernel.name
+        ),
     };
     format!(
         "@compute @workgroup_size(WORKGROUP_COLUMNS, WORKGROUP_ROWS)
@@ -78,14 +87,20 @@ pub fn module(library: &Library, kernel: &Kernel) -> String {
     let bindings = library.bindings(kernel);
     let mut text = String::new();
     for item in &items {
-        let is_buffer = item.text.starts_with("var<storage") || item.text.starts_with("var<uniform");
+        let is_buffer =
+            item.text.starts_with("var<storage") || item.text.starts_with("var<uniform");
         if !is_buffer {
             if item.keyword != "fn" || called.contains(item.name.as_str()) {
                 text += &item.text;
             }
-        } else if let Some(number) = bindings.iter().position(|&(global, _)| library.name(global) == item.name) {
+        } else if let Some(number) =
+            bindings.iter().position(|&(global, _)| library.name(global) == item.name)
+        {
             let access = if bindings[number].1 { "read_write" } else { "read" };
-            text += &format!("@group(0) @binding({number}) {}", item.text.replacen("read_write", access, 1));
+            text += &format!(
+                "@group(0) @binding({number}) {}",
+                item.text.replacen("read_write", access, 1)
+            );
         }
     }
     text + &entry

@@ -38,7 +38,8 @@ fn shader_files(folder: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> 
 impl Library {
     pub fn load(precision: &'static str) -> Result<Self, String> {
         let mut files = Vec::new();
-        shader_files(Path::new("shaders"), &mut files).map_err(|error| format!("shaders: {error}"))?;
+        shader_files(Path::new("shaders"), &mut files)
+            .map_err(|error| format!("shaders: {error}"))?;
         files.sort();
         files.insert(0, format!("shaders/precision/{precision}.wgsl").into());
 
@@ -46,7 +47,8 @@ impl Library {
         let mut first_lines = Vec::new();
         for file in &files {
             first_lines.push(source.lines().count() as u32);
-            source += &fs::read_to_string(file).map_err(|error| format!("{}: {error}", file.display()))?;
+            source += &fs::read_to_string(file)
+                .map_err(|error| format!("{}: {error}", file.display()))?;
             source.push('\n');
         }
         let place = |location: Option<SourceLocation>| {
@@ -54,11 +56,17 @@ impl Library {
             let file = first_lines.partition_point(|&first| first < line) - 1;
             format!("{}:{} ({precision})", files[file].display(), line - first_lines[file])
         };
-        let module = naga::front::wgsl::parse_str(&source)
-            .map_err(|error| format!("{}\n{}", place(error.location(&source)), error.emit_to_string(&source)))?;
-        let info = Validator::new(ValidationFlags::all() - ValidationFlags::BINDINGS, Capabilities::FLOAT64)
-            .validate(&module)
-            .map_err(|error| format!("{}\n{}", place(error.location(&source)), error.emit_to_string(&source)))?;
+        let module = naga::front::wgsl::parse_str(&source).map_err(|error| {
+            format!("{}\n{}", place(error.location(&source)), error.emit_to_string(&source))
+        })?;
+        let info = Validator::new(
+            ValidationFlags::all() - ValidationFlags::BINDINGS,
+            Capabilities::FLOAT64,
+        )
+        .validate(&module)
+        .map_err(|error| {
+            format!("{}\n{}", place(error.location(&source)), error.emit_to_string(&source))
+        })?;
         Ok(Self { precision, source, module, info })
     }
 
@@ -78,22 +86,29 @@ impl Library {
 
     fn globals(&self, keep: impl Fn(AddressSpace, &str) -> bool) -> Vec<Global> {
         let all = self.module.global_variables.iter();
-        let mut globals: Vec<_> =
-            all.filter(|(handle, global)| keep(global.space, self.name(*handle))).map(|(handle, _)| handle).collect();
+        let mut globals: Vec<_> = all
+            .filter(|(handle, global)| keep(global.space, self.name(*handle)))
+            .map(|(handle, _)| handle)
+            .collect();
         globals.sort_by_key(|&global| self.name(global));
         globals
     }
 
     /// The buffers, in the order of the `Field` enum.
     pub fn fields(&self) -> Vec<Global> {
-        self.globals(|space, _| matches!(space, AddressSpace::Storage { .. } | AddressSpace::Uniform))
+        self.globals(|space, _| {
+            matches!(space, AddressSpace::Storage { .. } | AddressSpace::Uniform)
+        })
     }
 
     /// The private variables, each a `sum_` or a `least_`, in the order of their slots.
     pub fn reductions(&self) -> Vec<Global> {
         self.globals(|space, name| {
             let private = space == AddressSpace::Private;
-            assert!(!private || name.starts_with("sum_") || name.starts_with("least_"), "`{name}` is no reduction");
+            assert!(
+                !private || name.starts_with("sum_") || name.starts_with("least_"),
+                "`{name}` is no reduction"
+            );
             private
         })
     }
@@ -116,7 +131,11 @@ impl Library {
 
     /// The reductions that a kernel uses, with their slots.
     pub fn reductions_of(&self, kernel: &Kernel) -> Vec<(usize, Global)> {
-        self.reductions().into_iter().enumerate().filter(|&(_, global)| self.uses(kernel, global)).collect()
+        self.reductions()
+            .into_iter()
+            .enumerate()
+            .filter(|&(_, global)| self.uses(kernel, global))
+            .collect()
     }
 
     /// A kernel's buffers in the order of their bindings, each with whether it is bound for writing.
@@ -125,7 +144,9 @@ impl Library {
         let binding = |global| match self.name(global) {
             "launch" => Some((global, false)),
             "partials" => reduces.then_some((global, true)),
-            _ => self.uses(kernel, global).then(|| (global, self.writes(kernel, global) || self.is_atomic(global))),
+            _ => self
+                .uses(kernel, global)
+                .then(|| (global, self.writes(kernel, global) || self.is_atomic(global))),
         };
         self.fields().into_iter().filter_map(binding).collect()
     }
@@ -133,7 +154,9 @@ impl Library {
     /// WGSL binds a struct that holds an atomic for writing even where it is only read.
     fn is_atomic(&self, global: Global) -> bool {
         let types = &self.module.types;
-        let naga::TypeInner::Struct { members, .. } = &types[self.module.global_variables[global].ty].inner else {
+        let naga::TypeInner::Struct { members, .. } =
+            &types[self.module.global_variables[global].ty].inner
+        else {
             return false;
         };
         members.iter().any(|member| matches!(types[member.ty].inner, naga::TypeInner::Atomic(_)))

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use naga::{AddressSpace, ArraySize, Expression, Handle, Literal, Module, ScalarKind, Type, TypeInner};
+use naga::{
+    AddressSpace, ArraySize, Expression, Handle, Literal, Module, ScalarKind, Type, TypeInner,
+};
 
 use crate::library::{Global, Library};
 
@@ -14,15 +16,17 @@ fn camel_case(name: &str) -> String {
 pub fn members(module: &Module, ty: Handle<Type>) -> Option<Vec<(u32, Part)>> {
     match &module.types[ty].inner {
         TypeInner::Scalar(_) | TypeInner::Atomic(_) => None,
-        TypeInner::Vector { size, scalar } => {
-            Some((0..*size as u32).map(|n| (n * u32::from(scalar.width), Part::Scalar(scalar.kind))).collect())
-        }
+        TypeInner::Vector { size, scalar } => Some(
+            (0..*size as u32)
+                .map(|n| (n * u32::from(scalar.width), Part::Scalar(scalar.kind)))
+                .collect(),
+        ),
         TypeInner::Array { base, size: ArraySize::Constant(count), stride } => {
             Some((0..count.get()).map(|n| (n * stride, Part::of(module, *base))).collect())
         }
-        TypeInner::Struct { members, .. } => {
-            Some(members.iter().map(|member| (member.offset, Part::of(module, member.ty))).collect())
-        }
+        TypeInner::Struct { members, .. } => Some(
+            members.iter().map(|member| (member.offset, Part::of(module, member.ty))).collect(),
+        ),
         other => panic!("kernels do not support the type {other:?}"),
     }
 }
@@ -47,9 +51,11 @@ fn leaves(module: &Module, part: Part, offset: u32) -> String {
     match part {
         Part::Scalar(ScalarKind::Float) => format!("({offset}, Leaf::Real), "),
         Part::Scalar(_) => format!("({offset}, Leaf::Integer), "),
-        Part::Composite(ty) => {
-            members(module, ty).into_iter().flatten().map(|(at, part)| leaves(module, part, offset + at)).collect()
-        }
+        Part::Composite(ty) => members(module, ty)
+            .into_iter()
+            .flatten()
+            .map(|(at, part)| leaves(module, part, offset + at))
+            .collect(),
     }
 }
 
@@ -76,7 +82,10 @@ fn rust_type(module: &Module, part: Part, records: &mut BTreeMap<String, String>
     let (mut declared, mut visits) = (String::new(), String::new());
     for member in named {
         let member_name = member.name.as_deref().unwrap_or_default();
-        declared += &format!("pub {member_name}: {}, ", rust_type(module, Part::of(module, member.ty), records));
+        declared += &format!(
+            "pub {member_name}: {}, ",
+            rust_type(module, Part::of(module, member.ty), records)
+        );
         visits += &format!("self.{member_name}.visit(each); ");
     }
     let text = format!(
@@ -101,7 +110,10 @@ fn fields(libraries: &[Library; 2]) -> String {
     let library = &libraries[1];
     let fields = library.fields();
     let mut records = BTreeMap::new();
-    let mut text = enumeration("Field", &fields.iter().map(|&f| camel_case(library.name(f))).collect::<Vec<_>>());
+    let mut text = enumeration(
+        "Field",
+        &fields.iter().map(|&f| camel_case(library.name(f))).collect::<Vec<_>>(),
+    );
     text += &format!("pub static FIELDS: [FieldInfo; {}] = [\n", fields.len());
     for (number, &field) in fields.iter().enumerate() {
         let layouts = libraries.each_ref().map(|library| {
@@ -109,11 +121,18 @@ fn fields(libraries: &[Library; 2]) -> String {
             let leaves = leaves(&library.module, Part::of(&library.module, ty), 0);
             format!("Layout {{ size: {size}, leaves: &[{leaves}] }}")
         });
-        rust_type(&library.module, Part::of(&library.module, element(&library.module, field).0), &mut records);
+        rust_type(
+            &library.module,
+            Part::of(&library.module, element(&library.module, field).0),
+            &mut records,
+        );
         let uniform = library.module.global_variables[field].space == AddressSpace::Uniform;
         let name = library.name(field);
-        let is_partner = |other: &&str| *other == format!("next_{name}") || format!("next_{other}") == name;
-        let partner = camel_case(fields.iter().map(|&other| library.name(other)).find(is_partner).unwrap_or(name));
+        let is_partner =
+            |other: &&str| *other == format!("next_{name}") || format!("next_{other}") == name;
+        let partner = camel_case(
+            fields.iter().map(|&other| library.name(other)).find(is_partner).unwrap_or(name),
+        );
         text += &format!(
             "FieldInfo {{ name: {name:?}, uniform: {uniform}, partner: Field::{partner}, layouts: [{}] }},\n",
             layouts.join(", ")
@@ -125,27 +144,33 @@ fn fields(libraries: &[Library; 2]) -> String {
 fn kernels(libraries: &[Library; 2]) -> String {
     let library = &libraries[1];
     let kernels = library.kernels();
-    let mut text = enumeration("Kernel", &kernels.iter().map(|k| camel_case(&k.name)).collect::<Vec<_>>());
+    let mut text =
+        enumeration("Kernel", &kernels.iter().map(|k| camel_case(&k.name)).collect::<Vec<_>>());
     let mut twins = String::new();
     text += &format!("pub static KERNELS: [KernelInfo; {}] = [\n", kernels.len());
     for kernel in &kernels {
         let binding = |&(global, writable): &(Global, bool)| {
             let (reads, writes) = (library.reads(kernel, global), library.writes(kernel, global));
             let field = camel_case(library.name(global));
-            format!("Binding {{ field: Field::{field}, reads: {reads}, writes: {writes}, writable: {writable} }}, ")
+            format!(
+                "Binding {{ field: Field::{field}, reads: {reads}, writes: {writes}, writable: {writable} }}, "
+            )
         };
         let bindings: String = library.bindings(kernel).iter().map(binding).collect();
         let slots: Vec<_> = library.reductions_of(kernel).iter().map(|&(slot, _)| slot).collect();
         let (name, single) = (&kernel.name, kernel.single);
         let stems = libraries.each_ref().map(|library| format!("{name}_{}", library.precision));
-        let sources = stems.each_ref().map(|stem| format!("include_str!(\"{stem}.wgsl\")")).join(", ");
+        let sources =
+            stems.each_ref().map(|stem| format!("include_str!(\"{stem}.wgsl\")")).join(", ");
         let rows = stems.each_ref().map(|stem| format!("{stem}::run")).join(", ");
         text += &format!(
             "KernelInfo {{ name: {name:?}, single: {single}, bindings: &[{bindings}], reductions: &{slots:?}, \
              sources: [{sources}], twins: [{rows}] }},\n"
         );
         for stem in stems {
-            twins += &format!("#[allow(unused, clippy::all)]\nmod {stem} {{ include!(\"{stem}.rs\"); }}\n");
+            twins += &format!(
+                "#[allow(unused, clippy::all)]\nmod {stem} {{ include!(\"{stem}.rs\"); }}\n"
+            );
         }
     }
     text + "];\n" + &twins
@@ -154,7 +179,8 @@ fn kernels(libraries: &[Library; 2]) -> String {
 pub fn generate(libraries: &[Library; 2]) -> String {
     let library = &libraries[1];
     let mut text = fields(libraries) + &kernels(libraries);
-    let reductions: Vec<_> = library.reductions().iter().map(|&global| library.name(global)).collect();
+    let reductions: Vec<_> =
+        library.reductions().iter().map(|&global| library.name(global)).collect();
     text += &format!("pub const REDUCTIONS: [&str; {}] = {reductions:?};\n", reductions.len());
     text += "/// The shaders' constants of type i32. The host needs only some of them.\n";
     text += "#[allow(dead_code)]\npub mod code {\n";

@@ -93,8 +93,12 @@ impl Totals {
             .chain(terms.map(f64::abs))
             .fold(0.0, f64::max);
         let mass_scale = self.mass.max(start.mass);
-        let drift = [0, 1]
-            .map(|axis| self.momentum[axis] - start.momentum[axis] - ledger.momentum_gained[axis] - ledger.momentum_drift[axis]);
+        let drift = [0, 1].map(|axis| {
+            self.momentum[axis]
+                - start.momentum[axis]
+                - ledger.momentum_gained[axis]
+                - ledger.momentum_drift[axis]
+        });
         Imbalance {
             mass: relative(self.mass - start.mass - ledger.mass_gained(), mass_scale),
             // Momentum may sum to zero, so its scale is what all the energy could carry.

@@ -46,13 +46,18 @@ fn tuple(items: impl Iterator<Item = String>) -> String {
 
 impl<'a> Translator<'a> {
     pub fn call(&mut self, function: &'a Function, arguments: Vec<Value>) -> Value {
-        if let Some((_, method)) = NATIVE.iter().find(|(name, _)| function.name.as_deref() == Some(name)) {
-            return Value::zip(&arguments.iter().collect::<Vec<_>>(), &mut |each| self.writer.apply(method, each));
+        if let Some((_, method)) =
+            NATIVE.iter().find(|(name, _)| function.name.as_deref() == Some(name))
+        {
+            return Value::zip(&arguments.iter().collect::<Vec<_>>(), &mut |each| {
+                self.writer.apply(method, each)
+            });
         }
         let module = &self.library.module;
         let result = function.result.as_ref().map(|result| self.zero(Part::of(module, result.ty)));
         self.variables.push(result.unwrap_or(Value::Group(Vec::new())));
-        let caller = mem::replace(&mut self.frame, Frame::new(function, arguments, self.variables.len()));
+        let caller =
+            mem::replace(&mut self.frame, Frame::new(function, arguments, self.variables.len()));
         for (_, local) in function.local_variables.iter() {
             let start = local.init.map(|init| self.value(init));
             self.variables.push(start.unwrap_or_else(|| self.zero(Part::of(module, local.ty))));
@@ -84,13 +89,17 @@ impl<'a> Translator<'a> {
                     }
                     self.branch(&condition, [&[accept], &[reject]]);
                 }
-                Statement::Loop { body, continuing, break_if } => self.repeat(body, continuing, *break_if),
+                Statement::Loop { body, continuing, break_if } => {
+                    self.repeat(body, continuing, *break_if)
+                }
                 Statement::Break => {
                     let slot = *self.frame.loops.last().expect("a break is inside a loop");
                     return self.variables[slot] = Value::Scalar(Scalar::truth(false));
                 }
                 Statement::Continue => return,
-                Statement::Return { .. } if !self.frame.loops.is_empty() => self.refuse("a return inside a loop"),
+                Statement::Return { .. } if !self.frame.loops.is_empty() => {
+                    self.refuse("a return inside a loop")
+                }
                 Statement::Return { value } => {
                     if let Some(value) = value {
                         self.variables[self.frame.first_local - 1] = self.value(*value);
@@ -106,7 +115,8 @@ impl<'a> Translator<'a> {
                     self.atomic(&place, *fun, value.scalar());
                 }
                 Statement::Call { function, arguments, result } => {
-                    let arguments = arguments.iter().map(|&argument| self.value(argument)).collect();
+                    let arguments =
+                        arguments.iter().map(|&argument| self.value(argument)).collect();
                     let value = self.call(&self.library.module.functions[*function], arguments);
                     if let Some(result) = result {
                         self.frame.values[result.index()] = Some(value);
@@ -123,15 +133,21 @@ impl<'a> Translator<'a> {
     }
 
     fn set_leaves(&mut self, leaves: &[Scalar]) {
-        self.variables.iter_mut().flat_map(Value::leaves_mut).zip(leaves).for_each(|(old, new)| old.clone_from(new));
+        self.variables
+            .iter_mut()
+            .flat_map(Value::leaves_mut)
+            .zip(leaves)
+            .for_each(|(old, new)| old.clone_from(new));
     }
 
     /// Translates some code aside, leaving the variables as they were.
     fn arm(&mut self, active: Scalar, code: impl FnOnce(&mut Self)) -> Arm {
         let (variables, computed) = (self.variables.clone(), self.writer.computed.clone());
-        let (outer_lines, outer_active) = (mem::take(&mut self.writer.lines), mem::replace(&mut self.active, active));
+        let (outer_lines, outer_active) =
+            (mem::take(&mut self.writer.lines), mem::replace(&mut self.active, active));
         code(self);
-        let arm = Arm { lines: mem::replace(&mut self.writer.lines, outer_lines), leaves: self.leaves() };
+        let arm =
+            Arm { lines: mem::replace(&mut self.writer.lines, outer_lines), leaves: self.leaves() };
         (self.variables, self.writer.computed, self.active) = (variables, computed, outer_active);
         arm
     }
@@ -144,11 +160,12 @@ impl<'a> Translator<'a> {
             self.branch_together(condition, arms);
         } else {
             let opposite = self.writer.apply("not", &[condition]);
-            let [accepted, rejected] = [(condition, ways[0]), (&opposite, ways[1])].map(|(taken, way)| {
-                let active = self.writer.apply("and", &[&self.active, taken]);
-                let arm = self.arm(active.clone(), |this| this.run(way));
-                self.take_masked(&active, arm)
-            });
+            let [accepted, rejected] =
+                [(condition, ways[0]), (&opposite, ways[1])].map(|(taken, way)| {
+                    let active = self.writer.apply("and", &[&self.active, taken]);
+                    let arm = self.arm(active.clone(), |this| this.run(way));
+                    self.take_masked(&active, arm)
+                });
             let blend = |(yes, no)| self.writer.select(condition, yes, no);
             let blended: Vec<_> = accepted.iter().zip(&rejected).map(blend).collect();
             self.set_leaves(&blended);
@@ -157,8 +174,10 @@ impl<'a> Translator<'a> {
 
     fn branch_together(&mut self, condition: &Scalar, arms: [Arm; 2]) {
         let (before, mut leaves) = (self.leaves(), arms[0].leaves.clone());
-        let differs = |&n: &usize| arms[0].leaves[n] != arms[1].leaves[n] || {
-            arms[0].leaves[n] != before[n] && arms[0].leaves[n].known().is_none()
+        let differs = |&n: &usize| {
+            arms[0].leaves[n] != arms[1].leaves[n] || {
+                arms[0].leaves[n] != before[n] && arms[0].leaves[n].known().is_none()
+            }
         };
         let changed: Vec<_> = (0..leaves.len()).filter(differs).collect();
         for &n in &changed {
@@ -166,11 +185,13 @@ impl<'a> Translator<'a> {
             leaves[n].code = self.writer.fresh_name();
         }
         let [yes, no] = arms.map(|arm| {
-            let results = changed.iter().map(|&n| Writer::widened(&arm.leaves[n], leaves[n].spread));
+            let results =
+                changed.iter().map(|&n| Writer::widened(&arm.leaves[n], leaves[n].spread));
             format!("{}\n{}", arm.lines.join("\n"), tuple(results))
         });
         let names = tuple(changed.iter().map(|&n| leaves[n].code.clone()));
-        let statement = format!("let {names} = if {} {{\n{yes}\n}} else {{\n{no}\n}};", condition.code);
+        let statement =
+            format!("let {names} = if {} {{\n{yes}\n}} else {{\n{no}\n}};", condition.code);
         self.writer.lines.extend(statement.lines().map(String::from));
         self.set_leaves(&leaves);
     }
@@ -189,7 +210,10 @@ impl<'a> Translator<'a> {
             Spread::Consecutive => Scalar { code: "0".into(), ..leaf.clone() },
             _ => Scalar::constant(leaf.kind, 0.0),
         };
-        let skipped = Arm { lines: Vec::new(), leaves: arm.leaves.iter().zip(&before).map(stand_in).collect() };
+        let skipped = Arm {
+            lines: Vec::new(),
+            leaves: arm.leaves.iter().zip(&before).map(stand_in).collect(),
+        };
         let any = self.writer.pure(Kind::Bool, Spread::Uniform, format!("l.any({})", active.code));
         self.branch_together(&any, [arm, skipped]);
         let leaves = self.leaves();
@@ -197,7 +221,12 @@ impl<'a> Translator<'a> {
         leaves
     }
 
-    fn repeat(&mut self, body: &'a Block, continuing: &'a Block, break_if: Option<Handle<Expression>>) {
+    fn repeat(
+        &mut self,
+        body: &'a Block,
+        continuing: &'a Block,
+        break_if: Option<Handle<Expression>>,
+    ) {
         if break_if.is_some() {
             self.refuse("`break if`");
         }
@@ -239,9 +268,14 @@ impl<'a> Translator<'a> {
             let diverges = !arm.leaves[flag].spread.is_uniform();
             let mut settled = true;
             for n in (0..flag).filter(|&n| arm.leaves[n] != start[n]) {
-                let spread = if diverges { Spread::Varying } else { carried[n].spread.join(arm.leaves[n].spread) };
+                let spread = if diverges {
+                    Spread::Varying
+                } else {
+                    carried[n].spread.join(arm.leaves[n].spread)
+                };
                 if carried[n] == start[n] || carried[n].spread != spread {
-                    carried[n] = Scalar { kind: start[n].kind, spread, code: self.writer.fresh_name() };
+                    carried[n] =
+                        Scalar { kind: start[n].kind, spread, code: self.writer.fresh_name() };
                     settled = false;
                 }
             }
@@ -258,7 +292,11 @@ impl<'a> Translator<'a> {
         let changed: Vec<_> = (0..flag).filter(|&n| carried[n] != start[n]).collect();
         let lines = &mut self.writer.lines;
         for &n in &changed {
-            lines.push(format!("let mut {} = {};", carried[n].code, Writer::widened(&start[n], carried[n].spread)));
+            lines.push(format!(
+                "let mut {} = {};",
+                carried[n].code,
+                Writer::widened(&start[n], carried[n].spread)
+            ));
         }
         if diverges {
             lines.push(format!("let mut {} = {};", active.code, self.active.code));
@@ -268,11 +306,22 @@ impl<'a> Translator<'a> {
         lines.push(format!("let going = {};", arm.leaves[flag].code));
         let next = changed.iter().map(|&n| {
             let (old, new) = (&carried[n], Writer::widened(&arm.leaves[n], carried[n].spread));
-            if diverges { format!("l.{}_select({}, {new}, {})", old.kind.prefix(), active.code, old.code) } else { new }
+            if diverges {
+                format!("l.{}_select({}, {new}, {})", old.kind.prefix(), active.code, old.code)
+            } else {
+                new
+            }
         });
-        lines.push(format!("{} = {};", tuple(changed.iter().map(|&n| carried[n].code.clone())), tuple(next)));
+        lines.push(format!(
+            "{} = {};",
+            tuple(changed.iter().map(|&n| carried[n].code.clone())),
+            tuple(next)
+        ));
         lines.push(match diverges {
-            true => format!("{0} = l.mask_and({0}, going);\nif !l.any({0}) {{ break; }}\n}}", active.code),
+            true => format!(
+                "{0} = l.mask_and({0}, going);\nif !l.any({0}) {{ break; }}\n}}",
+                active.code
+            ),
             false => "if !going { break; }\n}".into(),
         });
     }

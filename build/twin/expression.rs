@@ -1,7 +1,8 @@
 //! WGSL expressions, broken into scalar operations.
 
 use naga::{
-    Arena, BinaryOperator, Expression, Handle, Literal, MathFunction, RelationalFunction, TypeInner, UnaryOperator,
+    Arena, BinaryOperator, Expression, Handle, Literal, MathFunction, RelationalFunction,
+    TypeInner, UnaryOperator,
 };
 
 use super::Translator;
@@ -13,7 +14,11 @@ impl Translator<'_> {
         match part {
             Part::Scalar(kind) => Value::Scalar(Scalar::constant(Kind::of(kind), 0.0)),
             Part::Composite(ty) => Value::Group(
-                members(&self.library.module, ty).into_iter().flatten().map(|(_, part)| self.zero(part)).collect(),
+                members(&self.library.module, ty)
+                    .into_iter()
+                    .flatten()
+                    .map(|(_, part)| self.zero(part))
+                    .collect(),
             ),
         }
     }
@@ -34,21 +39,29 @@ impl Translator<'_> {
     }
 
     pub fn choose(&mut self, condition: &Value, accept: &Value, reject: &Value) -> Value {
-        Value::zip(&[condition, accept, reject], &mut |each| self.writer.select(each[0], each[1], each[2]))
+        Value::zip(&[condition, accept, reject], &mut |each| {
+            self.writer.select(each[0], each[1], each[2])
+        })
     }
 
     pub fn evaluate(&mut self, arena: &Arena<Expression>, handle: Handle<Expression>) -> Value {
         let module = &self.library.module;
         let is_global = std::ptr::eq(arena, &module.global_expressions);
-        let get = |this: &mut Self, handle| if is_global { this.evaluate(arena, handle) } else { this.value(handle) };
+        let get = |this: &mut Self, handle| {
+            if is_global { this.evaluate(arena, handle) } else { this.value(handle) }
+        };
         match arena[handle] {
             Expression::Literal(literal) => Value::Scalar(match literal {
                 Literal::F64(value) => Scalar::constant(Kind::Real, value),
-                Literal::F32(value) if self.library.precision == "f32" => Scalar::constant(Kind::Real, value.into()),
+                Literal::F32(value) if self.library.precision == "f32" => {
+                    Scalar::constant(Kind::Real, value.into())
+                }
                 Literal::I32(value) => Scalar::constant(Kind::Int, value.into()),
                 Literal::U32(value) => Scalar::constant(Kind::Int, value.into()),
                 Literal::Bool(value) => Scalar::truth(value),
-                other => self.refuse(&format!("the literal {other:?}: give it the type real or i32")),
+                other => {
+                    self.refuse(&format!("the literal {other:?}: give it the type real or i32"))
+                }
             }),
             Expression::Constant(constant) => {
                 self.evaluate(&module.global_expressions, module.constants[constant].init)
@@ -57,14 +70,23 @@ impl Translator<'_> {
             Expression::Compose { ty, ref components } => {
                 let values = components.iter().map(|&component| get(self, component));
                 Value::Group(match module.types[ty].inner {
-                    TypeInner::Vector { .. } => values.flat_map(|value| value.members().to_vec()).collect(),
+                    TypeInner::Vector { .. } => {
+                        values.flat_map(|value| value.members().to_vec()).collect()
+                    }
                     _ => values.collect(),
                 })
             }
-            Expression::Splat { size, value } => Value::Group(vec![get(self, value); size as usize]),
+            Expression::Splat { size, value } => {
+                Value::Group(vec![get(self, value); size as usize])
+            }
             Expression::Swizzle { size, vector, pattern } => {
                 let vector = get(self, vector);
-                Value::Group(pattern[..size as usize].iter().map(|&n| vector.members()[n as usize].clone()).collect())
+                Value::Group(
+                    pattern[..size as usize]
+                        .iter()
+                        .map(|&n| vector.members()[n as usize].clone())
+                        .collect(),
+                )
             }
             Expression::Access { base, index } => {
                 let (base, index) = (get(self, base), get(self, index));
@@ -76,9 +98,10 @@ impl Translator<'_> {
             }
             Expression::FunctionArgument(number) => self.frame.arguments[number as usize].clone(),
             Expression::GlobalVariable(global) => Value::Pointer(self.place_of(global)),
-            Expression::LocalVariable(local) => {
-                Value::Pointer(Place::Variable { slot: self.frame.first_local + local.index(), path: Vec::new() })
-            }
+            Expression::LocalVariable(local) => Value::Pointer(Place::Variable {
+                slot: self.frame.first_local + local.index(),
+                path: Vec::new(),
+            }),
             Expression::Load { pointer } => {
                 let place = self.place(pointer);
                 self.load(&place)
@@ -92,7 +115,8 @@ impl Translator<'_> {
                 self.binary(op, &left, &right)
             }
             Expression::Select { condition, accept, reject } => {
-                let [condition, accept, reject] = [condition, accept, reject].map(|handle| get(self, handle));
+                let [condition, accept, reject] =
+                    [condition, accept, reject].map(|handle| get(self, handle));
                 self.choose(&condition, &accept, &reject)
             }
             Expression::Relational { fun, argument } => {
@@ -100,20 +124,29 @@ impl Translator<'_> {
                 self.across(if fun == RelationalFunction::All { "and" } else { "or" }, &vector)
             }
             Expression::Math { fun, arg, arg1, arg2, .. } => {
-                let operands: Vec<_> = [Some(arg), arg1, arg2].into_iter().flatten().map(|h| get(self, h)).collect();
+                let operands: Vec<_> =
+                    [Some(arg), arg1, arg2].into_iter().flatten().map(|h| get(self, h)).collect();
                 self.math(fun, &operands.iter().collect::<Vec<_>>())
             }
             Expression::As { expr, target } => {
                 // The only u32 that a kernel may hold is the count of a shift.
-                let kind = if target.kind == naga::ScalarKind::Uint { Kind::Int } else { Kind::of(target.kind) };
+                let kind = if target.kind == naga::ScalarKind::Uint {
+                    Kind::Int
+                } else {
+                    Kind::of(target.kind)
+                };
                 let operand = get(self, expr);
                 Value::zip(&[&operand], &mut |each| match (each[0].kind, kind) {
                     (from, to) if from == to => each[0].clone(),
-                    (Kind::Bool, to) => {
-                        self.writer.select(each[0], &Scalar::constant(to, 1.0), &Scalar::constant(to, 0.0))
-                    }
+                    (Kind::Bool, to) => self.writer.select(
+                        each[0],
+                        &Scalar::constant(to, 1.0),
+                        &Scalar::constant(to, 0.0),
+                    ),
                     (_, Kind::Bool) => self.refuse("a conversion to bool: compare with zero"),
-                    (_, to) => self.writer.apply(if to == Kind::Real { "to_real" } else { "to_int" }, each),
+                    (_, to) => {
+                        self.writer.apply(if to == Kind::Real { "to_real" } else { "to_int" }, each)
+                    }
                 })
             }
             ref other => self.refuse(&format!("{other:?}")),

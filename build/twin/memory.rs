@@ -88,7 +88,9 @@ impl Translator<'_> {
 
     pub fn load(&mut self, place: &Place) -> Value {
         if let Place::Variable { slot, path } = place {
-            return path.iter().fold(self.variables[*slot].clone(), |value, index| self.index(value, index));
+            return path
+                .iter()
+                .fold(self.variables[*slot].clone(), |value, index| self.index(value, index));
         }
         if let Some(members) = self.split(place) {
             return Value::Group(members.iter().map(|member| self.load(member)).collect());
@@ -97,7 +99,9 @@ impl Translator<'_> {
         let (name, prefix, at) = (self.library.name(field), kind.prefix(), &index.code);
         let rust_type = if kind == Kind::Real { "Real" } else { "i32" };
         let (spread, expression) = match index.spread {
-            Spread::Consecutive => (Spread::Varying, format!("l.{prefix}_load(field_{name}, {at})")),
+            Spread::Consecutive => {
+                (Spread::Varying, format!("l.{prefix}_load(field_{name}, {at})"))
+            }
             Spread::Varying => (Spread::Varying, format!("l.{prefix}_gather(field_{name}, {at})")),
             _ => (Spread::Uniform, format!("field_{name}.get::<{rust_type}>({at})")),
         };
@@ -124,17 +128,22 @@ impl Translator<'_> {
         if let Place::Variable { slot, path } = place {
             self.variables[*slot] = self.replaced(&self.variables[*slot].clone(), path, value);
         } else if let Some(members) = self.split(place) {
-            members.iter().zip(value.members()).for_each(|(member, value)| self.store(member, value));
+            members
+                .iter()
+                .zip(value.members())
+                .for_each(|(member, value)| self.store(member, value));
         } else {
             let (field, kind, index) = self.address(place);
-            let (name, prefix, active) = (self.library.name(field), kind.prefix(), self.active.code.clone());
+            let (name, prefix, active) =
+                (self.library.name(field), kind.prefix(), self.active.code.clone());
             let line = if self.kernel.single {
                 format!("field_{name}.set({}, {});", index.code, value.scalar().code)
             } else if index.spread == Spread::Consecutive {
                 let vector = self.writer.vector(value.scalar());
                 format!("l.{prefix}_store(field_{name}, {}, {vector}, {active});", index.code)
             } else {
-                let (indices, vector) = (self.writer.vector(&index), self.writer.vector(value.scalar()));
+                let (indices, vector) =
+                    (self.writer.vector(&index), self.writer.vector(value.scalar()));
                 format!("l.{prefix}_scatter(field_{name}, {indices}, {vector}, {active});")
             };
             self.writer.lines.push(line);
@@ -153,7 +162,9 @@ impl Translator<'_> {
             format!("{target}.{update}({}, Relaxed);", value.code)
         } else {
             let (vector, active) = (self.writer.vector(value), &self.active.code);
-            format!("l.for_each({vector}, {active}, &|value| {{ {target}.{update}(value, Relaxed); }});")
+            format!(
+                "l.for_each({vector}, {active}, &|value| {{ {target}.{update}(value, Relaxed); }});"
+            )
         };
         self.writer.lines.push(line);
     }

@@ -35,7 +35,13 @@ struct Frame<'a> {
 
 impl<'a> Frame<'a> {
     fn new(function: &'a Function, arguments: Vec<Value>, first_local: usize) -> Self {
-        Self { function, arguments, values: vec![None; function.expressions.len()], first_local, loops: Vec::new() }
+        Self {
+            function,
+            arguments,
+            values: vec![None; function.expressions.len()],
+            first_local,
+            loops: Vec::new(),
+        }
     }
 }
 
@@ -46,15 +52,24 @@ fn named(kind: Kind, spread: Spread, code: impl Into<String>) -> Value {
 impl Translator<'_> {
     fn refuse(&self, what: &str) -> ! {
         let function = self.frame.function.name.as_deref().unwrap_or_default();
-        panic!("{function} ({}): kernels do not support {what}; see docs/kernels.md", self.library.precision)
+        panic!(
+            "{function} ({}): kernels do not support {what}; see docs/kernels.md",
+            self.library.precision
+        )
     }
 
     fn single(&mut self) -> String {
-        let mut text = String::from("pub fn run(job: &Job, _: i32, partials: &mut [Ranked]) {\n") + &self.fields();
+        let mut text = String::from("pub fn run(job: &Job, _: i32, partials: &mut [Ranked]) {\n")
+            + &self.fields();
         for &(slot, global) in &self.reductions {
-            let value = named(Kind::Real, Spread::Uniform, format!("(partials[{slot}].value as Real)"));
+            let value =
+                named(Kind::Real, Spread::Uniform, format!("(partials[{slot}].value as Real)"));
             let tag = named(Kind::Int, Spread::Uniform, format!("partials[{slot}].tag"));
-            self.variables.push(if self.library.is_sum(global) { value } else { Value::Group(vec![value, tag]) });
+            self.variables.push(if self.library.is_sum(global) {
+                value
+            } else {
+                Value::Group(vec![value, tag])
+            });
         }
         self.call(self.frame.function, Vec::new());
         text += &self.writer.lines.join("\n");
@@ -73,14 +88,26 @@ impl Translator<'_> {
                 before += &format!("let (mut {value}, mut {tag}) = l.unranked();\n");
                 after += &format!("l.deposit_least({value}, {tag}, &mut partials[{slot}]);\n");
             }
-            let (value, tag) = (named(Kind::Real, Spread::Varying, value), named(Kind::Int, Spread::Varying, tag));
-            carried.push(if self.library.is_sum(global) { value } else { Value::Group(vec![value, tag]) });
+            let (value, tag) =
+                (named(Kind::Real, Spread::Varying, value), named(Kind::Int, Spread::Varying, tag));
+            carried.push(if self.library.is_sum(global) {
+                value
+            } else {
+                Value::Group(vec![value, tag])
+            });
         }
         self.variables.clone_from(&carried);
         self.active = Scalar { kind: Kind::Bool, spread: Spread::Varying, code: "inside".into() };
-        let site = vec![named(Kind::Int, Spread::Consecutive, "column"), named(Kind::Int, Spread::Uniform, "row")];
+        let site = vec![
+            named(Kind::Int, Spread::Consecutive, "column"),
+            named(Kind::Int, Spread::Uniform, "row"),
+        ];
         self.call(self.frame.function, vec![Value::Group(site)]);
-        for (old, new) in carried.iter().flat_map(Value::leaves).zip(self.variables.iter().flat_map(Value::leaves)) {
+        for (old, new) in carried
+            .iter()
+            .flat_map(Value::leaves)
+            .zip(self.variables.iter().flat_map(Value::leaves))
+        {
             let kept = self.writer.select(&self.active, new, old);
             self.writer.lines.push(format!("{} = {};", old.code, kept.code));
         }
@@ -104,7 +131,9 @@ column += L::WIDTH as i32;
     }
 
     fn fields(&self) -> String {
-        let binding = |(number, (global, _))| format!("let field_{} = job.fields[{number}];\n", self.library.name(global));
+        let binding = |(number, (global, _))| {
+            format!("let field_{} = job.fields[{number}];\n", self.library.name(global))
+        };
         self.library.bindings(self.kernel).into_iter().enumerate().map(binding).collect()
     }
 }

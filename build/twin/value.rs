@@ -137,10 +137,13 @@ impl Value {
     /// Applies a function member by member; a scalar operand stands for every member.
     pub fn zip(operands: &[&Value], apply: &mut impl FnMut(&[&Scalar]) -> Scalar) -> Value {
         let Some(group) = operands.iter().find(|operand| matches!(operand, Self::Group(_))) else {
-            return Self::Scalar(apply(&operands.iter().map(|operand| operand.scalar()).collect::<Vec<_>>()));
+            return Self::Scalar(apply(
+                &operands.iter().map(|operand| operand.scalar()).collect::<Vec<_>>(),
+            ));
         };
         let member = |n: usize| {
-            let members: Vec<_> = operands.iter().map(|all| all.members().get(n).unwrap_or(all)).collect();
+            let members: Vec<_> =
+                operands.iter().map(|all| all.members().get(n).unwrap_or(all)).collect();
             Self::zip(&members, apply)
         };
         Self::Group((0..group.members().len()).map(member).collect())

@@ -109,7 +109,9 @@ impl Writer {
     pub fn widened(value: &Scalar, spread: Spread) -> String {
         match (value.spread, spread) {
             (Spread::Consecutive, Spread::Varying) => format!("l.count_from({})", value.code),
-            (from, Spread::Varying) if from.is_uniform() => format!("l.{}({})", value.kind.prefix(), value.code),
+            (from, Spread::Varying) if from.is_uniform() => {
+                format!("l.{}({})", value.kind.prefix(), value.code)
+            }
             _ => value.code.clone(),
         }
     }
@@ -129,14 +131,18 @@ impl Writer {
             "to_int" => Kind::Int,
             _ => a.kind,
         };
-        if let Some(value) = a.known().zip(b.known()).and_then(|(i, j)| fold(a.kind, operation, i, j)) {
+        if let Some(value) =
+            a.known().zip(b.known()).and_then(|(i, j)| fold(a.kind, operation, i, j))
+        {
             return Scalar::constant(kind, value);
         }
         if let Some(result) = shortcut(operation, a, b) {
             return result.clone();
         }
         let spread = match (operation, a.spread, b.spread) {
-            ("add" | "sub", Spread::Consecutive, other) | ("add", other, Spread::Consecutive) if other.is_uniform() => {
+            ("add" | "sub", Spread::Consecutive, other) | ("add", other, Spread::Consecutive)
+                if other.is_uniform() =>
+            {
                 Spread::Consecutive
             }
             ("sub", Spread::Consecutive, Spread::Consecutive) => Spread::Uniform,
@@ -162,10 +168,15 @@ impl Writer {
         if condition.spread.is_uniform() {
             let spread = accept.spread.join(reject.spread);
             let [yes, no] = [accept, reject].map(|value| Self::widened(value, spread));
-            return self.pure(accept.kind, spread, format!("if {} {{ {yes} }} else {{ {no} }}", condition.code));
+            return self.pure(
+                accept.kind,
+                spread,
+                format!("if {} {{ {yes} }} else {{ {no} }}", condition.code),
+            );
         }
         let [yes, no] = [accept, reject].map(|value| self.vector(value));
-        let expression = format!("l.{}_select({}, {yes}, {no})", accept.kind.prefix(), condition.code);
+        let expression =
+            format!("l.{}_select({}, {yes}, {no})", accept.kind.prefix(), condition.code);
         self.pure(accept.kind, Spread::Varying, expression)
     }
 }

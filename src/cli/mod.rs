@@ -2,8 +2,8 @@
 
 mod check;
 mod deck_arguments;
-mod eos;
 mod device_arguments;
+mod eos;
 mod new;
 mod plot;
 mod report;

@@ -12,6 +12,7 @@ macro_rules! decks {
 #[rustfmt::skip]
 pub const DECKS: &[(&str, &str)] = decks![
     "column",
+    "disc_impact",
     "kidder",
     "leblanc",
     "noh",

@@ -14,7 +14,8 @@ pub struct AdapterReport {
 
 /// Discrete GPUs first, software last.
 fn adapters() -> Vec<Adapter> {
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    let instance =
+        wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
     let mut adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     adapters.sort_by_key(|adapter| match adapter.get_info().device_type {
         DeviceType::DiscreteGpu => 0,
@@ -29,10 +30,16 @@ fn describe(adapter: &Adapter) -> Description {
     let info = adapter.get_info();
     Description {
         backend: Backend::Gpu,
-        driver: format!("{:?}, {} {}", info.backend, info.driver, info.driver_info).trim_end_matches([' ', ',']).into(),
+        driver: format!("{:?}, {} {}", info.backend, info.driver, info.driver_info)
+            .trim_end_matches([' ', ','])
+            .into(),
         adapter: info.name,
         software: info.device_type == DeviceType::Cpu,
-        precision: if adapter.features().contains(wgpu::Features::SHADER_F64) { Precision::F64 } else { Precision::F32 },
+        precision: if adapter.features().contains(wgpu::Features::SHADER_F64) {
+            Precision::F64
+        } else {
+            Precision::F32
+        },
     }
 }
 
@@ -41,45 +48,63 @@ pub(super) fn largest_binding(limits: &wgpu::Limits) -> u64 {
 }
 
 pub fn adapter_reports() -> Vec<AdapterReport> {
-    let report =
-        |adapter| AdapterReport { description: describe(adapter), largest_binding: largest_binding(&adapter.limits()) };
+    let report = |adapter| AdapterReport {
+        description: describe(adapter),
+        largest_binding: largest_binding(&adapter.limits()),
+    };
     adapters().iter().map(report).collect()
 }
 
 /// None stands for the CPU.
 pub(super) fn choose(options: &DeviceOptions) -> Result<Option<(Adapter, Description)>> {
     match (options.backend, &options.adapter) {
-        (Backend::Cpu, Some(_)) => Err(Error::Input("--adapter names a GPU, but the back end is cpu".into())),
+        (Backend::Cpu, Some(_)) => {
+            Err(Error::Input("--adapter names a GPU, but the back end is cpu".into()))
+        }
         (Backend::Cpu, None) => Ok(None),
-        (Backend::Auto, None) => Ok(choose_gpu(options).ok().filter(|(_, description)| !description.software)),
+        (Backend::Auto, None) => {
+            Ok(choose_gpu(options).ok().filter(|(_, description)| !description.software))
+        }
         _ => choose_gpu(options).map(Some),
     }
 }
 
 pub(super) fn choose_gpu(options: &DeviceOptions) -> Result<(Adapter, Description)> {
-    let mut found: Vec<_> = adapters().into_iter().map(|adapter| (describe(&adapter), adapter)).collect();
+    let mut found: Vec<_> =
+        adapters().into_iter().map(|adapter| (describe(&adapter), adapter)).collect();
     if found.is_empty() {
         let advice = "install a Vulkan, Metal or DX12 driver, or use --backend cpu";
         return Err(Error::Failed(format!("no GPU adapter was found: {advice}")));
     }
     let names = |found: &[(Description, Adapter)]| {
-        found.iter().map(|(description, _)| format!("\"{}\"", description.adapter)).collect::<Vec<_>>().join(", ")
+        found
+            .iter()
+            .map(|(description, _)| format!("\"{}\"", description.adapter))
+            .collect::<Vec<_>>()
+            .join(", ")
     };
     if let Some(wanted) = &options.adapter {
         let all = names(&found);
         // The driver's name tells apart one card under Vulkan and under DX12.
         found.retain(|(description, _)| {
-            let full_name = format!("{} {}", description.adapter, description.driver).to_lowercase();
+            let full_name =
+                format!("{} {}", description.adapter, description.driver).to_lowercase();
             wanted.to_lowercase().split_whitespace().all(|word| full_name.contains(word))
         });
         if found.is_empty() {
-            return Err(Error::Input(format!("no adapter matches \"{wanted}\"; this machine has {all}")));
+            return Err(Error::Input(format!(
+                "no adapter matches \"{wanted}\"; this machine has {all}"
+            )));
         }
     }
     let (precision, all) = (options.precision.unwrap_or(Precision::F32), names(&found));
     found
         .into_iter()
-        .find(|(description, _)| precision == Precision::F32 || description.precision == Precision::F64)
+        .find(|(description, _)| {
+            precision == Precision::F32 || description.precision == Precision::F64
+        })
         .map(|(description, adapter)| (adapter, Description { precision, ..description }))
-        .ok_or_else(|| Error::Input(format!("{all} cannot run f64: use --precision f32, or --backend cpu")))
+        .ok_or_else(|| {
+            Error::Input(format!("{all} cannot run f64: use --precision f32, or --backend cpu"))
+        })
 }

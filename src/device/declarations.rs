@@ -63,12 +63,20 @@ impl Kernel {
 impl Layout {
     pub(super) fn encode(&self, precision: Precision, scalars: &[f64]) -> Vec<u8> {
         let mut bytes = vec![0; scalars.len() / self.leaves.len() * self.size];
-        for (element, scalars) in bytes.chunks_exact_mut(self.size).zip(scalars.chunks_exact(self.leaves.len())) {
+        for (element, scalars) in
+            bytes.chunks_exact_mut(self.size).zip(scalars.chunks_exact(self.leaves.len()))
+        {
             for (&(at, leaf), &value) in self.leaves.iter().zip(scalars) {
                 match (leaf, precision) {
-                    (Leaf::Integer, _) => element[at..at + 4].copy_from_slice(&(value.round() as i32).to_ne_bytes()),
-                    (_, Precision::F32) => element[at..at + 4].copy_from_slice(&(value as f32).to_ne_bytes()),
-                    (_, Precision::F64) => element[at..at + 8].copy_from_slice(&value.to_ne_bytes()),
+                    (Leaf::Integer, _) => {
+                        element[at..at + 4].copy_from_slice(&(value.round() as i32).to_ne_bytes())
+                    }
+                    (_, Precision::F32) => {
+                        element[at..at + 4].copy_from_slice(&(value as f32).to_ne_bytes())
+                    }
+                    (_, Precision::F64) => {
+                        element[at..at + 8].copy_from_slice(&value.to_ne_bytes())
+                    }
                 }
             }
         }

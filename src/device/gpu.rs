@@ -7,7 +7,10 @@ use wgpu::BufferUsages;
 use wgpu::util::DeviceExt;
 
 use super::code::{WORKGROUP_COLUMNS, WORKGROUP_ROWS};
-use super::{Binding, Dispatch, Engine, Field, Kernel, Launch, Precision, REDUCTIONS, Ranked, from_scalars, to_scalars};
+use super::{
+    Binding, Dispatch, Engine, Field, Kernel, Launch, Precision, REDUCTIONS, Ranked, from_scalars,
+    to_scalars,
+};
 use crate::error::{Error, Result};
 
 /// Windows resets a GPU that one submission keeps busy for about 2 s. This is about 0.1 s on a slow one.
@@ -29,7 +32,10 @@ pub struct Gpu {
 }
 
 fn workgroups([columns, rows]: [i32; 2]) -> [u32; 2] {
-    [(columns as u32).div_ceil(WORKGROUP_COLUMNS as u32), (rows as u32).div_ceil(WORKGROUP_ROWS as u32)]
+    [
+        (columns as u32).div_ceil(WORKGROUP_COLUMNS as u32),
+        (rows as u32).div_ceil(WORKGROUP_ROWS as u32),
+    ]
 }
 
 fn layout_entry((number, used): (usize, &Binding)) -> wgpu::BindGroupLayoutEntry {
@@ -61,7 +67,9 @@ impl Gpu {
         let (on_error, on_loss) = (failure.clone(), failure.clone());
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error.get_or_init(|| match error {
-                wgpu::Error::OutOfMemory { .. } => "the GPU is out of memory: use fewer cells, or --backend cpu".into(),
+                wgpu::Error::OutOfMemory { .. } => {
+                    "the GPU is out of memory: use fewer cells, or --backend cpu".into()
+                }
                 other => format!("the GPU reported an error: {other}"),
             });
         }));
@@ -80,8 +88,9 @@ impl Gpu {
             bind_groups: HashMap::new(),
             failure,
         };
-        let empty: Vec<_> =
-            (0..REDUCTIONS.len()).flat_map(|slot| vec![Ranked::empty(slot); gpu.workgroups as usize]).collect();
+        let empty: Vec<_> = (0..REDUCTIONS.len())
+            .flat_map(|slot| vec![Ranked::empty(slot); gpu.workgroups as usize])
+            .collect();
         let bytes = Field::Partials.layout(precision).encode(precision, &to_scalars(&empty));
         gpu.allocate(Field::Partials, bytes.len())?;
         gpu.write(Field::Partials, &bytes)?;
@@ -94,7 +103,12 @@ impl Gpu {
 
     fn buffer(&self, field: Field, size: u64, usage: BufferUsages) -> wgpu::Buffer {
         let label = Some(field.info().name);
-        self.device.create_buffer(&wgpu::BufferDescriptor { label, size, usage, mapped_at_creation: false })
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label,
+            size,
+            usage,
+            mapped_at_creation: false,
+        })
     }
 
     fn compile(&self, kernel: Kernel) -> wgpu::ComputePipeline {
@@ -102,8 +116,15 @@ impl Gpu {
         let label = Some(info.name);
         let source = wgpu::ShaderSource::Wgsl(info.sources[self.precision as usize].into());
         let entries: Vec<_> = info.bindings.iter().enumerate().map(layout_entry).collect();
-        let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
-        let layout = wgpu::PipelineLayoutDescriptor { label, bind_group_layouts: &[Some(&group)], immediate_size: 0 };
+        let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &entries,
+        });
+        let layout = wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&group)],
+            immediate_size: 0,
+        };
         device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label,
             layout: Some(&device.create_pipeline_layout(&layout)),
@@ -136,7 +157,12 @@ impl Gpu {
         });
         let entry = |(number, used): (usize, &Binding)| wgpu::BindGroupEntry {
             binding: number as u32,
-            resource: if used.field == Field::Launch { &launch } else { &self.buffers[&dispatch.bound(used.field)] }.as_entire_binding(),
+            resource: if used.field == Field::Launch {
+                &launch
+            } else {
+                &self.buffers[&dispatch.bound(used.field)]
+            }
+            .as_entire_binding(),
         };
         let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some(kernel.info().name),
@@ -163,7 +189,8 @@ impl Gpu {
 
 impl Engine for Gpu {
     fn allocate(&mut self, field: Field, bytes: usize) -> Result<()> {
-        let (name, limit) = (field.info().name, super::adapters::largest_binding(&self.device.limits()));
+        let (name, limit) =
+            (field.info().name, super::adapters::largest_binding(&self.device.limits()));
         if bytes as u64 > limit {
             return Err(Error::Input(format!(
                 "the mesh is too large for this adapter: the field {name} needs {} MiB and a buffer holds {} MiB; \
@@ -173,8 +200,13 @@ impl Engine for Gpu {
                 (100.0 * limit as f64 / bytes as f64).floor(),
             )));
         }
-        let usage = if field.info().uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE };
-        let buffer = self.buffer(field, bytes as u64, usage | BufferUsages::COPY_SRC | BufferUsages::COPY_DST);
+        let usage =
+            if field.info().uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE };
+        let buffer = self.buffer(
+            field,
+            bytes as u64,
+            usage | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
+        );
         self.buffers.insert(field, buffer);
         self.staging.remove(&field);
         self.bind_groups.clear();
@@ -193,7 +225,10 @@ impl Engine for Gpu {
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
         dispatches.iter().try_for_each(|&dispatch| self.prepare(dispatch))?;
-        let sites = dispatches.iter().map(|dispatch| i64::from(dispatch.size[0]) * i64::from(dispatch.size[1])).max();
+        let sites = dispatches
+            .iter()
+            .map(|dispatch| i64::from(dispatch.size[0]) * i64::from(dispatch.size[1]))
+            .max();
         let per_submission = (SITES_PER_SUBMISSION / sites.unwrap_or(1).max(1)).clamp(1, 4096);
         dispatches.chunks(per_submission as usize).for_each(|some| self.submit(some));
         self.check()
@@ -212,7 +247,8 @@ impl Engine for Gpu {
         self.queue.submit([encoder.finish()]);
         self.check()?;
         copies.iter().for_each(|copy| copy.map_async(wgpu::MapMode::Read, .., |_| ()));
-        let waited = self.device.poll(wgpu::PollType::Wait { submission_index: None, timeout: None });
+        let waited =
+            self.device.poll(wgpu::PollType::Wait { submission_index: None, timeout: None });
         self.check()?;
         waited.map_err(|error| Error::Failed(format!("the GPU did not finish: {error}")))?;
 
@@ -230,7 +266,8 @@ impl Engine for Gpu {
 
     fn reductions(&mut self) -> Result<Vec<Ranked>> {
         let bytes = self.read(&[Field::Partials])?.concat();
-        let partials: Vec<Ranked> = from_scalars(&Field::Partials.layout(self.precision).decode(self.precision, &bytes));
+        let partials: Vec<Ranked> =
+            from_scalars(&Field::Partials.layout(self.precision).decode(self.precision, &bytes));
         let rows = partials.chunks(self.workgroups as usize).enumerate();
         Ok(rows.map(|(slot, row)| Ranked::join(slot, row.iter().copied())).collect())
     }

@@ -98,11 +98,16 @@ impl Device {
     /// `extent` bounds the size of every dispatch.
     pub fn open(options: &DeviceOptions, extent: [i32; 2]) -> Result<Self> {
         match adapters::choose(options)? {
-            Some((adapter, description)) => {
-                Self::new(Box::new(gpu::Gpu::new(&adapter, description.precision, extent)?), description)
-            }
+            Some((adapter, description)) => Self::new(
+                Box::new(gpu::Gpu::new(&adapter, description.precision, extent)?),
+                description,
+            ),
             None => {
-                let cpu = cpu::Cpu::new(options.precision.unwrap_or(Precision::F64), options.threads, extent)?;
+                let cpu = cpu::Cpu::new(
+                    options.precision.unwrap_or(Precision::F64),
+                    options.threads,
+                    extent,
+                )?;
                 let description = cpu.description();
                 Self::new(Box::new(cpu), description)
             }
@@ -110,10 +115,17 @@ impl Device {
     }
 
     /// Runs every kernel on a GPU and on the CPU from the same input, and reports how they differ.
-    pub fn open_twins(options: &DeviceOptions, extent: [i32; 2], report: TwinReport) -> Result<Self> {
+    pub fn open_twins(
+        options: &DeviceOptions,
+        extent: [i32; 2],
+        report: TwinReport,
+    ) -> Result<Self> {
         let (adapter, description) = adapters::choose_gpu(options)?;
         let precision = description.precision;
-        let (cpu, gpu) = (cpu::Cpu::new(precision, options.threads, extent)?, gpu::Gpu::new(&adapter, precision, extent)?);
+        let (cpu, gpu) = (
+            cpu::Cpu::new(precision, options.threads, extent)?,
+            gpu::Gpu::new(&adapter, precision, extent)?,
+        );
         Self::new(Box::new(twin::Twins { cpu, gpu, precision, report }), description)
     }
 
@@ -122,7 +134,13 @@ impl Device {
         for field in Field::ALL.into_iter().filter(|&field| field != Field::Partials) {
             engine.allocate(field, field.layout(description.precision).size)?;
         }
-        Ok(Self { engine, description, usage: Usage::default(), lengths: [0; Field::ALL.len()], shared_bytes: 0 })
+        Ok(Self {
+            engine,
+            description,
+            usage: Usage::default(),
+            lengths: [0; Field::ALL.len()],
+            shared_bytes: 0,
+        })
     }
 
     pub fn precision(&self) -> Precision {
@@ -185,6 +203,10 @@ impl Device {
     /// The bytes that these dispatches move, counting a field once for a read and once for a write.
     pub fn traffic(&self, dispatches: &[Dispatch]) -> usize {
         let bindings = dispatches.iter().flat_map(|dispatch| dispatch.kernel.info().bindings);
-        bindings.map(|used| (usize::from(used.reads) + usize::from(used.writes)) * self.bytes(used.field)).sum()
+        bindings
+            .map(|used| {
+                (usize::from(used.reads) + usize::from(used.writes)) * self.bytes(used.field)
+            })
+            .sum()
     }
 }

@@ -75,10 +75,24 @@ impl Twins {
         let (kernel, precision) = (dispatch.kernel, self.precision);
         self.cpu.run(&[dispatch])?;
         self.gpu.run(&[dispatch])?;
-        let written: Vec<_> = kernel.info().bindings.iter().filter(|used| used.writes).map(|used| dispatch.bound(used.field)).collect();
-        for ((&field, cpu), gpu) in written.iter().zip(self.cpu.read(&written)?).zip(self.gpu.read(&written)?) {
-            let [expected, found] = [&cpu, &gpu].map(|bytes| field.layout(precision).decode(precision, bytes));
-            self.report.record(kernel, field.info().name, relative_difference(&expected, &found), precision);
+        let written: Vec<_> = kernel
+            .info()
+            .bindings
+            .iter()
+            .filter(|used| used.writes)
+            .map(|used| dispatch.bound(used.field))
+            .collect();
+        for ((&field, cpu), gpu) in
+            written.iter().zip(self.cpu.read(&written)?).zip(self.gpu.read(&written)?)
+        {
+            let [expected, found] =
+                [&cpu, &gpu].map(|bytes| field.layout(precision).decode(precision, bytes));
+            self.report.record(
+                kernel,
+                field.info().name,
+                relative_difference(&expected, &found),
+                precision,
+            );
             self.gpu.write(field, &cpu)?;
         }
         if !kernel.info().reductions.is_empty() {
@@ -87,7 +101,8 @@ impl Twins {
             let sites = f64::from(dispatch.size[0]) * f64::from(dispatch.size[1]);
             for &slot in kernel.info().reductions {
                 let scale = if REDUCTIONS[slot].starts_with("sum_") { sites } else { 1.0 };
-                let difference = relative_difference(&[cpu[slot].value / scale], &[gpu[slot].value / scale]);
+                let difference =
+                    relative_difference(&[cpu[slot].value / scale], &[gpu[slot].value / scale]);
                 self.report.record(kernel, REDUCTIONS[slot], difference, precision);
             }
         }

@@ -7,9 +7,9 @@ mod qeos;
 mod sesame;
 mod shock;
 mod table;
-mod upload;
 #[cfg(test)]
 pub mod tests;
+mod upload;
 
 use std::sync::Arc;
 

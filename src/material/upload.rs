@@ -13,7 +13,10 @@ impl Material {
                 heat_capacity: heat_capacity * scales.temperature / scales.specific_energy(),
                 ionization: material.ionization.unwrap_or(0.0),
             }),
-            _ => Err(Error::Input(format!("the kernels have only the ideal gas, which {} is not", material.name))),
+            _ => Err(Error::Input(format!(
+                "the kernels have only the ideal gas, which {} is not",
+                material.name
+            ))),
         };
         device.put(Field::Materials, &materials.iter().map(record).collect::<Result<Vec<_>>>()?)
     }

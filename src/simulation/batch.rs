@@ -30,18 +30,27 @@ impl Simulation {
         let stop = self.ticks.count(time, 0.0);
         while self.clock.time < stop && self.progress.cycle < last_cycle {
             if self.clock.cycle == i32::MAX {
-                return Err(Error::Failed(format!("a run can take no more than {} cycles", i32::MAX)));
+                return Err(Error::Failed(format!(
+                    "a run can take no more than {} cycles",
+                    i32::MAX
+                )));
             }
             // Cycles after the stop do nothing, but are not free, so the batch is cut to about what is needed.
-            let expected = (time - self.progress.time) / (self.clock.allowed.value * self.lattice.scales.time());
-            let cycles = (last_cycle - self.progress.cycle).min((1.1 * expected + 2.0).min(LONGEST_BATCH as f64) as u64);
+            let expected = (time - self.progress.time)
+                / (self.clock.allowed.value * self.lattice.scales.time());
+            let cycles = (last_cycle - self.progress.cycle)
+                .min((1.1 * expected + 2.0).min(LONGEST_BATCH as f64) as u64);
             self.clock.stop = stop;
             self.clock.last_cycle = self.clock.cycle.saturating_add(cycles as i32);
-            self.exchange(&[vec![Kernel::StartBatch.once()], self.cycle.repeat(cycles as usize)].concat())?;
+            self.exchange(
+                &[vec![Kernel::StartBatch.once()], self.cycle.repeat(cycles as usize)].concat(),
+            )?;
             match self.clock.state {
                 FAULTED => self.recover()?,
                 COLLAPSED => return Err(self.collapse_report()),
-                _ if self.clock.time == stop => (self.progress.time, self.progress.time_remainder) = (time, 0.0),
+                _ if self.clock.time == stop => {
+                    (self.progress.time, self.progress.time_remainder) = (time, 0.0)
+                }
                 _ => {}
             }
         }
@@ -53,8 +62,12 @@ impl Simulation {
         (self.clock.state, self.clock.entries) = (RUNNING, 0);
         self.device.put(Field::Clock, &[self.clock])?;
         self.device.run(dispatches)?;
-        self.device.run(&[Kernel::SumHoldings.over(self.lattice.sites(Centring::Node)), Kernel::ReportHoldings.once()])?;
-        let [clock, journal, holdings] = self.device.download([Field::Clock, Field::Journal, Field::Holdings])?;
+        self.device.run(&[
+            Kernel::SumHoldings.over(self.lattice.sites(Centring::Node)),
+            Kernel::ReportHoldings.once(),
+        ])?;
+        let [clock, journal, holdings] =
+            self.device.download([Field::Clock, Field::Journal, Field::Holdings])?;
 
         let (scales, cycle, time) = (self.lattice.scales, self.clock.cycle, self.clock.time);
         self.clock = from_scalars(&clock)[0];
@@ -63,13 +76,15 @@ impl Simulation {
         let progress = &mut self.progress;
         if let Some(last) = entries.last().filter(|_| self.clock.cycle > cycle) {
             progress.last_step = Step { length: last.step * scales.time(), tag: last.step_tag };
-            progress.ledger.counts.retries += entries.iter().map(|entry| entry.retries as u64).sum::<u64>();
+            progress.ledger.counts.retries +=
+                entries.iter().map(|entry| entry.retries as u64).sum::<u64>();
         }
         if self.clock.time != time {
             (progress.time, progress.time_remainder) = self.ticks.seconds(self.clock.time);
         }
         progress.cycle = self.clock.cycle as u64;
-        progress.allowed_step = Some((self.clock.allowed.value * scales.time(), self.clock.allowed.tag));
+        progress.allowed_step =
+            Some((self.clock.allowed.value * scales.time(), self.clock.allowed.tag));
         progress.longest_allowed_step = self.clock.longest_allowed * scales.time();
         (progress.retries, progress.boldness) = (self.clock.retries, self.clock.boldness);
 
@@ -82,7 +97,8 @@ impl Simulation {
         };
         if self.problem.mesh.geometry == Geometry::Rz && progress.cycle > 0 {
             let (start, ledger) = (progress.starting_totals.momentum, &mut progress.ledger);
-            ledger.momentum_drift = [0, 1].map(|n| self.totals.momentum[n] - start[n] - ledger.momentum_gained[n]);
+            ledger.momentum_drift =
+                [0, 1].map(|n| self.totals.momentum[n] - start[n] - ledger.momentum_gained[n]);
         }
         Ok(())
     }

@@ -60,7 +60,12 @@ impl<'a> Cycle<'a> {
     }
 
     fn lagrange(&mut self) {
-        if self.problem.boundaries.iter().any(|side| matches!(side, Boundary::Velocity(_) | Boundary::Pressure(_))) {
+        if self
+            .problem
+            .boundaries
+            .iter()
+            .any(|side| matches!(side, Boundary::Velocity(_) | Boundary::Pressure(_)))
+        {
             self.dispatches.push(Kernel::DriveSides.over([self.nodes[0].max(self.nodes[1]), 8]));
         }
         if self.problem.hydro.energy_source.is_some() {

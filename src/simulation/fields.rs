@@ -99,8 +99,11 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
 }
 
 /// Scratch that lives in a buffer which is idle by then, and is written at the same sites.
-const SHARED: [(Field, Field); 3] =
-    [(Field::Slope, Field::ForceX), (Field::CornerFlux, Field::ForceY), (Field::NodeFlux, Field::EnergyCorrection)];
+const SHARED: [(Field, Field); 3] = [
+    (Field::Slope, Field::ForceX),
+    (Field::CornerFlux, Field::ForceY),
+    (Field::NodeFlux, Field::EnergyCorrection),
+];
 
 /// The layout of shaders/mesh/grid.wgsl, with the units that values have there.
 #[derive(Clone, Copy)]
@@ -172,7 +175,8 @@ impl Lattice {
     fn rows(&self, centring: Centring, planes: usize) -> impl Iterator<Item = (usize, usize)> {
         let rows = 0..self.sites(centring)[1] as usize;
         (0..planes).flat_map(move |plane| {
-            rows.clone().map(move |row| (plane, plane * self.plane() + self.first() + row * self.pitch()))
+            rows.clone()
+                .map(move |row| (plane, plane * self.plane() + self.first() + row * self.pitch()))
         })
     }
 
@@ -183,14 +187,18 @@ impl Lattice {
         let rows = values.chunks(self.sites(target.centring)[0] as usize);
         for ((plane, start), row) in self.rows(target.centring, planes).zip(rows) {
             let (unit, zero) = self.conversion(target.unit, plane);
-            padded[start..].iter_mut().zip(row).for_each(|(slot, value)| *slot = (value - zero) / unit);
+            padded[start..]
+                .iter_mut()
+                .zip(row)
+                .for_each(|(slot, value)| *slot = (value - zero) / unit);
         }
         if planes == 0 { Ok(()) } else { device.upload(target.field, &padded) }
     }
 
     pub fn download(&self, device: &mut Device, source: StateField) -> Result<Vec<f64>> {
         let [padded] = device.download([source.field])?;
-        let (planes, width) = (padded.len() / self.plane(), self.sites(source.centring)[0] as usize);
+        let (planes, width) =
+            (padded.len() / self.plane(), self.sites(source.centring)[0] as usize);
         let mut values = Vec::with_capacity(planes * self.count(source.centring));
         for (plane, start) in self.rows(source.centring, planes) {
             let (unit, zero) = self.conversion(source.unit, plane);
@@ -203,7 +211,12 @@ impl Lattice {
         self.upload(device, StateField { field, ..STATE[0] }, &to_planes(&mesh.nodes))
     }
 
-    pub fn download_mesh(&self, device: &mut Device, field: Field, geometry: Geometry) -> Result<Mesh> {
+    pub fn download_mesh(
+        &self,
+        device: &mut Device,
+        field: Field,
+        geometry: Geometry,
+    ) -> Result<Mesh> {
         let nodes = to_points(&self.download(device, StateField { field, ..STATE[0] })?);
         Ok(Mesh { geometry, cells: self.cells, nodes })
     }

@@ -17,7 +17,9 @@ pub use scales::Scales;
 pub use step::Step;
 
 use crate::device::code::{REASON_GROWTH, RUNNING, TAG_CELLS};
-use crate::device::{Clock, Description, Device, DeviceOptions, Dispatch, Field, Kernel, Ranked, TwinReport};
+use crate::device::{
+    Clock, Description, Device, DeviceOptions, Dispatch, Field, Kernel, Ranked, TwinReport,
+};
 use crate::error::{Error, Result};
 use crate::ledger::{Imbalance, Ledger, Totals};
 use crate::material::Material;
@@ -54,8 +56,15 @@ fn max_step(problem: &Problem) -> f64 {
     let is_driven = problem.hydro.energy_source.is_some()
         || problem.hydro.gravity != [0.0; 2]
         || !problem.hydro.enabled
-        || problem.boundaries.iter().any(|side| matches!(side, Boundary::Velocity(_) | Boundary::Pressure(_)));
-    problem.time.max_step.unwrap_or(if is_driven { problem.time.end / FEWEST_DRIVEN_STEPS } else { f64::MAX })
+        || problem
+            .boundaries
+            .iter()
+            .any(|side| matches!(side, Boundary::Velocity(_) | Boundary::Pressure(_)));
+    problem.time.max_step.unwrap_or(if is_driven {
+        problem.time.end / FEWEST_DRIVEN_STEPS
+    } else {
+        f64::MAX
+    })
 }
 
 impl Simulation {
@@ -65,12 +74,20 @@ impl Simulation {
     }
 
     /// On a device that compares every kernel with its twin.
-    pub(crate) fn with_twins(problem: &Problem, options: &DeviceOptions, report: TwinReport) -> Result<Self> {
+    pub(crate) fn with_twins(
+        problem: &Problem,
+        options: &DeviceOptions,
+        report: TwinReport,
+    ) -> Result<Self> {
         Self::start(problem, Device::open_twins(options, extent(problem), report)?, None)
     }
 
     /// Goes on from a saved state: bit for bit on the device that saved it.
-    pub(crate) fn restore(problem: &Problem, options: &DeviceOptions, saved: SavedState) -> Result<Self> {
+    pub(crate) fn restore(
+        problem: &Problem,
+        options: &DeviceOptions,
+        saved: SavedState,
+    ) -> Result<Self> {
         Self::start(problem, Device::open(options, extent(problem))?, Some(saved))
     }
 
@@ -83,7 +100,8 @@ impl Simulation {
         Material::upload_all(&problem.materials, &mut device, &scales)?;
         device.reserve(Field::Journal, batch::LONGEST_BATCH)?;
 
-        let numbers: Vec<_> = problem.start.material.iter().map(|&index| index as f64 + 1.0).collect();
+        let numbers: Vec<_> =
+            problem.start.material.iter().map(|&index| index as f64 + 1.0).collect();
         let constant = |field, centring| StateField { field, centring, unit: Unit::Number };
         lattice.upload(&mut device, constant(Field::MaterialNumber, Centring::Cell), &numbers)?;
         let bits: Vec<_> = roles.iter().map(|&role| f64::from(role)).collect();
@@ -108,16 +126,26 @@ impl Simulation {
     fn load(&mut self, mut saved: SavedState) -> Result<()> {
         let planes = fields::planes_needed(&self.problem);
         for StateField { field, centring, .. } in STATE {
-            let planes = planes.iter().find(|(other, _)| *other == field).map_or(0, |(_, planes)| *planes);
+            let planes =
+                planes.iter().find(|(other, _)| *other == field).map_or(0, |(_, planes)| *planes);
             let name = field.info().name;
-            if saved.fields.entry(name.into()).or_default().len() != planes * self.lattice.count(centring) {
-                return Err(Error::Input(format!("the saved state's {name} does not fit this problem")));
+            if saved.fields.entry(name.into()).or_default().len()
+                != planes * self.lattice.count(centring)
+            {
+                return Err(Error::Input(format!(
+                    "the saved state's {name} does not fit this problem"
+                )));
             }
         }
-        let (home, scales, precision) = (&self.problem.mesh, self.lattice.scales, self.device.precision());
+        let (home, scales, precision) =
+            (&self.problem.mesh, self.lattice.scales, self.device.precision());
         let mesh = Mesh { nodes: to_points(&saved.fields[Field::Position.info().name]), ..*home };
         let fitting = Gauge::holding([&mesh, home], &scales, precision);
-        self.lattice.gauge = saved.progress.gauge.filter(|kept| kept.is_integer && fitting.is_integer).unwrap_or(fitting);
+        self.lattice.gauge = saved
+            .progress
+            .gauge
+            .filter(|kept| kept.is_integer && fitting.is_integer)
+            .unwrap_or(fitting);
         self.device.put(Field::Grid, &[self.lattice.grid(home.geometry)])?;
         if self.problem.ale.rezone != Rezone::None {
             self.lattice.upload_mesh(&mut self.device, Field::Home, home)?;
@@ -165,8 +193,13 @@ impl Simulation {
 
     /// The state to go on from.
     pub(crate) fn save(&mut self) -> Result<SavedState> {
-        let fetch = |source: StateField| Ok((source.field.info().name.into(), self.lattice.download(&mut self.device, source)?));
-        Ok(SavedState { fields: STATE.into_iter().map(fetch).collect::<Result<_>>()?, progress: self.progress.clone() })
+        let fetch = |source: StateField| {
+            Ok((source.field.info().name.into(), self.lattice.download(&mut self.device, source)?))
+        };
+        Ok(SavedState {
+            fields: STATE.into_iter().map(fetch).collect::<Result<_>>()?,
+            progress: self.progress.clone(),
+        })
     }
 
     /// In seconds.

@@ -24,22 +24,32 @@ fn settle_debts(energy: &mut [f64], mass: &[f64], least: f64) {
 
 impl Simulation {
     fn fetch(&mut self, field: Field) -> Result<Vec<f64>> {
-        let source = STATE.into_iter().find(|source| source.field == field).expect("a field of the state");
+        let source =
+            STATE.into_iter().find(|source| source.field == field).expect("a field of the state");
         self.lattice.download(&mut self.device, source)
     }
 
     /// The current state. It reads every field from the device.
     pub fn snapshot(&mut self) -> Result<Snapshot> {
-        let mesh = self.lattice.download_mesh(&mut self.device, Field::Position, self.problem.mesh.geometry)?;
+        let mesh = self.lattice.download_mesh(
+            &mut self.device,
+            Field::Position,
+            self.problem.mesh.geometry,
+        )?;
         let velocity = to_points(&self.fetch(Field::Velocity)?);
         let (mut mass, mut node_mass) = (self.fetch(Field::Mass)?, self.fetch(Field::NodeMass)?);
         mass.iter_mut().chain(&mut node_mass).for_each(|mass| *mass *= self.lattice.scales.turn);
-        node_mass.iter_mut().zip(&self.roles).filter(|(_, role)| *role & ON_AXIS != 0).for_each(|(mass, _)| *mass = 0.0);
+        node_mass
+            .iter_mut()
+            .zip(&self.roles)
+            .filter(|(_, role)| *role & ON_AXIS != 0)
+            .for_each(|(mass, _)| *mass = 0.0);
         let (mut energy, fractions) = (self.fetch(Field::Energy)?, self.fetch(Field::Fraction)?);
         let (problem, start) = (&self.problem, &self.problem.start);
         settle_debts(&mut energy, &mass, least_energy(problem));
 
-        let density: Vec<_> = mass.par_iter().enumerate().map(|(cell, mass)| mass / mesh.volume(cell)).collect();
+        let density: Vec<_> =
+            mass.par_iter().enumerate().map(|(cell, mass)| mass / mesh.volume(cell)).collect();
         let (pressure, (temperature, ionization)) = (0..mesh.cell_count())
             .into_par_iter()
             .map(|cell| problem.materials[start.material[cell]].state(density[cell], energy[cell]))
@@ -49,7 +59,9 @@ impl Simulation {
         Ok(Snapshot {
             time: self.time(),
             cycle: self.cycle(),
-            fractions: names.zip(fractions.chunks(mesh.cell_count()).map(<[f64]>::to_vec)).collect(),
+            fractions: names
+                .zip(fractions.chunks(mesh.cell_count()).map(<[f64]>::to_vec))
+                .collect(),
             material: start.material.iter().map(|&index| index as u8).collect(),
             vacuum_density: vacuum_density(problem),
             mesh,

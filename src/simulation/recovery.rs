@@ -8,7 +8,7 @@ use crate::device::code::*;
 use crate::error::{Error, Result};
 use crate::mesh::Mesh;
 use crate::problem::{Rezone, UnitSystem};
-use crate::rezone::untangle;
+use crate::rezone::untangle::untangle;
 
 /// Each round halves the step `MOST_RETRIES` times.
 const MOST_ROUNDS: i32 = 4;
@@ -46,7 +46,8 @@ impl Simulation {
     /// Nothing can be remapped from a tangled mesh, so the moves that would mend it are made before the step.
     fn untangle_ahead(&mut self) -> Result<()> {
         let (mut goal, tangled) = (self.mesh(Field::Position)?, self.mesh(Field::TrialPosition)?);
-        let movable: Vec<_> = self.roles.iter().map(|role| role & (KEPT_ALONG_I | KEPT_ALONG_J) == 0).collect();
+        let movable: Vec<_> =
+            self.roles.iter().map(|role| role & (KEPT_ALONG_I | KEPT_ALONG_J) == 0).collect();
         let mut mended = tangled.clone();
         untangle(&mut mended, &movable);
         if mended == tangled {
@@ -69,13 +70,17 @@ impl Simulation {
         let unit = self.lattice.scales.time();
         let step = Step { length: self.clock.allowed.value * unit, tag: self.clock.allowed.tag };
         let (longest, reason) = (self.clock.longest_allowed * unit, step.reason());
-        let why = format!("the time step collapsed from {longest:.2e} s to {:.2e} s (limit: {reason})", step.length);
+        let why = format!(
+            "the time step collapsed from {longest:.2e} s to {:.2e} s (limit: {reason})",
+            step.length
+        );
         self.failure(&why, step.tag)
     }
 
     fn failure(&mut self, why: &str, tag: i32) -> Error {
         let [i, j] = tagged_cell(tag, self.lattice.cells);
-        let (metres, unit) = if self.problem.units == UnitSystem::Si { (0.01, "m") } else { (1.0, "cm") };
+        let (metres, unit) =
+            if self.problem.units == UnitSystem::Si { (0.01, "m") } else { (1.0, "cm") };
         let place = self.mesh(Field::Position).map_or(String::new(), |mesh| {
             let cell = j * mesh.cells[0] + i;
             let [x, y] = mesh.quad(cell).0[0].map(|position| position * metres);
@@ -83,10 +88,14 @@ impl Simulation {
             format!(", at x = {x:.4e} {unit}, y = {y:.4e} {unit}, which has {share:.1e} of its starting area")
         });
         let advice = match self.problem.ale.rezone {
-            Rezone::None if self.problem.hydro.enabled => "\nThe mesh follows the flow: try --set ale.rezone=auto.",
+            Rezone::None if self.problem.hydro.enabled => {
+                "\nThe mesh follows the flow: try --set ale.rezone=auto."
+            }
             _ => "",
         };
         let (time, cycle) = (self.time(), self.cycle());
-        Error::Failed(format!("at t = {time:.4e} s, cycle {cycle}: {why}, in cell ({i}, {j}){place}{advice}"))
+        Error::Failed(format!(
+            "at t = {time:.4e} s, cycle {cycle}: {why}, in cell ({i}, {j}){place}{advice}"
+        ))
     }
 }

@@ -19,7 +19,12 @@ pub fn side_nodes(mesh: &Mesh, side: usize) -> Vec<usize> {
 pub fn neighbours(mesh: &Mesh, node: usize) -> [Option<usize>; 4] {
     let ([columns, rows], pitch) = (mesh.cells, mesh.cells[0] + 1);
     let (i, j) = (node % pitch, node / pitch);
-    [(i < columns).then(|| node + 1), (j < rows).then(|| node + pitch), (i > 0).then(|| node - 1), (j > 0).then(|| node - pitch)]
+    [
+        (i < columns).then(|| node + 1),
+        (j < rows).then(|| node + pitch),
+        (i > 0).then(|| node - 1),
+        (j > 0).then(|| node - pitch),
+    ]
 }
 
 fn mark_interfaces(problem: &Problem, roles: &mut [i32]) {
@@ -44,15 +49,20 @@ pub fn node_roles(problem: &Problem) -> Vec<i32> {
     let mut follows_matter: Vec<_> = roles.iter().map(|&role| role != 0).collect();
     for (side, boundary) in problem.boundaries.iter().enumerate() {
         let nodes = side_nodes(mesh, side);
-        let (wall, kept) = if side < 2 { (WALL_ALONG_J, KEPT_ALONG_J) } else { (WALL_ALONG_I, KEPT_ALONG_I) };
+        let (wall, kept) =
+            if side < 2 { (WALL_ALONG_J, KEPT_ALONG_J) } else { (WALL_ALONG_I, KEPT_ALONG_I) };
         let is_point = nodes.iter().all(|&node| mesh.nodes[node] == mesh.nodes[nodes[0]]);
         for node in nodes {
             roles[node] |= BOUNDARY_NODE | kept;
             match boundary {
-                _ if is_point => roles[node] |= WALL_ALONG_I | WALL_ALONG_J | KEPT_ALONG_I | KEPT_ALONG_J,
+                _ if is_point => {
+                    roles[node] |= WALL_ALONG_I | WALL_ALONG_J | KEPT_ALONG_I | KEPT_ALONG_J
+                }
                 Boundary::Wall => roles[node] |= wall,
                 Boundary::Outflow => roles[node] |= OUTFLOW_NODE,
-                Boundary::Velocity(_) => (roles[node], follows_matter[node]) = (roles[node] | DRIVEN_NODE, true),
+                Boundary::Velocity(_) => {
+                    (roles[node], follows_matter[node]) = (roles[node] | DRIVEN_NODE, true)
+                }
                 Boundary::Free | Boundary::Pressure(_) => follows_matter[node] = true,
             }
         }
@@ -62,8 +72,12 @@ pub fn node_roles(problem: &Problem) -> Vec<i32> {
             *role &= !OUTFLOW_NODE;
         }
         if is_area_weighted(problem) && mesh.nodes[node][0] == 0.0 {
-            let is_off_axis = |other: &Option<usize>| other.is_some_and(|other| mesh.nodes[other][0] > 0.0);
-            *role |= neighbours(mesh, node).iter().position(is_off_axis).map_or(0, |way| OFF_AXIS << way);
+            let is_off_axis =
+                |other: &Option<usize>| other.is_some_and(|other| mesh.nodes[other][0] > 0.0);
+            *role |= neighbours(mesh, node)
+                .iter()
+                .position(is_off_axis)
+                .map_or(0, |way| OFF_AXIS << way);
         }
     }
     roles

@@ -43,12 +43,22 @@ pub struct Progress {
 
 /// The greatest starting density.
 pub fn densest(problem: &Problem) -> f64 {
-    problem.start.mass.iter().enumerate().map(|(cell, mass)| mass / problem.mesh.volume(cell)).fold(0.0, f64::max)
+    problem
+        .start
+        .mass
+        .iter()
+        .enumerate()
+        .map(|(cell, mass)| mass / problem.mesh.volume(cell))
+        .fold(0.0, f64::max)
 }
 
 /// The density of the thin gas that stands for vacuum; zero in a problem that has none.
 pub fn vacuum_density(problem: &Problem) -> f64 {
-    if problem.start.mass.contains(&0.0) { problem.ale.vacuum_density * densest(problem) } else { 0.0 }
+    if problem.start.mass.contains(&0.0) {
+        problem.ale.vacuum_density * densest(problem)
+    } else {
+        0.0
+    }
 }
 
 /// What the walls leave of a node's velocity.
@@ -72,20 +82,29 @@ impl SavedState {
         let stopped = |node: usize| along_walls(problem, node, roles[node], start.velocity[node]);
         let mut velocity: Vec<_> = (0..mesh.nodes.len()).map(stopped).collect();
 
-        let normalised = |volumes: [f64; 4]| volumes.map(|volume| volume / volumes.iter().sum::<f64>());
+        let normalised =
+            |volumes: [f64; 4]| volumes.map(|volume| volume / volumes.iter().sum::<f64>());
         let vacuum = vacuum_density(problem);
-        let (mut mass, mut energy, mut shares, mut inertia) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut mass, mut energy, mut shares, mut inertia) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for cell in 0..mesh.cell_count() {
             let quad = mesh.quad(cell);
             let own = normalised(quad.subzone_volumes(mesh.geometry));
-            let counted = if is_area_weighted(problem) { normalised(quad.area_weighted_volumes()) } else { own };
+            let counted = if is_area_weighted(problem) {
+                normalised(quad.area_weighted_volumes())
+            } else {
+                own
+            };
             // What a wall stops turns into heat.
             let lost = mesh.corners(cell).map(|node| {
                 let ([u, v], [kept_u, kept_v]) = (start.velocity[node], velocity[node]);
                 0.5 * ((u - kept_u).powi(2) + (v - kept_v).powi(2))
             });
             energy.push(match start.mass[cell] > 0.0 {
-                true => start.energy[cell] + (0..4).map(|corner| counted[corner] * lost[corner]).sum::<f64>(),
+                true => {
+                    start.energy[cell]
+                        + (0..4).map(|corner| counted[corner] * lost[corner]).sum::<f64>()
+                }
                 false => problem.materials[start.material[cell]].energy_at_temperature(vacuum, 0.0),
             });
             mass.push(start.mass[cell].max(vacuum * mesh.volume(cell)) / turn);
@@ -108,9 +127,15 @@ impl SavedState {
             (Field::Energy, energy),
             (Field::CornerShare, to_planes(&shares)),
             (Field::InertiaShare, to_planes(&inertia)),
-            (Field::Fraction, start.fractions.iter().flat_map(|(_, fraction)| fraction).copied().collect()),
+            (
+                Field::Fraction,
+                start.fractions.iter().flat_map(|(_, fraction)| fraction).copied().collect(),
+            ),
         ];
-        let fields = fields.into_iter().map(|(field, values)| (field.info().name.to_owned(), values)).collect();
+        let fields = fields
+            .into_iter()
+            .map(|(field, values)| (field.info().name.to_owned(), values))
+            .collect();
         Self { fields, progress: Progress { boldness: 1.0, ..Progress::default() } }
     }
 }

@@ -29,7 +29,9 @@ impl Scales {
     pub fn of(problem: &Problem) -> Self {
         let (mesh, start) = (&problem.mesh, &problem.start);
         let [low, high] = bounding_box(&mesh.nodes);
-        let length = power_of_two(((high[0] - low[0]) * (high[1] - low[1]) / mesh.cell_count() as f64).sqrt());
+        let length = power_of_two(
+            ((high[0] - low[0]) * (high[1] - low[1]) / mesh.cell_count() as f64).sqrt(),
+        );
         let (mut density, mut speed, mut heat_capacity) = (0.0_f64, 0.0_f64, 1.0);
         for cell in (0..mesh.cell_count()).filter(|&cell| start.mass[cell] > 0.0) {
             let own = start.mass[cell] / mesh.volume(cell);
@@ -91,7 +93,10 @@ impl Scales {
 
 fn bounding_box(points: &[Point]) -> [Point; 2] {
     points.iter().fold([[f64::MAX; 2], [f64::MIN; 2]], |[low, high], point| {
-        [[0, 1].map(|axis| low[axis].min(point[axis])), [0, 1].map(|axis| high[axis].max(point[axis]))]
+        [
+            [0, 1].map(|axis| low[axis].min(point[axis])),
+            [0, 1].map(|axis| high[axis].max(point[axis])),
+        ]
     })
 }
 
@@ -117,9 +122,16 @@ impl Gauge {
         for axis in 0..2 {
             // Zero is kept as the origin where it is near, so that a radius keeps all its digits.
             let width = high[axis] - low[axis];
-            let centre = if low[axis] <= width && high[axis] >= -width { 0.0 } else { low[axis] + 0.5 * width };
-            let quantum = power_of_two(3.0 * (high[axis] - centre).max(centre - low[axis]) / Self::INTEGER_RANGE);
-            (gauge.origin[axis], gauge.quantum[axis]) = ((centre / quantum).round() * quantum, quantum);
+            let centre = if low[axis] <= width && high[axis] >= -width {
+                0.0
+            } else {
+                low[axis] + 0.5 * width
+            };
+            let quantum = power_of_two(
+                3.0 * (high[axis] - centre).max(centre - low[axis]) / Self::INTEGER_RANGE,
+            );
+            (gauge.origin[axis], gauge.quantum[axis]) =
+                ((centre / quantum).round() * quantum, quantum);
         }
         gauge
     }

@@ -8,7 +8,9 @@ use crate::device::code::*;
 use crate::device::{Device, Field, Instruction, Settings};
 use crate::error::Result;
 use crate::formula::{Formula, Op};
-use crate::problem::{Boundary, HeatBoundary, LostKineticEnergy, Problem, Remap, Rezone, Viscosity};
+use crate::problem::{
+    Boundary, HeatBoundary, LostKineticEnergy, Problem, Remap, Rezone, Viscosity,
+};
 
 /// The specific energy below which a cell is in debt.
 pub fn least_energy(problem: &Problem) -> f64 {
@@ -41,7 +43,11 @@ fn settings(problem: &Problem, scales: &Scales) -> Settings {
         hydro_enabled: hydro.enabled.into(),
         material_count: problem.start.material.iter().max().map_or(1, |last| *last as i32 + 1),
         fraction_count: problem.start.fractions.len() as i32,
-        rezone_every: if ale.rezone == Rezone::None { 0 } else { ale.every.min(i32::MAX as u64) as i32 },
+        rezone_every: if ale.rezone == Rezone::None {
+            0
+        } else {
+            ale.every.min(i32::MAX as u64) as i32
+        },
         rezone_threshold: ale.threshold,
         max_movement: remap_passes(ale).1,
         flux_corrected: (ale.remap == Remap::Fcr).into(),
@@ -82,21 +88,30 @@ fn instruction(op: Op, scales: &Scales) -> Instruction {
 /// Each formula's number, and the unit of its result.
 fn formulas<'a>(problem: &'a Problem, scales: &Scales) -> Vec<(i32, &'a Formula, f64)> {
     let mut formulas = Vec::new();
-    for (side, (boundary, heat)) in (0..).zip(problem.boundaries.iter().zip(&problem.heat_boundaries)) {
+    for (side, (boundary, heat)) in
+        (0..).zip(problem.boundaries.iter().zip(&problem.heat_boundaries))
+    {
         let first = FORMULA_SIDES + 2 * side;
         match boundary {
-            Boundary::Velocity([u, v]) => formulas.extend([(first, u, scales.speed), (first + 1, v, scales.speed)]),
+            Boundary::Velocity([u, v]) => {
+                formulas.extend([(first, u, scales.speed), (first + 1, v, scales.speed)])
+            }
             Boundary::Pressure(pressure) => formulas.push((first, pressure, scales.pressure())),
             _ => {}
         }
         match heat {
-            HeatBoundary::Flux(flux) => formulas.push((FORMULA_HEAT_SIDES + side, flux, scales.pressure() * scales.speed)),
-            HeatBoundary::Temperature(given) => formulas.push((FORMULA_HEAT_SIDES + side, given, scales.temperature)),
+            HeatBoundary::Flux(flux) => {
+                formulas.push((FORMULA_HEAT_SIDES + side, flux, scales.pressure() * scales.speed))
+            }
+            HeatBoundary::Temperature(given) => {
+                formulas.push((FORMULA_HEAT_SIDES + side, given, scales.temperature))
+            }
             HeatBoundary::Insulated => {}
         }
     }
     let power = scales.specific_energy() / scales.time();
-    formulas.extend(problem.hydro.energy_source.iter().map(|source| (FORMULA_SOURCE, source, power)));
+    formulas
+        .extend(problem.hydro.energy_source.iter().map(|source| (FORMULA_SOURCE, source, power)));
     formulas
 }
 

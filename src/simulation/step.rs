@@ -6,8 +6,17 @@ use super::scales::power_of_two;
 use crate::device::code::{FINE_TICKS, REASON_GROWTH, REASON_RETRY, TAG_CELLS};
 
 /// In the order of the `REASON_` constants of shaders/simulation/clock.wgsl.
-const REASONS: [&str; 9] =
-    ["sound", "viscosity", "deformation", "flow", "heating", "growth", "max_step", "output", "retry"];
+const REASONS: [&str; 9] = [
+    "sound",
+    "viscosity",
+    "deformation",
+    "flow",
+    "heating",
+    "growth",
+    "max_step",
+    "output",
+    "retry",
+];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Step {
@@ -24,13 +33,17 @@ pub fn tagged_cell(tag: i32, cells: [usize; 2]) -> [usize; 2] {
 
 impl Step {
     pub fn reason(&self) -> &'static str {
-        REASONS.get((self.tag / TAG_CELLS) as usize).filter(|_| self.length > 0.0).unwrap_or(&"start")
+        REASONS
+            .get((self.tag / TAG_CELLS) as usize)
+            .filter(|_| self.length > 0.0)
+            .unwrap_or(&"start")
     }
 
     /// The mesh indices of the cell that set the step, if one did.
     pub fn cell(&self, cells: [usize; 2]) -> Option<[usize; 2]> {
         let reason = self.tag / TAG_CELLS;
-        (self.length > 0.0 && (reason < REASON_GROWTH || reason == REASON_RETRY)).then(|| tagged_cell(self.tag, cells))
+        (self.length > 0.0 && (reason < REASON_GROWTH || reason == REASON_RETRY))
+            .then(|| tagged_cell(self.tag, cells))
     }
 }
 

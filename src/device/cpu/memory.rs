@@ -33,7 +33,10 @@ impl Buffer {
 
     /// The view must not outlive the next use of the buffer.
     pub fn share(&mut self) -> Memory {
-        Memory { start: self.lines.as_mut_ptr().cast(), last_line: (self.lines.len() - 1) * VECTOR_BYTES }
+        Memory {
+            start: self.lines.as_mut_ptr().cast(),
+            last_line: (self.lines.len() - 1) * VECTOR_BYTES,
+        }
     }
 }
 

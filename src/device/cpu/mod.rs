@@ -6,7 +6,10 @@ mod memory;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use super::{Backend, Description, Dispatch, Engine, Field, Launch, Precision, REDUCTIONS, Ranked, to_scalars};
+use super::{
+    Backend, Description, Dispatch, Engine, Field, Launch, Precision, REDUCTIONS, Ranked,
+    to_scalars,
+};
 use crate::error::{Error, Result};
 use memory::{Buffer, Memory};
 
@@ -71,7 +74,9 @@ struct State {
 impl Cpu {
     pub fn new(precision: Precision, threads: Option<usize>, [_, rows]: [i32; 2]) -> Result<Self> {
         if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
-            return Err(Error::Input(format!("the number of threads must be from 1 to {MOST_THREADS}")));
+            return Err(Error::Input(format!(
+                "the number of threads must be from 1 to {MOST_THREADS}"
+            )));
         }
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads.unwrap_or(0))
@@ -79,7 +84,10 @@ impl Cpu {
             .map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
         let buffers = Field::ALL.iter().map(|_| Buffer::zeroed(0).unwrap_or_default()).collect();
         let partials = vec![std::array::from_fn(Ranked::empty); rows as usize];
-        Ok(Self { pool, state: State { precision, level: Level::new(), buffers, owners: Field::ALL, partials } })
+        Ok(Self {
+            pool,
+            state: State { precision, level: Level::new(), buffers, owners: Field::ALL, partials },
+        })
     }
 
     pub fn description(&self) -> Description {
@@ -111,8 +119,15 @@ impl State {
         self.buffer(Field::Launch).bytes().copy_from_slice(&launch);
 
         let info = kernel.info();
-        let fields: Vec<_> = info.bindings.iter().map(|used| self.buffer(dispatch.bound(used.field)).share()).collect();
-        let (job, twin) = (Job { level: self.level, columns, fields: &fields }, info.twins[self.precision as usize]);
+        let fields: Vec<_> = info
+            .bindings
+            .iter()
+            .map(|used| self.buffer(dispatch.bound(used.field)).share())
+            .collect();
+        let (job, twin) = (
+            Job { level: self.level, columns, fields: &fields },
+            info.twins[self.precision as usize],
+        );
         if info.single {
             let mut totals = [Ranked::default(); REDUCTIONS.len()];
             for &slot in info.reductions {
@@ -132,7 +147,12 @@ impl State {
 
 impl Engine for Cpu {
     fn allocate(&mut self, field: Field, bytes: usize) -> Result<()> {
-        let failure = || Error::Failed(format!("out of memory: {bytes} bytes for the field {}", field.info().name));
+        let failure = || {
+            Error::Failed(format!(
+                "out of memory: {bytes} bytes for the field {}",
+                field.info().name
+            ))
+        };
         self.state.buffers[field as usize] = Buffer::zeroed(bytes).ok_or_else(failure)?;
         Ok(())
     }
