@@ -10,12 +10,17 @@ struct Hoop {
     other_strain: real,
 }
 
+// Zero in xy.
+fn hoop_strain_rate(quad: Quad, velocities: Corners) -> real {
+    return radius_gain(vec2r(total(velocities.x), 0.0)) / total(quad.radius);
+}
+
 fn hoop_of(quad: Quad, velocities: Corners) -> Hoop {
     let medians = medians_of(quad);
     let stretch = medians_of(Quad(velocities.x, velocities.y, vec4r()));
     let per_length = 1.0 / vec2r(norm2(medians.along_i), norm2(medians.along_j));
     let strain = vec2r(dot(stretch.along_i, medians.along_i), dot(stretch.along_j, medians.along_j)) * per_length;
-    let excess = total(velocities.x) / total(quad.radius) - strain.y;
+    let excess = hoop_strain_rate(quad, velocities) - strain.y;
     let gap = strain.x - strain.y;
     let share = unit_range(excess * gap / (gap * gap + 100.0 * EPSILON * norm2(strain) + TINY));
     let unit = sqrt(per_length);
@@ -33,7 +38,7 @@ fn with_curvature(forces: Corners, quad: Quad, hoop: Hoop, viscosity: real) -> C
     let along_i = dot(hoop.along_i, vec2r(dot(virial.of_x, hoop.along_i), dot(virial.of_y, hoop.along_i)));
     let along_j = dot(hoop.along_j, vec2r(dot(virial.of_x, hoop.along_j), dot(virial.of_y, hoop.along_j)));
     let around = along_j + hoop.share_of_i * (along_i - along_j) - viscosity * hoop.other_strain * area_of(quad);
-    let per_radius = 1.0 / total(quad.radius);
+    let per_radius = radius_gain(vec2r(1.0, 0.0)) / total(quad.radius);
     return Corners(forces.x + (around - virial.of_x.x) * per_radius, forces.y - virial.of_y.x * per_radius);
 }
 
@@ -47,5 +52,6 @@ fn axisymmetric_viscosity(planar: Corners, quad: Quad, velocities: Corners, hoop
     let axial = velocities.y - velocities.y.x;
     let heating = heating_by(forces, Corners(velocities.x, axial), quad.radius);
     let intended = heating_by(planar, Corners(velocities.x - velocities.x.x, axial), vec4r(0.25 * total(quad.radius)));
-    return scaled(forces, vec4r(unit_range(8.0 * heating / max(intended, TINY))));
+    // A corner on the axis does no work, and keeps its force.
+    return scaled(forces, select(vec4r(1.0), vec4r(unit_range(32.0 * heating / max(intended, TINY))), quad.radius > vec4r()));
 }

@@ -153,7 +153,7 @@ fn viscous_damping(quad: Quad, velocities: Corners, gas: Gas, inverse_width: rea
         }
     } else if settings.viscosity == VISCOSITY_BULK {
         let width = squeezed_width(metric_of(quad), symmetric_part(gradient));
-        let rate = -divergence(gradient) - radius_gain(vec2r(total(velocities.x), 0.0)) / total(quad.radius);
+        let rate = -divergence(gradient) - hoop_strain_rate(quad, velocities);
         damping = select(ZERO, kuropatenko(gas, rate * width) * width * square(inverse_width), rate > 0.0);
     } else if settings.viscosity == VISCOSITY_EDGE {
         let jumps = Corners(next(velocities.x) - velocities.x, next(velocities.y) - velocities.y);

@@ -27,7 +27,7 @@ fn limit_step_in(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas) {
 
     let stretch = medians_of(Quad(velocities.x, velocities.y, vec4r()));
     let strain = max(abs(in_cell_widths(medians, stretch.along_i)), abs(in_cell_widths(medians, stretch.along_j)));
-    let hoop = abs(radius_gain(vec2r(total(velocities.x), 0.0))) / total(quad.radius);
+    let hoop = abs(hoop_strain_rate(quad, velocities));
     let deformation = (strain.x + strain.y + hoop) * (1.0 / MOST_STRAIN);
     reason = select(reason, REASON_DEFORMATION, deformation > rate);
     rate = max(rate, deformation);
