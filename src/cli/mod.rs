@@ -7,6 +7,7 @@ mod eos;
 mod new;
 mod plot;
 mod report;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -32,6 +33,8 @@ enum Command {
     Check(deck_arguments::DeckArguments),
     /// List the built-in decks, or write one out
     New(new::Arguments),
+    /// Run problems with exact solutions, and check each against its limits
+    Verify(verify::Arguments),
     /// Print a state of a material, or tabulate or draw its isotherms or Hugoniot
     Eos(eos::Arguments),
 }
@@ -41,6 +44,7 @@ fn dispatch(command: Command) -> Result<ExitCode> {
         Command::Plot(arguments) => plot::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments),
         Command::New(arguments) => new::run(arguments),
         Command::Eos(arguments) => eos::run(arguments),
     }

@@ -1,3 +1,15 @@
 //! Problems with known answers, and the limits that a run of each must meet.
+//!
+//! A row is a built-in deck, some overrides and a measure. To add a family of rows, write a file in
+//! `rows/` and list it in `rows/mod.rs`.
 
 mod exact;
+mod figure;
+mod norms;
+mod profile;
+mod rows;
+mod trial;
+
+pub use figure::{Figure, Limit};
+pub use rows::{Row, select};
+pub use trial::{Outcome, Settings};
