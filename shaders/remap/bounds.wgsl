@@ -5,13 +5,16 @@
 var<storage, read_write> room: array<real>;
 var<storage, read_write> next_room: array<real>;
 
+// The most that may pass through a cell on the way to its neighbours.
+var<storage, read_write> relay_limit: array<real>;
+
 const TAKE: i32 = 0;
 const GIVE: i32 = 1;
 // Round-off in the swept volumes is no reason to repair.
 const BOUNDS_SLACK = 32.0 * EPSILON;
 
 // `amount` is what the cell will hold without its corrections, and `capacity` turns the bounds into amounts.
-fn set_room(cell: vec2i, bounds: Bounds, capacity: real, amount: real, corrections: vec4r) {
+fn set_room(cell: vec2i, bounds: Bounds, capacity: real, amount: real, corrections: vec4r, most_given: real, most_relayed: real) {
     let slack = BOUNDS_SLACK * abs(amount);
     var left = vec2r(bounds.high * capacity - amount, amount - bounds.low * capacity) + slack;
     if settings.flux_corrected != 0 {
@@ -20,6 +23,8 @@ fn set_room(cell: vec2i, bounds: Bounds, capacity: real, amount: real, correctio
         left = clamp(left, vec2r(), asked) / asked;
     } else {
         left += vec2r(-total(corrections), total(corrections));
+        left[GIVE] = min(left[GIVE], most_given);
+        relay_limit[at(cell)] = most_relayed;
     }
     room[in_plane(cell, TAKE)] = left[TAKE];
     room[in_plane(cell, GIVE)] = left[GIVE];
@@ -50,7 +55,7 @@ fn offer(cell: vec2i, kind: i32, is_wide: bool) -> vec2r {
         let other = cell + AROUND[way];
         beyond[way] = select(ZERO, max(room[in_plane(other, kind)], ZERO), is_alike(cell, other));
     }
-    return vec2r(0.125 * own, select(ZERO, 0.03125 * total(beyond), room[in_plane(cell, kind)] >= 0.0));
+    return vec2r(0.125 * own, select(ZERO, min(0.03125 * total(beyond), 0.25 * relay_limit[at(cell)]), room[in_plane(cell, kind)] >= 0.0));
 }
 
 // What a cell that lacks room of this kind unloads on each of AROUND: on their own room first.

@@ -19,7 +19,9 @@ fn kernel_bound_density(cell: vec2i) {
     }
     let quad = new_quad(cell);
     let amount = mass[at(cell)] + total(entering_mass(cell));
-    set_room(cell, local_bounds(cell, DENSITY), moments_of(quad).volume, amount, entering_correction(cell));
+    // What leaves a cell carries that cell's energy and velocity, so it must come from the mass that was there.
+    let retained = max(mass[at(cell)] + total(min(entering_mass(cell) + entering_correction(cell), vec4r())), ZERO);
+    set_room(cell, local_bounds(cell, DENSITY), moments_of(quad).volume, amount, entering_correction(cell), 0.5 * retained, 0.25 * retained);
     if !is_valid(quad) {
         refuse_pass();
     }
@@ -58,7 +60,7 @@ fn kernel_bound_energy(cell: vec2i) {
     let specific = donor_energy(cell, inflow, filled);
     new_mass[at(cell)] = filled;
     new_energy[at(cell)] = specific;
-    set_room(cell, local_bounds(cell, ENERGY), filled, filled * specific, entering_correction(cell));
+    set_room(cell, local_bounds(cell, ENERGY), filled, filled * specific, entering_correction(cell), HUGE, 0.25 * filled * abs(specific));
 }
 
 // A corner's excess density relaxes by the mass that enters the cell (Caramana 2001, equations 13 and 14).

@@ -7,6 +7,10 @@ var<storage, read_write> mass_flux: array<real>;
 var<storage, read_write> correction: array<real>;
 var<storage, read_write> energy_correction: array<real>;
 
+// The density that a cell hands on is from this share of its mean to twice that mean.
+// Round-off in a dense cell's flux then never outweighs the vacuum next to it.
+const THINNEST_SWEPT = 1e-3;
+
 // What enters a site from each of AROUND, given what its own and the next sites hold.
 fn entering(own: vec2r, east: real, north: real) -> vec4r {
     return vec4r(-east, -north, own.x, own.y);
@@ -44,8 +48,18 @@ fn swept_through(site: vec2i, axis: i32) -> vec3<real> {
     let energy_slope = select(slope_of(site, ENERGY), slope_of(before, ENERGY), from_before) * sloped;
 
     let lever = orientation * moments.first - volume * centre;
-    let swept_density = density + dot(density_slope, 0.25 * vec2r(total(region.x), total(region.y)) - centre);
-    return vec3(density * volume, dot(density_slope, lever), max(swept_density, ZERO) * dot(energy_slope, lever));
+
+    // An edge that turns about a point on itself sweeps this much both ways, and may carry either cell's matter.
+    let edge = vec2r(region.x.y, region.y.y);
+    let sweeps = vec2r(cross2(edge, vec2r(region.x.w, region.y.w)), cross2(edge, vec2r(region.x.z, region.y.z)));
+    let twist = abs(minmod(sweeps.x, -sweeps.y)) * 0.25 * total(region.radius);
+    let twisted_mass = twist * min(cell_density[at(site)], cell_density[at(before)]);
+
+    let low = density * volume;
+    let reach = vec2r(1.0 - THINNEST_SWEPT, 1.0) * abs(low) + 0.5 * twisted_mass;
+    let sloped_mass = clamp(dot(density_slope, lever), -select(reach.y, reach.x, low > 0.0), select(reach.x, reach.y, low > 0.0));
+    let swept_density = (abs(low + sloped_mass) + twisted_mass) / max(abs(volume) + twist, TINY);
+    return vec3(low, sloped_mass, swept_density * dot(energy_slope, lever));
 }
 
 fn kernel_sweep_edges(site: vec2i) {

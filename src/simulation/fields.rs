@@ -86,6 +86,7 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
             (EnergyCorrection, 2),
             (Room, 2),
             (NextRoom, 2),
+            (RelayLimit, 1),
             (NewMass, 1),
             (NewEnergy, 1),
             (TrueNodeMass, 1),
