@@ -29,6 +29,8 @@ mod remap;
 
 mod rezone;
 
+mod run;
+
 mod setup;
 
 mod simulation;

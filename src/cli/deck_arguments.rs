@@ -18,4 +18,11 @@ impl DeckArguments {
     pub fn load(&self) -> Result<Problem> {
         Problem::load(&self.deck, &self.set)
     }
+
+    /// A folder in the current one, named after the deck.
+    pub fn folder_ending(&self, suffix: &str) -> PathBuf {
+        let mut name = self.deck.file_stem().unwrap_or_default().to_owned();
+        name.push(suffix);
+        name.into()
+    }
 }

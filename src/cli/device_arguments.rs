@@ -4,9 +4,9 @@ use crate::device::{Backend, DeviceOptions, Precision};
 
 #[derive(clap::Args, Clone)]
 pub struct DeviceArguments {
-    /// Where to run
-    #[arg(long, value_enum, default_value_t, ignore_case = true)]
-    backend: Backend,
+    /// Where to run [default: auto]
+    #[arg(long, value_enum, ignore_case = true)]
+    backend: Option<Backend>,
     /// [default: f32 on a GPU, f64 on the CPU]
     #[arg(long, value_enum, ignore_case = true)]
     precision: Option<Precision>,
@@ -20,7 +20,27 @@ pub struct DeviceArguments {
 
 impl DeviceArguments {
     pub fn options(&self) -> DeviceOptions {
+        self.over(DeviceOptions::default())
+    }
+
+    /// With what is not given taken from an earlier choice.
+    pub fn over(&self, before: DeviceOptions) -> DeviceOptions {
         let Self { backend, precision, adapter, threads } = self.clone();
-        DeviceOptions { backend, precision, adapter, threads }
+        let backend = backend.or(adapter.as_ref().map(|_| Backend::Gpu)).unwrap_or(before.backend);
+        DeviceOptions {
+            backend,
+            precision: precision.or(before.precision),
+            adapter: adapter.or(before.adapter.filter(|_| backend == before.backend)),
+            threads,
+        }
+    }
+
+    /// Who chose the back end: the user, "auto", or else the command's default.
+    pub fn reason(&self, default: &'static str) -> &'static str {
+        match (self.backend, &self.adapter) {
+            (None, None) => default,
+            (Some(Backend::Auto), None) => "auto",
+            _ => "as asked",
+        }
     }
 }

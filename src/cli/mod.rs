@@ -1,13 +1,17 @@
 //! The command line: one file a subcommand, and the only code that prints.
 
 mod check;
+mod completions;
 mod deck_arguments;
 mod device_arguments;
 mod eos;
 mod new;
 mod plot;
 mod report;
+mod resume;
+mod run;
 mod verify;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -25,6 +29,12 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a deck, and write its results to a folder
+    Run(run::Arguments),
+    /// Go on with a run from its checkpoint
+    Resume(resume::Arguments),
+    /// Print a shell's completion script
+    Completions(completions::Arguments),
     /// Draw a field of a frame, or animate a run
     Plot(plot::Arguments),
     /// Write report.html from the files in a run's folder
@@ -41,6 +51,9 @@ enum Command {
 
 fn dispatch(command: Command) -> Result<ExitCode> {
     match command {
+        Command::Run(arguments) => run::run(arguments),
+        Command::Resume(arguments) => resume::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments),
         Command::Plot(arguments) => plot::run(arguments),
         Command::Report(arguments) => report::run(arguments),
         Command::Check(arguments) => check::run(arguments),
@@ -52,7 +65,7 @@ fn dispatch(command: Command) -> Result<ExitCode> {
 
 pub fn main() -> ExitCode {
     dispatch(Arguments::parse().command).unwrap_or_else(|error| {
-        eprintln!("error: {error}");
+        watch::tell(format!("error: {error}"));
         ExitCode::from(match error {
             Error::Input(_) => 2,
             Error::Failed(_) => 1,

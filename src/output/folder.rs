@@ -12,6 +12,10 @@ pub const PROBES: &str = "probes.csv";
 pub const PROBE_PEAKS: &str = "probe_peaks.csv";
 pub const SUMMARY: &str = "summary.json";
 pub const DECK: &str = "deck.toml";
+pub const CHECKPOINT: &str = "checkpoint.h5";
+pub const PREVIOUS_CHECKPOINT: &str = "checkpoint_previous.h5";
+/// A whole checkpoint that is about to become the newest.
+pub const NEXT_CHECKPOINT: &str = "checkpoint_next.h5";
 pub const REPORT: &str = "report.html";
 pub const CRATER_PICTURE: &str = "crater.png";
 pub const DENSITY_PICTURE: &str = "density.png";
@@ -30,7 +34,8 @@ pub fn is_result(name: &str) -> bool {
     let name = name.strip_suffix(TEMPORARY_SUFFIX).unwrap_or(name);
     let tables = [HISTORY, CRATER, PROBES, PROBE_PEAKS];
     let others = [INDEX, SUMMARY, DECK, REPORT, CRATER_PICTURE, DENSITY_PICTURE];
-    tables.contains(&name) || others.contains(&name) || frame_number(name).is_some()
+    let checkpoints = [CHECKPOINT, PREVIOUS_CHECKPOINT, NEXT_CHECKPOINT];
+    [&tables[..], &others, &checkpoints].concat().contains(&name) || frame_number(name).is_some()
 }
 
 /// The names of the results in a folder.

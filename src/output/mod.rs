@@ -1,6 +1,7 @@
 //! What a run leaves in its folder: frames and their index, tables over time and the summary.
 
 pub mod atomic;
+pub mod checkpoint;
 pub mod folder;
 pub mod hdf5;
 pub mod raster;
@@ -30,6 +31,6 @@ pub use fields::Centring;
 pub use frame::write_frame;
 pub use frame::{Frame, Header, read_frame};
 pub use history::Progress;
-pub use recorder::{Bookmark, Recorder};
+pub use recorder::{Bookmark, Recorder, Sampling};
 pub use summary::{Status, Summary};
 pub use units::{Quantity, Units};

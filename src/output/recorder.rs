@@ -29,6 +29,25 @@ pub struct Bookmark {
     tracks: Vec<Track>,
 }
 
+/// When [`Recorder::sample`] would do anything, for a thread that does not hold the recorder.
+/// With probes it always does.
+#[derive(Clone, Copy)]
+pub struct Sampling {
+    next: f64,
+    interval: f64,
+}
+
+impl Sampling {
+    pub fn is_due(self, time: f64) -> bool {
+        time >= self.next
+    }
+
+    /// After a sample or a frame at this time.
+    pub fn restart(&mut self, time: f64) {
+        self.next = time + self.interval;
+    }
+}
+
 /// Each method writes a cycle once, however often it is called for it.
 pub struct Recorder {
     folder: PathBuf,
@@ -81,9 +100,19 @@ impl Recorder {
         self.history.append(progress.cycle, &[progress.row(self.header.units)])
     }
 
-    /// Whether [`Self::sample`] would do anything at this time. With probes it always does.
-    pub fn wants_sample(&self, time: f64) -> bool {
-        self.probes.is_some() || (self.crater.is_some() && time >= self.bookmark.next_crater_time)
+    pub fn sampling(&self) -> Sampling {
+        match (&self.probes, &self.crater) {
+            (Some(_), _) => Sampling { next: 0.0, interval: 0.0 },
+            (None, Some(_)) => {
+                Sampling { next: self.bookmark.next_crater_time, interval: self.crater_interval }
+            }
+            (None, None) => Sampling { next: f64::INFINITY, interval: f64::INFINITY },
+        }
+    }
+
+    /// Whether the last frame is of this cycle.
+    pub fn has_frame(&self, cycle: u64) -> bool {
+        self.bookmark.last_frame_cycle == Some(cycle)
     }
 
     /// Reads the probes, and measures the crater if that is due.
@@ -98,7 +127,7 @@ impl Recorder {
     pub fn frame(&mut self, snapshot: &Snapshot) -> Result<()> {
         self.measure_crater(snapshot)?;
         self.read_probes(snapshot)?;
-        if self.bookmark.last_frame_cycle != Some(snapshot.cycle) {
+        if !self.has_frame(snapshot.cycle) {
             let name = folder::frame_name(self.bookmark.frame_times.len());
             write_frame(&self.folder.join(name), &self.header, snapshot)?;
             self.bookmark.frame_times.push(snapshot.time);

@@ -57,6 +57,15 @@ impl Simulation {
         Ok(())
     }
 
+    /// Runs a cycle that is paused from its start, so that a GPU compiles its kernels before any are timed.
+    pub(crate) fn warm_up(&mut self) -> Result<()> {
+        let before = (self.clock, self.progress.clone());
+        self.clock.last_cycle = self.clock.cycle;
+        self.exchange(&[&[Kernel::StartBatch.once()], &self.cycle[..]].concat())?;
+        (self.clock, self.progress) = before;
+        Ok(())
+    }
+
     /// Sends the clock, runs the kernels, and waits once for the clock, the journal and the totals.
     pub(super) fn exchange(&mut self, dispatches: &[Dispatch]) -> Result<()> {
         (self.clock.state, self.clock.entries) = (RUNNING, 0);

@@ -212,6 +212,10 @@ impl Simulation {
         self.progress.cycle
     }
 
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
     pub(crate) fn description(&self) -> &Description {
         &self.device.description
     }

@@ -1,0 +1,32 @@
+//! `ejecta resume`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::device_arguments::DeviceArguments;
+use super::watch::{conclude, tell, watch};
+use crate::error::Result;
+use crate::run::{Run, Signals};
+
+#[derive(clap::Args)]
+#[command(
+    mut_arg("backend", |arg| arg.help("Where to run [default: as before]")),
+    mut_arg("precision", |arg| arg.help("[default: as before]")),
+)]
+pub struct Arguments {
+    /// A run's folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Change a key of time, output, probe or title, as in --set 'time.end=100 ns'
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    #[command(flatten)]
+    device: DeviceArguments,
+}
+
+pub fn run(Arguments { folder, set, device }: Arguments) -> Result<ExitCode> {
+    let signals = Signals::catch()?;
+    let run = Run::resume(&folder, &set, |before| device.over(before), tell)?;
+    let units = run.simulation().problem().units;
+    conclude(&watch(run, device.reason("as before"), &signals), &folder, units)
+}

@@ -1,0 +1,272 @@
+//! A simulation that writes to a folder: from its start or a checkpoint, until it ends or is stopped.
+
+mod claim;
+mod pace;
+mod physics;
+mod resume;
+mod signals;
+mod writer;
+
+pub use claim::Claim;
+pub use signals::Signals;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use crate::device::DeviceOptions;
+use crate::error::{Error, Result};
+use crate::output::checkpoint::{self, Checkpoint, Origin};
+use crate::output::{Bookmark, Progress, Recorder, Sampling, Status, Summary, folder, read_frame};
+use crate::picture::{plot_last_state, write_report};
+use crate::problem::Problem;
+use crate::simulation::Simulation;
+use pace::Pace;
+use writer::Writer;
+
+pub struct Run {
+    simulation: Simulation,
+    folder: PathBuf,
+    _claim: Claim,
+    origin: Origin,
+    writer: Writer,
+    sampling: Sampling,
+    pace: Pace,
+    /// The times of the frames still to come, the next one last.
+    frame_times: Vec<f64>,
+    is_frame_due: bool,
+    checkpoint_interval: Duration,
+    /// None until the folder has a checkpoint.
+    last_checkpoint: Option<Instant>,
+    loop_seconds: f64,
+}
+
+/// How a run ended.
+pub struct Outcome {
+    pub summary: Summary,
+    /// The number of the signal that stopped it.
+    pub signal: Option<u8>,
+    /// The picture and the report.
+    pub pictures: Vec<PathBuf>,
+    /// What could not be written at the end.
+    pub omissions: Vec<Error>,
+}
+
+enum Ending {
+    Finished,
+    CycleLimit,
+    Signal(u8),
+    Failed(Error),
+}
+
+impl Run {
+    /// A folder that holds results is refused, unless `force` lets them be replaced.
+    pub fn start(
+        problem: &Problem,
+        folder: &Path,
+        options: &DeviceOptions,
+        force: bool,
+    ) -> Result<Self> {
+        // A refusal comes before the set-up, and a set-up that fails makes no folder.
+        let claim = || Claim::for_new_run(folder, problem, force);
+        let early = folder.exists().then(claim).transpose()?;
+        let simulation = Simulation::new(problem, options)?;
+        Self::open(simulation, folder, early.map_or_else(claim, Ok)?, None)
+    }
+
+    fn open(
+        mut simulation: Simulation,
+        folder: &Path,
+        claim: Claim,
+        bookmark: Option<Bookmark>,
+    ) -> Result<Self> {
+        simulation.warm_up()?;
+        let (problem, device) = (simulation.problem(), simulation.description());
+        let origin = Origin {
+            deck: problem.resolved_deck.clone(),
+            files: physics::file_checksums(&problem.resolved_deck),
+            backend: device.backend.to_string(),
+            precision: device.precision.to_string(),
+            adapter: device.adapter.clone(),
+        };
+        // Each goes before the results that it speaks of.
+        claim::remove(&folder.join(folder::SUMMARY))?;
+        let is_new = bookmark.is_none();
+        if is_new {
+            checkpoint::NAMES.iter().try_for_each(|name| claim::remove(&folder.join(name)))?;
+        }
+        let recorder = Recorder::open(folder, problem, bookmark)?;
+        let times = problem.output.times.iter().copied().chain([problem.time.end]);
+        Ok(Self {
+            folder: folder.to_owned(),
+            _claim: claim,
+            origin,
+            sampling: recorder.sampling(),
+            writer: Writer::start(recorder)?,
+            pace: Pace::new(problem, device.backend),
+            frame_times: times.filter(|&time| time > simulation.time()).rev().collect(),
+            is_frame_due: is_new,
+            checkpoint_interval: Duration::try_from_secs_f64(problem.output.checkpoint_every)
+                .unwrap_or(Duration::MAX),
+            last_checkpoint: (!is_new).then(Instant::now),
+            loop_seconds: 0.0,
+            simulation,
+        })
+    }
+
+    pub fn simulation(&self) -> &Simulation {
+        &self.simulation
+    }
+
+    /// Runs to the end, and closes the folder's files. `watch` is called about once a second or more.
+    pub fn complete(mut self, signals: &Signals, watch: impl FnMut(&Simulation)) -> Outcome {
+        let ending = self.drive(signals, watch).unwrap_or_else(Ending::Failed);
+        self.close(ending, signals)
+    }
+
+    /// A checkpoint comes after the records of a cycle that has a frame, and before those of any other.
+    /// What a stop adds to the folder is then cut off by `resume`, which makes the stop leave no trace.
+    fn drive(&mut self, signals: &Signals, mut watch: impl FnMut(&Simulation)) -> Result<Ending> {
+        let last_cycle = self.simulation.problem().time.max_cycles.unwrap_or(u64::MAX);
+        loop {
+            if std::mem::take(&mut self.is_frame_due) {
+                self.write_frame()?;
+            }
+            watch(&self.simulation);
+            let cycle = self.simulation.cycle();
+            let Some(&frame_time) = self.frame_times.last() else { return Ok(Ending::Finished) };
+            if let Some(signal) = signals.received() {
+                return Ok(Ending::Signal(signal));
+            }
+            if cycle >= last_cycle {
+                return Ok(Ending::CycleLimit);
+            }
+            if self.last_checkpoint.is_none_or(|last| last.elapsed() >= self.checkpoint_interval) {
+                self.write_checkpoint()?;
+            }
+            if self.pace.has_row(cycle) {
+                self.write_row()?;
+                self.write_sample()?;
+            }
+
+            let began = Instant::now();
+            let advanced =
+                self.simulation.advance(frame_time, self.pace.next_pause(cycle).min(last_cycle));
+            let (cycles, seconds) =
+                (self.simulation.cycle() - cycle, began.elapsed().as_secs_f64());
+            self.loop_seconds += seconds;
+            advanced?;
+            self.pace.measure(cycles, seconds);
+            // No cycle is taken towards a time that the clock cannot tell from the present.
+            if self.simulation.time() >= frame_time || cycles == 0 {
+                self.frame_times.pop();
+                self.is_frame_due = true;
+            }
+        }
+    }
+
+    fn write_row(&mut self) -> Result<()> {
+        let (simulation, step) = (&self.simulation, self.simulation.last_step());
+        let row = Progress {
+            time: simulation.time(),
+            cycle: simulation.cycle(),
+            step: step.length,
+            step_reason: step.reason(),
+            step_cell: step.cell(simulation.problem().mesh.cells),
+            totals: simulation.totals(),
+            ledger: *simulation.ledger(),
+        };
+        self.writer.send(move |recorder| recorder.history(&row))
+    }
+
+    fn write_sample(&mut self) -> Result<()> {
+        if !self.sampling.is_due(self.simulation.time()) {
+            return Ok(());
+        }
+        self.writer.wait()?;
+        let snapshot = self.simulation.snapshot()?;
+        self.sampling.restart(snapshot.time);
+        self.writer.send(move |recorder| recorder.sample(&snapshot))
+    }
+
+    fn write_frame(&mut self) -> Result<()> {
+        self.write_row()?;
+        self.writer.wait()?;
+        let snapshot = self.simulation.snapshot()?;
+        self.sampling.restart(snapshot.time);
+        self.writer.send(move |recorder| recorder.frame(&snapshot))
+    }
+
+    fn write_checkpoint(&mut self) -> Result<()> {
+        self.writer.wait()?;
+        let state = self.simulation.save()?;
+        let (origin, loop_seconds, folder) =
+            (self.origin.clone(), self.loop_seconds, self.folder.clone());
+        self.last_checkpoint = Some(Instant::now());
+        self.writer.send(move |recorder| {
+            let cycle = state.progress.cycle;
+            let kept = if recorder.has_frame(cycle) { cycle } else { cycle.saturating_sub(1) };
+            let bookmark = recorder.bookmark(kept)?;
+            Checkpoint { origin, loop_seconds, bookmark, state }.write(&folder)
+        })
+    }
+
+    fn close(mut self, ending: Ending, signals: &Signals) -> Outcome {
+        // One may succeed without the other: the history needs nothing from a lost device.
+        let written = [self.write_checkpoint(), self.write_frame(), self.writer.wait()];
+        let ending = match (ending, written.into_iter().find_map(Result::err)) {
+            (Ending::Failed(first), Some(later)) if first.to_string() != later.to_string() => {
+                Ending::Failed(Error::Failed(format!("{first}\nAfter that: {later}")))
+            }
+            (_, Some(error)) => Ending::Failed(error),
+            (ending, None) => ending,
+        };
+        let crater = self.writer.finish().and_then(|recorder| recorder.crater_summary());
+        let summary = Summary { crater, ..self.summary(&ending) };
+        let mut omissions = Vec::from_iter(summary.write(&self.folder).err());
+
+        let Self { simulation, folder, _claim, .. } = self;
+        drop(simulation);
+        let pictures = signals.impatiently(|| [draw_last_frame(&folder), write_report(&folder)]);
+        let pictures = (pictures.into_iter())
+            .filter_map(|picture| picture.map_err(|error| omissions.push(error)).ok())
+            .collect();
+        let signal = if let Ending::Signal(number) = ending { Some(number) } else { None };
+        Outcome { summary, signal, pictures, omissions }
+    }
+
+    fn summary(&self, ending: &Ending) -> Summary {
+        let (status, message) = match ending {
+            Ending::Finished => (Status::Finished, None),
+            Ending::CycleLimit => (Status::Stopped, Some("time.max_cycles was reached".into())),
+            Ending::Signal(number) => {
+                (Status::Stopped, Some(format!("{} was received", signals::name(*number))))
+            }
+            Ending::Failed(error) => (Status::Failed, Some(error.to_string())),
+        };
+        let (simulation, origin) = (&self.simulation, self.origin.clone());
+        let [mass_error, momentum_error, energy_error] = (simulation.imbalance())
+            .map_or([f64::NAN; 3], |errors| [errors.mass, errors.momentum, errors.energy]);
+        Summary {
+            status,
+            message,
+            time: simulation.time(),
+            cycles: simulation.cycle(),
+            cells: simulation.problem().mesh.cell_count(),
+            backend: origin.backend,
+            adapter: origin.adapter,
+            precision: origin.precision,
+            loop_seconds: self.loop_seconds,
+            mass_error,
+            momentum_error,
+            energy_error,
+            counts: simulation.ledger().counts,
+            crater: None,
+        }
+    }
+}
+
+fn draw_last_frame(run: &Path) -> Result<PathBuf> {
+    let last = folder::frames(run)?.pop();
+    let last = last.ok_or_else(|| Error::Failed("there is no frame to draw".into()))?;
+    plot_last_state(&read_frame(&last)?, run)
+}

@@ -1,0 +1,105 @@
+//! Going on from a folder's checkpoint.
+
+use std::path::Path;
+
+use clap::ValueEnum;
+
+use super::{Claim, Run, claim, physics};
+use crate::device::{Backend, DeviceOptions, Precision, adapter_reports};
+use crate::error::{Error, Result};
+use crate::output::checkpoint::{Checkpoint, NAMES, Origin};
+use crate::output::folder;
+use crate::problem::Problem;
+use crate::simulation::Simulation;
+
+impl Run {
+    /// Goes on with the folder's deck and some overrides. `choose` is given the device that the run
+    /// had, and `note` is told whatever is not as the user may expect. A refusal changes nothing.
+    pub fn resume(
+        folder: &Path,
+        overrides: &[String],
+        choose: impl FnOnce(DeviceOptions) -> DeviceOptions,
+        mut note: impl FnMut(String),
+    ) -> Result<Self> {
+        if !folder.is_dir() || folder::results(folder)?.is_empty() {
+            return Err(Error::Input(format!("{} is not the folder of a run", folder.display())));
+        }
+        let claim = Claim::take(folder)?;
+        let deck = folder.join(folder::DECK);
+        if !NAMES.iter().any(|name| folder.join(name).exists())
+            && deck.is_file()
+            && folder::frames(folder)?.len() <= 1
+        {
+            note("the run ended before its first checkpoint, so it starts again".into());
+            let problem = Problem::load(deck, overrides)?;
+            let simulation = Simulation::new(&problem, &choose(DeviceOptions::default()))?;
+            return Self::open(simulation, folder, claim, None);
+        }
+
+        let (checkpoint, damage) = Checkpoint::read_newest(folder)?;
+        let Checkpoint { origin, loop_seconds, bookmark, state } = checkpoint;
+        if let Some(damage) = &damage {
+            note(format!("{damage}; falling back to the previous checkpoint"));
+        }
+        let mut problem = match deck.is_file() {
+            true => Problem::load(deck, overrides),
+            false => Problem::from_text(&origin.deck, overrides),
+        }?;
+        refuse_changes(&origin, &problem, state.progress.time)?;
+        if problem.time.max_cycles.is_some_and(|limit| limit <= state.progress.cycle)
+            && !overrides.iter().any(|setting| setting.contains("max_cycles"))
+        {
+            note("time.max_cycles has been reached, and is lifted".into());
+            lift_cycle_limit(&mut problem);
+        }
+
+        let simulation = Simulation::restore(&problem, &choose(device_of(&origin)), state)?;
+        if damage.is_some() {
+            // Or the next checkpoint would put the damaged one in the place of the good one.
+            claim::remove(&folder.join(NAMES[0]))?;
+        }
+        Ok(Self { loop_seconds, ..Self::open(simulation, folder, claim, Some(bookmark))? })
+    }
+}
+
+fn refuse_changes(origin: &Origin, problem: &Problem, time: f64) -> Result<()> {
+    let changes = physics::changes(origin, &problem.resolved_deck);
+    if !changes.is_empty() {
+        return Err(Error::Input(format!(
+            "a run cannot go on with other physics:\n  {}\nOnly these may change: {}. \
+             For anything else start a new run, which may begin from a frame of this one.",
+            changes.join("\n  "),
+            physics::FREE.join(", "),
+        )));
+    }
+    if problem.time.end < time {
+        return Err(Error::Input(format!(
+            "time.end is {:e} s, but the run has already reached {time:e} s",
+            problem.time.end
+        )));
+    }
+    Ok(())
+}
+
+fn lift_cycle_limit(problem: &mut Problem) {
+    problem.time.max_cycles = None;
+    if let Ok(mut deck) = problem.resolved_deck.parse::<toml_edit::DocumentMut>() {
+        deck["time"].as_table_like_mut().and_then(|time| time.remove("max_cycles"));
+        problem.resolved_deck = deck.to_string();
+    }
+}
+
+/// On another machine, any GPU stands in for the one that the run had.
+fn device_of(origin: &Origin) -> DeviceOptions {
+    let backend = Backend::from_str(&origin.backend, true).unwrap_or_default();
+    let is_here = |name: &String| {
+        backend == Backend::Gpu
+            && adapter_reports().iter().any(|report| report.description.adapter == *name)
+    };
+    DeviceOptions {
+        backend,
+        precision: Precision::from_str(&origin.precision, true).ok(),
+        adapter: Some(origin.adapter.clone()).filter(is_here),
+        threads: None,
+    }
+}
