@@ -84,11 +84,14 @@ impl Totals {
         self.kinetic_energy + self.internal_energy
     }
 
-    pub fn imbalance(&self, start: &Totals, ledger: &Ledger) -> Imbalance {
+    /// `least_energy` is the specific energy at 0 K: a solid at rest has zero energy, but holds heat.
+    pub fn imbalance(&self, start: &Totals, ledger: &Ledger, least_energy: f64) -> Imbalance {
         let relative = |error: f64, scale: f64| if scale > 0.0 { error.abs() / scale } else { 0.0 };
         let terms = ledger.energy_terms().map(|(_, term)| term);
         let energy_scale = [start, self]
-            .map(|totals| totals.kinetic_energy + totals.internal_energy.abs())
+            .map(|totals| {
+                totals.kinetic_energy + (totals.internal_energy - least_energy * totals.mass).abs()
+            })
             .into_iter()
             .chain(terms.map(f64::abs))
             .fold(0.0, f64::max);

@@ -1,12 +1,28 @@
 // Equations of state.
 
+const EOS_IDEAL: i32 = 0;
+const EOS_MIE_GRUNEISEN: i32 = 1;
+const EOS_TILLOTSON: i32 = 2;
+const EOS_TABLE: i32 = 3;
+
+const MOST_MATERIALS: i32 = 64;
+
+// Each model fills the members that it needs. A uniform buffer aligns structs to 16 bytes.
 struct MaterialRecord {
+    model: i32,
     gamma: real,
     heat_capacity: real,
     ionization: real,
+    // The square of the solid's sound speed.
+    stiffness: real,
+    tension_limit: real,
+    @align(16) mie_gruneisen: MieGruneisenRecord,
+    @align(16) tillotson: TillotsonRecord,
+    @align(16) rows: RowsRecord,
+    @align(16) table: TableRecord,
 }
 
-var<storage, read_write> materials: array<MaterialRecord>;
+var<uniform> materials: array<MaterialRecord, MOST_MATERIALS>;
 
 struct Thermodynamics {
     pressure: real,
@@ -33,7 +49,14 @@ fn ideal_gas(gas: MaterialRecord, density: real, specific_energy: real) -> Therm
 }
 
 fn equation_of_state(material: i32, density: real, specific_energy: real) -> Thermodynamics {
-    return ideal_gas(materials[material], density, specific_energy);
+    let model = materials[material].model;
+    if model == EOS_IDEAL {
+        return ideal_gas(materials[material], density, specific_energy);
+    }
+    if model == EOS_TABLE {
+        return table_state(materials[material].rows, materials[material].table, density, specific_energy);
+    }
+    return shock_state(materials[material], density, specific_energy);
 }
 
 // Looping over the materials gives neighbouring cells the same constants to work with.

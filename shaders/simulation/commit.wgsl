@@ -62,7 +62,8 @@ fn kernel_commit(site: vec2i) {
     sound_speed[at(site)] = state.sound_speed;
     adiabatic_index[at(site)] = state.gamma;
     compression_rate[at(site)] = -divergence(gradient_of(quad, velocities));
-    if state.off_table {
+    // Vacuum is thinner than most tables reach, and no news.
+    if state.off_table & (density > 100.0 * settings.vacuum_density) {
         atomicAdd(&signals.off_table, 1);
     }
     if settings.hydro_enabled != 0 {

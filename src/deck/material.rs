@@ -8,7 +8,7 @@ use crate::constants::{ATOMIC_MASS_UNIT, BOLTZMANN};
 use crate::formula::Dimension;
 use crate::material::{Conductivity, Eos, Material, PRESETS, Preset};
 
-pub const MAX_MATERIALS: usize = 64;
+pub const MAX_MATERIALS: usize = crate::device::code::MOST_MATERIALS as usize;
 
 #[derive(Clone, Copy)]
 struct Model {

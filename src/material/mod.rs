@@ -1,5 +1,7 @@
 //! Equations of state, ionisation and conductivity. Everything is in CGS, with temperatures in kelvin.
 
+#[cfg(test)]
+mod device_tests;
 mod hugoniot;
 mod numerics;
 mod presets;

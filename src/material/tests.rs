@@ -65,13 +65,18 @@ pub fn shock_models(preset: &Preset, tension_limit: f64) -> [Material; 2] {
 
 pub static ALUMINIUM: LazyLock<Material> = LazyLock::new(|| qeos(element(&PRESETS[0])));
 
+pub fn file_of_aluminium() -> Material {
+    static FILE: LazyLock<Material> = LazyLock::new(|| sesame::tests::read(&solid_file()).unwrap());
+    FILE.clone()
+}
+
 /// Every model of every built-in metal, and a table read from a file.
 static SOLIDS: LazyLock<Vec<Material>> = LazyLock::new(|| {
     let mut solids =
         vec![ALUMINIUM.clone(), qeos(Qeos { soft_sphere: None, ..element(&PRESETS[0]) })];
     solids.extend(PRESETS[1..].iter().map(|preset| qeos(element(preset))));
     solids.extend(PRESETS.iter().flat_map(|preset| shock_models(preset, 0.0)));
-    solids.push(sesame::tests::read(&solid_file()).unwrap());
+    solids.push(file_of_aluminium());
     solids
 });
 

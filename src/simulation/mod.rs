@@ -238,6 +238,10 @@ impl Simulation {
     }
 
     pub(crate) fn imbalance(&self) -> Result<Imbalance> {
-        Ok(self.totals.imbalance(&self.progress.starting_totals, &self.progress.ledger))
+        Ok(self.totals.imbalance(
+            &self.progress.starting_totals,
+            &self.progress.ledger,
+            settings::least_energy(&self.problem),
+        ))
     }
 }

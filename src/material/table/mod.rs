@@ -27,7 +27,7 @@ pub struct Table {
     pub(super) temperature: Vec<f64>,
     pub(super) heat_capacity: Vec<f64>,
     pub(super) ionization: Vec<f64>,
-    /// The range of the data. Outside it the table holds a continuation.
+    /// The range of the data, with a margin for rounding. Outside it the table holds a continuation.
     pub(super) temperatures: [f64; 2],
     /// Whether the reference state is condensed matter at zero pressure.
     pub(super) solid: bool,
@@ -40,6 +40,14 @@ impl Table {
 
     pub(super) fn greatest_thermal_energy(&self) -> f64 {
         self.thermal_energy(self.columns - 1)
+    }
+
+    /// (∂P/∂e) / ρ, from a point towards the next hotter one.
+    pub(super) fn gruneisen(&self, at: usize) -> f64 {
+        let (row, column) = (at / self.columns, (at % self.columns).min(self.columns - 2));
+        let pressures = &self.pressure[row * self.columns + column..];
+        let width = self.thermal_energy(column + 1) - self.thermal_energy(column);
+        (pressures[1] - pressures[0]) / (width * self.rows.densities[row])
     }
 
     fn on_column(&self, values: &[f64], row: Place, column: usize) -> f64 {
@@ -78,8 +86,7 @@ impl Table {
         let [coldest, hottest] = self.temperatures;
         density != self.rows.clamp(density)
             || !(-self.energy_unit..=self.greatest_thermal_energy()).contains(&thermal)
-            || !(coldest * 0.999..=hottest * 1.001)
-                .contains(&self.state(density, energy).temperature)
+            || !(coldest..=hottest).contains(&self.state(density, energy).temperature)
     }
 
     /// The greatest energy at which a rising quantity is no more than `target`.

@@ -76,7 +76,8 @@ impl Table {
     /// `isochore` gives a row's states, at the same rising temperatures for every row.
     pub fn resample(rows: Rows, isochore: impl Fn(usize) -> Vec<Sample> + Sync) -> Result<Self> {
         let samples = isochore(rows.reference);
-        let temperatures = [samples[0].temperature, samples[samples.len() - 1].temperature];
+        let temperatures =
+            [0.999 * samples[0].temperature, 1.001 * samples[samples.len() - 1].temperature];
         let isochores = rows
             .densities
             .par_iter()
