@@ -70,7 +70,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
 }
 
 fn recipe(row: &Row) -> String {
-    let overrides: String = row.overrides.iter().map(|one| format!(" --set {one}")).collect();
+    let overrides: String = row.overrides.iter().map(|one| format!(" --set '{one}'")).collect();
     format!("{:26} {}{overrides}\n", row.name, row.deck)
 }
 
