@@ -52,6 +52,5 @@ fn axisymmetric_viscosity(planar: Corners, quad: Quad, velocities: Corners, hoop
     let axial = velocities.y - velocities.y.x;
     let heating = heating_by(forces, Corners(velocities.x, axial), quad.radius);
     let intended = heating_by(planar, Corners(velocities.x - velocities.x.x, axial), vec4r(0.25 * total(quad.radius)));
-    // A corner on the axis does no work, and keeps its force.
-    return scaled(forces, select(vec4r(1.0), vec4r(unit_range(32.0 * heating / max(intended, TINY))), quad.radius > vec4r()));
+    return scaled(forces, vec4r(unit_range(256.0 * heating / max(intended, TINY))));
 }

@@ -93,8 +93,8 @@ fn tensor_coefficient(quad: Quad, gradient: Gradient, gas: Gas) -> TensorCoeffic
     let metric = metric_of(quad);
     let width = squeezed_width(metric, symmetric_part(gradient));
     let rate = max(-divergence(gradient), ZERO);
-    // Fades out where the flow mostly shears or turns, so that it starts from nothing.
-    let share = min(2.0 * rate / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY), ONE);
+    // Fades out where the flow mostly shears or turns. Were it linear in the rate, shear would feed sound waves.
+    let share = square(unit_range(2.5 * rate / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY) - 0.25));
 
     let elongation = length(metric.shear);
     let shortest = min(width, MOST_VISCOUS_WIDTHS * area_of(quad) / sqrt(metric.mean + elongation));

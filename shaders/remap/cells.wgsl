@@ -78,9 +78,11 @@ fn corner_inflow(inflow: vec4r, radius: vec4r) -> vec4r {
     return first_half + previous(through_edge - first_half);
 }
 
-// The fluxes without circulation that give each corner its gain.
-fn fluxes_between_corners(gain: vec4r) -> vec4r {
-    return 0.375 * (next(gain) - gain) + 0.125 * (opposite(gain) - previous(gain));
+// The fluxes that give each corner its gain and, once divided by the radius, do not circulate.
+fn fluxes_between_corners(gain: vec4r, radius: vec4r) -> vec4r {
+    let fluxes = 0.375 * (next(gain) - gain) + 0.125 * (opposite(gain) - previous(gain));
+    let weights = 1.0 / (radius + next(radius) + 0.5 * total(radius));
+    return fluxes - dot(fluxes, weights) / total(weights);
 }
 
 // The kinetic energy counted with the inertia, less that counted with the true corner masses.
@@ -131,7 +133,7 @@ fn kernel_remap_cells(cell: vec2i) {
             new_inertia = relaxed_shares(inertia_shares(cell), area_weighted_volumes(before), area_weighted_volumes(after), kept);
         }
         let gain = total(inflow) * new_shares + mass[at(cell)] * (new_shares - shares);
-        inner = fluxes_between_corners(gain - corner_inflow(inflow, before.radius));
+        inner = fluxes_between_corners(gain - corner_inflow(inflow, before.radius), before.radius);
         tally_outflow(cell, inflow, before.radius);
         for (var corner = 0; corner < 4; corner++) {
             corner_share[in_plane(cell, corner)] = new_shares[corner];

@@ -4,12 +4,12 @@
 var<storage, read_write> fraction: array<real>;
 var<storage, read_write> new_fraction: array<real>;
 
-// The monotonised central slope (van Leer 1977), taken towards `cell + way`.
+// Taken towards `cell + way`.
 fn fraction_slope(cell: vec2i, way: vec2i, region: i32) -> real {
     let own = fraction[in_plane(cell, region)];
     let ahead = fraction[in_plane(cell + way, region)] - own;
     let behind = own - fraction[in_plane(cell - way, region)];
-    return select(ZERO, minmod(0.5 * (ahead + behind), 2.0 * minmod(ahead, behind)), is_cell(cell + way) & is_cell(cell - way));
+    return select(ZERO, monotonised_slope(behind, ahead), is_cell(cell + way) & is_cell(cell - way));
 }
 
 // The less of its mass a donor keeps, the flatter its profile, which keeps the fraction within bounds.

@@ -67,6 +67,11 @@ struct Surroundings {
     retention: real,
 }
 
+// At the end of a mesh line one of the differences is zero.
+fn velocity_slope(behind: vec2r, ahead: vec2r, at_end: bool) -> vec2r {
+    return select(vec2r(monotonised_slope(behind.x, ahead.x), monotonised_slope(behind.y, ahead.y)), behind + ahead, at_end);
+}
+
 fn surroundings_of(node: vec2i) -> Surroundings {
     let own = trial_velocity_of(node);
     var around = Surroundings(own, own, own, vec2r(), vec2r(), 0.0);
@@ -76,9 +81,9 @@ fn surroundings_of(node: vec2i) -> Surroundings {
         around.low = min(around.low, ring[way]);
         around.high = max(around.high, ring[way]);
     }
-    let per_step = select(vec2r(0.5), vec2r(1.0), (node == vec2i(0)) | (node == grid.cells));
-    around.per_i = (ring[0] - ring[4]) * per_step.x;
-    around.per_j = (ring[2] - ring[6]) * per_step.y;
+    let at_end = (node == vec2i(0)) | (node == grid.cells);
+    around.per_i = velocity_slope(own - ring[4], ring[0] - own, at_end.x);
+    around.per_j = velocity_slope(own - ring[6], ring[2] - own, at_end.y);
     let inflow = node_inflow(node);
     let stays = max(true_node_mass[at(node)] - total(max(inflow, vec4r())), ZERO);
     around.retention = stays / max(total(max(-inflow, vec4r())), 1e-6 * stays + TINY);

@@ -9,6 +9,9 @@ var<storage, read_write> slope: array<real>;
 const DENSITY: i32 = 0;
 const ENERGY: i32 = 1;
 
+// A field is level along one mesh index if it varies this many times more along the other.
+const LEVEL_CONTRAST = 4096.0;
+
 struct Bounds {
     low: real,
     high: real,
@@ -50,6 +53,11 @@ fn minmod(a: real, b: real) -> real {
     return clamp(a, min(b, ZERO), max(b, ZERO));
 }
 
+// The central slope, cut so that it makes no new extremum along its line (van Leer 1977).
+fn monotonised_slope(behind: real, ahead: real) -> real {
+    return minmod(0.5 * (behind + ahead), 2.0 * minmod(behind, ahead));
+}
+
 // The extremes of the nine cells around. A steady trend is continued over a boundary, which keeps linear fields exact there.
 fn local_bounds(cell: vec2i, quantity: i32) -> Bounds {
     let own = mean_of(cell, quantity);
@@ -86,24 +94,35 @@ fn kernel_measure_cells(cell: vec2i) {
     cell_density[at(cell)] = mass[at(cell)] * per_volume;
 }
 
-// Weights that turn the differences to the four neighbours into a least-squares gradient.
-fn gradient_weights(cell: vec2i, medians: Medians) -> Corners {
-    // The fit is made in cell widths, so that it does not mind a thin cell.
-    var offsets: Corners;
+// From the centroid of the neighbour behind to that of the one ahead, along each mesh index; one-sided at a boundary.
+fn centroid_lines(cell: vec2i) -> Medians {
+    var offsets: array<vec2r, 4>;
     for (var way = 0; way < 4; way++) {
         let other = cell + AROUND[way];
         let apart = span(trial_position_of(cell), trial_position_of(other)) + centroid_of(other) - centroid_of(cell);
-        let widths = select(vec2r(), in_cell_widths(medians, apart), is_alike(cell, other));
-        offsets.x[way] = widths.x;
-        offsets.y[way] = widths.y;
+        offsets[way] = select(vec2r(), apart, is_alike(cell, other));
     }
-    // A mesh one cell thick has no gradient across it.
-    let lonely = vec2r(real(all(offsets.x.xz == vec2r())), real(all(offsets.y.yw == vec2r())));
-    let normal = vec3(dot(offsets.x, offsets.x) + lonely.x, dot(offsets.x, offsets.y), dot(offsets.y, offsets.y) + lonely.y);
-    let scale = 1.0 / max((normal.x * normal.z - normal.y * normal.y) * cross2(medians.along_i, medians.along_j), TINY);
-    let per_i = (normal.z * offsets.x - normal.y * offsets.y) * scale;
-    let per_j = (normal.x * offsets.y - normal.y * offsets.x) * scale;
-    return Corners(per_i * medians.along_j.y - per_j * medians.along_i.y, per_j * medians.along_i.x - per_i * medians.along_j.x);
+    return Medians(offsets[0] - offsets[2], offsets[1] - offsets[3]);
+}
+
+// The gradient that has the field's differences along both lines, which is exact for a linear field.
+fn central_gradient(cell: vec2i, quantity: i32, lines: Medians, medians: Medians) -> vec2r {
+    let own = mean_of(cell, quantity);
+    var steps: vec4r;
+    var variation = vec2r();
+    for (var way = 0; way < 4; way++) {
+        let other = cell + AROUND[way];
+        let behind = cell - 2 * AROUND[way];
+        steps[way] = select(ZERO, mean_of(other, quantity) - own, is_alike(cell, other));
+        variation[way % 2] += abs(select(select(ZERO, mean_of(behind, quantity) - own, is_alike(cell, behind)), steps[way], is_alike(cell, other)));
+    }
+    // A field that is constant along a curved mesh line is level along the cell's own median, not along the chord.
+    let level = clamp(2.0 - LEVEL_CONTRAST * variation / max(variation.yx, vec2r(TINY)), vec2r(0.0), vec2r(1.0));
+    let along_i = lines.along_i + level.x * (medians.along_i - lines.along_i);
+    let along_j = lines.along_j + level.y * (medians.along_j - lines.along_j);
+    let rises = steps.xy - steps.zw;
+    let area = max(cross2(along_i, along_j), 1e-3 * cross2(medians.along_i, medians.along_j));
+    return (rises.x * clockwise(along_j) - rises.y * clockwise(along_i)) * (1.0 / area);
 }
 
 // The share of a slope that keeps every vertex within bounds (Barth and Jespersen 1989).
@@ -124,19 +143,13 @@ fn kernel_reconstruct(cell: vec2i) {
         return;
     }
     let quad = trial_quad(cell);
-    let weights = gradient_weights(cell, medians_of(quad));
+    let lines = centroid_lines(cell);
     let vertices = Corners(quad.x - centroid_of(cell).x, quad.y - centroid_of(cell).y);
     for (var quantity = DENSITY; quantity <= ENERGY; quantity++) {
-        let own = mean_of(cell, quantity);
-        var differences: vec4r;
-        for (var way = 0; way < 4; way++) {
-            differences[way] = mean_of(cell + AROUND[way], quantity) - own;
-        }
-        var gradient = vec2r(dot(weights.x, differences), dot(weights.y, differences));
-        if settings.flux_corrected == 0 {
-            gradient *= barth_jespersen(gradient.x * vertices.x + gradient.y * vertices.y, own, local_bounds(cell, quantity));
-        }
-        slope[in_plane(cell, 2 * quantity)] = gradient.x;
-        slope[in_plane(cell, 2 * quantity + 1)] = gradient.y;
+        let gradient = central_gradient(cell, quantity, lines, medians_of(quad));
+        let rises = gradient.x * vertices.x + gradient.y * vertices.y;
+        let share = barth_jespersen(rises, mean_of(cell, quantity), local_bounds(cell, quantity));
+        slope[in_plane(cell, 2 * quantity)] = share * gradient.x;
+        slope[in_plane(cell, 2 * quantity + 1)] = share * gradient.y;
     }
 }
