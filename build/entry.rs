@@ -37,7 +37,9 @@ fn items(source: &str) -> Vec<Item> {
 }
 
 fn entry_point(library: &Library, kernel: &Kernel) -> String {
-    let (mut before, mut after) = (String::new(), String::new());
+    // A single kernel may write the clock, and a barrier must not follow a branch on what is written.
+    let gate = if kernel.single { "" } else { "    if !is_gate_open() { return; }\n" };
+    let (mut before, mut after) = (gate.to_owned(), String::new());
     for (slot, global) in library.reductions_of(kernel) {
         let name = library.name(global);
         let kind = if library.is_sum(global) { "sum" } else { "least" };
@@ -52,7 +54,7 @@ fn entry_point(library: &Library, kernel: &Kernel) -> String {
         }
     }
     let call = match kernel.single {
-        true => format!("if lane == 0u {{ kernel_{}(); }}", kernel.name),
+        true => format!("if lane == 0u && is_gate_open() {{ kernel_{}(); }}", kernel.name),
         false => format!(
             "if all(vec2i(id.xy) < launch.size) {{ kernel_{}(vec2i(id.xy)); }}",
             kernel.name

@@ -143,6 +143,7 @@ impl Library {
         let reduces = !self.reductions_of(kernel).is_empty();
         let binding = |global| match self.name(global) {
             "launch" => Some((global, false)),
+            "clock" => Some((global, self.writes(kernel, global))),
             "partials" => reduces.then_some((global, true)),
             _ => self
                 .uses(kernel, global)

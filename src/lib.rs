@@ -13,6 +13,8 @@ mod error;
 
 mod formula;
 
+mod heat;
+
 mod ledger;
 
 mod material;

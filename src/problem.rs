@@ -19,6 +19,8 @@ pub struct Problem {
     /// In the order of [`Side`].
     pub(crate) boundaries: [Boundary; 4],
     pub(crate) heat_boundaries: [HeatBoundary; 4],
+    /// The error in temperature, relative to its mean, that one step's conduction solve may leave.
+    pub(crate) heat_tolerance: f64,
     pub(crate) hydro: Hydro,
     pub(crate) ale: Ale,
     pub(crate) time: Time,

@@ -13,7 +13,11 @@ struct Launch {
     argument: i32,
     // The length of each reduction's row of partials.
     workgroups: i32,
+    // The state that the clock must be in for the kernel to run, or ANY_STATE.
+    gate: i32,
 }
+
+const ANY_STATE: i32 = -1;
 
 // A value to be minimised, and a tag that says where it came from. The lower tag wins a tie.
 struct Ranked {
@@ -25,6 +29,10 @@ const UNRANKED = Ranked(HUGE, 0x7fffffff);
 
 var<uniform> launch: Launch;
 var<storage, read_write> partials: array<Ranked>;
+
+fn is_gate_open() -> bool {
+    return launch.gate == ANY_STATE || launch.gate == clock.state;
+}
 
 var<workgroup> lane_values: array<Ranked, LANES>;
 var<workgroup> branch_values: array<Ranked, BRANCHES>;
@@ -73,10 +81,11 @@ fn deposit(slot: i32, group: i32, lane: u32, own: Ranked, summing: bool) {
     }
 }
 
-// Joins a reduction's partials, and empties them.
+// Joins a reduction's partials, and empties them. Behind a shut gate they are left as they are.
 fn collect(slot: i32, lane: u32, empty: Ranked, summing: bool) -> Ranked {
     var own = empty;
-    for (var group = i32(lane); group < launch.workgroups; group += LANES) {
+    let groups = select(0, launch.workgroups, is_gate_open());
+    for (var group = i32(lane); group < groups; group += LANES) {
         let index = slot * launch.workgroups + group;
         own = joined(own, partials[index], summing);
         partials[index] = empty;

@@ -33,6 +33,7 @@ const STEP_GROWTH: real = 1.2;
 const FIRST_STEP: real = 0.1;
 
 struct Clock {
+    // First, where the CPU back end looks for it.
     state: i32,
     cycle: i32,
     last_cycle: i32,
@@ -83,6 +84,8 @@ struct Entry {
     source_energy: real,
     floor_energy: real,
     remap_energy: real,
+    conducted_energy: real,
+    conduction_iterations: i32,
 }
 
 var<storage, read_write> clock: Clock;
@@ -99,6 +102,8 @@ var<private> sum_gravity_energy: real;
 var<private> sum_source_energy: real;
 var<private> sum_floor_energy: real;
 var<private> sum_remap_energy: real;
+var<private> sum_conducted_energy: real;
+var<private> sum_conduction_iterations: real;
 
 fn is_halted() -> bool {
     return clock.state != RUNNING;
@@ -184,6 +189,8 @@ fn write_entry() {
     entry.source_energy = sum_source_energy;
     entry.floor_energy = sum_floor_energy;
     entry.remap_energy = sum_remap_energy;
+    entry.conducted_energy = sum_conducted_energy;
+    entry.conduction_iterations = i32(sum_conduction_iterations);
     journal[clock.entries] = entry;
     clock.entries += 1;
 }

@@ -51,6 +51,16 @@ fn gravity(hydro: &Section, geometry: Option<Geometry>) -> Option<[f64; 2]> {
     Some(gravity)
 }
 
+/// Beside moving matter's own errors, a loose solve does no harm.
+pub fn heat_tolerance(deck: &Section, conducts: bool, moves: bool) -> f64 {
+    let default = if moves { 1e-5 } else { 1e-10 };
+    if !deck.optional("conduction").is_given() && !conducts {
+        return default;
+    }
+    let range = Range::POSITIVE.at_most(0.1);
+    deck.section("conduction").quantity_or("tolerance", Dimension::NUMBER, range, default)
+}
+
 pub fn ale(deck: &Section) -> Ale {
     let (ale, default) = (deck.section("ale"), Ale::default());
     let number = |key, range, default| ale.quantity_or(key, Dimension::NUMBER, range, default);

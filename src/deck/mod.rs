@@ -131,6 +131,7 @@ impl Context {
         let boundaries = boundary::boundaries(&deck, sides, mesh.as_ref());
         let heat_boundaries = boundary::heat_boundaries(&deck, sides, mesh.as_ref(), conducts);
         let hydro = controls::hydro(&deck, geometry);
+        let heat_tolerance = controls::heat_tolerance(&deck, conducts, hydro.enabled);
         let ale = controls::ale(&deck);
         let time = controls::time(&deck);
         let output = controls::output(&deck, time.as_ref().map(|time| time.end), mesh.as_ref());
@@ -148,6 +149,7 @@ impl Context {
             start,
             boundaries: boundaries?,
             heat_boundaries: heat_boundaries?,
+            heat_tolerance,
             hydro,
             ale,
             time: time?,

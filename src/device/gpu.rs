@@ -141,7 +141,7 @@ impl Gpu {
 
     /// Makes what a dispatch needs, the first time that it is seen.
     fn prepare(&mut self, dispatch: Dispatch) -> Result<()> {
-        let Dispatch { kernel, size, argument, .. } = dispatch;
+        let Dispatch { kernel, size, argument, gate, .. } = dispatch;
         if self.bind_groups.contains_key(&dispatch) {
             return Ok(());
         }
@@ -149,7 +149,7 @@ impl Gpu {
             self.pipelines.insert(kernel, self.compile(kernel));
             self.check()?;
         }
-        let launch = to_scalars(&[Launch { size, argument, workgroups: self.workgroups }]);
+        let launch = to_scalars(&[Launch { size, argument, workgroups: self.workgroups, gate }]);
         let launch = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: Some("launch"),
             contents: &Field::Launch.layout(self.precision).encode(self.precision, &launch),

@@ -23,11 +23,13 @@ pub struct Dispatch {
     pub argument: i32,
     /// Whether each field `x` changes places with its `next_x`, for a kernel that is run on its own output.
     pub flipped: bool,
+    /// The state that the device's clock must be in for the kernel to run, or `ANY_STATE`.
+    pub gate: i32,
 }
 
 impl Kernel {
     pub fn over(self, size: [i32; 2]) -> Dispatch {
-        Dispatch { kernel: self, size, argument: 0, flipped: false }
+        Dispatch { kernel: self, size, argument: 0, flipped: false, gate: code::ANY_STATE }
     }
 
     pub fn once(self) -> Dispatch {
@@ -42,6 +44,10 @@ impl Dispatch {
 
     pub fn flipped(self) -> Self {
         Self { flipped: true, ..self }
+    }
+
+    pub fn when(self, state: i32) -> Self {
+        Self { gate: state, ..self }
     }
 
     /// The buffer behind one of the kernel's names.

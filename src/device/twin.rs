@@ -73,6 +73,10 @@ pub(super) struct Twins {
 impl Twins {
     fn compare(&mut self, dispatch: Dispatch) -> Result<()> {
         let (kernel, precision) = (dispatch.kernel, self.precision);
+        if self.cpu.skips(dispatch) {
+            // A GPU that did not skip it too would show in a later comparison.
+            return self.gpu.run(&[dispatch]);
+        }
         self.cpu.run(&[dispatch])?;
         self.gpu.run(&[dispatch])?;
         let written: Vec<_> = kernel

@@ -6,6 +6,7 @@ use super::step::{Step, Ticks};
 use crate::device::code::{COLLAPSED, FAULTED, RUNNING};
 use crate::device::{Dispatch, Entry, Field, Holdings, Kernel, from_scalars};
 use crate::error::{Error, Result};
+use crate::heat;
 use crate::ledger::Totals;
 use crate::mesh::Geometry;
 
@@ -42,9 +43,7 @@ impl Simulation {
                 .min((1.1 * expected + 2.0).min(LONGEST_BATCH as f64) as u64);
             self.clock.stop = stop;
             self.clock.last_cycle = self.clock.cycle.saturating_add(cycles as i32);
-            self.exchange(
-                &[vec![Kernel::StartBatch.once()], self.cycle.repeat(cycles as usize)].concat(),
-            )?;
+            self.run_batch(cycles)?;
             match self.clock.state {
                 FAULTED => self.recover()?,
                 COLLAPSED => return Err(self.collapse_report()),
@@ -54,6 +53,20 @@ impl Simulation {
                 _ => {}
             }
         }
+        Ok(())
+    }
+
+    /// Records enough for these cycles, if their solves are as long as the last ones.
+    fn run_batch(&mut self, cycles: u64) -> Result<()> {
+        let recorded = (cycles as f64 * self.recordings).min(LONGEST_BATCH as f64) as usize;
+        let (cycle, iterations) = (self.cycle(), self.ledger().counts.conduction_iterations);
+        let start = Kernel::StartBatch.once().when(RUNNING);
+        self.exchange(&[vec![start], self.cycle.repeat(recorded)].concat())?;
+        let iterations = self.ledger().counts.conduction_iterations - iterations;
+        self.recordings = match self.cycle() - cycle {
+            0 => (2.0 * self.recordings).min(LONGEST_BATCH as f64),
+            taken => heat::recordings(iterations as f64 / taken as f64),
+        };
         Ok(())
     }
 
@@ -68,7 +81,10 @@ impl Simulation {
 
     /// Sends the clock, runs the kernels, and waits once for the clock, the journal and the totals.
     pub(super) fn exchange(&mut self, dispatches: &[Dispatch]) -> Result<()> {
-        (self.clock.state, self.clock.entries) = (RUNNING, 0);
+        if !heat::is_solving(self.clock.state) {
+            self.clock.state = RUNNING;
+        }
+        self.clock.entries = 0;
         self.device.put(Field::Clock, &[self.clock])?;
         self.device.run(dispatches)?;
         self.device.run(&[
@@ -125,11 +141,13 @@ impl Simulation {
             (&mut ledger.energy_from_sources, entry.source_energy),
             (&mut ledger.energy_from_floors, entry.floor_energy),
             (&mut ledger.energy_from_remap, entry.remap_energy),
+            (&mut ledger.energy_from_conduction, entry.conducted_energy),
         ] {
             *term += energy * scales.energy();
         }
         ledger.counts.floors += entry.floors as u64;
         ledger.counts.unrepaired += entry.unrepaired as u64;
+        ledger.counts.conduction_iterations += entry.conduction_iterations as u64;
         ledger.counts.off_table += entry.off_table as u64;
     }
 }

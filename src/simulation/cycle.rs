@@ -1,7 +1,8 @@
 //! The cycle, written once for both back ends as a list of kernels.
 
-use crate::device::code::{NO_TIME, ON_REQUEST};
+use crate::device::code::{ANY_STATE, NO_TIME, ON_REQUEST, RUNNING};
 use crate::device::{Dispatch, Kernel};
+use crate::heat;
 use crate::problem::{Ale, Boundary, Problem, Remap, Rezone};
 
 /// The most that one pass of the remap moves a node, in cell widths (`MOST_SWEEP` of the shaders).
@@ -36,11 +37,16 @@ impl<'a> Cycle<'a> {
         } else {
             cycle.on_nodes(Kernel::HoldStill);
         }
+        if heat::conducts(problem) {
+            cycle.dispatches.extend(heat::dispatches(problem));
+        }
         if problem.hydro.enabled && problem.ale.rezone != Rezone::None {
             cycle.rezone();
             (1..=remap_passes(&problem.ale).0).for_each(|pass| cycle.remap(pass));
         }
-        cycle.commit(0)
+        // A solve that runs on into the next recorded cycle must find the other stages' sums as it left them.
+        let gated = |own: Dispatch| if own.gate == ANY_STATE { own.when(RUNNING) } else { own };
+        cycle.commit(0).into_iter().map(gated).collect()
     }
 
     /// Moves the mesh towards a goal that the host has set, in no time. With no passes it only surveys the state.

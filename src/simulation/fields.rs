@@ -96,6 +96,7 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
             (NewFraction, regions),
         ]);
     }
+    planes.extend(crate::heat::planes_needed(problem));
     planes
 }
 

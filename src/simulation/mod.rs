@@ -21,6 +21,7 @@ use crate::device::{
     Clock, Description, Device, DeviceOptions, Dispatch, Field, Kernel, Ranked, TwinReport,
 };
 use crate::error::{Error, Result};
+use crate::heat;
 use crate::ledger::{Imbalance, Ledger, Totals};
 use crate::material::Material;
 use crate::mesh::Mesh;
@@ -45,6 +46,8 @@ pub struct Simulation {
     clock: Clock,
     progress: Progress,
     totals: Totals,
+    /// Recorded cycles for each real one, of late. It sizes batches, and changes no result.
+    recordings: f64,
 }
 
 /// Every kernel's sites fit in this.
@@ -56,6 +59,7 @@ fn max_step(problem: &Problem) -> f64 {
     let is_driven = problem.hydro.energy_source.is_some()
         || problem.hydro.gravity != [0.0; 2]
         || !problem.hydro.enabled
+        || heat::has_open_side(problem)
         || problem
             .boundaries
             .iter()
@@ -98,6 +102,7 @@ impl Simulation {
         lattice.allocate(&mut device, problem)?;
         settings::upload(&mut device, problem, &scales)?;
         Material::upload_all(&problem.materials, &mut device, &scales)?;
+        heat::upload(&mut device, problem, &scales)?;
         device.reserve(Field::Journal, batch::LONGEST_BATCH)?;
 
         let numbers: Vec<_> =
@@ -118,6 +123,7 @@ impl Simulation {
             clock: Clock::default(),
             progress: Progress::default(),
             totals: Totals::default(),
+            recordings: 1.0,
         };
         simulation.load(saved)?;
         Ok(simulation)

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::device::Precision;
 use crate::mesh::{Geometry, Mesh, Point};
-use crate::problem::{Boundary, Problem};
+use crate::problem::{Boundary, HeatBoundary, Problem};
 
 pub fn power_of_two(value: f64) -> f64 {
     2.0_f64.powi(value.log2().round() as i32)
@@ -49,6 +49,20 @@ impl Scales {
                 _ => 0.0,
             };
             speed = speed.max(if driven.is_finite() { driven } else { 0.0 });
+        }
+        // A side that heats cold matter sets the scale of its energy.
+        for (side, boundary) in problem.heat_boundaries.iter().enumerate() {
+            let energy = |point, time| match boundary {
+                HeatBoundary::Temperature(given) => heat_capacity * given.at(point, time),
+                HeatBoundary::Flux(flux) => {
+                    flux.at(point, time) * problem.time.end / (density * mesh.cells[side / 2] as f64 * length)
+                }
+                HeatBoundary::Insulated => 0.0,
+            };
+            for point in mesh.side_positions(side) {
+                let energies = [0.0, 0.5, 1.0].map(|share| energy(point, share * problem.time.end));
+                speed = energies.map(f64::sqrt).into_iter().filter(|own| own.is_finite()).fold(speed, f64::max);
+            }
         }
         // Matter that starts all but still must at least cross a fraction of a cell to be of interest.
         let speed = power_of_two(speed.max(length / problem.time.end / 1024.0));

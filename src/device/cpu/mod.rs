@@ -6,6 +6,7 @@ mod memory;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
+use super::code::ANY_STATE;
 use super::{
     Backend, Description, Dispatch, Engine, Field, Launch, Precision, REDUCTIONS, Ranked,
     to_scalars,
@@ -90,6 +91,11 @@ impl Cpu {
         })
     }
 
+    /// Whether a dispatch would find its gate shut.
+    pub fn skips(&mut self, dispatch: Dispatch) -> bool {
+        self.state.skips(dispatch)
+    }
+
     pub fn description(&self) -> Description {
         let threads = self.pool.current_num_threads();
         let level = format!("{:?}", self.state.level);
@@ -108,13 +114,21 @@ impl State {
         &mut self.buffers[self.owners[field as usize] as usize]
     }
 
+    /// The state is the clock's first member.
+    fn skips(&mut self, Dispatch { gate, .. }: Dispatch) -> bool {
+        gate != ANY_STATE && self.buffer(Field::Clock).bytes()[..4] != gate.to_ne_bytes()
+    }
+
     fn joined(&self, slot: usize) -> Ranked {
         Ranked::join(slot, self.partials.iter().map(|row| row[slot]))
     }
 
     fn run(&mut self, dispatch: Dispatch) {
-        let Dispatch { kernel, size: [columns, rows], argument, .. } = dispatch;
-        let launch = to_scalars(&[Launch { size: dispatch.size, argument, workgroups: 0 }]);
+        if self.skips(dispatch) {
+            return;
+        }
+        let Dispatch { kernel, size: [columns, rows], argument, gate, .. } = dispatch;
+        let launch = to_scalars(&[Launch { size: dispatch.size, argument, workgroups: 0, gate }]);
         let launch = Field::Launch.layout(self.precision).encode(self.precision, &launch);
         self.buffer(Field::Launch).bytes().copy_from_slice(&launch);
 

@@ -1,0 +1,133 @@
+// Conductivity: a power law, or Spitzer and Härm (1953) with a flux limit.
+
+const CONDUCTS_NOT: i32 = 0;
+const CONDUCTS_POWER: i32 = 1;
+const CONDUCTS_SPITZER: i32 = 2;
+
+// Gas within this factor of the vacuum's density is vacuum that a shock has compressed.
+const VACUUM_MARGIN: real = 100.0;
+// Keeps the flux limit from shutting heat out of cold vapour, which that heat would ionise.
+const LEAST_IONIZATION: real = 0.1;
+// Far past any conductance that changes a result, and far from overflow.
+const MOST_CONDUCTANCE: real = 1e20;
+
+struct Conductor {
+    law: i32,
+    // Its logarithm in a power law, whose scaled coefficient need not fit a real.
+    coefficient: real,
+    density_exponent: real,
+    temperature_exponent: real,
+    // The Coulomb logarithm at unit temperature and unit ρZ.
+    coulomb_logarithm: real,
+    // The limit on the flux at unit temperature and unit ρZ; zero for none.
+    streaming: real,
+    least: real,
+}
+
+var<storage, read_write> conductors: array<Conductor>;
+
+// The parts of the conductivity and of the flux limit that a cell's edges share.
+fn conductivity_factors(conductor: Conductor, density: real, temperature: real, ionization: real) -> vec2r {
+    if conductor.law == CONDUCTS_SPITZER {
+        let electrons = density * max(ionization, LEAST_IONIZATION);
+        let logarithm = conductor.coulomb_logarithm + real_log(max(temperature / sqrt(electrons), TINY));
+        return vec2r(conductor.coefficient / ((ionization + 3.3) * max(logarithm, real(2.0))), conductor.streaming * electrons);
+    }
+    var factor = conductor.coefficient;
+    if conductor.density_exponent != 0.0 {
+        factor += conductor.density_exponent * real_log(density);
+    }
+    return vec2r(factor, 0.0);
+}
+
+fn power_law(factor: real, exponent: real, temperatures: vec4r) -> vec4r {
+    let most = real(80.0);
+    if exponent == 0.0 {
+        return vec4r(real_exp(min(factor, most)));
+    }
+    var conductivities: vec4r;
+    for (var edge = 0; edge < 4; edge++) {
+        conductivities[edge] = real_exp(min(factor + exponent * real_log(max(temperatures[edge], TINY)), most));
+    }
+    return conductivities;
+}
+
+// The size of the gradient at each edge, from the temperatures there less the cell's.
+fn edge_gradients(quad: Quad, rises: vec4r) -> vec4r {
+    let normals = edge_normals(quad);
+    let lengths = max(normals.x * normals.x + normals.y * normals.y, vec4r(TINY));
+    let along = dot(normals.y, rises) * normals.x - dot(normals.x, rises) * normals.y;
+    return sqrt(4.0 * rises * rises * lengths + along * along / lengths) * (1.0 / area_of(quad));
+}
+
+// A cell's own conductivity at its edges' temperatures, which lets a front enter cold matter.
+fn edge_conductivities(conductor: Conductor, cell: vec2i, quad: Quad, temperatures: vec4r) -> vec4r {
+    let factor = thermal_of(cell, CONDUCTIVITY_FACTOR);
+    if conductor.law == CONDUCTS_POWER {
+        return power_law(factor, conductor.temperature_exponent, temperatures);
+    }
+    let three_halves = temperatures * sqrt(temperatures);
+    let classical = factor * temperatures * three_halves;
+    if conductor.streaming == 0.0 {
+        return max(classical, vec4r(conductor.least));
+    }
+    let gradients = edge_gradients(quad, temperatures - thermal_of(cell, GUESSED_TEMPERATURE));
+    let saturation = factor / thermal_of(cell, STREAMING_FACTOR) * temperatures * gradients;
+    return max(classical / (1.0 + saturation), vec4r(conductor.least));
+}
+
+var<private> least_temperature: Ranked;
+var<private> least_negated_temperature: Ranked;
+var<private> sum_heat_size: real;
+
+fn kernel_survey_heat(cell: vec2i) {
+    if is_abandoned() {
+        return;
+    }
+    let density = mass[at(cell)] / volume_of(trial_quad(cell));
+    let state = state_of(cell, density, trial_energy[at(cell)]);
+    let temperature = max(state.temperature, ZERO);
+    let spare = trial_energy[at(cell)] - settings.least_energy;
+    let is_warm = (temperature > TINY) & (spare > TINY);
+    // Cooling to zero must not cost more energy than the cell has.
+    let specific = select(state.heat_capacity, min(state.heat_capacity, spare / temperature), is_warm);
+    let is_matter = density > VACUUM_MARGIN * settings.vacuum_density;
+    let capacity = select(ZERO, max(mass[at(cell)] * specific, TINY), is_matter);
+    let start = select(ZERO, max(energy[at(cell)] - settings.least_energy, ZERO) * (temperature / spare), is_warm);
+
+    var factors: vec2r;
+    for (var material = 0; material < settings.material_count; material++) {
+        if material_number[at(cell)] == real(material + 1) {
+            factors = conductivity_factors(conductors[material], density, start, state.ionization);
+        }
+    }
+    thermal[in_plane(cell, CAPACITY)] = capacity;
+    thermal[in_plane(cell, START_TEMPERATURE)] = start;
+    thermal[in_plane(cell, TRIAL_TEMPERATURE)] = temperature;
+    thermal[in_plane(cell, GUESSED_TEMPERATURE)] = start;
+    thermal[in_plane(cell, CONDUCTIVITY_FACTOR)] = factors.x;
+    thermal[in_plane(cell, STREAMING_FACTOR)] = factors.y;
+
+    if is_matter {
+        let held = given_around(cell, HEAT_HELD, vec4r(temperature));
+        let heat = given_around(cell, HEAT_FLUX, vec4r());
+        let coldest = select(min(temperature, smallest(held)), ZERO, smallest(heat) < 0.0);
+        let hottest = select(max(temperature, largest(held)), HUGE, largest(heat) > 0.0);
+        least_temperature = lesser(least_temperature, Ranked(coldest, 0));
+        least_negated_temperature = lesser(least_negated_temperature, Ranked(-hottest, 0));
+        sum_heat_size += capacity * temperature * temperature;
+    }
+}
+
+fn kernel_open_conduction() {
+    if is_abandoned() {
+        return;
+    }
+    var fresh: Conduction;
+    fresh.coldest = least_temperature.value;
+    fresh.hottest = -least_negated_temperature.value;
+    fresh.size = sum_heat_size;
+    fresh.method = ITERATING;
+    conduction = fresh;
+    clock.state = WEIGHING;
+}

@@ -1,0 +1,165 @@
+// Conjugate gradients for the edges' temperatures. The preconditioner keeps only the diagonal of each cell's W,
+// which lets it eliminate the edges and hand a five-point system for the cells to multigrid.
+
+// Iterations with the point smoother, after which a solve takes up the line smoother.
+const MOST_POINT_ITERATIONS: i32 = 2000;
+const MOST_ITERATIONS: i32 = 2000;
+// The least that a pass reduces its squared error by.
+const LEAST_REDUCTION: real = 1e-3;
+
+var<storage, read_write> edge_residual: array<real>;
+var<storage, read_write> edge_direction: array<real>;
+// The preconditioned residual, and later the operator times the direction.
+var<storage, read_write> edge_work: array<real>;
+// One over the sum of an edge's two conductances; zero on an edge that is held or does not conduct.
+var<storage, read_write> edge_resistance: array<real>;
+
+var<private> sum_heat_product: real;
+
+// Those of the cell ahead of a site's edge, and of the cell behind it.
+fn conductances_at(site: vec2i, axis: i32) -> vec2r {
+    return vec2r(edge_conductance[in_plane(site, OWN_EDGE[axis])], edge_conductance[in_plane(site - AHEAD[axis], FAR_EDGE[axis])]);
+}
+
+fn kernel_weigh_edges(site: vec2i) {
+    let finest = levels[0];
+    for (var axis = 0; axis < 2; axis++) {
+        let edge = in_plane(site, axis);
+        let pair = conductances_at(site, axis);
+        let both = pair.x + pair.y;
+        let is_held = edge_kind(site, axis) == HEAT_HELD;
+        let resistance = select(ZERO, 1.0 / both, (both > TINY) & !is_held);
+        edge_resistance[edge] = resistance;
+        level_link[on_level(finest, site, axis)] = select(pair.x * (pair.y * resistance), both, is_held);
+
+        let likely = vec2r(thermal_of(site, LIKELY_TEMPERATURE), thermal_of(site - AHEAD[axis], LIKELY_TEMPERATURE));
+        var temperature = select(likely.y + pair.x * resistance * (likely.x - likely.y), likely.x, pair.y == 0.0);
+        if conduction.passes > 0 {
+            // An edge that did not conduct in the last pass was not solved for, but kept this same first guess.
+            temperature = edge_temperature[edge];
+        }
+        if heat_settings.has_open_side != 0 {
+            temperature = select(temperature, edge_given[edge], is_held);
+        }
+        edge_temperature[edge] = temperature;
+    }
+    // A capacity far below the rounding of the conductances would only amplify noise.
+    let least = 0.01 * real(EPSILON) * total(conductances_of(site));
+    level_capacity[on_level(finest, site, 0)] = max(thermal_of(site, CAPACITY), least);
+}
+
+// The given heat that is conducted in through each of a cell's edges.
+fn conducted_heat(cell: vec2i) -> vec4r {
+    return given_around(cell, HEAT_FLUX, vec4r()) - direct_heat(cell, conductances_of(cell));
+}
+
+fn kernel_find_residual(site: vec2i) {
+    let own = heat_entering_now(site);
+    for (var axis = 0; axis < 2; axis++) {
+        let edge = in_plane(site, axis);
+        let behind = site - AHEAD[axis];
+        var residual = -(own[OWN_EDGE[axis]] + heat_entering_now(behind)[FAR_EDGE[axis]]);
+        if edge_kind(site, axis) == HEAT_FLUX {
+            residual += select(conducted_heat(behind)[FAR_EDGE[axis]], conducted_heat(site)[OWN_EDGE[axis]], site[axis] == 0);
+        }
+        edge_residual[edge] = select(ZERO, residual, edge_resistance[edge] > 0.0);
+        edge_direction[edge] = 0.0;
+    }
+}
+
+fn kernel_start_iterating() {
+    conduction.pass_iterations = 0;
+    conduction.product = 0.0;
+    clock.state = conduction.method;
+}
+
+fn kernel_gather_residual(cell: vec2i) {
+    let edges = vec4i(in_plane(cell, 1), at(cell + EAST), in_plane(cell + NORTH, 1), at(cell));
+    var jumps: vec4r;
+    for (var edge = 0; edge < 4; edge++) {
+        jumps[edge] = edge_residual[edges[edge]] * edge_resistance[edges[edge]];
+    }
+    set_level_source(levels[0], cell, total(conductances_of(cell) * jumps));
+}
+
+fn kernel_precondition_edges(site: vec2i) {
+    let finest = levels[0];
+    for (var axis = 0; axis < 2; axis++) {
+        let edge = in_plane(site, axis);
+        let cells = vec2r(level_value[on_level(finest, site, 0)], level_value[on_level(finest, site - AHEAD[axis], 0)]);
+        let correction = (edge_residual[edge] + dot(conductances_at(site, axis), cells)) * edge_resistance[edge];
+        edge_work[edge] = correction;
+        sum_heat_product += correction * edge_residual[edge];
+    }
+}
+
+fn kernel_choose_turn() {
+    let product = sum_heat_product;
+    if conduction.pass_iterations == 0 {
+        // Rounding stops the true error from falling further than this in one pass.
+        let reachable = square(64.0 * real(EPSILON)) * product;
+        let wanted = square(max(heat_settings.tolerance, real(EPSILON))) * conduction.size;
+        conduction.leaves_defect = i32(reachable > wanted);
+        conduction.goal = max(clamp(wanted, reachable, LEAST_REDUCTION * product), square(0.01 * real(EPSILON)) * conduction.size);
+    }
+    conduction.turn = select(ZERO, product / conduction.product, conduction.product > 0.0);
+    conduction.product = product;
+}
+
+fn kernel_turn_direction(site: vec2i) {
+    for (var axis = 0; axis < 2; axis++) {
+        let edge = in_plane(site, axis);
+        edge_direction[edge] = edge_work[edge] + conduction.turn * edge_direction[edge];
+    }
+}
+
+fn heat_entering_along_direction(cell: vec2i) -> vec4r {
+    let edges = vec4r(
+        edge_direction[in_plane(cell, 1)], edge_direction[at(cell + EAST)],
+        edge_direction[in_plane(cell + NORTH, 1)], edge_direction[at(cell)],
+    );
+    return heat_entering(cell, edges, ZERO);
+}
+
+fn kernel_apply_operator(site: vec2i) {
+    let own = heat_entering_along_direction(site);
+    for (var axis = 0; axis < 2; axis++) {
+        let edge = in_plane(site, axis);
+        let heat = own[OWN_EDGE[axis]] + heat_entering_along_direction(site - AHEAD[axis])[FAR_EDGE[axis]];
+        edge_work[edge] = select(ZERO, heat, edge_resistance[edge] > 0.0);
+        sum_heat_product += heat * edge_direction[edge];
+    }
+}
+
+// Takes the cycle back.
+fn give_up_conduction(cell: vec2i) {
+    // Nothing sets the first step for conduction, so it may be many orders too long.
+    if clock.cycle == 0 {
+        clock.step *= 0.25;
+    }
+    raise_fault(FAULT_UNCONVERGED, cell);
+    clock.state = RUNNING;
+}
+
+fn kernel_choose_stride() {
+    let product = conduction.product;
+    let is_sound = is_finite(product) && is_finite(sum_heat_product);
+    let is_exact = abs(product) <= max(conduction.goal, TINY) && sum_heat_product <= TINY;
+    conduction.stride = select(ZERO, product / sum_heat_product, is_sound && sum_heat_product > TINY);
+    conduction.iterations += 1;
+    conduction.pass_iterations += 1;
+    // Both estimate the squared error before this step (Hestenes and Stiefel 1952).
+    if is_sound && (is_exact || abs(product) * max(conduction.stride, ONE) <= max(conduction.goal, TINY)) {
+        clock.state = JUDGING;
+    } else if conduction.stride <= 0.0 || conduction.pass_iterations >= MOST_ITERATIONS {
+        give_up_conduction(conduction.fastest_cell);
+    }
+}
+
+fn kernel_take_stride(site: vec2i) {
+    for (var axis = 0; axis < 2; axis++) {
+        let edge = in_plane(site, axis);
+        edge_temperature[edge] += conduction.stride * edge_direction[edge];
+        edge_residual[edge] -= conduction.stride * edge_work[edge];
+    }
+}

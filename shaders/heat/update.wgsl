@@ -1,0 +1,123 @@
+// What follows a linear solve: another pass with new conductivities, or the change in energy.
+
+const MOST_HEAT_PASSES: i32 = 24;
+// The share of the moved heat that may be in doubt because conductivity lags temperature.
+const MOST_DOUBT: real = 0.05;
+// A doubt below this share of a cell's temperature is none.
+const SLIGHT_DOUBT: real = 0.01;
+// The change of temperature in a step, relative and averaged over the moved heat, that sets the next step.
+const USUAL_CHANGE: real = 0.1;
+// Moving less than this share of all heat does not hold the step back.
+const SLIGHT_HEAT: real = 1e-3;
+
+var<private> sum_heat_gains: real;
+var<private> sum_heat_losses: real;
+var<private> sum_heat_through_sides: real;
+var<private> sum_heat_slack: real;
+var<private> sum_heat_doubt: real;
+var<private> sum_heat_change: real;
+var<private> sum_heat_held: real;
+var<private> least_negated_change: Ranked;
+
+fn tally_sides(cell: vec2i, rise: real) {
+    let is_held = given_around(cell, HEAT_HELD, vec4r(-1.0)) >= vec4r();
+    sum_heat_through_sides += total(select(given_around(cell, HEAT_FLUX, vec4r()), heat_entering_now(cell), is_held));
+    // How far an error in the solution moves the heat through the held edges.
+    let error = abs(rise) + real(EPSILON) * thermal_of(cell, TRIAL_TEMPERATURE);
+    sum_heat_slack += error * total(select(vec4r(), conductances_of(cell), is_held));
+}
+
+// Early passes follow a front; later ones damp the swing of a cell whose temperature falls as conductivity rises.
+fn guess_damping() -> real {
+    let damped = 2.0 / (2.0 + heat_settings.nonlinearity);
+    return select(damped, max(damped, select(real(0.6), ONE, conduction.passes == 0)), conduction.passes < 4);
+}
+
+fn kernel_measure_heat(cell: vec2i) {
+    let capacity = thermal_of(cell, CAPACITY);
+    if capacity == 0.0 {
+        thermal[in_plane(cell, HEAT_GAINED)] = 0.0;
+        return;
+    }
+    let trial = thermal_of(cell, TRIAL_TEMPERATURE);
+    let base = thermal_of(cell, BASE_TEMPERATURE);
+    let edges = edge_temperatures(cell);
+    let solved = (base - trial) + total(anchors_of(cell) * (edges - base)) / capacity;
+    // The scheme is not monotone on a skewed mesh.
+    let rise = clamp(solved, conduction.coldest - trial, conduction.hottest - trial);
+    let temperature = trial + rise;
+    thermal[in_plane(cell, HEAT_GAINED)] = capacity * rise;
+    sum_heat_gains += capacity * max(rise, ZERO);
+    sum_heat_losses += capacity * max(-rise, ZERO);
+    sum_heat_held += capacity * temperature;
+    if heat_settings.has_open_side != 0 {
+        tally_sides(cell, rise);
+    }
+
+    // A cold cell's change is judged against the heat next to it.
+    let start = thermal_of(cell, START_TEMPERATURE);
+    let guess = thermal_of(cell, GUESSED_TEMPERATURE);
+    let nearby = max(max(temperature, largest(thermal_around(cell, START_TEMPERATURE))), max(start, TINY));
+    let doubt = abs(rise) * min(heat_settings.nonlinearity * abs(temperature - guess) / nearby, ONE);
+    sum_heat_doubt += capacity * max(doubt - SLIGHT_DOUBT * nearby, ZERO);
+    thermal[in_plane(cell, GUESSED_TEMPERATURE)] = guess + guess_damping() * (temperature - guess);
+
+    // Heat that only passes through a cell, from a laser say, changes nothing there.
+    let change = capacity * abs(rise) * (min(abs(rise), abs(temperature - start)) / nearby);
+    sum_heat_change += change;
+    least_negated_change = lesser(least_negated_change, Ranked(-change, cell_tag(0, cell)));
+}
+
+// The solver's error and the bounds on temperature leave the cells' heat a little off what crossed the sides.
+// Each cell makes that up in proportion to its own change, and never by getting colder than it started.
+fn balance_heat(gains: real, losses: real, through_sides: real, slack: real) {
+    let excess = (gains - losses) - through_sides;
+    if excess > 0.0 {
+        conduction.on_gains = 1.0 - min(excess / max(gains + slack, TINY), ONE);
+        conduction.on_losses = 1.0;
+    } else {
+        let share = min(-excess / max(gains + losses + slack, TINY), ONE);
+        conduction.on_gains = 1.0 + share;
+        conduction.on_losses = 1.0 - share;
+    }
+    // What the cells do not make up is the error of a held edge, or heat that a side asked of matter that has none.
+    let made_up = (1.0 - conduction.on_gains) * gains + (conduction.on_losses - 1.0) * losses;
+    conduction.boundary_heat = select(ZERO, (gains - losses) - made_up, heat_settings.has_open_side != 0);
+}
+
+fn kernel_judge_heat() {
+    let moved = sum_heat_gains + sum_heat_losses;
+    let cell = least_negated_change.tag % TAG_CELLS;
+    conduction.fastest_cell = vec2i(cell % grid.cells.x, cell / grid.cells.x);
+    conduction.passes += 1;
+    let corrects_defect = conduction.passes == 1 && conduction.leaves_defect != 0;
+    if !is_finite(moved) || (sum_heat_doubt > MOST_DOUBT * moved && conduction.passes >= MOST_HEAT_PASSES) {
+        give_up_conduction(conduction.fastest_cell);
+    } else if corrects_defect || sum_heat_doubt > MOST_DOUBT * moved {
+        clock.state = WEIGHING;
+    } else {
+        balance_heat(sum_heat_gains, sum_heat_losses, sum_heat_through_sides, sum_heat_slack);
+        let change = sum_heat_change / max(moved + SLIGHT_HEAT * sum_heat_held, TINY);
+        conduction.next_step = clock.step * USUAL_CHANGE / max(change, real(1e-9));
+        clock.state = DEPOSITING;
+    }
+}
+
+fn kernel_deposit_heat(cell: vec2i) {
+    let heat = thermal_of(cell, HEAT_GAINED);
+    let before = trial_energy[at(cell)];
+    let after = before + heat * select(conduction.on_losses, conduction.on_gains, heat > 0.0) / mass[at(cell)];
+    // Only rounding can take a cell below its least energy.
+    trial_energy[at(cell)] = max(after, min(before, settings.least_energy));
+    if all(cell == vec2i(0)) {
+        sum_conducted_energy += conduction.boundary_heat;
+        sum_conduction_iterations += real(conduction.iterations);
+        if heat_settings.limits_step != 0 {
+            limit_step(conduction.next_step, REASON_HEATING, conduction.fastest_cell);
+        }
+    }
+}
+
+fn kernel_close_conduction() {
+    clock.state = RUNNING;
+}
