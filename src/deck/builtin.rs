@@ -13,6 +13,11 @@ macro_rules! decks {
 pub const DECKS: &[(&str, &str)] = decks![
     "column",
     "disc_impact",
+    "heat_blast",
+    "heat_linear",
+    "heat_smooth",
+    "heat_stiff",
+    "heat_wave",
     "kidder",
     "leblanc",
     "noh",

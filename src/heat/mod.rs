@@ -54,7 +54,8 @@ pub fn upload(device: &mut Device, problem: &Problem, scales: &Scales) -> Result
     let levels = levels::of(problem.mesh.cells);
     let plane = levels[0].plane as usize;
     device.reserve(Field::LevelLink, 2 * plane)?;
-    for field in [Field::LevelCapacity, Field::LevelSource, Field::LevelValue, Field::LevelScratch] {
+    for field in [Field::LevelCapacity, Field::LevelSource, Field::LevelValue, Field::LevelScratch]
+    {
         device.reserve(field, plane)?;
     }
     device.put(Field::Levels, &levels)

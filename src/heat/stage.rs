@@ -33,7 +33,10 @@ pub fn dispatches(problem: &Problem) -> Vec<Dispatch> {
         (RUNNING, stage.opening(super::has_open_side(problem))),
         (WEIGHING, stage.weighing()),
         (ITERATING, stage.iteration().repeat(RECORDED_ITERATIONS)),
-        (JUDGING, vec![stage.on_edges(TakeStride, 0), stage.on_cells(MeasureHeat, 0), JudgeHeat.once()]),
+        (
+            JUDGING,
+            vec![stage.on_edges(TakeStride, 0), stage.on_cells(MeasureHeat, 0), JudgeHeat.once()],
+        ),
         (DEPOSITING, vec![stage.on_cells(DepositHeat, 0), CloseConduction.once()]),
     ];
     let gated = |(state, block): (i32, Vec<Dispatch>)| {

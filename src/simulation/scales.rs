@@ -55,13 +55,18 @@ impl Scales {
             let energy = |point, time| match boundary {
                 HeatBoundary::Temperature(given) => heat_capacity * given.at(point, time),
                 HeatBoundary::Flux(flux) => {
-                    flux.at(point, time) * problem.time.end / (density * mesh.cells[side / 2] as f64 * length)
+                    flux.at(point, time) * problem.time.end
+                        / (density * mesh.cells[side / 2] as f64 * length)
                 }
                 HeatBoundary::Insulated => 0.0,
             };
             for point in mesh.side_positions(side) {
                 let energies = [0.0, 0.5, 1.0].map(|share| energy(point, share * problem.time.end));
-                speed = energies.map(f64::sqrt).into_iter().filter(|own| own.is_finite()).fold(speed, f64::max);
+                speed = energies
+                    .map(f64::sqrt)
+                    .into_iter()
+                    .filter(|own| own.is_finite())
+                    .fold(speed, f64::max);
             }
         }
         // Matter that starts all but still must at least cross a fraction of a cell to be of interest.

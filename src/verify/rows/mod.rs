@@ -1,5 +1,6 @@
 //! The table of rows, one file a family.
 
+mod conduction;
 mod noh;
 mod rest;
 mod saltzman;
@@ -23,6 +24,7 @@ const FAMILIES: &[fn() -> Vec<Row>] = &[
     rest::rows,
     shell::rows,
     shear::rows,
+    conduction::rows,
 ];
 
 type Measure = Box<dyn Fn(&mut Trial) -> Result<()>>;
