@@ -75,6 +75,20 @@ fn spread(gap: f64, mass: &[f64], values: &mut [f64]) {
     }
 }
 
+/// Takes `excess` out of the `kinetic` energy by drawing all velocities towards their mean, which
+/// keeps the momentum.
+fn slow_down(velocity: &mut [[Linear; 2]], mass: &[f64], kinetic: f64, excess: f64) {
+    let total: f64 = mass.iter().sum();
+    let mean = [0, 1].map(|axis| {
+        velocity.iter().zip(mass).map(|(cell, mass)| mass * cell[axis].mean).sum::<f64>() / total
+    });
+    let relative = kinetic - total * half_square(mean);
+    let factor = if relative > excess { (1.0 - excess / relative).sqrt() } else { 0.0 };
+    for cell in velocity {
+        *cell = [0, 1].map(|axis| cell[axis].drawn_towards(mean[axis], factor));
+    }
+}
+
 /// The motion of each cell's matter. A snapshot has the masses of cells and nodes but not of corners,
 /// so these are taken by volume, and the little that this misses of the nodes' totals is made up.
 fn motions(snapshot: &Snapshot, is_matter: &[bool]) -> Vec<Motion> {
@@ -127,7 +141,7 @@ impl Donor {
 
         // Kinetic energy that a linear velocity does not hold becomes heat in the same cell.
         let mut velocity = vec![[Linear::default(); 2]; mass.len()];
-        let (mut energy, mut owed) = (vec![0.0; mass.len()], 0.0);
+        let (mut energy, mut kinetic, mut owed) = (vec![0.0; mass.len()], 0.0, 0.0);
         for (cell, motion) in motions(snapshot, &is_matter).into_iter().enumerate() {
             let Some((middle, about)) = volume_centres[cell].zip(mass_centres[cell]) else {
                 continue;
@@ -143,11 +157,20 @@ impl Donor {
                 let here = velocity[cell].map(|component| component.at(offset(at, about)));
                 volume * density[cell].at(offset(at, middle)) * half_square(here)
             });
-            let heat = motion.kinetic_energy - held.sum::<f64>() / mass[cell];
+            let held: f64 = held.sum();
+            let heat = motion.kinetic_energy - held / mass[cell];
+            kinetic += held;
             energy[cell] = snapshot.energy[cell] + heat.max(0.0);
-            owed += mass[cell] * heat.min(0.0);
+            owed -= mass[cell] * heat.min(0.0);
         }
-        spread(owed, mass, &mut energy);
+        // Where it holds too much, all the heat pays; and in cold matter, the motion.
+        let unpaid = owed - mass.iter().zip(&energy).map(|(m, e)| m * e.abs()).sum::<f64>();
+        spread(-owed, mass, &mut energy);
+        if unpaid > 0.0 {
+            let matter: Vec<f64> =
+                cells().map(|c| if is_matter[c] { mass[c] } else { 0.0 }).collect();
+            slow_down(&mut velocity, &matter, kinetic, unpaid);
+        }
 
         let carried = |means: &[f64]| reconstruct(mesh, &mass_centres, means);
         Ok(Self {

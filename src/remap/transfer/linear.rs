@@ -15,6 +15,14 @@ impl Linear {
         self.mean + self.slope[0] * offset[0] + self.slope[1] * offset[1]
     }
 
+    /// With its distance from `level` multiplied by `factor`.
+    pub fn drawn_towards(&self, level: f64, factor: f64) -> Self {
+        Self {
+            mean: level + factor * (self.mean - level),
+            slope: self.slope.map(|slope| factor * slope),
+        }
+    }
+
     /// The least-squares plane through the mean, given other values at their offsets.
     fn fit(mean: f64, samples: &[(Point, f64)]) -> Self {
         let (mut rise, [mut xx, mut xy, mut yy]) = ([0.0; 2], [0.0; 3]);

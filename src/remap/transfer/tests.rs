@@ -105,6 +105,18 @@ fn mass_momentum_and_energy_are_conserved() {
 }
 
 #[test]
+fn cold_matter_in_smooth_motion_keeps_its_energy_too() {
+    for (mut from, onto) in cases() {
+        from.energy.fill(0.0);
+        from.velocity =
+            from.mesh.nodes.iter().map(|&[x, y]| [1.0 - x * y, 0.3 * x - 2.0]).collect();
+        let contents = transfer(&from, &onto);
+        assert_conserved(&from, &contents);
+        assert!(contents.iter().all(|content| content.internal_energy > -1e-15));
+    }
+}
+
+#[test]
 fn a_polar_mesh_gives_all_it_holds() {
     for (from, onto) in cases() {
         let mut mesh = from.mesh;
