@@ -1,5 +1,7 @@
 //! A 2D arbitrary Lagrangian-Eulerian code for hypervelocity impact and laser plasma.
 
+mod bench;
+
 #[doc(hidden)]
 pub mod cli;
 
@@ -43,6 +45,8 @@ mod text;
 
 mod verify;
 
+#[doc(hidden)]
+pub use bench::{Specimen, Workload};
 pub use device::{Backend, DeviceOptions, Precision};
 pub use error::Error;
 pub use problem::Problem;

@@ -1,5 +1,6 @@
 //! The command line: one file a subcommand, and the only code that prints.
 
+mod bench;
 mod check;
 mod completions;
 mod deck_arguments;
@@ -45,6 +46,8 @@ enum Command {
     New(new::Arguments),
     /// Run problems with exact solutions, and check each against its limits
     Verify(verify::Arguments),
+    /// Measure the speed of each back end
+    Bench(bench::Arguments),
     /// Print a state of a material, or tabulate or draw its isotherms or Hugoniot
     Eos(eos::Arguments),
 }
@@ -58,6 +61,7 @@ fn dispatch(command: Command) -> Result<ExitCode> {
         Command::Report(arguments) => report::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Verify(arguments) => verify::run(arguments),
+        Command::Bench(arguments) => bench::run(arguments),
         Command::New(arguments) => new::run(arguments),
         Command::Eos(arguments) => eos::run(arguments),
     }

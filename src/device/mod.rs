@@ -5,11 +5,13 @@ mod cpu;
 mod declarations;
 mod gpu;
 mod options;
+mod profile;
 mod twin;
 
 pub use adapters::{AdapterReport, adapter_reports};
 pub use declarations::*;
 pub use options::{Backend, DeviceOptions, Precision};
+pub use profile::{Cost, Profile};
 pub use twin::{Departure, TwinReport};
 
 use crate::error::Result;
@@ -67,6 +69,13 @@ trait Engine: Send {
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>>;
     /// The reductions so far, by slot, without emptying them.
     fn reductions(&mut self) -> Result<Vec<Ranked>>;
+    /// Runs the dispatches, and gives the seconds that each took.
+    fn time(&mut self, dispatches: &[Dispatch]) -> Result<Vec<f64>> {
+        profile::by_host_clock(self, dispatches)
+    }
+    fn has_timestamps(&self) -> bool {
+        false
+    }
 }
 
 /// Which device a simulation runs on.
@@ -98,6 +107,7 @@ pub struct Device {
     /// The elements of each field; zero until it is allocated.
     lengths: [usize; Field::ALL.len()],
     shared_bytes: usize,
+    profile: Option<Profile>,
 }
 
 impl Device {
@@ -146,6 +156,7 @@ impl Device {
             usage: Usage::default(),
             lengths: [0; Field::ALL.len()],
             shared_bytes: 0,
+            profile: None,
         })
     }
 
@@ -203,7 +214,11 @@ impl Device {
 
     pub fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
         self.usage.dispatches += dispatches.len() as u64;
-        self.engine.run(dispatches)
+        if self.profile.is_some() {
+            self.run_profiled(dispatches)
+        } else {
+            self.engine.run(dispatches)
+        }
     }
 
     /// The bytes that these dispatches move, counting a field once for a read and once for a write.

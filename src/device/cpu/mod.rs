@@ -3,6 +3,8 @@
 mod lanes;
 mod memory;
 
+use std::time::Instant;
+
 use fearless_simd::Level;
 use rayon::prelude::*;
 
@@ -184,6 +186,16 @@ impl Engine for Cpu {
         let state = &mut self.state;
         self.pool.install(|| dispatches.iter().for_each(|&dispatch| state.run(dispatch)));
         Ok(())
+    }
+
+    fn time(&mut self, dispatches: &[Dispatch]) -> Result<Vec<f64>> {
+        let state = &mut self.state;
+        let time = |&dispatch: &Dispatch| {
+            let start = Instant::now();
+            state.run(dispatch);
+            start.elapsed().as_secs_f64()
+        };
+        Ok(self.pool.install(|| dispatches.iter().map(time).collect()))
     }
 
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>> {

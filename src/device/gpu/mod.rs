@@ -1,5 +1,7 @@
 //! The GPU back end: the WGSL kernels through wgpu.
 
+mod timestamps;
+
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -54,10 +56,11 @@ fn layout_entry((number, used): (usize, &Binding)) -> wgpu::BindGroupLayoutEntry
 impl Gpu {
     pub fn new(adapter: &wgpu::Adapter, precision: Precision, extent: [i32; 2]) -> Result<Self> {
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: match precision {
-                Precision::F32 => wgpu::Features::empty(),
-                Precision::F64 => wgpu::Features::SHADER_F64,
-            },
+            required_features: (adapter.features() & wgpu::Features::TIMESTAMP_QUERY)
+                | match precision {
+                    Precision::F32 => wgpu::Features::empty(),
+                    Precision::F64 => wgpu::Features::SHADER_F64,
+                },
             required_limits: adapter.limits(),
             ..Default::default()
         };
@@ -173,18 +176,44 @@ impl Gpu {
         self.check()
     }
 
+    fn record(&self, pass: &mut wgpu::ComputePass, dispatch: &Dispatch) {
+        let [columns, rows] = workgroups(dispatch.size);
+        pass.set_pipeline(&self.pipelines[&dispatch.kernel]);
+        pass.set_bind_group(0, &self.bind_groups[dispatch], &[]);
+        pass.dispatch_workgroups(columns, rows, 1);
+    }
+
     fn submit(&self, dispatches: &[Dispatch]) {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        for dispatch in dispatches {
-            let [columns, rows] = workgroups(dispatch.size);
-            pass.set_pipeline(&self.pipelines[&dispatch.kernel]);
-            pass.set_bind_group(0, &self.bind_groups[dispatch], &[]);
-            pass.dispatch_workgroups(columns, rows, 1);
-        }
+        dispatches.iter().for_each(|dispatch| self.record(&mut pass, dispatch));
         drop(pass);
         self.queue.submit([encoder.finish()]);
     }
+
+    /// Waits once for all earlier work, and reads these staging buffers.
+    fn collect(&self, copies: &[wgpu::Buffer]) -> Result<Vec<Vec<u8>>> {
+        self.check()?;
+        copies.iter().for_each(|copy| copy.map_async(wgpu::MapMode::Read, .., |_| ()));
+        let waited =
+            self.device.poll(wgpu::PollType::Wait { submission_index: None, timeout: None });
+        self.check()?;
+        waited.map_err(|error| Error::Failed(format!("the GPU did not finish: {error}")))?;
+        let contents = |copy: &wgpu::Buffer| {
+            let unreadable = |error| Error::Failed(format!("cannot read from the GPU: {error}"));
+            let bytes = copy.get_mapped_range(..).map_err(unreadable)?.to_vec();
+            copy.unmap();
+            Ok(bytes)
+        };
+        copies.iter().map(contents).collect()
+    }
+}
+
+/// How many of these dispatches one submission may hold.
+fn per_submission(dispatches: &[Dispatch]) -> usize {
+    let sites = |dispatch: &Dispatch| i64::from(dispatch.size[0]) * i64::from(dispatch.size[1]);
+    let most = dispatches.iter().map(sites).fold(1, i64::max);
+    (SITES_PER_SUBMISSION / most).clamp(1, 4096) as usize
 }
 
 impl Engine for Gpu {
@@ -225,12 +254,7 @@ impl Engine for Gpu {
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
         dispatches.iter().try_for_each(|&dispatch| self.prepare(dispatch))?;
-        let sites = dispatches
-            .iter()
-            .map(|dispatch| i64::from(dispatch.size[0]) * i64::from(dispatch.size[1]))
-            .max();
-        let per_submission = (SITES_PER_SUBMISSION / sites.unwrap_or(1).max(1)).clamp(1, 4096);
-        dispatches.chunks(per_submission as usize).for_each(|some| self.submit(some));
+        dispatches.chunks(per_submission(dispatches)).for_each(|some| self.submit(some));
         self.check()
     }
 
@@ -245,23 +269,25 @@ impl Engine for Gpu {
             copies.push(copy);
         }
         self.queue.submit([encoder.finish()]);
-        self.check()?;
-        copies.iter().for_each(|copy| copy.map_async(wgpu::MapMode::Read, .., |_| ()));
-        let waited =
-            self.device.poll(wgpu::PollType::Wait { submission_index: None, timeout: None });
-        self.check()?;
-        waited.map_err(|error| Error::Failed(format!("the GPU did not finish: {error}")))?;
-
-        let mut contents = Vec::new();
+        let contents = self.collect(&copies)?;
         for (&field, copy) in fields.iter().zip(copies) {
-            let unreadable = |error| Error::Failed(format!("cannot read from the GPU: {error}"));
-            contents.push(copy.get_mapped_range(..).map_err(unreadable)?.to_vec());
-            copy.unmap();
             if copy.size() <= KEPT_STAGING_BYTES {
                 self.staging.insert(field, copy);
             }
         }
         Ok(contents)
+    }
+
+    fn has_timestamps(&self) -> bool {
+        self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
+    }
+
+    fn time(&mut self, dispatches: &[Dispatch]) -> Result<Vec<f64>> {
+        dispatches.iter().try_for_each(|&dispatch| self.prepare(dispatch))?;
+        match self.has_timestamps() {
+            true => self.by_timestamps(dispatches),
+            false => super::profile::by_host_clock(self, dispatches),
+        }
     }
 
     fn reductions(&mut self) -> Result<Vec<Ranked>> {

@@ -1,0 +1,40 @@
+//! The problems that are timed.
+
+use clap::ValueEnum;
+use serde::Serialize;
+
+use crate::error::Result;
+use crate::problem::Problem;
+
+/// A problem in which every cell does the full work of a cycle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Workload {
+    Lagrangian,
+    Ale,
+}
+
+impl Workload {
+    pub fn name(self) -> &'static str {
+        ["lagrangian", "ale"][self as usize]
+    }
+
+    pub(crate) fn description(self) -> &'static str {
+        match self {
+            Self::Lagrangian => {
+                "Sedov's blast in rz, with tensor viscosity and subzonal pressure. The gas around it is warm \
+                 and converging, because the CPU twins would skip work in still cells."
+            }
+            Self::Ale => "The same, with every node remapped back to its start in every cycle.",
+        }
+    }
+
+    /// On `size` by `size` cells.
+    pub(crate) fn problem(self, size: u32) -> Result<Problem> {
+        let (deck, choice) = match self {
+            Self::Lagrangian => (include_str!("blast.toml"), "ale.rezone=none".into()),
+            Self::Ale => (include_str!("blast.toml"), "ale.rezone=eulerian".into()),
+        };
+        Problem::from_text(deck, &[format!("mesh.cells=[{size},{size}]"), choice])
+    }
+}
