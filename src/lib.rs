@@ -16,6 +16,7 @@ mod error;
 mod formula;
 
 mod heat;
+mod laser;
 
 mod ledger;
 

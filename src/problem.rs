@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::formula::Formula;
+use crate::laser::Laser;
 use crate::material::Material;
 use crate::mesh::{Mesh, Point};
 
@@ -23,6 +24,7 @@ pub struct Problem {
     pub(crate) heat_tolerance: f64,
     pub(crate) hydro: Hydro,
     pub(crate) ale: Ale,
+    pub(crate) laser: Option<Laser>,
     pub(crate) time: Time,
     pub(crate) output: Output,
 }

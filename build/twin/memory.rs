@@ -157,13 +157,14 @@ impl Translator<'_> {
             other => self.refuse(&format!("the atomic {other:?}")),
         };
         let (field, _, index) = self.address(place);
-        let target = format!("field_{}.atomic({})", self.library.name(field), index.code);
+        let name = self.library.name(field);
         let line = if self.kernel.single {
-            format!("{target}.{update}({}, Relaxed);", value.code)
+            format!("field_{name}.atomic({}).{update}({}, Relaxed);", index.code, value.code)
         } else {
-            let (vector, active) = (self.writer.vector(value), &self.active.code);
+            let (indices, vector) = (self.writer.vector(&index), self.writer.vector(value));
+            let active = &self.active.code;
             format!(
-                "l.for_each({vector}, {active}, &|value| {{ {target}.{update}(value, Relaxed); }});"
+                "l.for_each({indices}, {vector}, {active}, &|index, value| {{ field_{name}.atomic(index).{update}(value, Relaxed); }});"
             )
         };
         self.writer.lines.push(line);

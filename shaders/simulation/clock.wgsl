@@ -86,6 +86,8 @@ struct Entry {
     remap_energy: real,
     conducted_energy: real,
     conduction_iterations: i32,
+    laser_energy: real,
+    laser_incident: real,
 }
 
 var<storage, read_write> clock: Clock;
@@ -104,6 +106,8 @@ var<private> sum_floor_energy: real;
 var<private> sum_remap_energy: real;
 var<private> sum_conducted_energy: real;
 var<private> sum_conduction_iterations: real;
+var<private> sum_laser_energy: real;
+var<private> sum_laser_incident: real;
 
 fn is_halted() -> bool {
     return clock.state != RUNNING;
@@ -191,6 +195,8 @@ fn write_entry() {
     entry.remap_energy = sum_remap_energy;
     entry.conducted_energy = sum_conducted_energy;
     entry.conduction_iterations = i32(sum_conduction_iterations);
+    entry.laser_energy = sum_laser_energy;
+    entry.laser_incident = sum_laser_incident;
     journal[clock.entries] = entry;
     clock.entries += 1;
 }

@@ -84,6 +84,15 @@ fn summary(problem: &Problem) -> Vec<(String, String)> {
     add("kinetic energy", total(totals.kinetic_energy, energy));
     add("internal energy", total(totals.internal_energy, energy));
     add("total energy", total(totals.kinetic_energy + totals.internal_energy, energy));
+    if let Some(laser) = &problem.laser {
+        let (pulse, peak) = (&laser.pulse, laser.pulse.peak().time);
+        add("laser energy", total(pulse.energy(), energy));
+        add(
+            "  peak intensity",
+            format!("{:.4e} W/cm2 at {peak:.4e} s", 1e-7 * laser.peak_intensity()),
+        );
+        add("  shines from", format!("{:.4e} to {:.4e} s", pulse.start().max(0.0), pulse.end()));
+    }
     add("frames", (problem.output.times.len() + 2).to_string());
     let [single, double] = [1, 2].map(|words| megabytes(words * FIELD_BYTES_PER_CELL_IN_F32));
     add("memory for fields", format!("{single} in f32, {double} in f64"));

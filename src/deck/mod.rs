@@ -4,10 +4,12 @@ mod boundary;
 pub mod builtin;
 mod controls;
 mod field;
+mod laser;
 mod material;
 pub mod memory;
 mod mesh;
 mod parameters;
+mod power_file;
 mod region;
 mod report;
 mod scope;
@@ -118,7 +120,8 @@ impl Context {
         let units_field = deck.optional("units");
         let units = units_field.choice(&[("cgs", UnitSystem::Cgs), ("si", UnitSystem::Si)]);
         let units = units.unwrap_or(UnitSystem::Cgs);
-        self.scope.replace(Scope::new(units_field.is_given().then_some(units)));
+        let system = units_field.is_given().then_some(units);
+        self.scope.replace(Scope::new(system));
         parameters::define(&deck);
 
         let (mesh, sides) = mesh::read(&deck, geometry);
@@ -133,6 +136,7 @@ impl Context {
         let hydro = controls::hydro(&deck, geometry);
         let heat_tolerance = controls::heat_tolerance(&deck, conducts, hydro.enabled);
         let ale = controls::ale(&deck);
+        let laser = laser::read(&deck, mesh.as_ref(), materials.as_deref(), system);
         let time = controls::time(&deck);
         let output = controls::output(&deck, time.as_ref().map(|time| time.end), mesh.as_ref());
         parameters::refuse_unused_overrides(&deck, &parameters_in_file.unwrap_or_default());
@@ -152,6 +156,7 @@ impl Context {
             heat_tolerance,
             hydro,
             ale,
+            laser,
             time: time?,
             output,
         })

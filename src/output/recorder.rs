@@ -79,7 +79,8 @@ impl Recorder {
         }
         atomic::write(&folder.join(folder::DECK), &problem.resolved_deck)?;
         let table = |name| Table::open(folder.join(name), keep);
-        let target = Target::find(&problem.mesh, &problem.start, None);
+        let beam = problem.laser.as_ref().map(|laser| laser.direction);
+        let target = Target::find(&problem.mesh, &problem.start, beam);
         let recorder = Self {
             folder: folder.to_owned(),
             header: Header::of(problem),

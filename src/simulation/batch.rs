@@ -142,6 +142,8 @@ impl Simulation {
             (&mut ledger.energy_from_floors, entry.floor_energy),
             (&mut ledger.energy_from_remap, entry.remap_energy),
             (&mut ledger.energy_from_conduction, entry.conducted_energy),
+            (&mut ledger.energy_from_laser, entry.laser_energy),
+            (&mut ledger.laser_incident, entry.laser_incident),
         ] {
             *term += energy * scales.energy();
         }

@@ -1,6 +1,6 @@
 //! The cycle, written once for both back ends as a list of kernels.
 
-use crate::device::code::{ANY_STATE, NO_TIME, ON_REQUEST, RUNNING};
+use crate::device::code::{ANY_STATE, CLAIM_RAYS, FIND_NEAREST, NO_TIME, ON_REQUEST, RUNNING};
 use crate::device::{Dispatch, Kernel};
 use crate::heat;
 use crate::problem::{Ale, Boundary, Problem, Remap, Rezone};
@@ -37,6 +37,7 @@ impl<'a> Cycle<'a> {
         } else {
             cycle.on_nodes(Kernel::HoldStill);
         }
+        cycle.laser(0);
         if heat::conducts(problem) {
             cycle.dispatches.extend(heat::dispatches(problem));
         }
@@ -54,6 +55,7 @@ impl<'a> Cycle<'a> {
         let mut cycle = Self::new(problem);
         cycle.on_nodes(Kernel::HoldStill);
         (1..=passes).for_each(|pass| cycle.remap(ON_REQUEST + pass));
+        cycle.laser(NO_TIME);
         cycle.commit(NO_TIME)
     }
 
@@ -80,6 +82,18 @@ impl<'a> Cycle<'a> {
         self.on_cells(Kernel::CornerForces);
         self.on_nodes(Kernel::Accelerate);
         self.on_cells(Kernel::DoWork);
+    }
+
+    /// With `NO_TIME` it deposits nothing, and only limits the next step.
+    fn laser(&mut self, argument: i32) {
+        if self.problem.laser.is_some() {
+            self.on_cells(Kernel::WeighElectrons);
+            self.on_cells(Kernel::CastShade);
+            self.dispatches.push(Kernel::PlanShot.once().with(argument));
+            self.dispatches.push(Kernel::StopRays.over(self.cells).with(FIND_NEAREST));
+            self.dispatches.push(Kernel::StopRays.over(self.cells).with(CLAIM_RAYS));
+            self.on_cells(Kernel::AbsorbLight);
+        }
     }
 
     fn rezone(&mut self) {

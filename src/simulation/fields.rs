@@ -101,7 +101,9 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
 }
 
 /// Scratch that lives in a buffer which is idle by then, and is written at the same sites.
-const SHARED: [(Field, Field); 3] = [
+const SHARED: [(Field, Field); 5] = [
+    (Field::Shade, Field::ForceX),
+    (Field::Overdensity, Field::ForceY),
     (Field::Slope, Field::ForceX),
     (Field::CornerFlux, Field::ForceY),
     (Field::NodeFlux, Field::EnergyCorrection),

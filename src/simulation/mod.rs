@@ -103,6 +103,9 @@ impl Simulation {
         settings::upload(&mut device, problem, &scales)?;
         Material::upload_all(&problem.materials, &mut device, &scales)?;
         heat::upload(&mut device, problem, &scales)?;
+        if let Some(laser) = &problem.laser {
+            laser.upload(&mut device, problem, &scales)?;
+        }
         device.reserve(Field::Journal, batch::LONGEST_BATCH)?;
 
         let numbers: Vec<_> =

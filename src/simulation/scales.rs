@@ -69,6 +69,10 @@ impl Scales {
                     .fold(speed, f64::max);
             }
         }
+        speed = problem
+            .laser
+            .iter()
+            .fold(speed, |fastest, laser| fastest.max(laser.driven_speed(density)));
         // Matter that starts all but still must at least cross a fraction of a cell to be of interest.
         let speed = power_of_two(speed.max(length / problem.time.end / 1024.0));
         let (depth, turn) = match mesh.geometry {

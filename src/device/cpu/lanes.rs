@@ -139,8 +139,8 @@ lanes! { l;
     fn int_scatter(field: Memory, indices: Self::Int, values: Self::Int, active: Self::Mask) {
         set_bits(active.to_bitmask()).for_each(|n| field.set::<i32>(indices[n] as _, values[n] as _));
     }
-    fn for_each(values: Self::Int, active: Self::Mask, action: &dyn Fn(i32)) {
-        set_bits(active.to_bitmask()).for_each(|n| action(values[n] as _));
+    fn for_each(indices: Self::Int, values: Self::Int, active: Self::Mask, action: &dyn Fn(i32, i32)) {
+        set_bits(active.to_bitmask()).for_each(|n| action(indices[n] as _, values[n] as _));
     }
 
     fn unranked() -> (Self::Real, Self::Int) { (l.real(Ranked::UNRANKED.value as _), l.int(Ranked::UNRANKED.tag)) }

@@ -1,0 +1,29 @@
+// Heating the lit cells, and keeping the next step short enough for what it will bring them.
+
+// The step over which a sound wave, driven by this specific energy alone, stays within the Courant limit.
+// In a plasma the square of the sound speed is close to the specific energy.
+fn step_for_heating(quad: Quad, gain: real) -> real {
+    let medians = medians_of(quad);
+    let width = area_of(quad) / sqrt(max(norm2(medians.along_i), norm2(medians.along_j)));
+    return settings.courant * width / sqrt(max(gain, TINY));
+}
+
+fn kernel_absorb_light(cell: vec2i) {
+    if shot.is_on == 0 {
+        return;
+    }
+    if all(cell == vec2i(0)) {
+        sum_laser_incident += shot.energy;
+        if shot.next_step < STEP_GROWTH * clock.allowed.value {
+            limit_step(shot.next_step, REASON_HEATING, cell);
+        }
+    }
+    let absorbed = beam.absorption * lit_share(cell);
+    if absorbed > 0.0 {
+        trial_energy[at(cell)] += absorbed * shot.energy / mass[at(cell)];
+        sum_laser_energy += absorbed * shot.energy;
+        if settings.hydro_enabled != 0 {
+            limit_step(step_for_heating(trial_quad(cell), absorbed * shot.next_energy / mass[at(cell)]), REASON_HEATING, cell);
+        }
+    }
+}

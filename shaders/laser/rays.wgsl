@@ -1,0 +1,150 @@
+// Shadowing by a depth buffer: evenly spaced straight rays, each of which stops in the nearest cell that shades it.
+// Rays decide only who is lit. A cell's power comes from the exact ends of its shade, so it has no sampling noise.
+
+// What the laser does in this cycle.
+struct Shot {
+    is_on: i32,
+    // What the pulse delivers in this step.
+    energy: real,
+    // The longest that the next step may be, and what the pulse would deliver in it.
+    next_step: real,
+    next_energy: real,
+    first_ray: real,
+    ray_spacing: real,
+    rays_per_length: real,
+    // Nearness counts from this depth towards the laser.
+    back: real,
+    nearness_per_length: real,
+}
+
+var<storage, read_write> shot: Shot;
+// The greatest nearness of a cell on each ray, and the index of the cell that has it; 0 for none.
+var<storage, read_write> ray_nearness: array<atomic<i32>>;
+var<storage, read_write> ray_owner: array<atomic<i32>>;
+
+// The arguments of `stop_rays`.
+const FIND_NEAREST: i32 = 0;
+const CLAIM_RAYS: i32 = 1;
+// Nearnesses this close differ by round-off alone.
+const NEARNESS_SLACK: i32 = 4;
+
+fn clear_rays(cell: vec2i) {
+    for (var ray = cell.y * grid.cells.x + cell.x; ray < beam.rays; ray += grid.cells.x * grid.cells.y) {
+        atomicStore(&ray_nearness[ray], 0);
+        atomicStore(&ray_owner[ray], 0);
+    }
+}
+
+// Spreads the rays over the shades, with one to spare at each side.
+fn spread_rays() {
+    let low = max(least_shade_low.value, -beam.reach);
+    let high = min(-least_shade_high.value, beam.reach);
+    if low < high {
+        shot.ray_spacing = (high - low) / real(beam.rays - 2);
+        shot.rays_per_length = 1.0 / shot.ray_spacing;
+        shot.first_ray = low - 0.5 * shot.ray_spacing;
+        shot.back = -least_shade_back.value;
+        shot.nearness_per_length = min(0.5 / real(EPSILON), real(1 << 30)) / max(shot.back - least_shade_front.value, EPSILON);
+    }
+}
+
+fn kernel_plan_shot() {
+    shot.is_on = i32(!is_abandoned() && is_pulse_near());
+    if shot.is_on == 0 {
+        return;
+    }
+    spread_rays();
+    let step = select(clock.step, ZERO, launch.argument == NO_TIME);
+    let then = current_time() + step;
+    shot.energy = pulse_energy(current_time(), step);
+    var next_step = STEP_GROWTH * clock.allowed.value;
+    var next_energy = pulse_energy(then, next_step);
+    while next_energy > MOST_OF_PULSE * beam.energy {
+        next_step = min(next_step, beam.end - then) * clamp(0.95 * MOST_OF_PULSE * beam.energy / next_energy, real(0.5), ONE);
+        next_energy = pulse_energy(then, next_step);
+    }
+    shot.next_step = next_step;
+    shot.next_energy = next_energy;
+    // The long steps of cold matter before the pulse must not make its short ones look like a collapse.
+    if next_energy > 0.0 {
+        clock.longest_allowed = min(clock.longest_allowed, 1e-3 * beam.length);
+    }
+}
+
+fn ray_place(ray: i32) -> real {
+    return shot.first_ray + real(ray) * shot.ray_spacing;
+}
+
+fn ray_after(place: real) -> i32 {
+    return i32(clamp(floor((place - shot.first_ray) * shot.rays_per_length) + 1.0, ONE, real(beam.rays - 1)));
+}
+
+// The first ray in a cell's shade, and the first beyond it. Two cells that share an end agree on it.
+fn rays_through(cell: vec2i) -> vec2i {
+    return vec2i(ray_after(shade_end(at(cell), 0).x), ray_after(shade_end(at(cell), 1).x));
+}
+
+// The depth at which a ray enters a quadrilateral, convex or not.
+fn entry_depth(corners: Corners, place: real) -> real {
+    let past = clamp(place, smallest(corners.x), largest(corners.x)) - corners.x;
+    let along = abs(past) / max(abs(past) + abs(next(past)), vec4r(TINY));
+    let depths = corners.y + along * (next(corners.y) - corners.y);
+    var least = HUGE;
+    for (var edge = 0; edge < 4; edge++) {
+        let is_crossed = (min(past[edge], next(past)[edge]) <= 0.0) & (max(past[edge], next(past)[edge]) >= 0.0);
+        least = min(least, select(HUGE, depths[edge], is_crossed));
+    }
+    return least;
+}
+
+fn kernel_stop_rays(cell: vec2i) {
+    if shot.is_on == 0 {
+        return;
+    }
+    let rays = rays_through(cell);
+    if rays.x < rays.y {
+        var corners = corners_in_beam(cell);
+        corners.y -= vec4r(shot.back);
+        for (var ray = rays.x; ray < rays.y; ray++) {
+            let nearness = i32(-entry_depth(corners, ray_place(ray)) * shot.nearness_per_length);
+            if launch.argument == FIND_NEAREST {
+                atomicMax(&ray_nearness[ray], nearness);
+            } else if nearness + NEARNESS_SLACK >= atomicLoad(&ray_nearness[ray]) {
+                atomicMax(&ray_owner[ray], at(cell));
+            }
+        }
+    }
+}
+
+// Where the light between a ray and the next passes from the owner of one to that of the other:
+// at the end of the shade that ends there, or of the nearer one if both do.
+fn border_after(ray: i32) -> real {
+    let before = atomicLoad(&ray_owner[ray]);
+    let after = atomicLoad(&ray_owner[ray + 1]);
+    let ending = shade_end(before, 1);
+    let beginning = shade_end(after, 0);
+    let ends = (before != 0) & (ray_after(ending.x) == ray + 1);
+    let begins = (after != 0) & (ray_after(beginning.x) == ray + 1);
+    if ends & !(begins & (beginning.y < ending.y)) {
+        return ending.x;
+    }
+    return select(ray_place(ray) + 0.5 * shot.ray_spacing, beginning.x, begins);
+}
+
+// The share of the beam's power that stops in a cell.
+fn lit_share(cell: vec2i) -> real {
+    let rays = rays_through(cell);
+    var share = ZERO;
+    if rays.x < rays.y {
+        var was_lit = false;
+        for (var ray = rays.x; ray <= rays.y; ray++) {
+            let is_lit = atomicLoad(&ray_owner[ray]) == at(cell);
+            if is_lit != was_lit {
+                let passed = share_up_to(border_after(ray - 1));
+                share += select(passed, -passed, is_lit);
+            }
+            was_lit = is_lit;
+        }
+    }
+    return max(share, ZERO);
+}

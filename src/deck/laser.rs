@@ -1,0 +1,180 @@
+//! `[laser]`.
+
+use super::field::Range;
+use super::power_file::PowerFile;
+use super::section::Section;
+use super::tree::Value;
+use crate::formula::Dimension;
+use crate::laser::{Laser, Profile, Pulse, Spot};
+use crate::material::Material;
+use crate::mesh::{Geometry, Mesh, Point};
+use crate::problem::UnitSystem;
+
+/// In cm: from soft X-rays to microwaves. A value outside has the wrong unit.
+const WAVELENGTHS: Range = Range::at_least(1e-7).at_most(1.0);
+/// In s. Below a femtosecond light has no intensity to speak of.
+const DURATIONS: Range = Range::at_least(1e-15);
+/// In erg/(s cm²). At 1e22 W/cm² even ions are no longer slow against light.
+const MOST_INTENSITY: f64 = 1e29;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Gaussian,
+    Flat,
+    SuperGaussian,
+}
+
+/// None without a laser, or after an error. `units` is None in a deck that names no system.
+pub fn read(
+    deck: &Section,
+    mesh: Option<&Mesh>,
+    materials: Option<&[Material]>,
+    units: Option<UnitSystem>,
+) -> Option<Laser> {
+    let laser = deck.optional("laser").section()?;
+    let number = |key, range, default| laser.quantity_or(key, Dimension::NUMBER, range, default);
+    let direction = direction(&laser, mesh);
+    let wavelength = laser.required("wavelength").quantity(Dimension::LENGTH, WAVELENGTHS);
+    let absorption = number("absorption", Range::NOT_NEGATIVE.at_most(1.0), 0.5);
+    let least_ionization = number("least_ionization", Range::POSITIVE.at_most(100.0), 1.0);
+    let strength = laser.one_of(&["energy", "intensity"]);
+    let is_intensity = matches!(strength, Some(("intensity", _)));
+    let spot = spot(&laser, mesh.zip(direction), is_intensity);
+    let pulse = pulse(&laser, strength.is_some(), units);
+    let amount = strength.map(|(_, field)| {
+        let dimension = if is_intensity { Dimension::ENERGY_FLUX } else { Dimension::ENERGY };
+        field.quantity(dimension, Range::POSITIVE)
+    });
+    if let Some(material) = materials?.iter().find(|material| material.atomic_mass.is_none()) {
+        let name = &material.name;
+        return laser.refuse(format!("the critical density needs `material.{name}.atomic_mass`"));
+    }
+
+    let (spot, mut pulse) = (spot?, pulse?);
+    let is_metre_deep = mesh?.geometry == Geometry::Xy && units == Some(UnitSystem::Si);
+    let depth = if is_metre_deep { 100.0 } else { 1.0 };
+    pulse.amplify(match amount {
+        Some(intensity) if is_intensity => intensity? * spot.area / pulse.peak().power,
+        Some(energy) => energy? / depth / pulse.energy(),
+        None => 1.0 / depth,
+    });
+    let intensity = pulse.samples.iter().map(|sample| sample.power / spot.area).fold(0.0, f64::max);
+    if !(intensity > 0.0 && intensity <= MOST_INTENSITY && pulse.energy().is_normal()) {
+        return laser.refuse(format!(
+            "the peak intensity comes to {:.2e} W/cm2, but must be above 0 and at most {:e}: check the units",
+            1e-7 * intensity,
+            1e-7 * MOST_INTENSITY
+        ));
+    }
+    let (direction, wavelength) = (direction?, wavelength?);
+    Some(Laser { direction, wavelength, absorption, least_ionization, spot, pulse })
+}
+
+fn direction(laser: &Section, mesh: Option<&Mesh>) -> Option<Point> {
+    let field = laser.defaulted("side", Value::Text("top".into()));
+    let direction = field.choice(&[
+        ("left", [1.0, 0.0]),
+        ("right", [-1.0, 0.0]),
+        ("bottom", [0.0, 1.0]),
+        ("top", [0.0, -1.0]),
+    ])?;
+    if mesh?.geometry == Geometry::Rz && direction[0] != 0.0 {
+        return field.refuse("in rz the beam runs along the axis, from \"top\" or \"bottom\"");
+    }
+    Some(direction)
+}
+
+fn profile(laser: &Section, key: &str, order_key: &str) -> Profile {
+    let kinds = [
+        ("gaussian", Kind::Gaussian),
+        ("flat", Kind::Flat),
+        ("super-gaussian", Kind::SuperGaussian),
+    ];
+    let (kind, order) = (laser.choice_or(key, &kinds, Kind::Gaussian), laser.optional(order_key));
+    if kind != Kind::SuperGaussian && order.is_given() {
+        order.refuse::<()>(format!("needs {key} = \"super-gaussian\""));
+    }
+    match kind {
+        Kind::Gaussian => Profile::GAUSSIAN,
+        Kind::Flat => Profile::Flat,
+        Kind::SuperGaussian => {
+            let orders = Range::at_least(1.0).at_most(100.0);
+            Profile::SuperGaussian {
+                order: laser.quantity_or(order_key, Dimension::NUMBER, orders, 4.0),
+            }
+        }
+    }
+}
+
+/// Refuses keys that the rest of the section leaves without a meaning.
+fn refuse_keys(laser: &Section, keys: &[&str], why: &str) {
+    for field in keys.iter().map(|key| laser.optional(key)).filter(|field| field.is_given()) {
+        field.refuse::<()>(why);
+    }
+}
+
+fn spot(laser: &Section, place: Option<(&Mesh, Point)>, is_intensity: bool) -> Option<Spot> {
+    let extent = place.map(|(mesh, direction)| mesh.extent()[usize::from(direction[0] != 0.0)]);
+    let geometry = place.map(|(mesh, _)| mesh.geometry);
+    if is_intensity && !laser.optional("spot_radius").is_given() {
+        let keys = ["spot_profile", "spot_order", "spot_fraction", "spot_center"];
+        refuse_keys(
+            laser,
+            &keys,
+            "needs a `spot_radius`; without one the whole mesh is lit evenly",
+        );
+        let [low, high] = extent?;
+        let middle = if geometry? == Geometry::Rz { 0.0 } else { 0.5 * (low + high) };
+        return Some(Spot::new(Profile::Flat, geometry?, middle, high - middle, 1.0));
+    }
+    let radius = laser.required("spot_radius").quantity(Dimension::LENGTH, Range::POSITIVE);
+    let profile = profile(laser, "spot_profile", "spot_order");
+    // The defaults depend on the profile, which an override of the resolved deck may change, so they stay out of it.
+    let (most, usual) = if profile == Profile::Flat { (1.0, 1.0) } else { (0.9999, 0.8) };
+    let fraction = laser.optional("spot_fraction").number(Range::at_least(0.01).at_most(most));
+    let centre = laser.optional("spot_center");
+    let middle = centre.quantity(Dimension::LENGTH, Range::ANY).unwrap_or(0.0);
+    if geometry? == Geometry::Rz && middle != 0.0 {
+        return centre.refuse("in rz the spot is centred on the axis");
+    }
+    let spot = Spot::new(profile, geometry?, middle, radius?, fraction.unwrap_or(usual));
+    let [low, high] = extent?;
+    if middle + spot.reach <= low || middle - spot.reach >= high {
+        return laser.refuse("the beam misses the mesh: check `spot_radius` and `spot_center`");
+    }
+    Some(spot)
+}
+
+/// Its power is in erg/s if it has no strength; else only its shape counts.
+fn pulse(laser: &Section, has_strength: bool, units: Option<UnitSystem>) -> Option<Pulse> {
+    let peak_field = laser.optional("peak_time");
+    let peak_time = peak_field.quantity(Dimension::TIME, Range::ANY);
+    let (key, field) = laser.exactly_one_of(&["fwhm", "power_file"]).or_else(|| {
+        profile(laser, "pulse_profile", "pulse_order");
+        None
+    })?;
+    let (mut pulse, delay);
+    if key == "fwhm" {
+        let profile = profile(laser, "pulse_profile", "pulse_order");
+        let fwhm = field.quantity(Dimension::TIME, DURATIONS)?;
+        if !has_strength {
+            return laser.refuse("needs one of: energy, intensity");
+        }
+        pulse = Pulse::shaped(profile, fwhm);
+        delay = peak_time.unwrap_or(if profile == Profile::Flat { 0.5 } else { 1.5 } * fwhm);
+    } else {
+        refuse_keys(
+            laser,
+            &["pulse_profile", "pulse_order"],
+            "the `power_file` gives the pulse its shape",
+        );
+        let file = PowerFile { system: units, is_shape: has_strength };
+        pulse = field.accept(file.read(&laser.path("power_file")?))?;
+        delay = peak_time.map_or(0.0, |time| time - pulse.peak().time);
+    }
+    pulse.delay(delay);
+    if pulse.end() <= 0.0 {
+        return laser.refuse("the pulse is over before time 0: give it a later `peak_time`");
+    }
+    Some(pulse)
+}
