@@ -234,11 +234,11 @@ fn the_critical_surface_follows_the_ionisation_and_moves_smoothly_within_cells()
         assert_close(exposure.absorbed, 6.0 * JOULE, 1e-9);
         exposure.lit().map(|([_, y], gain)| y * gain).sum::<f64>() / exposure.absorbed
     };
-    let heights = [0.0, 1.0, 2.0, 3.0].map(|step| mean_height(1.0 + 0.001 * step, 3.0));
+    let heights = [0.0, 1.0, 2.0, 3.0].map(|step| mean_height(1.03 + 0.001 * step, 3.0));
     // A hundredth of a cell is followed, where whole cells would move the mean by 0 or 0.004.
-    heights.windows(2).for_each(|pair| assert_close(pair[1] - pair[0], 0.001, 0.2));
-    assert!((heights[0] - 1.0).abs() < 0.1);
-    assert_close(mean_height(1.0, 6.0) - heights[0], 0.5 * 2.0_f64.ln(), 0.03);
+    heights.windows(2).for_each(|pair| assert_close(pair[1] - pair[0], 0.001, 0.05));
+    assert!((heights[0] - 1.03).abs() < 0.1);
+    assert_close(mean_height(1.03, 6.0) - heights[0], 0.5 * 2.0_f64.ln(), 0.03);
     assert_eq!(mean_height(1.0, 0.0), mean_height(1.0, 1.0));
 }
 
@@ -289,7 +289,7 @@ laser = { energy = "1 J", wavelength = "438 nm", fwhm = "100 ps", spot_radius = 
 
 #[test]
 fn a_long_wait_for_the_pulse_changes_nothing() {
-    let momentum_after = |wait: f64| {
+    let motion_after = |wait: f64| {
         let times =
             [format!("laser.peak_time={:e} s", wait), format!("time.end={:e} s", wait + 2e-10)];
         let problem = problem(FOIL, &[&times[0], &times[1], "laser.pulse_profile=flat"]);
@@ -297,9 +297,9 @@ fn a_long_wait_for_the_pulse_changes_nothing() {
         simulation.advance_to(problem.time.end).unwrap();
         assert!(simulation.imbalance().unwrap().energy < 1e-11);
         assert!(simulation.ledger().counts.retries == 0 && simulation.cycle() < 2000);
-        simulation.totals().momentum[1]
+        simulation.totals().kinetic_energy
     };
-    assert_close(momentum_after(1e-7), momentum_after(5e-11), 0.01);
+    assert_close(motion_after(1e-7), motion_after(5e-11), 0.01);
 }
 
 #[test]

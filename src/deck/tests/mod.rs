@@ -1,6 +1,7 @@
 mod errors;
 mod frames;
 mod fuzz;
+mod laser;
 mod manual;
 mod materials;
 mod meshes;
