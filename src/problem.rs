@@ -105,7 +105,7 @@ impl Default for Hydro {
             merit: 0.5,
             courant: 0.6,
             rz_scheme: RzScheme::AreaWeighted,
-            nondynamical_points: false,
+            nondynamical_points: true,
             gravity: [0.0; 2],
             energy_source: None,
         }

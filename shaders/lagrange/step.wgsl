@@ -28,23 +28,31 @@ fn move_node(node: vec2i, speed: vec2r) {
     set_trial_node(node, shifted(position_of(node), displacement), speed);
 }
 
-fn kernel_accelerate(node: vec2i) {
-    if is_halted() {
-        return;
-    }
+fn mobility_of(node: vec2i, role: i32) -> real {
+    return force_weight(node, role) / max(node_mass[at(node)], TINY);
+}
+
+// What the cells' forces and gravity make of a node's velocity.
+fn unbounded_velocity(node: vec2i, role: i32) -> vec2r {
     var forces: Corners;
     for (var corner = 0; corner < 4; corner++) {
         forces.x[corner] = force_x[in_plane(node - CORNER[corner], corner)];
         forces.y[corner] = force_y[in_plane(node - CORNER[corner], corner)];
     }
+    return velocity_of(node) + clock.step * (mobility_of(node, role) * vec2r(total(forces.x), total(forces.y)) + settings.gravity);
+}
+
+fn kernel_accelerate(node: vec2i) {
+    if is_halted() {
+        return;
+    }
     let role = node_role[at(node)];
-    let mobility = force_weight(node, role) / max(node_mass[at(node)], TINY);
     let start = velocity_of(node);
-    var speed = start + clock.step * (mobility * vec2r(total(forces.x), total(forces.y)) + settings.gravity);
+    var speed = unbounded_velocity(node, role);
     let counted = counted_mass(node, role);
     if has(role, BOUNDARY_NODE) {
         let unbounded = speed;
-        speed = constrained_velocity(speed + clock.step * mobility * boundary_force(node), node, role);
+        speed = constrained_velocity(speed + clock.step * mobility_of(node, role) * boundary_force(node), node, role);
         let impulse = counted * (speed - unbounded);
         tally_momentum(impulse);
         sum_boundary_energy += 0.5 * dot(impulse, start + speed);

@@ -13,7 +13,18 @@ fn kernel_hold_still(node: vec2i) {
     trial_energy[at(node)] = energy[at(node)];
 }
 
-fn limit_step_in(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas) {
+// The rate at which matter crosses the cell, over the most that a step allows.
+fn flow_rate(quad: Quad, velocities: Corners) -> real {
+    let medians = medians_of(quad);
+    let across_i = abs(velocities.x * medians.along_j.y - velocities.y * medians.along_j.x);
+    let across_j = abs(velocities.x * medians.along_i.y - velocities.y * medians.along_i.x);
+    return largest(across_i + across_j) / (area_of(quad) * MOST_FLOW);
+}
+
+fn limit_step_in(cell: vec2i, own: Quad, own_velocities: Corners, gas: Gas) {
+    let corners = merged_corners(Corners(own.x, own.y), cell);
+    let quad = Quad(corners.x, corners.y, own.radius);
+    let velocities = merged_corners(own_velocities, cell);
     let medians = medians_of(quad);
     let skew = abs(dot(medians.along_i, medians.along_j));
     let area = area_of(quad);
@@ -33,9 +44,7 @@ fn limit_step_in(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas) {
     rate = max(rate, deformation);
 
     if settings.rezone_every > 0 {
-        let across_i = abs(velocities.x * medians.along_j.y - velocities.y * medians.along_j.x);
-        let across_j = abs(velocities.x * medians.along_i.y - velocities.y * medians.along_i.x);
-        let flow = largest(across_i + across_j) / (area * MOST_FLOW);
+        let flow = flow_rate(own, own_velocities);
         reason = select(reason, REASON_FLOW, flow > rate);
         rate = max(rate, flow);
     }

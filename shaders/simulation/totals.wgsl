@@ -16,11 +16,11 @@ var<private> sum_held_kinetic_energy: real;
 var<private> sum_held_internal_energy: real;
 
 fn kernel_sum_holdings(site: vec2i) {
-    let momentum = counted_mass(site, node_role[at(site)]) * velocity_of(site);
+    let held = own_mass(site) * counted_motion(site);
     sum_held_mass += mass[at(site)];
-    sum_held_momentum_x += momentum.x;
-    sum_held_momentum_y += momentum.y;
-    sum_held_kinetic_energy += 0.5 * dot(momentum, velocity_of(site));
+    sum_held_momentum_x += held.x;
+    sum_held_momentum_y += held.y;
+    sum_held_kinetic_energy += held.z;
     sum_held_internal_energy += mass[at(site)] * energy[at(site)];
 }
 

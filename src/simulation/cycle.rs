@@ -1,5 +1,6 @@
 //! The cycle, written once for both back ends as a list of kernels.
 
+use super::nondynamical::Ties;
 use crate::device::code::{ANY_STATE, CLAIM_RAYS, FIND_NEAREST, NO_TIME, ON_REQUEST, RUNNING};
 use crate::device::{Dispatch, Kernel};
 use crate::heat;
@@ -20,18 +21,19 @@ pub struct Cycle<'a> {
     problem: &'a Problem,
     cells: [i32; 2],
     nodes: [i32; 2],
+    ties: Option<&'a Ties>,
     dispatches: Vec<Dispatch>,
 }
 
 impl<'a> Cycle<'a> {
-    fn new(problem: &'a Problem) -> Self {
+    fn new(problem: &'a Problem, ties: Option<&'a Ties>) -> Self {
         let cells = problem.mesh.cells.map(|count| count as i32);
-        Self { problem, cells, nodes: cells.map(|count| count + 1), dispatches: Vec::new() }
+        Self { problem, cells, nodes: cells.map(|count| count + 1), ties, dispatches: Vec::new() }
     }
 
     /// One step in time. Until the remap it changes only the trial state, so that a fault can take it back.
-    pub fn step(problem: &'a Problem) -> Vec<Dispatch> {
-        let mut cycle = Self::new(problem);
+    pub fn step(problem: &'a Problem, ties: Option<&'a Ties>) -> Vec<Dispatch> {
+        let mut cycle = Self::new(problem, ties);
         if problem.hydro.enabled {
             cycle.lagrange();
         } else {
@@ -51,8 +53,8 @@ impl<'a> Cycle<'a> {
     }
 
     /// Moves the mesh towards a goal that the host has set, in no time. With no passes it only surveys the state.
-    pub fn move_mesh(problem: &'a Problem, passes: i32) -> Vec<Dispatch> {
-        let mut cycle = Self::new(problem);
+    pub fn move_mesh(problem: &'a Problem, ties: Option<&'a Ties>, passes: i32) -> Vec<Dispatch> {
+        let mut cycle = Self::new(problem, ties);
         cycle.on_nodes(Kernel::HoldStill);
         (1..=passes).for_each(|pass| cycle.remap(ON_REQUEST + pass));
         cycle.laser(NO_TIME);
@@ -65,6 +67,10 @@ impl<'a> Cycle<'a> {
 
     fn on_nodes(&mut self, kernel: Kernel) {
         self.dispatches.push(kernel.over(self.nodes));
+    }
+
+    fn on_tied_nodes(&mut self, kernel: Kernel) {
+        self.dispatches.extend(self.ties.map(|ties| kernel.over(ties.extent())));
     }
 
     fn lagrange(&mut self) {
@@ -81,6 +87,8 @@ impl<'a> Cycle<'a> {
         }
         self.on_cells(Kernel::CornerForces);
         self.on_nodes(Kernel::Accelerate);
+        self.on_tied_nodes(Kernel::Lead);
+        self.on_tied_nodes(Kernel::Follow);
         self.on_cells(Kernel::DoWork);
     }
 
@@ -121,9 +129,12 @@ impl<'a> Cycle<'a> {
         }
         self.on_cells(Kernel::RemapCells);
 
+        self.on_tied_nodes(Kernel::NoteFormerMass);
         self.on_nodes(Kernel::GatherNodeFluxes);
         self.on_nodes(Kernel::SweepMomentum);
         self.on_nodes(Kernel::RemapNodes);
+        self.on_tied_nodes(Kernel::LeadRemapped);
+        self.on_tied_nodes(Kernel::FollowRemapped);
         self.on_cells(Kernel::ReturnHeat);
         self.on_nodes(Kernel::FinishRemap);
         self.dispatches[first..].iter_mut().for_each(|dispatch| *dispatch = dispatch.with(pass));

@@ -3,6 +3,7 @@
 mod batch;
 mod cycle;
 mod fields;
+mod nondynamical;
 mod readout;
 mod recovery;
 mod roles;
@@ -28,6 +29,7 @@ use crate::mesh::Mesh;
 use crate::problem::{Boundary, Problem, Rezone};
 use cycle::Cycle;
 use fields::{STATE, to_points};
+use nondynamical::Ties;
 use scales::Gauge;
 use step::Ticks;
 
@@ -40,6 +42,7 @@ pub struct Simulation {
     pub(crate) device: Device,
     lattice: Lattice,
     roles: Vec<i32>,
+    ties: Option<Ties>,
     cycle: Vec<Dispatch>,
     ticks: Ticks,
     /// The device's clock as last read.
@@ -115,13 +118,20 @@ impl Simulation {
         let bits: Vec<_> = roles.iter().map(|&role| f64::from(role)).collect();
         lattice.upload(&mut device, constant(Field::NodeRole, Centring::Node), &bits)?;
 
-        let saved = saved.unwrap_or_else(|| SavedState::starting(problem, &roles, scales.turn));
+        let ties = Ties::of(problem, &roles);
+        if let Some(ties) = &ties {
+            ties.upload(&mut device, &lattice, problem)?;
+        }
+
+        let saved = saved
+            .unwrap_or_else(|| SavedState::starting(problem, &roles, ties.as_ref(), scales.turn));
         let mut simulation = Self {
             problem: problem.clone(),
             device,
             lattice,
             roles,
-            cycle: Cycle::step(problem),
+            cycle: Cycle::step(problem, ties.as_ref()),
+            ties,
             ticks: Ticks::reaching(problem.time.end.max(saved.progress.time)),
             clock: Clock::default(),
             progress: Progress::default(),
@@ -171,7 +181,7 @@ impl Simulation {
         }
         self.clock = self.saved_clock();
         let before = (self.clock, self.progress.clone());
-        self.exchange(&Cycle::move_mesh(&self.problem, 0))?;
+        self.exchange(&Cycle::move_mesh(&self.problem, self.ties.as_ref(), 0))?;
         if is_new {
             self.progress.starting_totals = self.totals;
         } else {

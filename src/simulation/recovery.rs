@@ -63,7 +63,7 @@ impl Simulation {
     /// Remaps the state towards another mesh with the same boundaries, by up to two cell widths.
     pub(crate) fn move_mesh(&mut self, goal: &Mesh) -> Result<()> {
         self.lattice.upload_mesh(&mut self.device, Field::Goal, goal)?;
-        self.exchange(&Cycle::move_mesh(&self.problem, PASSES))
+        self.exchange(&Cycle::move_mesh(&self.problem, self.ties.as_ref(), PASSES))
     }
 
     pub(super) fn collapse_report(&mut self) -> Error {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::fields::to_planes;
+use super::nondynamical::Ties;
 use super::roles::{is_area_weighted, neighbours, side_nodes};
 use super::scales::Gauge;
 use super::step::Step;
@@ -77,7 +78,12 @@ fn along_walls(problem: &Problem, node: usize, role: i32, velocity: Point) -> Po
 
 impl SavedState {
     /// The deck's starting state, with gas in the vacuum and the boundaries obeyed. Node masses are left to the device.
-    pub(super) fn starting(problem: &Problem, roles: &[i32], turn: f64) -> Self {
+    pub(super) fn starting(
+        problem: &Problem,
+        roles: &[i32],
+        ties: Option<&Ties>,
+        turn: f64,
+    ) -> Self {
         let (mesh, start) = (&problem.mesh, &problem.start);
         let stopped = |node: usize| along_walls(problem, node, roles[node], start.velocity[node]);
         let mut velocity: Vec<_> = (0..mesh.nodes.len()).map(stopped).collect();
@@ -117,6 +123,9 @@ impl SavedState {
                 let given = formulas.each_ref().map(|formula| formula.at(mesh.nodes[node], 0.0));
                 velocity[node] = along_walls(problem, node, roles[node], given);
             }
+        }
+        if let Some(ties) = ties {
+            ties.impose(&mut velocity);
         }
 
         let fields = [
