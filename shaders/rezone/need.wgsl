@@ -46,9 +46,21 @@ fn domain_displacement(node: vec2i) -> vec2r {
     return displacement;
 }
 
+fn is_distorted(distorted: real) -> bool {
+    return distorted > settings.rezone_threshold + 64.0 * EPSILON;
+}
+
+fn excess_distortion(distorted: real) -> real {
+    return (distorted - settings.rezone_threshold) / max(settings.rezone_threshold - 1.0, real(0.05));
+}
+
+fn smoothing_share(distorted: real) -> real {
+    return unit_range(excess_distortion(distorted));
+}
+
 // Smoothing sets in at the threshold. Where it cannot keep up, the node is also held back from the flow.
 fn needed_displacement(node: vec2i, distorted: real, smoothing: vec2r) -> vec2r {
-    let excess = (distorted - settings.rezone_threshold) / max(settings.rezone_threshold - 1.0, real(0.05));
+    let excess = excess_distortion(distorted);
     let held_back = domain_displacement(node) - lagrangian_displacement(node);
-    return unit_range(excess) * smoothing + unit_range(0.5 * (excess - 0.5)) * held_back;
+    return smoothing_share(distorted) * smoothing + unit_range(0.5 * (excess - 0.5)) * held_back;
 }

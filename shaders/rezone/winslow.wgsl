@@ -25,7 +25,7 @@ fn kernel_rezone_winslow(node: vec2i) {
     let original = home_ring(node);
     let distorted = distortion(ring, original);
     var displacement = vec2r();
-    if distorted > settings.rezone_threshold + 64.0 * EPSILON {
+    if is_distorted(distorted) {
         displacement = needed_displacement(node, distorted, WINSLOW_RELAXATION * winslow_sweep(ring, original));
     }
     set_goal(node, displacement);

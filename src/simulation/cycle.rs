@@ -9,6 +9,8 @@ use crate::problem::{Ale, Boundary, Problem, Remap, Rezone};
 /// The most that one pass of the remap moves a node, in cell widths (`MOST_SWEEP` of the shaders).
 const MOST_SWEEP: f64 = 0.5;
 const MOST_PASSES: f64 = 64.0;
+/// The iterations in one reference-Jacobian rezone.
+const CONJUGATE_GRADIENTS: usize = 3;
 
 /// How many passes a rezone may take, and how far each may move a node.
 pub fn remap_passes(ale: &Ale) -> (i32, f64) {
@@ -107,8 +109,26 @@ impl<'a> Cycle<'a> {
     fn rezone(&mut self) {
         match self.problem.ale.rezone {
             Rezone::Eulerian => self.on_nodes(Kernel::RezoneEulerian),
+            Rezone::ReferenceJacobian => self.minimise_misfit(),
             _ => self.on_nodes(Kernel::RezoneWinslow),
         }
+    }
+
+    /// The first direction is towards the reference positions; the others are conjugate gradients.
+    fn minimise_misfit(&mut self) {
+        self.on_nodes(Kernel::FindReferences);
+        self.dispatches.push(Kernel::OpenSearch.once());
+        for iteration in 0..=CONJUGATE_GRADIENTS {
+            if iteration > 0 {
+                self.on_cells(Kernel::DifferentiateMisfit);
+                self.on_nodes(Kernel::GatherMisfitGradient);
+                self.dispatches.push(Kernel::ConjugateSearch.once());
+                self.on_nodes(Kernel::TurnSearch);
+            }
+            self.on_cells(Kernel::ProbeSearch);
+            self.dispatches.push(Kernel::ChooseSearchStep.once());
+        }
+        self.on_nodes(Kernel::RezoneJacobian);
     }
 
     fn remap(&mut self, pass: i32) {

@@ -101,12 +101,19 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
 }
 
 /// Scratch that lives in a buffer which is idle by then, and is written at the same sites.
-const SHARED: [(Field, Field); 5] = [
+const SHARED: &[(Field, Field)] = &[
     (Field::Shade, Field::ForceX),
     (Field::Overdensity, Field::ForceY),
     (Field::Slope, Field::ForceX),
     (Field::CornerFlux, Field::ForceY),
     (Field::NodeFlux, Field::EnergyCorrection),
+    (Field::ReferenceShift, Field::NewVelocity),
+    (Field::Compliance, Field::MomentumCorrection),
+    (Field::SearchShift, Field::MassFlux),
+    (Field::SearchDirection, Field::Correction),
+    (Field::MisfitGradient, Field::EnergyCorrection),
+    (Field::CornerGradientX, Field::ForceX),
+    (Field::CornerGradientY, Field::ForceY),
 ];
 
 /// The layout of shaders/mesh/grid.wgsl, with the units that values have there.
@@ -160,7 +167,7 @@ impl Lattice {
         for (field, planes) in planes_needed(problem) {
             device.reserve(field, planes * self.plane())?;
         }
-        SHARED.into_iter().for_each(|(field, owner)| device.share(field, owner));
+        SHARED.iter().for_each(|&(field, owner)| device.share(field, owner));
         Ok(())
     }
 

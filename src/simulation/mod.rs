@@ -6,6 +6,8 @@ mod fields;
 mod nondynamical;
 mod readout;
 mod recovery;
+#[cfg(test)]
+mod rezone_tests;
 mod roles;
 mod saved;
 mod scales;

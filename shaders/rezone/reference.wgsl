@@ -1,0 +1,124 @@
+// The first stage of the reference-Jacobian rezoner: where each node would best lie if its neighbours stood still.
+
+// From each node to its reference position.
+var<storage, read_write> reference_shift: array<real>;
+// Three planes for the inverse of a node's stiffness, which is zero in any direction that is barred to it,
+// and one for its distortion.
+var<storage, read_write> compliance: array<real>;
+
+const NEWTON_STEPS: i32 = 3;
+// The barrier of a corner whose sine is below this is moved back, since a valid cell may be mildly concave.
+const LEAST_SINE = 0.05;
+// The most that one step may take from a corner's distance to its barrier.
+const MOST_APPROACH = 0.5;
+
+fn reference_shift_of(node: vec2i) -> vec2r {
+    return vec2r(reference_shift[at(node)], reference_shift[in_plane(node, 1)]);
+}
+
+fn compliance_of(node: vec2i) -> Symmetric {
+    return Symmetric(compliance[at(node)], vec2r(compliance[in_plane(node, 1)], compliance[in_plane(node, 2)]));
+}
+
+// The symmetric part of a bᵀ.
+fn dyad(a: vec2r, b: vec2r) -> Symmetric {
+    return symmetric_part(Gradient(a.x * b, a.y * b));
+}
+
+fn plus_scaled(tensor: Symmetric, factor: real, other: Symmetric) -> Symmetric {
+    return Symmetric(tensor.mean + factor * other.mean, tensor.shear + factor * other.shear);
+}
+
+// The inverse, within the directions that boundaries and interfaces leave to a node.
+fn restricted_inverse(stiffness: Symmetric, role: i32, lines: Medians) -> Symmetric {
+    let line = select(lines.along_j, lines.along_i, has(role, KEPT_ALONG_I));
+    var inverse = Symmetric(0.0, vec2r());
+    if !has(role, KEPT_ALONG_I | KEPT_ALONG_J) {
+        let shear = stiffness.shear * (1.0 / max(stiffness.mean, TINY));
+        let determinant = stiffness.mean * max(1.0 - norm2(shear), 16.0 * EPSILON);
+        inverse = plus_scaled(inverse, 1.0 / max(determinant, TINY), Symmetric(1.0, -shear));
+    } else if has(role, KEPT_ALONG_I) != has(role, KEPT_ALONG_J) {
+        inverse = plus_scaled(inverse, 1.0 / max(dot(line, times(stiffness, line)), TINY), dyad(line, line));
+    }
+    return inverse;
+}
+
+// What is added to the determinant of a corner with edges a and b, to keep it clear of its barrier.
+fn barrier_offset(a: vec2r, b: vec2r) -> real {
+    return max(LEAST_SINE * sqrt(norm2(a) * norm2(b)) - cross2(a, b), ZERO);
+}
+
+// Minimises the sum of the condition numbers of the node's corners, relative to their starting shapes. Each is weighted
+// by its starting area, so that a graded mesh under uniform strain is at rest. The sum is convex.
+fn best_local_shift(node: vec2i, ring: Ring, original: Ring, role: i32) -> vec2r {
+    var shift = vec2r();
+    for (var iteration = 0; iteration < NEWTON_STEPS; iteration++) {
+        var slope = vec2r();
+        var stiffness = Symmetric(0.0, vec2r());
+        // The gradients of the logarithms of the determinants.
+        var openings: Corners;
+        for (var way = 0; way < 8; way += 2) {
+            let a = ring[way] - shift;
+            let b = ring[(way + 2) % 8] - shift;
+            let a0 = original[way];
+            let b0 = original[(way + 2) % 8];
+            let determinant = cross2(a, b) + barrier_offset(ring[way], ring[(way + 2) % 8]);
+            let weight = select(ZERO, 1.0 / max(determinant, TINY), is_node(node + RING[way + 1]) & (cross2(a0, b0) > 0.0));
+            let first = a * b0.y - b * a0.y;
+            let second = b * a0.x - a * b0.x;
+            let size = norm2(first) + norm2(second);
+            let growth = 2.0 * (first * (a0.y - b0.y) + second * (b0.x - a0.x));
+            let opening = clockwise(a - b) * weight;
+            slope += weight * (growth - size * opening);
+            stiffness = plus_scaled(stiffness, 2.0 * weight, dyad(size * opening - growth, opening));
+            stiffness.mean += 2.0 * weight * norm2(b0 - a0);
+            openings.x[way / 2] = opening.x;
+            openings.y[way / 2] = opening.y;
+        }
+        let step = -times(restricted_inverse(stiffness, role, lines_of(ring)), slope);
+        let approach = -smallest(openings.x * step.x + openings.y * step.y);
+        shift += step * (MOST_APPROACH / max(approach, MOST_APPROACH));
+    }
+    return shift;
+}
+
+// About the second derivative of the misfit by one node, which ends four times as many edges as it has corners.
+fn misfit_stiffness(node: vec2i, ring: Ring, shift: vec2r) -> Symmetric {
+    var stiffness = Symmetric(0.0, vec2r());
+    for (var way = 0; way < 8; way += 2) {
+        let corner = reference_corner(ring[way], ring[(way + 2) % 8], shift);
+        let weight = select(ZERO, real(8.0), is_node(node + RING[way + 1]));
+        stiffness = plus_scaled(stiffness, weight, dyad(corner.per_a, corner.per_a));
+        stiffness = plus_scaled(stiffness, weight, dyad(corner.per_b, corner.per_b));
+    }
+    return stiffness;
+}
+
+fn kernel_find_references(node: vec2i) {
+    if !is_rezone_cycle() {
+        return;
+    }
+    let ring = trial_ring(node);
+    let original = home_ring(node);
+    let distorted = distortion(ring, original);
+    var shift = vec2r();
+    var inverse = Symmetric(0.0, vec2r());
+    if is_distorted(distorted) {
+        let role = node_role[at(node)];
+        let share = smoothing_share(distorted);
+        shift = share * best_local_shift(node, ring, original, role);
+        // The share also lets a node join the search gradually.
+        inverse = plus_scaled(inverse, share, restricted_inverse(misfit_stiffness(node, ring, shift), role, lines_of(ring)));
+        sum_distorted_nodes += 1.0;
+    }
+    for (var axis = 0; axis < 2; axis++) {
+        reference_shift[in_plane(node, axis)] = shift[axis];
+        compliance[in_plane(node, 1 + axis)] = inverse.shear[axis];
+        search_shift[in_plane(node, axis)] = 0.0;
+        misfit_gradient[in_plane(node, axis)] = 0.0;
+        // The two ends of an edge each ask for their own shift, so on a uniform mesh the answer is half of it.
+        search_direction[in_plane(node, axis)] = 0.5 * shift[axis];
+    }
+    compliance[at(node)] = inverse.mean;
+    compliance[in_plane(node, 3)] = distorted;
+}
