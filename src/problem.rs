@@ -29,6 +29,13 @@ pub struct Problem {
     pub(crate) output: Output,
 }
 
+impl Problem {
+    /// The deck's `time.end`, in seconds.
+    pub fn end_time(&self) -> f64 {
+        self.time.end
+    }
+}
+
 /// The system that results are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum UnitSystem {

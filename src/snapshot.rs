@@ -26,3 +26,60 @@ pub struct Snapshot {
     /// The density of the thin gas that stands for vacuum; zero in a problem that has none.
     pub(crate) vacuum_density: f64,
 }
+
+impl Snapshot {
+    /// In seconds.
+    pub fn time(&self) -> f64 {
+        self.time
+    }
+
+    /// The number of cycles taken.
+    pub fn cycle(&self) -> u64 {
+        self.cycle
+    }
+
+    /// `[nx, ny]`. Cell (i, j) is at index `j * nx + i`, and node (i, j) at `j * (nx + 1) + i`.
+    pub fn cells(&self) -> [usize; 2] {
+        self.mesh.cells
+    }
+
+    /// The nodes' positions, in cm. In rz the first coordinate is the radius.
+    pub fn nodes(&self) -> &[[f64; 2]] {
+        &self.mesh.nodes
+    }
+
+    /// At the nodes, in cm/s.
+    pub fn velocity(&self) -> &[[f64; 2]] {
+        &self.velocity
+    }
+
+    /// The nodes' masses, which kinetic energy is counted with: in g in rz, and g/cm in xy.
+    pub fn node_mass(&self) -> &[f64] {
+        &self.node_mass
+    }
+
+    /// The cells' masses: in g in rz, and g/cm in xy.
+    pub fn mass(&self) -> &[f64] {
+        &self.mass
+    }
+
+    /// In the cells, in g/cm³. Vacuum is a very thin gas.
+    pub fn density(&self) -> &[f64] {
+        &self.density
+    }
+
+    /// In the cells, in dyn/cm².
+    pub fn pressure(&self) -> &[f64] {
+        &self.pressure
+    }
+
+    /// Specific internal energy in the cells, in erg/g.
+    pub fn energy(&self) -> &[f64] {
+        &self.energy
+    }
+
+    /// In the cells, in kelvin.
+    pub fn temperature(&self) -> &[f64] {
+        &self.temperature
+    }
+}

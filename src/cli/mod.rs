@@ -2,15 +2,18 @@
 
 mod bench;
 mod check;
+mod compare;
 mod completions;
 mod deck_arguments;
 mod device_arguments;
+mod devices;
 mod eos;
 mod new;
 mod plot;
 mod report;
 mod resume;
 mod run;
+mod sweep;
 mod verify;
 mod watch;
 
@@ -34,6 +37,12 @@ enum Command {
     Run(run::Arguments),
     /// Go on with a run from its checkpoint
     Resume(resume::Arguments),
+    /// Run every combination of some keys' values, and gather a table of results
+    Sweep(sweep::Arguments),
+    /// List the GPU adapters and the CPU, their precisions and the largest mesh that each holds
+    Devices,
+    /// Set a GPU against the CPU on a deck: differences by field, and the first kernel that departs
+    Compare(compare::Arguments),
     /// Print a shell's completion script
     Completions(completions::Arguments),
     /// Draw a field of a frame, or animate a run
@@ -56,6 +65,9 @@ fn dispatch(command: Command) -> Result<ExitCode> {
     match command {
         Command::Run(arguments) => run::run(arguments),
         Command::Resume(arguments) => resume::run(arguments),
+        Command::Sweep(arguments) => sweep::run(arguments),
+        Command::Devices => devices::run(),
+        Command::Compare(arguments) => compare::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
         Command::Plot(arguments) => plot::run(arguments),
         Command::Report(arguments) => report::run(arguments),

@@ -134,9 +134,7 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: UnitSystem) -> Result<E
     let printed = print(&text);
     match outcome.signal {
         Some(signal) => Ok(ExitCode::from(128 + signal)),
-        None if summary.status == Status::Failed || !outcome.omissions.is_empty() => {
-            Ok(ExitCode::FAILURE)
-        }
+        None if outcome.has_failed() => Ok(ExitCode::FAILURE),
         None => printed,
     }
 }

@@ -4,7 +4,7 @@ pub const MAX_CELLS: u64 = 1 << 28;
 /// A run's peak, with the set-up, the fields in f64 and a frame being written.
 pub const PEAK_BYTES_PER_CELL: u64 = 800;
 
-/// The memory of the machine, or of the job or container if that is less. None where unknown.
+/// The memory of the machine, or of the job, container or process if that is less. None where unknown.
 pub fn installed() -> Option<u64> {
     let read = |path: &str| std::fs::read_to_string(path).ok();
     let table = read("/proc/meminfo")?;
@@ -17,7 +17,11 @@ pub fn installed() -> Option<u64> {
         .map(|group| format!("/sys/fs/cgroup{}/memory.max", group.display()))
         .chain(["/sys/fs/cgroup/memory/memory.limit_in_bytes".into()])
         .filter_map(|path| read(&path)?.trim().parse::<u64>().ok());
-    limits.chain([machine]).min()
+    let process = read("/proc/self/limits").unwrap_or_default();
+    let address_space = process.lines().find_map(|line| {
+        line.strip_prefix("Max address space")?.split_whitespace().next()?.parse().ok()
+    });
+    limits.chain(address_space).chain([machine]).min()
 }
 
 /// Refuses a mesh that is too large, and names the largest of the same shape that is not.

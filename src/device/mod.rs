@@ -8,7 +8,7 @@ mod options;
 mod profile;
 mod twin;
 
-pub use adapters::{AdapterReport, adapter_reports};
+pub use adapters::adapter_reports;
 pub use declarations::*;
 pub use options::{Backend, DeviceOptions, Precision};
 pub use profile::{Cost, Profile};
@@ -76,6 +76,8 @@ trait Engine: Send {
     fn has_timestamps(&self) -> bool {
         false
     }
+    #[cfg(test)]
+    fn lose(&self) {}
 }
 
 /// Which device a simulation runs on.
@@ -158,6 +160,12 @@ impl Device {
             shared_bytes: 0,
             profile: None,
         })
+    }
+
+    /// Does to a GPU what a reset of its driver would.
+    #[cfg(test)]
+    pub fn lose(&self) {
+        self.engine.lose();
     }
 
     pub fn precision(&self) -> Precision {

@@ -30,7 +30,6 @@ pub enum Attribute {
 #[derive(Clone, Copy)]
 pub enum Values<'a> {
     F64(&'a [f64]),
-    I32(&'a [i32]),
     Bytes(&'a [u8]),
 }
 
@@ -85,7 +84,6 @@ impl Writer {
         root.create_dataset(name, |dataset| {
             match values {
                 Values::F64(values) => dataset.with_f64_data(values),
-                Values::I32(values) => dataset.with_i32_data(values),
                 Values::Bytes(values) => dataset.with_u8_data(values),
             };
             dataset.with_shape(&shape).set_attr("units", AttrValue::VarLenString(units.into()));
@@ -197,10 +195,6 @@ impl Reader {
         self.read(name, Dataset::read_f64)
     }
 
-    pub fn i32s(&self, name: &str) -> Result<Vec<i32>> {
-        self.read(name, Dataset::read_i32)
-    }
-
     pub fn bytes(&self, name: &str) -> Result<Vec<u8>> {
         self.read(name, Dataset::read_u8)
     }
@@ -217,7 +211,6 @@ mod tests {
         let long: Vec<f64> = (0..3 * CHUNK_VALUES + 7).map(|n| n as f64).collect();
         write(&path, vec![("name", Attribute::Text("µ".into()))], |file| {
             file.dataset("a/long", &[long.len()], Values::F64(&long), "cm")?;
-            file.dataset("a/signed", &[1, 2], Values::I32(&[-1, 2]), "1")?;
             file.dataset("bytes", &[3], Values::Bytes(b"abc"), "1")?;
             file.dataset("empty", &[0], Values::Bytes(&[]), "1")
         })
@@ -225,7 +218,6 @@ mod tests {
         let file = Reader::open(&path).unwrap();
         assert_eq!(file.text("name").unwrap(), "µ");
         assert_eq!(file.f64s("a/long").unwrap(), long);
-        assert_eq!(file.i32s("a/signed").unwrap(), [-1, 2]);
         assert_eq!(file.bytes("bytes").unwrap(), b"abc");
         assert!(file.bytes("empty").unwrap().is_empty());
     }

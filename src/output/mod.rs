@@ -33,4 +33,5 @@ pub use frame::{Frame, Header, read_frame};
 pub use history::Progress;
 pub use recorder::{Bookmark, Recorder, Sampling};
 pub use summary::{Status, Summary};
+pub use table::plain_text;
 pub use units::{Quantity, Units};

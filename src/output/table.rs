@@ -31,13 +31,17 @@ impl Row {
         self
     }
 
-    /// Kept to one line, and marked as text if a spreadsheet would take it for a formula.
     pub fn text(mut self, name: &'static str, text: &str) -> Self {
-        let text = text.replace(char::is_control, " ");
-        let mark = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-        self.0.push((name, format!("{mark}{text}")));
+        self.0.push((name, plain_text(text)));
         self
     }
+}
+
+/// Kept to one line, and marked as text if a spreadsheet would take it for a formula.
+pub fn plain_text(text: &str) -> String {
+    let text = text.replace(char::is_control, " ");
+    let mark = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    format!("{mark}{text}")
 }
 
 pub fn encode(rows: &[Row], with_names: bool) -> io::Result<Vec<u8>> {

@@ -49,36 +49,36 @@ impl Claim {
         file.lock().ok();
         Ok(Self(file))
     }
-
-    pub fn for_new_run(folder: &Path, problem: &Problem, force: bool) -> Result<Self> {
-        let claim = Self::take(folder)?;
-        let (results, name) = (folder::results(folder)?, folder.display());
-        if results == [folder::DECK] && !is_resolved(&folder.join(folder::DECK)) {
-            return Err(Error::Input(format!(
-                "{name} holds a {} that no run wrote, and a run would replace it: choose another folder with -o",
-                folder::DECK
-            )));
-        }
-        if !results.is_empty() && !force {
-            return Err(Error::Input(format!(
-                "{name} already holds a run: go on with `ejecta resume {name}`, \
-                 replace it with --force, or choose another folder with -o"
-            )));
-        }
-        let real = |path: &Path| path.canonicalize().ok();
-        for (key, input) in physics::files(&problem.resolved_deck) {
-            if results.iter().any(|result| real(&folder.join(result)) == real(&input)) {
-                return Err(Error::Input(format!(
-                    "{key} is a result in {name}, which --force would remove: choose another folder with -o"
-                )));
-            }
-        }
-        Ok(claim)
-    }
 }
 
-/// Whether a deck is as a run writes it.
-fn is_resolved(deck: &Path) -> bool {
-    let written = |problem: Problem| std::fs::read(deck).ok() == Some(problem.resolved_deck.into());
-    Problem::load(deck, &[]).is_ok_and(written)
+/// Whether the folder's deck.toml is a user's own, which a run would write over.
+pub fn has_foreign_deck(folder: &Path) -> bool {
+    let deck = folder.join(folder::DECK);
+    let is_as_written =
+        |problem: Problem| std::fs::read(&deck).ok() == Some(problem.resolved_deck.into());
+    deck.exists()
+        && [folder::HISTORY, folder::CHECKPOINT].iter().all(|name| !folder.join(name).exists())
+        && !Problem::load(&deck, &[]).is_ok_and(is_as_written)
+}
+
+/// Refuses a new run that would remove anything but results, or results without `force`.
+pub fn refuse_losses(folder: &Path, problem: &Problem, force: bool) -> Result<()> {
+    let (results, name) = (folder::results(folder)?, folder.display());
+    let real = |path: &Path| path.canonicalize().ok();
+    let input = physics::files(&problem.resolved_deck)
+        .find(|(_, input)| results.iter().any(|result| real(&folder.join(result)) == real(input)));
+    let why = match input {
+        Some((key, _)) => format!("{key} is a result in {name}, which a new run would remove:"),
+        None if has_foreign_deck(folder) => {
+            format!(
+                "{name} holds a {} that no run wrote, and a run would replace it:",
+                folder::DECK
+            )
+        }
+        None if force || results.is_empty() => return Ok(()),
+        None => format!(
+            "{name} already holds a run: go on with `ejecta resume {name}`, replace it with --force, or"
+        ),
+    };
+    Err(Error::Input(format!("{why} choose another folder with -o")))
 }

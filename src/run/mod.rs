@@ -5,9 +5,11 @@ mod pace;
 mod physics;
 mod resume;
 mod signals;
+pub mod sweep;
+#[cfg(test)]
+mod tests;
 mod writer;
 
-pub use claim::Claim;
 pub use signals::Signals;
 
 use std::path::{Path, PathBuf};
@@ -20,6 +22,7 @@ use crate::output::{Bookmark, Progress, Recorder, Sampling, Status, Summary, fol
 use crate::picture::{plot_last_state, write_report};
 use crate::problem::Problem;
 use crate::simulation::Simulation;
+use claim::Claim;
 use pace::Pace;
 use writer::Writer;
 
@@ -51,6 +54,12 @@ pub struct Outcome {
     pub omissions: Vec<Error>,
 }
 
+impl Outcome {
+    pub fn has_failed(&self) -> bool {
+        self.summary.status == Status::Failed || !self.omissions.is_empty()
+    }
+}
+
 enum Ending {
     Finished,
     CycleLimit,
@@ -67,7 +76,10 @@ impl Run {
         force: bool,
     ) -> Result<Self> {
         // A refusal comes before the set-up, and a set-up that fails makes no folder.
-        let claim = || Claim::for_new_run(folder, problem, force);
+        let claim = || {
+            let claim = Claim::take(folder)?;
+            claim::refuse_losses(folder, problem, force).map(|()| claim)
+        };
         let early = folder.exists().then(claim).transpose()?;
         let simulation = Simulation::new(problem, options)?;
         Self::open(simulation, folder, early.map_or_else(claim, Ok)?, None)

@@ -8,9 +8,27 @@ use super::{Claim, Run, claim, physics};
 use crate::device::{Backend, DeviceOptions, Precision, adapter_reports};
 use crate::error::{Error, Result};
 use crate::output::checkpoint::{Checkpoint, NAMES, Origin};
-use crate::output::folder;
+use crate::output::{Summary, folder};
 use crate::problem::Problem;
 use crate::simulation::Simulation;
+
+/// What a run goes on with.
+pub(super) enum Deck<'a> {
+    /// The folder's deck.toml or else the checkpoint's copy, with these overrides.
+    Own(&'a [String]),
+    Given(Box<Problem>),
+}
+
+impl Deck<'_> {
+    fn load(self, folder: &Path, origin: Option<&Origin>) -> Result<Problem> {
+        let path = folder.join(folder::DECK);
+        match (self, origin.filter(|_| !path.exists())) {
+            (Self::Given(problem), _) => Ok(*problem),
+            (Self::Own(overrides), Some(origin)) => Problem::from_text(&origin.deck, overrides),
+            (Self::Own(overrides), None) => Problem::load(path, overrides),
+        }
+    }
+}
 
 impl Run {
     /// Goes on with the folder's deck and some overrides. `choose` is given the device that the run
@@ -19,19 +37,29 @@ impl Run {
         folder: &Path,
         overrides: &[String],
         choose: impl FnOnce(DeviceOptions) -> DeviceOptions,
-        mut note: impl FnMut(String),
+        note: impl FnMut(String),
     ) -> Result<Self> {
-        if !folder.is_dir() || folder::results(folder)?.is_empty() {
+        if !folder.is_dir()
+            || folder::results(folder)?.is_empty()
+            || claim::has_foreign_deck(folder)
+        {
             return Err(Error::Input(format!("{} is not the folder of a run", folder.display())));
         }
-        let claim = Claim::take(folder)?;
-        let deck = folder.join(folder::DECK);
+        Self::resume_claimed(folder, Claim::take(folder)?, Deck::Own(overrides), choose, note)
+    }
+
+    pub(super) fn resume_claimed(
+        folder: &Path,
+        claim: Claim,
+        deck: Deck,
+        choose: impl FnOnce(DeviceOptions) -> DeviceOptions,
+        mut note: impl FnMut(String),
+    ) -> Result<Self> {
         if !NAMES.iter().any(|name| folder.join(name).exists())
-            && deck.is_file()
             && folder::frames(folder)?.len() <= 1
         {
+            let problem = deck.load(folder, None)?;
             note("the run ended before its first checkpoint, so it starts again".into());
-            let problem = Problem::load(deck, overrides)?;
             let simulation = Simulation::new(&problem, &choose(DeviceOptions::default()))?;
             return Self::open(simulation, folder, claim, None);
         }
@@ -41,14 +69,11 @@ impl Run {
         if let Some(damage) = &damage {
             note(format!("{damage}; falling back to the previous checkpoint"));
         }
-        let mut problem = match deck.is_file() {
-            true => Problem::load(deck, overrides),
-            false => Problem::from_text(&origin.deck, overrides),
-        }?;
+        let has_old_limit = matches!(deck, Deck::Own(set) if !set.concat().contains("max_cycles"));
+        let mut problem = deck.load(folder, Some(&origin))?;
         refuse_changes(&origin, &problem, state.progress.time)?;
-        if problem.time.max_cycles.is_some_and(|limit| limit <= state.progress.cycle)
-            && !overrides.iter().any(|setting| setting.contains("max_cycles"))
-        {
+        let reached = Summary::read(folder).map_or(0, |last| last.cycles).max(state.progress.cycle);
+        if has_old_limit && problem.time.max_cycles.is_some_and(|limit| limit <= reached) {
             note("time.max_cycles has been reached, and is lifted".into());
             lift_cycle_limit(&mut problem);
         }

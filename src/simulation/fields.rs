@@ -1,7 +1,7 @@
 //! The mesh's fields: which a problem needs, how they are laid out, and how they cross to and from the device.
 
 use super::scales::{Gauge, Scales};
-use crate::device::{Device, Field, Grid};
+use crate::device::{Device, Field, Grid, Precision};
 use crate::error::Result;
 use crate::mesh::{Geometry, Mesh, Point};
 use crate::problem::{Problem, Rezone};
@@ -124,18 +124,31 @@ pub struct Lattice {
     pub gauge: Gauge,
 }
 
+fn pitch(cells: [usize; 2]) -> usize {
+    (cells[0] + 1 + MARGIN).next_multiple_of(ALIGNMENT)
+}
+
+/// An odd number of vectors, so that a field's planes do not compete for the same cache sets.
+fn plane(cells: [usize; 2]) -> usize {
+    (ALIGNMENT + (cells[1] + 1 + 2 * MARGIN) * pitch(cells)) | ALIGNMENT
+}
+
+/// That of a field with a plane for each corner.
+pub fn largest_field_bytes(cells: [usize; 2], precision: Precision) -> u64 {
+    4 * plane(cells) as u64 * Field::CornerShare.layout(precision).size as u64
+}
+
 impl Lattice {
     fn pitch(&self) -> usize {
-        (self.cells[0] + 1 + MARGIN).next_multiple_of(ALIGNMENT)
+        pitch(self.cells)
     }
 
     fn first(&self) -> usize {
         MARGIN * self.pitch() + ALIGNMENT
     }
 
-    /// An odd number of vectors, so that a field's planes do not compete for the same cache sets.
     pub fn plane(&self) -> usize {
-        (self.first() + (self.cells[1] + 1 + MARGIN) * self.pitch()) | ALIGNMENT
+        plane(self.cells)
     }
 
     pub fn sites(&self, centring: Centring) -> [i32; 2] {

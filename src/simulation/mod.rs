@@ -14,7 +14,7 @@ mod scales;
 mod settings;
 mod step;
 
-pub use fields::{Centring, Lattice, StateField, Unit};
+pub use fields::{Centring, Lattice, StateField, Unit, largest_field_bytes};
 pub use saved::{Progress, SavedState};
 pub use scales::Scales;
 pub use step::Step;

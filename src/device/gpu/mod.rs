@@ -290,6 +290,11 @@ impl Engine for Gpu {
         }
     }
 
+    #[cfg(test)]
+    fn lose(&self) {
+        self.device.destroy();
+    }
+
     fn reductions(&mut self) -> Result<Vec<Ranked>> {
         let bytes = self.read(&[Field::Partials])?.concat();
         let partials: Vec<Ranked> =

@@ -1,0 +1,44 @@
+//! Failures of a device, which cannot be brought about from outside the process.
+
+use super::*;
+use crate::device::{Backend, Device, Field, Precision};
+
+#[test]
+fn a_run_whose_gpu_is_lost_fails_in_good_order_and_resumes_to_the_same_result() {
+    let settings = ["output.every=0.05", "output.checkpoint_every=1e-9"].map(String::from);
+    let problem = Problem::load("sod", &settings).unwrap();
+    let options = DeviceOptions::new(Backend::Gpu, Precision::F32);
+    let [whole, broken] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let start = |folder| Run::start(&problem, folder, &options, false).unwrap();
+    start(whole.path()).complete(&Signals::default(), |_| ());
+
+    let lost = start(broken.path()).complete(&Signals::default(), |simulation| {
+        if simulation.time() > 0.11 {
+            simulation.device.lose();
+        }
+    });
+    assert_eq!(Summary::read(broken.path()).unwrap().status, Status::Failed);
+    assert!(lost.summary.message.as_ref().unwrap().contains("GPU"), "{:?}", lost.summary);
+    assert_eq!(lost.pictures.len(), 2);
+
+    let resumed =
+        Run::resume(broken.path(), &[], |before| before, |note| panic!("{note}")).unwrap();
+    assert!(resumed.simulation().time() >= 0.1);
+    assert_eq!(resumed.complete(&Signals::default(), |_| ()).summary.status, Status::Finished);
+    for name in [folder::HISTORY, folder::INDEX, "frame_0004.h5"] {
+        let [a, b] = [&whole, &broken].map(|run| std::fs::read(run.path().join(name)).unwrap());
+        assert!(a == b, "{name}");
+    }
+}
+
+#[test]
+fn an_allocation_that_fails_names_its_field_and_spoils_nothing() {
+    for backend in [Backend::Cpu, Backend::Gpu] {
+        let mut device =
+            Device::open(&DeviceOptions::new(backend, Precision::F32), [8; 2]).unwrap();
+        device.upload(Field::Mass, &[1.0, 2.0]).unwrap();
+        let error = device.reserve(Field::Mass, 1 << 58).unwrap_err().to_string();
+        assert!(error.contains("the field mass"), "{error}");
+        assert_eq!(device.download([Field::Mass]).unwrap(), [[1.0, 2.0]]);
+    }
+}
