@@ -83,7 +83,10 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let mut rising = |power| {
             (0..30)
-                .scan(0.0, |sum, _| Some(*sum += random.f64().powi(power)).map(|()| *sum))
+                .scan(0.0, |sum, _| {
+                    *sum += random.f64().powi(power);
+                    Some(*sum)
+                })
                 .collect()
         };
         let (xs, ys): (Vec<f64>, Vec<f64>) = (rising(1), rising(6));
