@@ -33,7 +33,7 @@ pub struct Ledger {
 pub struct Counts {
     pub retries: u64,
     pub untanglings: u64,
-    /// Cell-cycles in which a floor or a ceiling changed the energy.
+    /// Cell-cycles in which a floor acted.
     pub floors: u64,
     /// Values still out of their local bounds after repair.
     pub unrepaired: u64,

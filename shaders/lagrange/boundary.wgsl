@@ -69,8 +69,18 @@ fn mesh_lines(node: vec2i) -> Medians {
     return Medians(spokes[0] - spokes[2], spokes[1] - spokes[3]);
 }
 
+// A straight wall keeps its own direction: chords between its nodes would let a ripple grow.
+fn with_straight_walls(chords: Medians, node: vec2i) -> Medians {
+    var lines = array(chords.along_i, chords.along_j);
+    for (var side = 0; side < 4; side++) {
+        let wall = vec2r(settings.wall_x[side], settings.wall_y[side]);
+        lines[1 - side / 2] = select(lines[1 - side / 2], wall, any(wall != vec2r()) & is_on_side(node, side));
+    }
+    return Medians(lines[0], lines[1]);
+}
+
 fn along_walls(speed: vec2r, node: vec2i, role: i32) -> vec2r {
-    return restricted(speed, has(role, WALL_ALONG_I), has(role, WALL_ALONG_J), mesh_lines(node));
+    return restricted(speed, has(role, WALL_ALONG_I), has(role, WALL_ALONG_J), with_straight_walls(mesh_lines(node), node));
 }
 
 fn constrained_velocity(speed: vec2r, node: vec2i, role: i32) -> vec2r {

@@ -9,6 +9,9 @@ var<storage, read_write> corner_flux: array<real>;
 // A cell may not give away more than this share of its mass in one pass.
 const MOST_DRAINED = 0.98;
 
+// The floor of density, over that of the vacuum.
+const THINNEST_VACUUM = 0.01;
+
 fn refuse_pass() {
     atomicMax(&signals.refused_in_pass, pass_number());
 }
@@ -107,12 +110,25 @@ fn tally_outflow(cell: vec2i, inflow: vec4r, radius: vec4r) {
     }
 }
 
+// The mass that keeps the gas in a vacuum from thinning without end. It takes the cell's energy and its nodes' velocities.
+fn floor_mass(cell: vec2i, filled: real, volume: real, shares: vec4r) -> real {
+    let added = max(THINNEST_VACUUM * settings.vacuum_density * volume - filled, ZERO);
+    if added > 0.0 {
+        let speeds = trial_velocities(cell);
+        sum_floor_mass += added;
+        tally_momentum(added * vec2r(dot(shares, speeds.x), dot(shares, speeds.y)));
+        sum_floor_energy += added * (new_energy[at(cell)] + 0.5 * dot(shares, speeds.x * speeds.x + speeds.y * speeds.y));
+        atomicAdd(&signals.floors, 1);
+    }
+    return added;
+}
+
 fn kernel_remap_cells(cell: vec2i) {
     if !is_remapping() {
         return;
     }
     let inflow = entering_mass(cell);
-    let filled = new_mass[at(cell)];
+    var filled = new_mass[at(cell)];
     let shares = corner_shares(cell);
     var heat = total(entering_correction(cell));
     if settings.area_weighted != 0 && settings.returns_heat != 0 {
@@ -135,6 +151,7 @@ fn kernel_remap_cells(cell: vec2i) {
         let gain = total(inflow) * new_shares + mass[at(cell)] * (new_shares - shares);
         inner = fluxes_between_corners(gain - corner_inflow(inflow, before.radius), before.radius);
         tally_outflow(cell, inflow, before.radius);
+        filled += floor_mass(cell, filled, volume_of(after), new_shares);
         for (var corner = 0; corner < 4; corner++) {
             corner_share[in_plane(cell, corner)] = new_shares[corner];
             inertia_share[in_plane(cell, corner)] = new_inertia[corner];

@@ -65,6 +65,8 @@ struct Surroundings {
     per_j: vec2r,
     // The mass that stays, over the mass that leaves.
     retention: real,
+    // Along each mesh index, the radius summed across it.
+    girth: vec2r,
 }
 
 // At the end of a mesh line one of the differences is zero.
@@ -74,7 +76,7 @@ fn velocity_slope(behind: vec2r, ahead: vec2r, at_end: bool) -> vec2r {
 
 fn surroundings_of(node: vec2i) -> Surroundings {
     let own = trial_velocity_of(node);
-    var around = Surroundings(own, own, own, vec2r(), vec2r(), 0.0);
+    var around = Surroundings(own, own, own, vec2r(), vec2r(), 0.0, vec2r());
     var ring: Ring;
     for (var way = 0; way < 8; way++) {
         ring[way] = select(own, trial_velocity_of(node + RING[way]), is_node(node + RING[way]));
@@ -85,8 +87,19 @@ fn surroundings_of(node: vec2i) -> Surroundings {
     around.per_i = velocity_slope(own - ring[4], ring[0] - own, at_end.x);
     around.per_j = velocity_slope(own - ring[6], ring[2] - own, at_end.y);
     let inflow = node_inflow(node);
-    let stays = max(true_node_mass[at(node)] - total(max(inflow, vec4r())), ZERO);
-    around.retention = stays / max(total(max(-inflow, vec4r())), 1e-6 * stays + TINY);
+    let arrives = total(max(inflow, vec4r()));
+    let stays = max(true_node_mass[at(node)] - arrives, ZERO);
+    let leaves = max(total(max(-inflow, vec4r())), 1e-6 * stays + TINY);
+    around.retention = stays / leaves;
+    // A slope pulls what stays towards the velocity upstream. It fades where little comes from there,
+    // or vacuum would hold back the tail of a body.
+    let fed = unit_range(2.0 * arrives / leaves - 0.5);
+    around.per_i *= fed;
+    around.per_j *= fed;
+    for (var way = 0; way < 4; way++) {
+        let other = node + AROUND[way];
+        around.girth[1 - way % 2] += select(ZERO, radius_of(trial_position_of(other)), is_node(other));
+    }
     return around;
 }
 
@@ -112,8 +125,10 @@ fn kernel_sweep_momentum(node: vec2i) {
             let shift = span(trial_position_of(node), new_position_of(node)) + span(trial_position_of(before), new_position_of(before));
             // The middle of the region that the face between the two nodes sweeps.
             let swept = clamp(0.25 * in_cell_widths(lines, shift), vec2r(-0.5), vec2r(0.5));
-            let half_step = 0.5 * vec2r(AHEAD[axis]);
-            let excess = select(bounded_excess(own, other, swept - half_step), bounded_excess(other, own, swept + half_step), fluxes[axis] > 0.0);
+            // In rz a node is not at its mass's centre. A face nearer the axis by this much makes up for that.
+            let face = vec2r(AHEAD[axis]) * (other.girth[axis] / max(other.girth[axis] + own.girth[axis], TINY));
+            let from_own = bounded_excess(own, other, swept + face - vec2r(AHEAD[axis]));
+            let excess = select(from_own, bounded_excess(other, own, swept + face), fluxes[axis] > 0.0);
             corrections[axis] = select(vec2r(), fluxes[axis] * excess, is_node(before));
         }
     }

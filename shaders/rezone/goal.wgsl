@@ -78,7 +78,7 @@ fn set_goal(node: vec2i, wanted: vec2r) {
     var start = trial_position_of(node);
     var displacement = wanted;
     if has(role, KEPT_ALONG_I | KEPT_ALONG_J) {
-        var lines = lines_of(trial_ring(node));
+        var lines = with_straight_walls(lines_of(trial_ring(node)), node);
         if has(role, OUTFLOW_NODE) {
             displacement += span(home_of(node), start);
             start = home_of(node);
@@ -114,6 +114,9 @@ fn kernel_aim(node: vec2i) {
     let requested = launch.argument >= ON_REQUEST;
     if !(requested | is_rezone_cycle()) | !is_pass_due(pass_number()) {
         return;
+    }
+    if !requested {
+        hold[at(node)] = new_hold[at(node)];
     }
     var place = trial_position_of(node);
     if any(goal_of(node) != place) {

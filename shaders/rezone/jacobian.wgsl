@@ -222,10 +222,5 @@ fn kernel_rezone_jacobian(node: vec2i) {
     if !is_rezone_cycle() {
         return;
     }
-    let distorted = compliance[in_plane(node, 3)];
-    var displacement = vec2r();
-    if is_distorted(distorted) {
-        displacement = search_shift_of(node, search.step) + needed_displacement(node, distorted, vec2r());
-    }
-    set_goal(node, displacement);
+    set_goal(node, search_shift_of(node, search.step) + new_hold[at(node)] * holding_back(node));
 }

@@ -1,5 +1,11 @@
 // How badly a node needs rezoning, and the motion that leaves the mesh no worse than it was.
 
+var<storage, read_write> hold: array<real>;
+var<storage, read_write> new_hold: array<real>;
+
+// A share of the mesh's cells along each index.
+const HOLD_REACH = 0.25;
+
 // The greatest condition number of a node's corners, relative to their starting shapes: 1 for a cell that has
 // only turned or shrunk evenly, (s + 1/s) / 2 for one stretched by s.
 fn distortion(ring: Ring, original: Ring) -> real {
@@ -46,21 +52,28 @@ fn domain_displacement(node: vec2i) -> vec2r {
     return displacement;
 }
 
-fn is_distorted(distorted: real) -> bool {
-    return distorted > settings.rezone_threshold + 64.0 * EPSILON;
-}
-
+// How far past the threshold a distortion is, in units of the threshold's own distance from a perfect mesh.
 fn excess_distortion(distorted: real) -> real {
-    return (distorted - settings.rezone_threshold) / max(settings.rezone_threshold - 1.0, real(0.05));
+    return (distorted - settings.rezone_threshold - 64.0 * EPSILON) / max(settings.rezone_threshold - 1.0, real(0.05));
 }
 
-fn smoothing_share(distorted: real) -> real {
-    return unit_range(excess_distortion(distorted));
+// The share of the flow that a node does not follow. It spreads from where the mesh is worst, falling off
+// over a fixed part of the domain: were it local, the mesh would pile up against the nodes that are held.
+fn hold_of(node: vec2i, distorted: real) -> real {
+    var held = unit_range(0.5 * (excess_distortion(distorted) - 0.5));
+    let fall = 1.0 / max(HOLD_REACH * vec2r(grid.cells), vec2r(2.0));
+    for (var way = 0; way < 8; way++) {
+        held = max(held, hold[at(node + RING[way])] - length(fall * vec2r(RING[way])));
+    }
+    return held;
 }
 
-// Smoothing sets in at the threshold. Where it cannot keep up, the node is also held back from the flow.
-fn needed_displacement(node: vec2i, distorted: real, smoothing: vec2r) -> vec2r {
-    let excess = excess_distortion(distorted);
-    let held_back = domain_displacement(node) - lagrangian_displacement(node);
-    return smoothing_share(distorted) * smoothing + unit_range(0.5 * (excess - 0.5)) * held_back;
+// Smoothing sets in at the threshold, and wherever nodes are held.
+fn smoothing_share(distorted: real, held: real) -> real {
+    return max(unit_range(excess_distortion(distorted)), held);
+}
+
+// What undoes a node's last step with the flow.
+fn holding_back(node: vec2i) -> vec2r {
+    return domain_displacement(node) - lagrangian_displacement(node);
 }

@@ -2,8 +2,7 @@
 
 // From each node to its reference position.
 var<storage, read_write> reference_shift: array<real>;
-// Three planes for the inverse of a node's stiffness, which is zero in any direction that is barred to it,
-// and one for its distortion.
+// Three planes for the inverse of a node's stiffness, which is zero in any direction that is barred to it.
 var<storage, read_write> compliance: array<real>;
 
 const NEWTON_STEPS: i32 = 3;
@@ -101,11 +100,13 @@ fn kernel_find_references(node: vec2i) {
     let ring = trial_ring(node);
     let original = home_ring(node);
     let distorted = distortion(ring, original);
+    let held = hold_of(node, distorted);
+    new_hold[at(node)] = held;
+    let share = smoothing_share(distorted, held);
     var shift = vec2r();
     var inverse = Symmetric(0.0, vec2r());
-    if is_distorted(distorted) {
+    if share > 0.0 {
         let role = node_role[at(node)];
-        let share = smoothing_share(distorted);
         shift = share * best_local_shift(node, ring, original, role);
         // The share also lets a node join the search gradually.
         inverse = plus_scaled(inverse, share, restricted_inverse(misfit_stiffness(node, ring, shift), role, lines_of(ring)));
@@ -120,5 +121,4 @@ fn kernel_find_references(node: vec2i) {
         search_direction[in_plane(node, axis)] = 0.5 * shift[axis];
     }
     compliance[at(node)] = inverse.mean;
-    compliance[in_plane(node, 3)] = distorted;
 }

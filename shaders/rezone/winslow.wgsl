@@ -24,9 +24,12 @@ fn kernel_rezone_winslow(node: vec2i) {
     let ring = trial_ring(node);
     let original = home_ring(node);
     let distorted = distortion(ring, original);
+    let held = hold_of(node, distorted);
+    new_hold[at(node)] = held;
+    let share = smoothing_share(distorted, held);
     var displacement = vec2r();
-    if is_distorted(distorted) {
-        displacement = needed_displacement(node, distorted, WINSLOW_RELAXATION * winslow_sweep(ring, original));
+    if share > 0.0 {
+        displacement = share * WINSLOW_RELAXATION * winslow_sweep(ring, original) + held * holding_back(node);
     }
     set_goal(node, displacement);
 }

@@ -29,8 +29,6 @@ const TAG_CELLS: i32 = 1 << 27;
 const FINE_TICKS: i32 = 1 << 30;
 const MOST_RETRIES: i32 = 4;
 const STEP_GROWTH: real = 1.2;
-// The first step's share of the stable one.
-const FIRST_STEP: real = 0.1;
 
 struct Clock {
     // First, where the CPU back end looks for it.
@@ -78,6 +76,7 @@ struct Entry {
     off_table: i32,
     momentum: vec2r,
     outflow_mass: real,
+    floor_mass: real,
     boundary_energy: real,
     outflow_energy: real,
     gravity_energy: real,
@@ -98,6 +97,7 @@ var<private> least_step: Ranked;
 var<private> sum_momentum_x: real;
 var<private> sum_momentum_y: real;
 var<private> sum_outflow_mass: real;
+var<private> sum_floor_mass: real;
 var<private> sum_boundary_energy: real;
 var<private> sum_outflow_energy: real;
 var<private> sum_gravity_energy: real;
@@ -187,6 +187,7 @@ fn write_entry() {
     entry.off_table = atomicLoad(&signals.off_table);
     entry.momentum = vec2r(sum_momentum_x, sum_momentum_y);
     entry.outflow_mass = sum_outflow_mass;
+    entry.floor_mass = sum_floor_mass;
     entry.boundary_energy = sum_boundary_energy;
     entry.outflow_energy = sum_outflow_energy;
     entry.gravity_energy = sum_gravity_energy;
@@ -229,8 +230,6 @@ fn kernel_tick() {
             clock.cycle += 1;
             clock.retries = 0;
             bound.value *= STEP_GROWTH;
-        } else if clock.cycle == 0 {
-            bound.value = min(bound.value, FIRST_STEP * least_step.value);
         }
         clock.allowed = lesser(lesser(least_step, bound), Ranked(clock.max_step, REASON_MAX_STEP * TAG_CELLS));
         clock.longest_allowed = max(clock.longest_allowed, clock.allowed.value);

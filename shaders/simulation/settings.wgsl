@@ -14,6 +14,9 @@ const BOUNDARY_PRESSURE: i32 = 4;
 struct Settings {
     // Left, right, bottom, top.
     sides: vec4i,
+    // The direction of each side that is a straight wall; else zero.
+    wall_x: vec4r,
+    wall_y: vec4r,
     gravity: vec2r,
     viscosity: i32,
     linear_viscosity: real,

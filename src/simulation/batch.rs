@@ -130,6 +130,7 @@ impl Simulation {
 
     fn book(&mut self, entry: &Entry) {
         let (scales, ledger) = (&self.lattice.scales, &mut self.progress.ledger);
+        ledger.mass_from_floors += entry.floor_mass * scales.mass();
         ledger.mass_from_outflow += entry.outflow_mass * scales.mass();
         for (gained, momentum) in ledger.momentum_gained.iter_mut().zip(entry.momentum) {
             *gained += momentum * scales.momentum();

@@ -34,7 +34,7 @@ pub struct StateField {
     pub unit: Unit,
 }
 
-pub const STATE: [StateField; 8] = {
+pub const STATE: [StateField; 9] = {
     use {Centring::*, Unit::*};
     [
         StateField { field: Field::Position, centring: Node, unit: Position },
@@ -44,6 +44,7 @@ pub const STATE: [StateField; 8] = {
         StateField { field: Field::Energy, centring: Cell, unit: SpecificEnergy },
         StateField { field: Field::CornerShare, centring: Cell, unit: Number },
         StateField { field: Field::InertiaShare, centring: Cell, unit: Number },
+        StateField { field: Field::Hold, centring: Node, unit: Number },
         StateField { field: Field::Fraction, centring: Cell, unit: Number },
     ]
 };
@@ -77,6 +78,8 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
     if problem.ale.rezone != Rezone::None {
         planes.extend([
             (Home, 2),
+            (Hold, 1),
+            (NewHold, 1),
             (Goal, 2),
             (NewPosition, 2),
             (Centroid, 2),

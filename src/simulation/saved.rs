@@ -13,7 +13,7 @@ use crate::device::Field;
 use crate::device::code::{WALL_ALONG_I, WALL_ALONG_J};
 use crate::ledger::{Ledger, Totals};
 use crate::mesh::Point;
-use crate::problem::{Boundary, Problem};
+use crate::problem::{Boundary, Problem, Rezone};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct SavedState {
@@ -132,6 +132,7 @@ impl SavedState {
             (Field::Position, to_planes(&mesh.nodes)),
             (Field::Velocity, to_planes(&velocity)),
             (Field::NodeMass, vec![0.0; mesh.nodes.len()]),
+            (Field::Hold, vec![0.0; if problem.ale.rezone == Rezone::None { 0 } else { mesh.nodes.len() }]),
             (Field::Mass, mass),
             (Field::Energy, energy),
             (Field::CornerShare, to_planes(&shares)),

@@ -1,7 +1,7 @@
 //! The deck's choices and formulas, scaled and put on the device.
 
 use super::cycle::remap_passes;
-use super::roles::is_area_weighted;
+use super::roles::{is_area_weighted, straight_wall};
 use super::saved::{densest, vacuum_density};
 use super::scales::Scales;
 use crate::device::code::*;
@@ -19,6 +19,7 @@ pub fn least_energy(problem: &Problem) -> f64 {
 
 fn settings(problem: &Problem, scales: &Scales) -> Settings {
     let (hydro, ale) = (&problem.hydro, &problem.ale);
+    let walls = [0, 1, 2, 3].map(|side| straight_wall(problem, side).unwrap_or_default());
     Settings {
         sides: problem.boundaries.each_ref().map(|boundary| match boundary {
             Boundary::Wall => BOUNDARY_WALL,
@@ -27,6 +28,8 @@ fn settings(problem: &Problem, scales: &Scales) -> Settings {
             Boundary::Velocity(_) => BOUNDARY_VELOCITY,
             Boundary::Pressure(_) => BOUNDARY_PRESSURE,
         }),
+        wall_x: walls.map(|[x, _]| x),
+        wall_y: walls.map(|[_, y]| y),
         gravity: hydro.gravity.map(|gravity| gravity * scales.time() / scales.speed),
         viscosity: match hydro.viscosity {
             Viscosity::None => VISCOSITY_NONE,

@@ -14,28 +14,32 @@ struct Line([u8; VECTOR_BYTES]);
 #[derive(Default)]
 pub struct Buffer {
     lines: Vec<Line>,
+    /// The lines left unused at the start.
+    skipped: usize,
     bytes: usize,
 }
 
 impl Buffer {
-    /// None if the memory cannot be had.
-    pub fn zeroed(bytes: usize) -> Option<Self> {
-        let (mut lines, count) = (Vec::new(), bytes.div_ceil(VECTOR_BYTES) + 1);
+    /// None if the memory cannot be had. Large allocations all start on a page, and would compete
+    /// for the same cache sets, so buffers with different numbers start at different lines.
+    pub fn zeroed(bytes: usize, number: usize) -> Option<Self> {
+        let skipped = 11 * number % 64;
+        let (mut lines, count) = (Vec::new(), skipped + bytes.div_ceil(VECTOR_BYTES) + 1);
         lines.try_reserve_exact(count).ok()?;
         lines.resize(count, Line([0; VECTOR_BYTES]));
-        Some(Self { lines, bytes })
+        Some(Self { lines, skipped, bytes })
     }
 
     pub fn bytes(&mut self) -> &mut [u8] {
         // SAFETY: the lines are plain bytes, and there are more than `bytes` of them.
-        unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), self.bytes) }
+        unsafe { std::slice::from_raw_parts_mut(self.lines[self.skipped..].as_mut_ptr().cast(), self.bytes) }
     }
 
     /// The view must not outlive the next use of the buffer.
     pub fn share(&mut self) -> Memory {
         Memory {
-            start: self.lines.as_mut_ptr().cast(),
-            last_line: (self.lines.len() - 1) * VECTOR_BYTES,
+            start: self.lines[self.skipped..].as_mut_ptr().cast(),
+            last_line: (self.lines.len() - self.skipped - 1) * VECTOR_BYTES,
         }
     }
 }

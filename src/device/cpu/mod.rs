@@ -85,7 +85,7 @@ impl Cpu {
             .num_threads(threads.unwrap_or(0))
             .build()
             .map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
-        let buffers = Field::ALL.iter().map(|_| Buffer::zeroed(0).unwrap_or_default()).collect();
+        let buffers = Field::ALL.iter().map(|_| Buffer::zeroed(0, 0).unwrap_or_default()).collect();
         let partials = vec![std::array::from_fn(Ranked::empty); rows as usize];
         Ok(Self {
             pool,
@@ -169,7 +169,7 @@ impl Engine for Cpu {
                 field.info().name
             ))
         };
-        self.state.buffers[field as usize] = Buffer::zeroed(bytes).ok_or_else(failure)?;
+        self.state.buffers[field as usize] = Buffer::zeroed(bytes, field as usize).ok_or_else(failure)?;
         Ok(())
     }
 
