@@ -63,7 +63,7 @@ pub fn watch(run: Run, reason: &str, signals: &Signals) -> Outcome {
     let ([nx, ny], end) = (problem.mesh.cells, problem.time.end);
     tell(format!("{nx} x {ny} cells, from {} to {}", seconds(simulation.time()), seconds(end)));
 
-    let style = ProgressStyle::with_template("{bar:24} {percent:>3}% {elapsed:>3}  {wide_msg}");
+    let style = ProgressStyle::with_template("{bar:16} {percent:>3}% {elapsed:>3}  {wide_msg}");
     let bar = ProgressBar::new(BAR_STEPS).with_style(style.expect("the template is valid"));
     let (began, mut shown) = (Instant::now(), Instant::now());
     let outcome = run.complete(signals, |simulation| {
