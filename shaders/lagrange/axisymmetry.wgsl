@@ -22,7 +22,8 @@ fn hoop_of(quad: Quad, velocities: Corners) -> Hoop {
     let strain = vec2r(dot(stretch.along_i, medians.along_i), dot(stretch.along_j, medians.along_j)) * per_length;
     let excess = hoop_strain_rate(quad, velocities) - strain.y;
     let gap = strain.x - strain.y;
-    let share = unit_range(excess * gap / (gap * gap + 100.0 * EPSILON * norm2(strain) + TINY));
+    // Strains within a tenth count as equal. They are so in a cell at a polar origin, where rounding must not pick the share.
+    let share = unit_range(excess * gap / (gap * gap + 0.01 * norm2(strain) + TINY));
     let unit = sqrt(per_length);
     return Hoop(medians.along_i * unit.x, medians.along_j * unit.y, share, excess - share * gap);
 }
