@@ -29,11 +29,15 @@ pub fn neighbours(mesh: &Mesh, node: usize) -> [Option<usize>; 4] {
 
 /// The unit vector along a side, if it is a straight wall.
 pub fn straight_wall(problem: &Problem, side: usize) -> Option<Point> {
-    let nodes: Vec<_> = side_nodes(&problem.mesh, side).into_iter().map(|node| problem.mesh.nodes[node]).collect();
+    let nodes: Vec<_> =
+        side_nodes(&problem.mesh, side).into_iter().map(|node| problem.mesh.nodes[node]).collect();
     let from_first = |[x, y]: Point| [x - nodes[0][0], y - nodes[0][1]];
     let [x, y] = from_first(*nodes.last()?);
     let length = x.hypot(y);
-    let is_straight = nodes.iter().map(|&node| from_first(node)).all(|[a, b]| (a * y - b * x).abs() < 1e-10 * length * length);
+    let is_straight = nodes
+        .iter()
+        .map(|&node| from_first(node))
+        .all(|[a, b]| (a * y - b * x).abs() < 1e-10 * length * length);
     (problem.boundaries[side] == Boundary::Wall && is_straight).then(|| [x / length, y / length])
 }
 

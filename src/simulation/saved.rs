@@ -132,7 +132,10 @@ impl SavedState {
             (Field::Position, to_planes(&mesh.nodes)),
             (Field::Velocity, to_planes(&velocity)),
             (Field::NodeMass, vec![0.0; mesh.nodes.len()]),
-            (Field::Hold, vec![0.0; if problem.ale.rezone == Rezone::None { 0 } else { mesh.nodes.len() }]),
+            (
+                Field::Hold,
+                vec![0.0; if problem.ale.rezone == Rezone::None { 0 } else { mesh.nodes.len() }],
+            ),
             (Field::Mass, mass),
             (Field::Energy, energy),
             (Field::CornerShare, to_planes(&shares)),

@@ -32,7 +32,12 @@ impl Buffer {
 
     pub fn bytes(&mut self) -> &mut [u8] {
         // SAFETY: the lines are plain bytes, and there are more than `bytes` of them.
-        unsafe { std::slice::from_raw_parts_mut(self.lines[self.skipped..].as_mut_ptr().cast(), self.bytes) }
+        unsafe {
+            std::slice::from_raw_parts_mut(
+                self.lines[self.skipped..].as_mut_ptr().cast(),
+                self.bytes,
+            )
+        }
     }
 
     /// The view must not outlive the next use of the buffer.

@@ -169,7 +169,8 @@ impl Engine for Cpu {
                 field.info().name
             ))
         };
-        self.state.buffers[field as usize] = Buffer::zeroed(bytes, field as usize).ok_or_else(failure)?;
+        self.state.buffers[field as usize] =
+            Buffer::zeroed(bytes, field as usize).ok_or_else(failure)?;
         Ok(())
     }
 

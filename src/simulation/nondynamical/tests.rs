@@ -121,10 +121,14 @@ fn the_ledger_balances_with_the_masses_of_a_snapshot() {
 
 #[test]
 fn an_implosion_stays_round() {
-    for (name, rezone) in [("noh", "none"), ("noh_cylinder", "none"), ("noh_cylinder", "eulerian")]
+    let flows = [
+        ["ale.rezone=none", "boundary.outer=free"],
+        ["ale.rezone=eulerian", "boundary.outer=outflow"],
+    ];
+    for (name, [rezone, outer]) in
+        ["noh", "noh_cylinder"].into_iter().flat_map(|name| flows.map(|flow| (name, flow)))
     {
-        let rezone = format!("ale.rezone={rezone}");
-        let problem = deck(name, &["mesh.cells=[20, 15]", "time.end=0.3", &rezone]);
+        let problem = deck(name, &["mesh.cells=[20, 15]", "time.end=0.3", rezone, outer]);
         let density = finished(&problem, Precision::F64).snapshot().unwrap().density;
         for (cell, own) in density.iter().enumerate() {
             let spread = (own / density[cell % 20] - 1.0).abs();
