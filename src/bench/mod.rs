@@ -103,12 +103,15 @@ impl DeviceReport {
     }
 
     /// From a mesh that fits in a cache to one that fills the device, as far as a few seconds allow.
-    pub fn usual_sizes(&self) -> Vec<u32> {
-        match (self.software, self.backend == Backend::Gpu.to_string()) {
+    pub fn usual_sizes(&self, workload: Workload) -> Vec<u32> {
+        let sizes = match (self.software, self.backend == Backend::Gpu.to_string()) {
             (true, _) => vec![256],
             (false, true) => vec![256, 1024, 2048],
             (false, false) => vec![128, 512, 1024],
-        }
+        };
+        // A solve costs as much as dozens of hydrodynamic cycles.
+        let divisor = if workload == Workload::Conduction { 2 } else { 1 };
+        sizes.into_iter().map(|size: u32| size / divisor).collect()
     }
 
     pub fn measure(

@@ -12,11 +12,12 @@ use crate::problem::Problem;
 pub enum Workload {
     Lagrangian,
     Ale,
+    Conduction,
 }
 
 impl Workload {
     pub fn name(self) -> &'static str {
-        ["lagrangian", "ale"][self as usize]
+        ["lagrangian", "ale", "conduction"][self as usize]
     }
 
     pub(crate) fn description(self) -> &'static str {
@@ -26,15 +27,22 @@ impl Workload {
                  and converging, because the CPU twins would skip work in still cells."
             }
             Self::Ale => "The same, with every node remapped back to its start in every cycle.",
+            Self::Conduction => {
+                "Implicit conduction with κ ∝ T^2.5 on a still, bent mesh in rz. A cycle is a whole solve."
+            }
         }
     }
 
     /// On `size` by `size` cells.
     pub(crate) fn problem(self, size: u32) -> Result<Problem> {
-        let (deck, choice) = match self {
-            Self::Lagrangian => (include_str!("blast.toml"), "ale.rezone=none".into()),
-            Self::Ale => (include_str!("blast.toml"), "ale.rezone=eulerian".into()),
+        let (deck, rezone) = match self {
+            Self::Lagrangian => (include_str!("blast.toml"), "none"),
+            Self::Ale => (include_str!("blast.toml"), "eulerian"),
+            Self::Conduction => (include_str!("conduction.toml"), "none"),
         };
-        Problem::from_text(deck, &[format!("mesh.cells=[{size},{size}]"), choice])
+        Problem::from_text(
+            deck,
+            &[format!("mesh.cells=[{size},{size}]"), format!("ale.rezone={rezone}")],
+        )
     }
 }

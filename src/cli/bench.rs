@@ -53,6 +53,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let Arguments { seconds, json, .. } = arguments;
     let say = |text: String| if json { Ok(ExitCode::SUCCESS) } else { print(&text) };
     let workloads = match &arguments.workload[..] {
+        [] if arguments.pennant.is_some() => &[Workload::Lagrangian, Workload::Ale],
         [] => Workload::value_variants(),
         chosen => chosen,
     };
@@ -73,20 +74,20 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     for options in devices.iter().filter(|_| comparison.is_none() || !arguments.sizes.is_empty()) {
         let mut report = DeviceReport::open(options, seconds)?;
         say(heading(&report))?;
-        let sizes =
-            if arguments.sizes.is_empty() { &report.usual_sizes() } else { &arguments.sizes };
+        let mut tables = String::new();
         for &workload in workloads {
+            let usual = report.usual_sizes(workload);
+            let sizes = if arguments.sizes.is_empty() { &usual } else { &arguments.sizes };
             for &size in sizes {
                 let result = report.measure(options, workload, size, seconds)?;
                 say(line(&result))?;
+                if arguments.kernels || sizes.last() == Some(&size) {
+                    tables += &kernel_table(&report, &result);
+                }
                 report.results.push(result);
             }
         }
-        let is_shown =
-            |result: &&Measurement| arguments.kernels || sizes.last() == Some(&result.size);
-        for result in report.results.iter().filter(is_shown) {
-            say(kernel_table(&report, result))?;
-        }
+        say(tables)?;
         reports.push(report);
     }
     if !json {

@@ -7,7 +7,7 @@ use super::check::print;
 use super::device_arguments::DeviceArguments;
 use crate::device::Device;
 use crate::error::{Error, Result};
-use crate::verify::{self, Figure, Limit, Outcome, Row, Settings};
+use crate::verify::{self, Figure, Length, Limit, Outcome, Row, Settings};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -18,6 +18,9 @@ pub struct Arguments {
     /// Only the rows that take seconds
     #[arg(long)]
     quick: bool,
+    /// Also disc_impact and random_impact, which take many minutes and otherwise run only if named
+    #[arg(long, conflicts_with = "quick")]
+    long: bool,
     /// List the rows with their decks and overrides, and run nothing
     #[arg(long)]
     list: bool,
@@ -30,7 +33,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let rows = verify::select(&arguments.names, arguments.quick)?;
+    let longest = match arguments {
+        Arguments { quick: true, .. } => Length::Quick,
+        Arguments { long: false, .. } if arguments.names.is_empty() => Length::Usual,
+        _ => Length::Long,
+    };
+    let rows = verify::select(&arguments.names, longest)?;
     if arguments.list {
         return print(&rows.iter().map(recipe).collect::<String>());
     }

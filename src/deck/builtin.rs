@@ -12,7 +12,9 @@ macro_rules! decks {
 #[rustfmt::skip]
 pub const DECKS: &[(&str, &str)] = decks![
     "column",
+    "cyclic_remap",
     "disc_impact",
+    "disc_plain",
     "heat_blast",
     "heat_linear",
     "heat_smooth",

@@ -6,6 +6,8 @@ mod declarations;
 mod gpu;
 mod options;
 mod profile;
+#[cfg(test)]
+mod tests;
 mod twin;
 
 pub use adapters::adapter_reports;
@@ -78,6 +80,11 @@ trait Engine: Send {
     }
     #[cfg(test)]
     fn lose(&self) {}
+    /// How many buffers and bind groups a GPU has made.
+    #[cfg(test)]
+    fn objects_made(&self) -> u64 {
+        0
+    }
 }
 
 /// Which device a simulation runs on.
@@ -187,6 +194,11 @@ impl Device {
         self.engine.share(field, owner);
         self.lengths[field as usize] = self.lengths[owner as usize];
         self.shared_bytes += self.bytes(owner);
+    }
+
+    #[cfg(test)]
+    pub fn objects_made(&self) -> u64 {
+        self.engine.objects_made()
     }
 
     pub fn total_bytes(&self) -> usize {

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::AddAssign;
 use std::time::Instant;
 
+use super::code::ANY_STATE;
 use super::{Device, Dispatch, Engine, Field, Kernel};
 use crate::error::Result;
 
@@ -54,9 +55,22 @@ impl Device {
     }
 
     pub(super) fn run_profiled(&mut self, dispatches: &[Dispatch]) -> Result<()> {
-        for (dispatch, seconds) in dispatches.iter().zip(self.engine.time(dispatches)?) {
-            let cost = Cost { dispatches: 1, bytes: self.traffic(&[*dispatch]), seconds };
-            *self.profile.get_or_insert_default().entry(dispatch.kernel).or_default() += cost;
+        let sites = |dispatch: &Dispatch| dispatch.size.map(f64::from).iter().product::<f64>();
+        let most = dispatches.iter().map(sites).fold(1.0, f64::max);
+        // Only a single kernel changes the clock's state, which is its first member.
+        for some in dispatches.split_inclusive(|dispatch| dispatch.kernel.info().single) {
+            let state = self.download([Field::Clock])?[0][0] as i32;
+            for (dispatch, seconds) in some.iter().zip(self.engine.time(some)?) {
+                // A kernel on the sides, or on a coarse level of the multigrid, touches only its part of a field.
+                let share = match sites(dispatch) / most {
+                    _ if ![ANY_STATE, state].contains(&dispatch.gate) => 0.0,
+                    part @ ..0.5 => part,
+                    _ => 1.0,
+                };
+                let bytes = (share * self.traffic(&[*dispatch]) as f64) as usize;
+                let cost = Cost { dispatches: 1, bytes, seconds };
+                *self.profile.get_or_insert_default().entry(dispatch.kernel).or_default() += cost;
+            }
         }
         Ok(())
     }

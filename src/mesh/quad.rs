@@ -40,6 +40,23 @@ impl Quad {
         })
     }
 
+    /// Where a linear field has its mean over the volume.
+    pub fn volume_centroid(&self, geometry: Geometry) -> Point {
+        if geometry == Geometry::Xy {
+            return self.centroid();
+        }
+        // The midpoints of a triangle's edges integrate a quadratic exactly.
+        let [a, b, c, d] = self.0;
+        let [_, first, _, second] = self.corner_triangles();
+        let samples = [(first, [a, b, c]), (second, [a, c, d])].map(|(area, [p, q, r])| {
+            [between(p, q), between(q, r), between(r, p)].map(|at| (area * at[0], at))
+        });
+        let sum = |value: &dyn Fn(Point) -> f64| {
+            samples.as_flattened().iter().map(|&(weight, at)| weight * value(at)).sum::<f64>()
+        };
+        [0, 1].map(|axis| sum(&|at| at[axis]) / sum(&|_| 1.0))
+    }
+
     /// For the full turn in rz.
     pub fn volume(&self, geometry: Geometry) -> f64 {
         match geometry {

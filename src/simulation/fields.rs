@@ -104,7 +104,7 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
 }
 
 /// Scratch that lives in a buffer which is idle by then, and is written at the same sites.
-const SHARED: &[(Field, Field)] = &[
+pub(super) const SHARED: &[(Field, Field)] = &[
     (Field::Shade, Field::ForceX),
     (Field::Overdensity, Field::ForceY),
     (Field::Slope, Field::ForceX),

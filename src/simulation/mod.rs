@@ -13,6 +13,8 @@ mod saved;
 mod scales;
 mod settings;
 mod step;
+#[cfg(test)]
+mod tests;
 
 pub use fields::{Centring, Lattice, StateField, Unit, largest_field_bytes};
 pub use saved::{Progress, SavedState};

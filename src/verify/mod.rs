@@ -11,5 +11,5 @@ mod rows;
 mod trial;
 
 pub use figure::{Figure, Limit};
-pub use rows::{Row, select};
+pub use rows::{Length, Row, select};
 pub use trial::{Outcome, Settings};

@@ -16,6 +16,7 @@ use crate::snapshot::Snapshot;
 const MAX_CYCLES: u64 = 100_000;
 
 /// What the user chose, for every row.
+#[derive(Clone)]
 pub struct Settings {
     pub device: DeviceOptions,
     pub precision: Precision,
@@ -76,6 +77,10 @@ impl Row {
     }
 
     pub fn run(&self, settings: &Settings) -> Outcome {
+        let settings = &mut settings.clone();
+        if self.prefers_f32 {
+            settings.precision = *settings.device.precision.get_or_insert(Precision::F32);
+        }
         let mut trial = Trial { row: self, settings, outcome: Outcome::default() };
         trial.outcome.failure = (self.measure)(&mut trial).err().map(|error| error.to_string());
         trial.outcome
@@ -114,17 +119,22 @@ impl Trial<'_> {
         self.follow(&[format!("parameters.n={cells}")], |_, _| {})
     }
 
+    /// Sets the row's deck up with more overrides, for a measure that drives the simulation itself.
+    pub fn start(&self, extra: &[String]) -> Result<(Simulation, Run)> {
+        let problem = self.row.problem(&[&self.settings.overrides, extra].concat())?;
+        let mut simulation = Simulation::new(&problem, &self.settings.device)?;
+        let start = simulation.snapshot()?;
+        Ok((simulation, Run { problem, now: start.clone(), start }))
+    }
+
     /// Runs with more overrides, and stops to `visit` at each output time and at the end.
     pub fn follow(
         &mut self,
         extra: &[String],
         mut visit: impl FnMut(&mut Self, &Run),
     ) -> Result<Run> {
-        let problem = self.row.problem(&[&self.settings.overrides, extra].concat())?;
-        let mut simulation = Simulation::new(&problem, &self.settings.device)?;
-        let times = [&problem.output.times[..], &[problem.time.end]].concat();
-        let start = simulation.snapshot()?;
-        let mut run = Run { problem, now: start.clone(), start };
+        let (mut simulation, mut run) = self.start(extra)?;
+        let times = [&run.problem.output.times[..], &[run.problem.time.end]].concat();
         for time in times {
             simulation.advance(time, run.problem.time.max_cycles.unwrap_or(MAX_CYCLES))?;
             run.now = simulation.snapshot()?;
@@ -159,7 +169,8 @@ impl Trial<'_> {
         Ok((order(before, last), run))
     }
 
-    fn audit(&mut self, simulation: &Simulation, Run { problem, now, .. }: &Run) -> Result<()> {
+    /// Records what the ledger does not explain.
+    pub fn audit(&mut self, simulation: &Simulation, Run { problem, now, .. }: &Run) -> Result<()> {
         let (imbalance, round_off) = (simulation.imbalance()?, self.round_off());
         let is_flat = now.mesh.geometry == Geometry::Xy;
         self.balance("mass", imbalance.mass, round_off);

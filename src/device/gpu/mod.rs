@@ -2,6 +2,7 @@
 
 mod timestamps;
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
@@ -29,6 +30,8 @@ pub struct Gpu {
     staging: HashMap<Field, wgpu::Buffer>,
     pipelines: HashMap<Kernel, wgpu::ComputePipeline>,
     bind_groups: HashMap<Dispatch, wgpu::BindGroup>,
+    /// Buffers and bind groups, of which steady running makes none.
+    objects_made: Cell<u64>,
     /// The first error that wgpu reported. Nothing on the device is trusted after it.
     failure: Arc<OnceLock<String>>,
 }
@@ -89,6 +92,7 @@ impl Gpu {
             staging: HashMap::new(),
             pipelines: HashMap::new(),
             bind_groups: HashMap::new(),
+            objects_made: Cell::new(0),
             failure,
         };
         let empty: Vec<_> = (0..REDUCTIONS.len())
@@ -106,6 +110,7 @@ impl Gpu {
 
     fn buffer(&self, field: Field, size: u64, usage: BufferUsages) -> wgpu::Buffer {
         let label = Some(field.info().name);
+        self.objects_made.update(|count| count + 1);
         self.device.create_buffer(&wgpu::BufferDescriptor {
             label,
             size,
@@ -173,6 +178,7 @@ impl Gpu {
             entries: &kernel.info().bindings.iter().enumerate().map(entry).collect::<Vec<_>>(),
         });
         self.bind_groups.insert(dispatch, group);
+        self.objects_made.update(|count| count + 1);
         self.check()
     }
 
@@ -276,6 +282,11 @@ impl Engine for Gpu {
             }
         }
         Ok(contents)
+    }
+
+    #[cfg(test)]
+    fn objects_made(&self) -> u64 {
+        self.objects_made.get()
     }
 
     fn has_timestamps(&self) -> bool {

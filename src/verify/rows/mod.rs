@@ -1,6 +1,8 @@
 //! The table of rows, one file a family.
 
 mod conduction;
+mod cyclic;
+mod impact;
 mod noh;
 mod rest;
 mod saltzman;
@@ -23,11 +25,21 @@ const FAMILIES: &[fn() -> Vec<Row>] = &[
     smooth::rows,
     rest::rows,
     shell::rows,
+    cyclic::rows,
     shear::rows,
     conduction::rows,
+    impact::rows,
 ];
 
 type Measure = Box<dyn Fn(&mut Trial) -> Result<()>>;
+
+/// How long a row takes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Length {
+    Quick,
+    Usual,
+    Long,
+}
 
 pub struct Row {
     /// The problem, then perhaps a slash and the variant.
@@ -35,7 +47,9 @@ pub struct Row {
     pub deck: &'static str,
     /// As KEY=VALUE.
     pub overrides: Vec<String>,
-    is_quick: bool,
+    length: Length,
+    /// Whether it runs in f32 unless the user names a precision.
+    pub(super) prefers_f32: bool,
     pub(super) measure: Measure,
 }
 
@@ -49,7 +63,8 @@ impl Row {
             name: name.into(),
             deck,
             overrides: Vec::new(),
-            is_quick: false,
+            length: Length::Usual,
+            prefers_f32: false,
             measure: Box::new(measure),
         }
     }
@@ -61,7 +76,16 @@ impl Row {
 
     /// Puts the row in the subset that takes seconds.
     fn quick(self) -> Self {
-        Self { is_quick: true, ..self }
+        Self { length: Length::Quick, ..self }
+    }
+
+    /// Leaves the row out unless it is asked for.
+    fn long(self) -> Self {
+        Self { length: Length::Long, ..self }
+    }
+
+    fn in_f32(self) -> Self {
+        Self { prefers_f32: true, ..self }
     }
 
     fn problem_name(&self) -> &str {
@@ -81,8 +105,8 @@ fn radial(mesh: &Mesh) -> Symmetry {
     }
 }
 
-/// The rows with these names or of these problems; all of them if none is named.
-pub fn select(names: &[String], only_quick: bool) -> Result<Vec<Row>> {
+/// The rows with these names or of these problems; all if none is named. None is longer than `longest`.
+pub fn select(names: &[String], longest: Length) -> Result<Vec<Row>> {
     let mut rows: Vec<Row> = FAMILIES.iter().flat_map(|family| family()).collect();
     if let Some(unknown) = names.iter().find(|name| !rows.iter().any(|row| row.answers_to(name))) {
         let mut problems: Vec<&str> = rows.iter().map(Row::problem_name).collect();
@@ -93,7 +117,7 @@ pub fn select(names: &[String], only_quick: bool) -> Result<Vec<Row>> {
         )));
     }
     rows.retain(|row| names.is_empty() || names.iter().any(|name| row.answers_to(name)));
-    rows.retain(|row| row.is_quick || !only_quick);
+    rows.retain(|row| row.length <= longest);
     if rows.is_empty() {
         return Err(Error::Input(
             "none of these rows is in the quick subset; leave out --quick".into(),
@@ -108,9 +132,9 @@ mod tests {
 
     #[test]
     fn every_row_has_a_name_of_its_own_and_overrides_that_its_deck_takes() {
-        for row in select(&[], false).unwrap() {
+        for row in select(&[], Length::Long).unwrap() {
             row.check(&[]).unwrap_or_else(|error| panic!("{error}"));
-            assert_eq!(select(&[row.name], false).unwrap().len(), 1);
+            assert_eq!(select(&[row.name], Length::Long).unwrap().len(), 1);
         }
     }
 }

@@ -1,0 +1,80 @@
+//! Every kernel against its twin. Without an adapter these tests fail.
+
+use super::{LAYER, SWIRL, deck, take_cycles};
+use crate::device::{Backend, Device, DeviceOptions, Field, Kernel, Precision, TwinReport};
+use crate::simulation::Simulation;
+
+const HOLE: &str = r#"
+[[region]]
+material = "vacuum"
+circle = { center = [0.4, 0.9], radius = 0.3 }
+"#;
+
+const METALS: &str = r#"
+geometry = "rz"
+units = "cgs"
+mesh = { x = [0, 1], y = [0, 1], cells = [19, 9], map = ["x + 0.04*sin(2*pi*x)*sin(4*y)", "y"] }
+material.fitted = { preset = "copper", eos = "mie-gruneisen" }
+material.boiling = { preset = "iron", eos = "tillotson" }
+time.end = 1e-3
+region = [
+    { material = "aluminium", density = "0.1 + 5*x", temperature = "300 + 1e5*x*y", velocity = [0, "1e6*sin(9*x)"] },
+    { material = "fitted", box = { y = ["1/3", "2/3"] }, density = "7 + 5*x", temperature = 900 },
+    { material = "boiling", box = { y = ["2/3", 1] }, density = "4 + 7*x", energy = "3e11*(1 - x)" },
+]
+"#;
+
+/// The parts of a deck, and its overrides. Together they reach every kernel, and every option of each.
+#[rustfmt::skip]
+const CASES: &[(&[&str], &str)] = &[
+    (&[SWIRL, HOLE], "geometry=rz; ale.rezone=winslow; ale.threshold=1; boundary.top=outflow; boundary.right=free"),
+    (&[SWIRL, LAYER], "ale.rezone=eulerian; ale.remap=fcr; hydro.viscosity=edge; hydro.gravity=[0.3,-1]; ale.every=2"),
+    (&[SWIRL, HOLE], "geometry=rz; hydro.rz_scheme=control-volume; ale.rezone=auto; ale.threshold=1; ale.lost_kinetic_energy=tally; ale.velocity_cutoff=1e-3; boundary.bottom=outflow"),
+    (&[SWIRL], "geometry=rz; ale.rezone=reference-jacobian; ale.threshold=1; ale.lost_kinetic_energy=tally; hydro.viscosity=edge; mesh.cells=[9,17]"),
+    (&[SWIRL], "ale.rezone=none; hydro.viscosity=bulk; boundary.left={velocity=['0.3*cos(y + t)','0.1*y']}; boundary.top={pressure='exp(-x) + t'}"),
+    (&[SWIRL], "ale.rezone=none; hydro.viscosity=none; mesh.cells=[33,1]; hydro.energy_source=min(abs(x - y), sqrt(x)) * max(sign(x - 0.3), log(1 + y)) - floor(3*x)/(2 + sin(t)) + atan2(-y, x)^2 + exp(cos(x))"),
+    (&[SWIRL, LAYER], "geometry=rz; hydro.enabled=false; time.end=1; material.gas.conductivity={model='power',coefficient=1,temperature_exponent=2.5,density_exponent=-1}; material.other={atomic_mass=27,ionization=3,conductivity={model='spitzer',flux_limit=0.06,floor=1e3}}; conduction.boundary={right={flux='1 + y'},bottom={temperature='2 + x'}}"),
+    (&[METALS], "ale.rezone=none"),
+];
+
+fn compare_triad(options: &DeviceOptions, report: &TwinReport) {
+    let mut device = Device::open_twins(options, [48, 3], report.clone()).unwrap();
+    for field in [Field::TriadResult, Field::TriadFirst, Field::TriadSecond] {
+        let values: Vec<_> = (0..160).map(|n| f64::from(n + field as i32).sin()).collect();
+        device.upload(field, &values).unwrap();
+    }
+    device.run(&[Kernel::Triad.over([48, 3])]).unwrap();
+}
+
+fn compare_all(precision: Precision) {
+    let options = DeviceOptions::new(Backend::Gpu, precision);
+    let (mut uncompared, mut misses) = (Kernel::ALL.to_vec(), Vec::new());
+    let mut judge = |case: &str, report: TwinReport| {
+        for departure in report.departures() {
+            uncompared.retain(|&kernel| kernel != departure.kernel);
+            if departure.first_miss.is_some() {
+                misses.push(format!("{departure:?} with {case}"));
+            }
+        }
+    };
+    for &(parts, overrides) in CASES {
+        let (problem, report) = (deck(&parts.concat(), overrides), TwinReport::default());
+        take_cycles(&mut Simulation::with_twins(&problem, &options, report.clone()).unwrap(), 6);
+        judge(overrides, report);
+    }
+    let report = TwinReport::default();
+    compare_triad(&options, &report);
+    judge("the triad", report);
+    assert!(misses.is_empty(), "{}", misses.join("\n"));
+    assert!(uncompared.is_empty(), "no case reaches {uncompared:?}: add one to CASES");
+}
+
+#[test]
+fn every_kernel_agrees_with_its_twin_in_f32() {
+    compare_all(Precision::F32);
+}
+
+#[test]
+fn every_kernel_agrees_with_its_twin_in_f64() {
+    compare_all(Precision::F64);
+}
