@@ -83,14 +83,10 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
             (Goal, 2),
             (NewPosition, 2),
             (Centroid, 2),
-            (CellDensity, 1),
             (MassFlux, 2),
             (Correction, 2),
             (EnergyCorrection, 2),
             (Room, 2),
-            (NextRoom, 2),
-            (RelayLimit, 1),
-            (NewMass, 1),
             (NewEnergy, 1),
             (TrueNodeMass, 1),
             (MomentumCorrection, 4),
@@ -117,6 +113,11 @@ pub(super) const SHARED: &[(Field, Field)] = &[
     (Field::MisfitGradient, Field::EnergyCorrection),
     (Field::CornerGradientX, Field::ForceX),
     (Field::CornerGradientY, Field::ForceY),
+    (Field::NextRoom, Field::Centroid),
+    // No fault can come between the remap and `commit`, which writes these owners anew.
+    (Field::CellDensity, Field::Pressure),
+    (Field::NewMass, Field::SoundSpeed),
+    (Field::RelayLimit, Field::AdiabaticIndex),
 ];
 
 /// The layout of shaders/mesh/grid.wgsl, with the units that values have there.

@@ -53,7 +53,7 @@ fn steady_running_makes_nothing_reads_no_field_and_seldom_waits() {
 #[test]
 fn no_kernel_binds_one_buffer_under_two_names() {
     let owner = |field| SHARED.iter().find(|pair| pair.0 == field).map_or(field, |pair| pair.1);
-    for (field, host) in SHARED {
+    for &(field, host) in SHARED {
         assert_eq!(owner(host), host, "{field:?} lives in a field that has no buffer of its own");
     }
     for info in Kernel::ALL.map(Kernel::info) {
