@@ -159,13 +159,15 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_blast_keeps_nearly_every_cell_squeezed() {
-        let options = DeviceOptions::new(Backend::Cpu, Precision::F32);
-        let mut specimen = Specimen::new(Workload::Lagrangian, 128, &options).unwrap();
-        specimen.time(200).unwrap();
-        let before = specimen.simulation.snapshot().unwrap();
-        specimen.time(1).unwrap();
-        let after = specimen.simulation.snapshot().unwrap();
+    fn the_blast_keeps_nearly_every_cell_squeezed_to_its_end() {
+        let mut problem = Workload::Lagrangian.problem(128).unwrap();
+        problem.time.max_step = None;
+        let options = DeviceOptions::new(Backend::Cpu, Precision::F64);
+        let mut simulation = crate::Simulation::new(&problem, &options).unwrap();
+        let [before, after] = [0.99, 1.0].map(|share| {
+            simulation.advance_to(share * problem.time.end).unwrap();
+            simulation.snapshot().unwrap()
+        });
         let shrinks = |&cell: &usize| after.mesh.quad(cell).area() < before.mesh.quad(cell).area();
         assert!((0..128 * 128).filter(shrinks).count() > 128 * 128 * 95 / 100);
     }

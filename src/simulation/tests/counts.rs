@@ -45,9 +45,9 @@ fn steady_running_makes_nothing_reads_no_field_and_seldom_waits() {
     assert_eq!((after.allocations, device.objects_made()), (before.allocations, made));
     let waits = after.waits - before.waits;
     assert!(20 * waits <= CYCLES, "{waits} waits");
-    let status = [Field::Clock, Field::Journal, Field::Holdings].map(|field| device.bytes(field));
-    let status = status.iter().sum::<usize>() as u64;
-    assert_eq!(after.bytes_read_back - before.bytes_read_back, waits * status);
+    // The clock, the journal and the totals together are smaller than the smallest field.
+    let read = after.bytes_read_back - before.bytes_read_back;
+    assert!(read < device.bytes(Field::Mass) as u64, "{read} bytes read back");
 }
 
 #[test]

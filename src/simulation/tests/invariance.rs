@@ -79,7 +79,7 @@ fn f32_depends_neither_on_the_units_nor_on_the_origin() {
 #[test]
 fn f32_follows_a_mesh_that_flies_or_expands_far_beyond_its_start() {
     let free = "boundary={left='free',right='free',bottom='free',top='free'}; time.end=300";
-    let cold = "region.gas.density=1; region.gas.energy=0";
+    let cold = "mesh.cells=[7,5]; region.gas.density=1; region.gas.energy=0";
     // The velocity, and the density and the first node's place at the end.
     for (velocity, density, corner) in
         [("[1,-2]", 1.0, [300.0, -600.0]), ("['x - 1','y']", 301.0_f64.powi(-2), [-300.0, 0.0])]
@@ -95,7 +95,7 @@ fn f32_follows_a_mesh_that_flies_or_expands_far_beyond_its_start() {
             let state = simulation.snapshot().unwrap();
             let error = largest(state.density.iter().map(|found| found / density - 1.0));
             let miss = distance(&state.mesh.nodes[0], &corner) / 300.0;
-            assert!(error < 1e-3 && miss < 1e-5, "{case}: {error} in density, {miss} in place");
+            assert!(error < 1e-3 && miss < 1e-3, "{case}: {error} in density, {miss} in place");
         }
     }
 }

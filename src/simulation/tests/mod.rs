@@ -106,7 +106,7 @@ fn random_problem(overrides: &str, random: &mut fastrand::Rng) -> Problem {
         mesh = { x = [0, 1], y = [0, 1], cells = [8, 8] }
         material.gas = { gamma = 1.4, cv = 1 }
         region = [{ material = "gas", density = 1, energy = 1 }]
-        time.end = 1
+        time.end = 1000
     "#;
     let [columns, rows] = [random.usize(7..20), random.usize(7..20)];
     let mut problem = deck(STILL, &format!("mesh.cells=[{columns},{rows}]; {overrides}"));
