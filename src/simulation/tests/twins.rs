@@ -36,7 +36,7 @@ const CASES: &[(&[&str], &str)] = &[
     (&[SWIRL, LAYER], "geometry=rz; hydro.enabled=false; time.end=1; material.gas.conductivity={model='power',coefficient=1,temperature_exponent=2.5,density_exponent=-1}; material.other={atomic_mass=27,ionization=3,conductivity={model='spitzer',flux_limit=0.06,floor=1e3}}; conduction.boundary={right={flux='1 + y'},bottom={temperature='2 + x'}}"),
     (&[METALS], "ale.rezone=none"),
     (&[SWIRL], "geometry=rz; mesh={kind='polar',radius=[0,1],angle=[0,'90 deg'],cells=[11,19]}; hydro.nondynamical_points=true; ale.rezone=winslow; ale.threshold=1"),
-    (&[SWIRL, HOLE], "geometry=rz; ale.rezone=none; time.end=1; material.gas={atomic_mass=27,ionization=3}; laser={energy=0.1,wavelength='1 um',fwhm=0.1,peak_time=0.05,spot_radius=0.5}"),
+    (&[SWIRL, HOLE], "geometry=rz; ale.rezone=none; time.end=1; material={gas={atomic_mass=27,ionization=3}}; laser={energy=0.1,wavelength='1 um',fwhm=0.1,peak_time=0.05,spot_radius=0.5}"),
 ];
 
 fn compare_triad(options: &DeviceOptions, report: &TwinReport) {
