@@ -95,8 +95,11 @@ fn kernel_restrict_red(cell: vec2i) {
     set_level_source(levels[launch.argument], cell, level_value[first] + level_value[first + fine.pitch + 1]);
 }
 
+fn parent_value(cell: vec2i) -> real {
+    return level_value[on_level(levels[launch.argument + 1], vec2i(cell.x >> 1u, cell.y >> 1u), 0)];
+}
+
 fn kernel_prolong(cell: vec2i) {
-    let level = levels[launch.argument];
-    let parent = on_level(levels[launch.argument + 1], vec2i(cell.x >> 1u, cell.y >> 1u), 0);
-    level_value[on_level(level, cell, 0)] = level_scratch[on_level(level, cell, 0)] + level_value[parent];
+    let here = on_level(levels[launch.argument], cell, 0);
+    level_value[here] = level_scratch[here] + parent_value(cell);
 }

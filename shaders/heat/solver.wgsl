@@ -1,8 +1,9 @@
 // Conjugate gradients for the edges' temperatures. The preconditioner keeps only the diagonal of each cell's W,
 // which lets it eliminate the edges and hand a five-point system for the cells to multigrid.
 
-// Iterations with the point smoother, after which a solve takes up the line smoother.
-const MOST_POINT_ITERATIONS: i32 = 2000;
+// Iterations between checks on whether the line smoother, at about four times the cost, would be quicker.
+const CHECK_EVERY: i32 = 5;
+const MOST_STRETCH: real = 4.0;
 const MOST_ITERATIONS: i32 = 2000;
 // The least that a pass reduces its squared error by.
 const LEAST_REDUCTION: real = 1e-3;
@@ -15,6 +16,7 @@ var<storage, read_write> edge_work: array<real>;
 var<storage, read_write> edge_resistance: array<real>;
 
 var<private> sum_heat_product: real;
+var<private> sum_stretched_cells: real;
 
 // Those of the cell ahead of a site's edge, and of the cell behind it.
 fn conductances_at(site: vec2i, axis: i32) -> vec2r {
@@ -35,7 +37,6 @@ fn kernel_weigh_edges(site: vec2i) {
         let likely = vec2r(thermal_of(site, LIKELY_TEMPERATURE), thermal_of(site - AHEAD[axis], LIKELY_TEMPERATURE));
         var temperature = select(likely.y + pair.x * resistance * (likely.x - likely.y), likely.x, pair.y == 0.0);
         if conduction.passes > 0 {
-            // An edge that did not conduct in the last pass was not solved for, but kept this same first guess.
             temperature = edge_temperature[edge];
         }
         if heat_settings.has_open_side != 0 {
@@ -65,11 +66,13 @@ fn kernel_find_residual(site: vec2i) {
         edge_residual[edge] = select(ZERO, residual, edge_resistance[edge] > 0.0);
         edge_direction[edge] = 0.0;
     }
+    sum_stretched_cells += select(ZERO, ONE, is_cell(site) & (stretch_of(levels[0], site) > MOST_STRETCH));
 }
 
 fn kernel_start_iterating() {
     conduction.pass_iterations = 0;
     conduction.product = 0.0;
+    conduction.is_stretched = i32(sum_stretched_cells > 0.0);
     clock.state = conduction.method;
 }
 
@@ -79,7 +82,13 @@ fn kernel_gather_residual(cell: vec2i) {
     for (var edge = 0; edge < 4; edge++) {
         jumps[edge] = edge_residual[edges[edge]] * edge_resistance[edges[edge]];
     }
-    set_level_source(levels[0], cell, total(conductances_of(cell) * jumps));
+    let heat = total(conductances_of(cell) * jumps);
+    if conduction.method == ITERATING {
+        set_level_source(levels[0], cell, heat);
+    } else {
+        level_source[on_level(levels[0], cell, 0)] = heat;
+        level_value[on_level(levels[0], cell, 0)] = 0.0;
+    }
 }
 
 fn kernel_precondition_edges(site: vec2i) {
@@ -104,6 +113,17 @@ fn kernel_choose_turn() {
     }
     conduction.turn = select(ZERO, product / conduction.product, conduction.product > 0.0);
     conduction.product = product;
+    if conduction.method == ITERATING && conduction.pass_iterations % CHECK_EVERY == 0 {
+        let progress = product / max(conduction.checked_product, TINY);
+        let is_slow = conduction.pass_iterations > 0 && product * progress * progress * progress > conduction.goal;
+        conduction.checked_product = product;
+        if is_slow && conduction.is_stretched != 0 {
+            // The directions start afresh.
+            conduction.product = 0.0;
+            conduction.method = ITERATING_BY_LINES;
+            clock.state = ITERATING_BY_LINES;
+        }
+    }
 }
 
 fn kernel_turn_direction(site: vec2i) {

@@ -34,6 +34,10 @@ struct Conduction {
     pass_iterations: i32,
     // ITERATING or ITERATING_BY_LINES.
     method: i32,
+    // Whether any cell is stretched enough for lines to help.
+    is_stretched: i32,
+    // The product at the last check on progress.
+    checked_product: real,
     // Whether rounding keeps this pass from reaching the tolerance.
     leaves_defect: i32,
     goal: real,

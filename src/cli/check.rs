@@ -94,8 +94,10 @@ fn summary(problem: &Problem) -> Vec<(String, String)> {
         add("  shines from", format!("{:.4e} to {:.4e} s", pulse.start().max(0.0), pulse.end()));
     }
     add("frames", (problem.output.times.len() + 2).to_string());
-    let [single, double] = [1, 2].map(|words| megabytes(words * FIELD_BYTES_PER_CELL_IN_F32));
+    let conduction = size_of::<f32>() * crate::heat::reals_per_cell(problem);
+    let [single, double] =
+        [1, 2].map(|words| megabytes(words * (FIELD_BYTES_PER_CELL_IN_F32 + conduction)));
     add("memory for fields", format!("{single} in f32, {double} in f64"));
-    add("memory at most", megabytes(PEAK_BYTES_PER_CELL as usize));
+    add("memory at most", megabytes(PEAK_BYTES_PER_CELL as usize + 2 * conduction));
     lines
 }

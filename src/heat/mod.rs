@@ -3,9 +3,12 @@
 mod levels;
 mod records;
 mod stage;
+#[cfg(test)]
+mod tests;
 
 pub use stage::{dispatches, is_solving, recordings};
 
+use crate::deck::builtin;
 use crate::device::code::THERMAL_PLANES;
 use crate::device::{Device, Field};
 use crate::error::Result;
@@ -20,6 +23,12 @@ pub fn conducts(problem: &Problem) -> bool {
 /// Whether heat may cross any side.
 pub fn has_open_side(problem: &Problem) -> bool {
     problem.heat_boundaries.iter().any(|side| *side != HeatBoundary::Insulated)
+}
+
+/// The benchmark: one step on `cells` by `cells`, with a diffusion number of 1e4 on 128 of them.
+pub fn stiff_problem(cells: usize) -> Result<Problem> {
+    let (_, text) = builtin::find("heat_stiff").unwrap_or_default();
+    Problem::from_text(text, &[format!("parameters.n={cells}")])
 }
 
 /// The fields with a value at each site, and their planes.
@@ -40,6 +49,13 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
         (EdgeDirection, 2),
         (EdgeWork, 2),
     ]
+}
+
+/// What conduction adds to a run's memory, in reals for each cell.
+pub fn reals_per_cell(problem: &Problem) -> usize {
+    // Six planes on each level, and the levels add up to 4/3 of the mesh.
+    let multigrid = if conducts(problem) { 8 } else { 0 };
+    planes_needed(problem).iter().map(|(_, planes)| planes).sum::<usize>() + multigrid
 }
 
 /// Puts the settings, the conductivities and the multigrid's levels on the device.

@@ -1,9 +1,10 @@
 //! Handing the device a batch of cycles, and booking what comes back.
 
 use super::Simulation;
+use super::cycle::Cycle;
 use super::fields::Centring;
 use super::step::{Step, Ticks};
-use crate::device::code::{COLLAPSED, FAULTED, RUNNING};
+use crate::device::code::{COLLAPSED, FAULTED, ITERATING_BY_LINES, RUNNING};
 use crate::device::{Dispatch, Entry, Field, Holdings, Kernel, from_scalars};
 use crate::error::{Error, Result};
 use crate::heat;
@@ -62,6 +63,9 @@ impl Simulation {
         let (cycle, iterations) = (self.cycle(), self.ledger().counts.conduction_iterations);
         let start = Kernel::StartBatch.once().when(RUNNING);
         self.exchange(&[vec![start], self.cycle.repeat(recorded)].concat())?;
+        if self.clock.state == ITERATING_BY_LINES {
+            self.cycle = Cycle::step(&self.problem, self.ties.as_ref(), true);
+        }
         let iterations = self.ledger().counts.conduction_iterations - iterations;
         self.recordings = match self.cycle() - cycle {
             0 => (2.0 * self.recordings).min(LONGEST_BATCH as f64),

@@ -34,7 +34,7 @@ impl<'a> Cycle<'a> {
     }
 
     /// One step in time. Until the remap it changes only the trial state, so that a fault can take it back.
-    pub fn step(problem: &'a Problem, ties: Option<&'a Ties>) -> Vec<Dispatch> {
+    pub fn step(problem: &'a Problem, ties: Option<&'a Ties>, with_lines: bool) -> Vec<Dispatch> {
         let mut cycle = Self::new(problem, ties);
         if problem.hydro.enabled {
             cycle.lagrange();
@@ -43,7 +43,7 @@ impl<'a> Cycle<'a> {
         }
         cycle.laser(0);
         if heat::conducts(problem) {
-            cycle.dispatches.extend(heat::dispatches(problem));
+            cycle.dispatches.extend(heat::dispatches(problem, with_lines));
         }
         if problem.hydro.enabled && problem.ale.rezone != Rezone::None {
             cycle.rezone();

@@ -134,7 +134,7 @@ impl Simulation {
             device,
             lattice,
             roles,
-            cycle: Cycle::step(problem, ties.as_ref()),
+            cycle: Cycle::step(problem, ties.as_ref(), false),
             ties,
             ticks: Ticks::reaching(problem.time.end.max(saved.progress.time)),
             clock: Clock::default(),
