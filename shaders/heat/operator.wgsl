@@ -82,14 +82,14 @@ fn kernel_weigh_cells(cell: vec2i) {
     let quad = trial_quad(cell);
     let capacity = thermal_of(cell, CAPACITY);
     let temperatures = guessed_edge_temperatures(cell);
-    var conductivities: vec4r;
+    var stepped: vec4r;
     for (var material = 0; material < settings.material_count; material++) {
         if (material_number[at(cell)] == real(material + 1)) & (conductors[material].law != CONDUCTS_NOT) & (capacity > 0.0) {
-            conductivities = edge_conductivities(conductors[material], cell, quad, temperatures);
+            let conductivities = edge_conductivities(conductors[material], cell, quad, temperatures);
+            stepped = min(conductivities * clock.step, vec4r(conductance_ceiling(conductors[material], capacity, quad)));
         }
     }
     // What could not change the cell's temperature in any number of steps is dropped before it underflows.
-    let stepped = min(conductivities * clock.step, vec4r(MOST_CONDUCTANCE));
     let kept = select(vec4r(), stepped, stepped > vec4r(max(1e-18 * capacity, real(1e-26))));
     let matrix = scaled_both_sides(unit_conductance(quad), sqrt(kept));
 

@@ -1,6 +1,7 @@
 // What follows a linear solve: another pass with new conductivities, or the change in energy.
 
-const MOST_HEAT_PASSES: i32 = 24;
+// A front advances a cell in a pass.
+const USUAL_PASSES: i32 = 24;
 // The share of the moved heat that may be in doubt because conductivity lags temperature.
 const MOST_DOUBT: real = 0.05;
 // A doubt below this share of a cell's temperature is none.
@@ -12,6 +13,7 @@ const SLIGHT_HEAT: real = 1e-3;
 
 var<private> sum_heat_gains: real;
 var<private> sum_heat_losses: real;
+var<private> sum_heat_solved: real;
 var<private> sum_heat_through_sides: real;
 var<private> sum_heat_slack: real;
 var<private> sum_heat_doubt: real;
@@ -49,6 +51,7 @@ fn kernel_measure_heat(cell: vec2i) {
     thermal[in_plane(cell, HEAT_GAINED)] = capacity * rise;
     sum_heat_gains += capacity * max(rise, ZERO);
     sum_heat_losses += capacity * max(-rise, ZERO);
+    sum_heat_solved += capacity * solved;
     sum_heat_held += capacity * temperature;
     if heat_settings.has_open_side != 0 {
         tally_sides(cell, rise);
@@ -85,15 +88,23 @@ fn balance_heat(gains: real, losses: real, through_sides: real, slack: real) {
     conduction.boundary_heat = select(ZERO, (gains - losses) - made_up, heat_settings.has_open_side != 0);
 }
 
+// Where shorter steps have not helped, as with a point source, the front is allowed to cross many cells.
+fn most_passes() -> i32 {
+    return USUAL_PASSES << u32(clamp(clock.retries - 3, 0, 4));
+}
+
 fn kernel_judge_heat() {
     let moved = sum_heat_gains + sum_heat_losses;
     let cell = least_negated_change.tag % TAG_CELLS;
     conduction.fastest_cell = vec2i(cell % grid.cells.x, cell / grid.cells.x);
     conduction.passes += 1;
     let corrects_defect = conduction.passes == 1 && conduction.leaves_defect != 0;
-    if !is_finite(moved) || (sum_heat_doubt > MOST_DOUBT * moved && conduction.passes >= MOST_HEAT_PASSES) {
+    // Balancing must not cover up a solve that has lost track of the heat.
+    let lost = abs(sum_heat_solved - sum_heat_through_sides) - sum_heat_slack - SLIGHT_HEAT * sum_heat_held;
+    let is_doubtful = max(sum_heat_doubt, lost) > MOST_DOUBT * moved;
+    if !is_finite(sum_heat_solved) || (is_doubtful && conduction.passes >= most_passes()) {
         give_up_conduction(conduction.fastest_cell);
-    } else if corrects_defect || sum_heat_doubt > MOST_DOUBT * moved {
+    } else if corrects_defect || is_doubtful {
         clock.state = WEIGHING;
     } else {
         balance_heat(sum_heat_gains, sum_heat_losses, sum_heat_through_sides, sum_heat_slack);
