@@ -107,7 +107,9 @@ fn kernel_judge_heat() {
     } else if corrects_defect || is_doubtful {
         clock.state = WEIGHING;
     } else {
-        balance_heat(sum_heat_gains, sum_heat_losses, sum_heat_through_sides, sum_heat_slack);
+        // Thin matter must not be charged with heat that dense matter has lost in rounding.
+        let slack = sum_heat_slack + 4.0 * real(EPSILON) * sum_heat_held;
+        balance_heat(sum_heat_gains, sum_heat_losses, sum_heat_through_sides, slack);
         let change = sum_heat_change / max(moved + SLIGHT_HEAT * sum_heat_held, TINY);
         conduction.next_step = clock.step * USUAL_CHANGE / max(change, real(1e-9));
         clock.state = DEPOSITING;

@@ -82,7 +82,7 @@ fn the_manual_states_the_defaults_of_the_controls() {
         let agrees = match default {
             Some(Value::Flag(flag)) => stated.parse() == Ok(flag),
             Some(Value::Integer(number)) => stated.parse() == Ok(number),
-            Some(Value::Float(number)) => stated.parse() == Ok(number),
+            Some(Value::Float(number)) => stated.split(" or ").any(|one| one.parse() == Ok(number)),
             Some(Value::Text(choice)) if !choice.contains(' ') => *stated == choice,
             _ => continue,
         };
