@@ -15,6 +15,7 @@ pub const DECKS: &[(&str, &str)] = decks![
     "cyclic_remap",
     "disc_impact",
     "disc_plain",
+    "disc_qeos",
     "heat_blast",
     "heat_linear",
     "heat_smooth",
