@@ -74,7 +74,9 @@ fn shortcut<'a>(operation: &str, a: &'a Scalar, b: &'a Scalar) -> Option<&'a Sca
         (Kind::Int, "add") => (0.0, None),
         (Kind::Int, "mul") | (Kind::Bool, "and") => (1.0, Some(0.0)),
         (Kind::Bool, "or") => (0.0, Some(1.0)),
-        (Kind::Real, "mul") => (1.0, None),
+        (Kind::Real, "mul") => (1.0, Some(0.0)),
+        (Kind::Real, "add") => (0.0, None),
+        (Kind::Real, "sub") => return (b.known() == Some(0.0)).then_some(a),
         _ => return None,
     };
     [(a, b), (b, a)].into_iter().find_map(|(known, other)| match known.known()? {

@@ -3,16 +3,19 @@
 // The hoop stress is read off the stresses along the two mesh indices, by where the hoop strain lies
 // between their strains. In spherical flow on a polar mesh that is the angular stress, which keeps symmetry.
 struct Hoop {
-    along_i: vec2r,
-    along_j: vec2r,
-    share_of_i: real,
+    // The hoop stress is the sum of the stress's components times these: xx, both of xy and yx, and yy.
+    reading: vec3<real>,
     // The hoop strain rate that this reading leaves unexplained.
     other_strain: real,
 }
 
-// Zero in xy.
+// One over the sum of the vertices' radii. Zero in xy.
+fn quarter_curvature(quad: Quad) -> real {
+    return radius_gain(vec2r(1.0, 0.0)) / total(quad.radius);
+}
+
 fn hoop_strain_rate(quad: Quad, velocities: Corners) -> real {
-    return radius_gain(vec2r(total(velocities.x), 0.0)) / total(quad.radius);
+    return total(velocities.x) * quarter_curvature(quad);
 }
 
 fn hoop_of(quad: Quad, velocities: Corners) -> Hoop {
@@ -24,8 +27,10 @@ fn hoop_of(quad: Quad, velocities: Corners) -> Hoop {
     let gap = strain.x - strain.y;
     // Strains within a tenth count as equal. They are so in a cell at a polar origin, where rounding must not pick the share.
     let share = unit_range(excess * gap / (gap * gap + 0.01 * norm2(strain) + TINY));
-    let unit = sqrt(per_length);
-    return Hoop(medians.along_i * unit.x, medians.along_j * unit.y, share, excess - share * gap);
+    let a = medians.along_i;
+    let b = medians.along_j;
+    let reading = (share * per_length.x) * (a.xxy * a.xyy) + ((1.0 - share) * per_length.y) * (b.xxy * b.xyy);
+    return Hoop(reading, excess - share * gap);
 }
 
 // Adds the terms of the stress's divergence that come from the curvature. With them the forces, weighted
@@ -36,10 +41,9 @@ fn with_curvature(forces: Corners, quad: Quad, hoop: Hoop, viscosity: real) -> C
         vec2r(dot(forces.x, quad.x), dot(forces.x, quad.y)),
         vec2r(dot(forces.y, quad.x), dot(forces.y, quad.y)),
     );
-    let along_i = dot(hoop.along_i, vec2r(dot(virial.of_x, hoop.along_i), dot(virial.of_y, hoop.along_i)));
-    let along_j = dot(hoop.along_j, vec2r(dot(virial.of_x, hoop.along_j), dot(virial.of_y, hoop.along_j)));
-    let around = along_j + hoop.share_of_i * (along_i - along_j) - viscosity * hoop.other_strain * area_of(quad);
-    let per_radius = radius_gain(vec2r(1.0, 0.0)) / total(quad.radius);
+    let components = vec3(virial.of_x.x, virial.of_x.y + virial.of_y.x, virial.of_y.y);
+    let around = dot(hoop.reading, components) - viscosity * hoop.other_strain * area_of(quad);
+    let per_radius = quarter_curvature(quad);
     return Corners(forces.x + (around - virial.of_x.x) * per_radius, forces.y - virial.of_y.x * per_radius);
 }
 

@@ -33,6 +33,6 @@ fn kernel_drive_source(cell: vec2i) {
         return;
     }
     let quad = moved(cell_quad(cell), cell_velocities(cell), 0.5 * clock.step);
-    let centre = point_of(position_of(cell)) + 0.25 * vec2r(total(quad.x), total(quad.y));
+    let centre = point_of(position_of(cell)) + 0.5 * clock.step * velocity_of(cell) + 0.25 * vec2r(total(quad.x), total(quad.y));
     source[at(cell)] = evaluate(FORMULA_SOURCE, centre, current_time() + 0.5 * clock.step);
 }

@@ -54,10 +54,9 @@ fn edge_smoothness(cell: vec2i) -> vec4r {
 }
 
 // Subzonal and viscous forces, in the scheme's form.
-fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas) -> Corners {
-    let subzones = max(subzone_volumes(quad), vec4r(TINY));
-    let compression = corner_shares(cell) * total(subzones) / subzones - 1.0;
-    var forces = subzonal_forces(quad, settings.merit * gas.density * square(gas.sound_speed) * compression);
+fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, subzones: vec4r) -> Corners {
+    let densities = corner_shares(cell) * mass[at(cell)] / subzones;
+    var forces = subzonal_forces(quad, settings.merit * square(gas.sound_speed) * (densities - gas.density));
     var hoop: Hoop;
     if settings.area_weighted != 0 {
         hoop = hoop_of(quad, velocities);
@@ -93,28 +92,28 @@ fn kernel_corner_forces(cell: vec2i) {
     if is_halted() {
         return;
     }
-    let start = cell_quad(cell);
     let velocities = cell_velocities(cell);
-    let quad = moved(start, velocities, 0.5 * clock.step);
-    let volume = volume_of(quad);
-    let gas = Gas(mass[at(cell)] / volume, sound_speed[at(cell)], adiabatic_index[at(cell)]);
-
-    // Along the isentrope, which is second order and needs no further call of the equation of state.
-    var stress = pressure[at(cell)] + square(gas.sound_speed) * gas.density * (1.0 - volume / volume_of(start));
-    if settings.has_source != 0 {
-        stress += (gas.gamma - 1.0) * gas.density * source[at(cell)] * 0.5 * clock.step;
-    }
+    let quad = moved(cell_quad(cell), velocities, 0.5 * clock.step);
+    let subzones = max(subzone_volumes(quad), vec4r(TINY));
+    let per_volume = 1.0 / total(subzones);
+    let gas = Gas(mass[at(cell)] * per_volume, sound_speed[at(cell)], adiabatic_index[at(cell)]);
     var normals = area_gradient(quad);
     var weights = quad.radius;
     if settings.area_weighted == 0 {
         normals = volume_gradient(quad);
         weights = vec4r(1.0);
     }
+    let rate = heating_by(normals, velocities, weights) * per_volume;
+
+    // Along the isentrope, which is second order and needs no further call of the equation of state.
+    var stress = pressure[at(cell)] + square(gas.sound_speed) * gas.density * rate * (0.5 * clock.step);
+    if settings.has_source != 0 {
+        stress += (gas.gamma - 1.0) * gas.density * source[at(cell)] * (0.5 * clock.step);
+    }
     if settings.viscosity == VISCOSITY_BULK {
-        let rate = heating_by(normals, velocities, weights) / volume;
         stress += bulk_viscosity(quad, velocities, gas, max(rate, ZERO));
     }
-    let forces = added(scaled(normals, vec4r(stress)), stabilising_forces(cell, quad, velocities, gas));
+    let forces = added(scaled(normals, vec4r(stress)), stabilising_forces(cell, quad, velocities, gas, subzones));
     for (var corner = 0; corner < 4; corner++) {
         force_x[in_plane(cell, corner)] = forces.x[corner];
         force_y[in_plane(cell, corner)] = forces.y[corner];

@@ -57,7 +57,9 @@ fn quad_of(a: Location, b: Location, c: Location, d: Location) -> Quad {
 
 fn moved(quad: Quad, velocities: Corners, time: real) -> Quad {
     let gain = radius_gain(vec2r(time, 0.0));
-    return Quad(quad.x + velocities.x * time, quad.y + velocities.y * time, quad.radius + velocities.x * gain);
+    // The first vertex stays the origin.
+    let relative = Corners(vec4r(0.0, velocities.x.yzw - velocities.x.x), vec4r(0.0, velocities.y.yzw - velocities.y.x));
+    return Quad(quad.x + relative.x * time, quad.y + relative.y * time, quad.radius + velocities.x * gain);
 }
 
 // The area of the triangle that each vertex makes with its two neighbours.

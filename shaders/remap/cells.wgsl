@@ -68,8 +68,7 @@ fn kernel_bound_energy(cell: vec2i) {
 
 // A corner's excess density relaxes by the mass that enters the cell (Caramana 2001, equations 13 and 14).
 fn relaxed_shares(shares: vec4r, old_volumes: vec4r, new_volumes: vec4r, kept: real) -> vec4r {
-    let excess = shares * total(old_volumes) / max(old_volumes, vec4r(TINY)) - 1.0;
-    let masses = new_volumes * (1.0 + kept * excess);
+    let masses = new_volumes * ((1.0 - kept) + shares * (kept * total(old_volumes)) / max(old_volumes, vec4r(TINY)));
     return masses * (1.0 / total(masses));
 }
 

@@ -28,12 +28,12 @@ fn limit_step_in(cell: vec2i, own: Quad, own_velocities: Corners, gas: Gas) {
     let medians = medians_of(quad);
     let skew = abs(dot(medians.along_i, medians.along_j));
     let area = area_of(quad);
-    let inverse_width = sqrt(max(norm2(medians.along_i), norm2(medians.along_j)) + skew) / area;
+    let inverse_width = sqrt(max(norm2(medians.along_i), norm2(medians.along_j)) + skew) * (1.0 / area);
 
     // A damped oscillator is stable below 1 / (damping + sqrt(damping² + frequency²)).
     let damping = viscous_damping(quad, velocities, gas, inverse_width);
     let frequency = gas.sound_speed * inverse_width;
-    var rate = (damping + sqrt(damping * damping + frequency * frequency)) / settings.courant;
+    var rate = (damping + sqrt(damping * damping + frequency * frequency)) * (1.0 / settings.courant);
     var reason = select(REASON_SOUND, REASON_VISCOSITY, damping > frequency);
 
     let stretch = medians_of(Quad(velocities.x, velocities.y, vec4r()));

@@ -29,11 +29,20 @@ pub struct Dispatch {
     pub flipped: bool,
     /// The state that the device's clock must be in for the kernel to run, or `ANY_STATE`.
     pub gate: i32,
+    /// Whether a row needs only the rows within three of it from the dispatch before, which has the same gate.
+    pub trails: bool,
 }
 
 impl Kernel {
     pub fn over(self, size: [i32; 2]) -> Dispatch {
-        Dispatch { kernel: self, size, argument: 0, flipped: false, gate: code::ANY_STATE }
+        Dispatch {
+            kernel: self,
+            size,
+            argument: 0,
+            flipped: false,
+            trails: false,
+            gate: code::ANY_STATE,
+        }
     }
 
     pub fn once(self) -> Dispatch {

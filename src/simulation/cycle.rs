@@ -19,6 +19,34 @@ pub fn remap_passes(ale: &Ale) -> (i32, f64) {
     (passes as i32, (movement / passes).min(MOST_SWEEP))
 }
 
+/// Runs of stencil kernels in which none needs what another has signalled or summed over the whole mesh.
+const CHAINS: [&[Kernel]; 5] = {
+    use Kernel::*;
+    [
+        &[CornerForces, Accelerate, DoWork],
+        &[RezoneEulerian, RezoneWinslow, Aim],
+        &[MeasureCells, Reconstruct, SweepEdges, BoundDensity],
+        &[RepairWide, RepairNear, LimitCorrections, SettleMass, BoundEnergy],
+        &[
+            CarryFractions,
+            KeepFractions,
+            RemapCells,
+            GatherNodeFluxes,
+            SweepMomentum,
+            RemapNodes,
+            ReturnHeat,
+            FinishRemap,
+            Commit,
+        ],
+    ]
+};
+
+fn may_trail(before: Kernel, kernel: Kernel) -> bool {
+    CHAINS.iter().any(|chain| {
+        chain.iter().skip_while(|&&link| link != before).skip(1).any(|&link| link == kernel)
+    })
+}
+
 pub struct Cycle<'a> {
     problem: &'a Problem,
     cells: [i32; 2],
@@ -173,6 +201,10 @@ impl<'a> Cycle<'a> {
     fn commit(mut self, argument: i32) -> Vec<Dispatch> {
         self.on_nodes(Kernel::Commit);
         self.dispatches.push(Kernel::Tick.once().with(argument));
+        for next in 1..self.dispatches.len() {
+            self.dispatches[next].trails =
+                may_trail(self.dispatches[next - 1].kernel, self.dispatches[next].kernel);
+        }
         self.dispatches
     }
 }

@@ -7,6 +7,8 @@ use bytemuck::Pod;
 /// The widest vector. Every buffer holds at least one and is aligned to it.
 const VECTOR_BYTES: usize = 64;
 
+const HUGE_PAGE: usize = 2 << 20;
+
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 struct Line([u8; VECTOR_BYTES]);
@@ -19,14 +21,31 @@ pub struct Buffer {
     bytes: usize,
 }
 
+/// A kernel streams through dozens of planes at once, and prefetching stops at the end of each small page.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages<T>(memory: &mut [T]) {
+    // SAFETY: the range is ours, and the advice changes no contents. If it is refused, small pages do.
+    unsafe { libc::madvise(memory.as_mut_ptr().cast(), size_of_val(memory), libc::MADV_HUGEPAGE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn ask_for_huge_pages<T>(_: &mut [T]) {}
+
 impl Buffer {
     /// None if the memory cannot be had. Large allocations all start on a page, and would compete
     /// for the same cache sets, so buffers with different numbers start at different lines.
     pub fn zeroed(bytes: usize, number: usize) -> Option<Self> {
-        let skipped = 11 * number % 64;
-        let (mut lines, count) = (Vec::new(), skipped + bytes.div_ceil(VECTOR_BYTES) + 1);
-        lines.try_reserve_exact(count).ok()?;
-        lines.resize(count, Line([0; VECTOR_BYTES]));
+        let (mut lines, count) = (Vec::<Line>::new(), bytes.div_ceil(VECTOR_BYTES) + 1);
+        let slack = if bytes >= HUGE_PAGE / 2 { 2 * HUGE_PAGE / VECTOR_BYTES } else { 0 };
+        let mut skipped = 11 * number % 64;
+        lines.try_reserve_exact(slack + skipped + count).ok()?;
+        if slack > 0 {
+            let unaligned = lines.as_ptr().align_offset(HUGE_PAGE).min(slack / 2);
+            ask_for_huge_pages(&mut lines.spare_capacity_mut()[unaligned..]);
+            // Within a huge page the larger caches' sets line up too.
+            skipped += unaligned + (number * 37 % 64) * 64;
+        }
+        lines.resize(skipped + count, Line([0; VECTOR_BYTES]));
         Some(Self { lines, skipped, bytes })
     }
 

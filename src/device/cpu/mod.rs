@@ -2,6 +2,7 @@
 
 mod lanes;
 mod memory;
+mod wavefront;
 
 use std::time::Instant;
 
@@ -10,7 +11,7 @@ use rayon::prelude::*;
 
 use super::code::ANY_STATE;
 use super::{
-    Backend, Description, Dispatch, Engine, Field, Launch, Precision, REDUCTIONS, Ranked,
+    Backend, Binding, Description, Dispatch, Engine, Field, Launch, Precision, REDUCTIONS, Ranked,
     to_scalars,
 };
 use crate::error::{Error, Result};
@@ -49,6 +50,8 @@ pub(crate) use with_lanes;
 
 /// Fewer sites than this are not worth waking another thread for.
 const SITES_PER_TASK: i32 = 2048;
+/// The fields of a mesh with about this many sites fit in the last-level cache.
+const SITES_IN_CACHE: usize = 30_000;
 const MOST_THREADS: usize = 1024;
 
 /// What every row of one dispatch is given.
@@ -68,6 +71,7 @@ struct State {
     precision: Precision,
     level: Level,
     buffers: Vec<Buffer>,
+    launches: Vec<Buffer>,
     /// The field whose buffer each field uses.
     owners: [Field; Field::ALL.len()],
     /// One set for each row, so that a sum does not depend on how rows are shared out.
@@ -89,7 +93,14 @@ impl Cpu {
         let partials = vec![std::array::from_fn(Ranked::empty); rows as usize];
         Ok(Self {
             pool,
-            state: State { precision, level: Level::new(), buffers, owners: Field::ALL, partials },
+            state: State {
+                precision,
+                level: Level::new(),
+                buffers,
+                launches: Vec::new(),
+                owners: Field::ALL,
+                partials,
+            },
         })
     }
 
@@ -125,25 +136,29 @@ impl State {
         Ranked::join(slot, self.partials.iter().map(|row| row[slot]))
     }
 
+    /// The kernel's buffers. `place` tells apart the launches of one chain.
+    fn bind(&mut self, dispatch: Dispatch, place: usize) -> Vec<Memory> {
+        let Dispatch { kernel, size, argument, gate, .. } = dispatch;
+        let launch = to_scalars(&[Launch { size, argument, workgroups: 0, gate }]);
+        let launch = Field::Launch.layout(self.precision).encode(self.precision, &launch);
+        if place == self.launches.len() {
+            self.launches.push(Buffer::zeroed(launch.len(), 0).unwrap_or_default());
+        }
+        self.launches[place].bytes().copy_from_slice(&launch);
+        let memory = |used: &Binding| match used.field {
+            Field::Launch => self.launches[place].share(),
+            field => self.buffer(dispatch.bound(field)).share(),
+        };
+        kernel.info().bindings.iter().map(memory).collect()
+    }
+
     fn run(&mut self, dispatch: Dispatch) {
         if self.skips(dispatch) {
             return;
         }
-        let Dispatch { kernel, size: [columns, rows], argument, gate, .. } = dispatch;
-        let launch = to_scalars(&[Launch { size: dispatch.size, argument, workgroups: 0, gate }]);
-        let launch = Field::Launch.layout(self.precision).encode(self.precision, &launch);
-        self.buffer(Field::Launch).bytes().copy_from_slice(&launch);
-
-        let info = kernel.info();
-        let fields: Vec<_> = info
-            .bindings
-            .iter()
-            .map(|used| self.buffer(dispatch.bound(used.field)).share())
-            .collect();
-        let (job, twin) = (
-            Job { level: self.level, columns, fields: &fields },
-            info.twins[self.precision as usize],
-        );
+        let ([columns, rows], info) = (dispatch.size, dispatch.kernel.info());
+        let job = Job { level: self.level, columns, fields: &self.bind(dispatch, 0) };
+        let twin = info.twins[self.precision as usize];
         if info.single {
             let mut totals = [Ranked::default(); REDUCTIONS.len()];
             for &slot in info.reductions {
@@ -158,6 +173,33 @@ impl State {
                 .with_min_len((SITES_PER_TASK / columns.max(1)).max(1) as usize)
                 .for_each(|(row, partials)| twin(&job, row as i32, partials));
         }
+    }
+
+    /// A dispatch and those that trail it.
+    fn run_chain(&mut self, chain: &[Dispatch]) {
+        let rows = chain.iter().map(|dispatch| dispatch.size[1] as usize).max().unwrap_or(0);
+        let outgrows_cache = rows * chain[0].size[0] as usize > SITES_IN_CACHE;
+        let height = wavefront::band_height(chain.len(), rows, rayon::current_num_threads());
+        let Some(height) =
+            height.filter(|_| chain.len() > 1 && outgrows_cache && !self.skips(chain[0]))
+        else {
+            return chain.iter().for_each(|&dispatch| self.run(dispatch));
+        };
+        let fields: Vec<_> =
+            chain.iter().enumerate().map(|(place, &dispatch)| self.bind(dispatch, place)).collect();
+        let (level, precision) = (self.level, self.precision);
+        wavefront::sweep(
+            &mut self.partials[..rows],
+            chain.len(),
+            height,
+            |stage, row, partials| {
+                let Dispatch { kernel, size: [columns, rows], .. } = chain[stage];
+                if (row as i32) < rows {
+                    let job = Job { level, columns, fields: &fields[stage] };
+                    kernel.info().twins[precision as usize](&job, row as i32, partials);
+                }
+            },
+        );
     }
 }
 
@@ -185,7 +227,9 @@ impl Engine for Cpu {
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
         let state = &mut self.state;
-        self.pool.install(|| dispatches.iter().for_each(|&dispatch| state.run(dispatch)));
+        self.pool.install(|| {
+            dispatches.chunk_by(|_, next| next.trails).for_each(|chain| state.run_chain(chain))
+        });
         Ok(())
     }
 
