@@ -26,7 +26,7 @@ fn hoop_of(quad: Quad, velocities: Corners) -> Hoop {
     let excess = hoop_strain_rate(quad, velocities) - strain.y;
     let gap = strain.x - strain.y;
     // Strains within a tenth count as equal. They are so in a cell at a polar origin, where rounding must not pick the share.
-    let share = unit_range(excess * gap / (gap * gap + 0.01 * norm2(strain) + TINY));
+    let share = unit_range(excess * gap / max(gap * gap, 0.01 * norm2(strain) + TINY));
     let a = medians.along_i;
     let b = medians.along_j;
     let reading = (share * per_length.x) * (a.xxy * a.xyy) + ((1.0 - share) * per_length.y) * (b.xxy * b.xyy);

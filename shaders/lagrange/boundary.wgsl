@@ -60,13 +60,20 @@ fn restricted(a: vec2r, along_i: bool, along_j: bool, lines: Medians) -> vec2r {
 }
 
 // The chords between a node's neighbours, one-sided at the boundary.
+fn chords_of(spokes: array<vec2r, 4>, node: vec2i) -> Medians {
+    var kept: array<vec2r, 4>;
+    for (var way = 0; way < 4; way++) {
+        kept[way] = select(vec2r(), spokes[way], is_node(node + AROUND[way]));
+    }
+    return Medians(kept[0] - kept[2], kept[1] - kept[3]);
+}
+
 fn mesh_lines(node: vec2i) -> Medians {
     var spokes: array<vec2r, 4>;
     for (var way = 0; way < 4; way++) {
-        let other = node + AROUND[way];
-        spokes[way] = select(vec2r(), span(position_of(node), position_of(other)), is_node(other));
+        spokes[way] = span(position_of(node), position_of(node + AROUND[way]));
     }
-    return Medians(spokes[0] - spokes[2], spokes[1] - spokes[3]);
+    return chords_of(spokes, node);
 }
 
 // A straight wall keeps its own direction: chords between its nodes would let a ripple grow.

@@ -25,11 +25,11 @@ fn subzonal_forces(quad: Quad, excess: vec4r) -> Corners {
 }
 
 fn compression_smoothness(cell: vec2i) -> real {
-    let per_own = 1.0 / max(compression_rate[at(cell)], TINY);
+    let per_own = 1.0 / max(viscosity_input[in_plane(cell, COMPRESSION_RATE)], TINY);
     var ratios: vec4r;
     for (var side = 0; side < 4; side++) {
         let other = cell + AROUND[side];
-        ratios[side] = select(ONE, compression_rate[at(other)] * per_own, is_cell(other));
+        ratios[side] = select(ONE, viscosity_input[in_plane(other, COMPRESSION_RATE)] * per_own, is_cell(other));
     }
     return min(smoothness(ratios.x, ratios.z), smoothness(ratios.y, ratios.w));
 }
@@ -67,7 +67,7 @@ fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, su
     var hoop_viscosity = ZERO;
     var acts = false;
     if settings.viscosity == VISCOSITY_TENSOR {
-        acts = compression_rate[at(cell)] > 0.0;
+        acts = viscosity_input[in_plane(cell, COMPRESSION_RATE)] > 0.0;
         if acts {
             let gradient = gradient_of(quad, velocities);
             let coefficient = tensor_coefficient(quad, gradient, gas);
@@ -96,7 +96,7 @@ fn kernel_corner_forces(cell: vec2i) {
     let quad = moved(cell_quad(cell), velocities, 0.5 * clock.step);
     let subzones = max(subzone_volumes(quad), vec4r(TINY));
     let per_volume = 1.0 / total(subzones);
-    let gas = Gas(mass[at(cell)] * per_volume, sound_speed[at(cell)], adiabatic_index[at(cell)]);
+    let gas = Gas(mass[at(cell)] * per_volume, sound_speed[at(cell)], viscosity_input[in_plane(cell, ADIABATIC_INDEX)]);
     var normals = area_gradient(quad);
     var weights = quad.radius;
     if settings.area_weighted == 0 {

@@ -70,7 +70,8 @@ fn kernel_do_work(cell: vec2i) {
     let start = cell_velocities(cell);
     var weights = vec4r(0.5);
     if settings.area_weighted != 0 {
-        weights *= moved(cell_quad(cell), start, 0.5 * clock.step).radius;
+        // Half a step back at the new velocity is half a step on at the old one.
+        weights *= moved(trial_quad(cell), trial_velocities(cell), -0.5 * clock.step).radius;
     }
     var power = heating_by(corner_forces_of(cell), added(start, trial_velocities(cell)), weights) / mass[at(cell)];
     if settings.has_source != 0 {

@@ -72,7 +72,8 @@ fn unloaded(cell: vec2i, kind: i32, is_wide: bool) -> vec4r {
     return offers.x * (near / max(total(offers.x), TINY)) + offers.y * (far / max(total(offers.y), TINY));
 }
 
-fn repair(cell: vec2i, is_wide: bool) {
+// Gives the room that is left, and how much was moved.
+fn repair(cell: vec2i, is_wide: bool) -> vec3<real> {
     var worst = ZERO;
     for (var kind = TAKE; kind <= GIVE; kind++) {
         worst = min(worst, room[in_plane(cell, kind)]);
@@ -93,22 +94,23 @@ fn repair(cell: vec2i, is_wide: bool) {
         correction[at(cell)] += gained[2];
         correction[in_plane(cell, 1)] += gained[3];
     }
-    let left = vec2r(room[in_plane(cell, TAKE)] - total(gained), room[in_plane(cell, GIVE)] + total(gained));
-    next_room[in_plane(cell, TAKE)] = left[TAKE];
-    next_room[in_plane(cell, GIVE)] = left[GIVE];
-    if !is_wide & (min(left.x, left.y) < -BOUNDS_SLACK * total(abs(gained))) {
-        atomicAdd(&signals.unrepaired, 1);
-    }
+    return vec3(room[in_plane(cell, TAKE)] - total(gained), room[in_plane(cell, GIVE)] + total(gained), total(abs(gained)));
 }
 
 fn kernel_repair_wide(cell: vec2i) {
     if is_remapping() {
-        repair(cell, true);
+        let left = repair(cell, true);
+        next_room[in_plane(cell, TAKE)] = left[TAKE];
+        next_room[in_plane(cell, GIVE)] = left[GIVE];
     }
 }
 
+// Runs flipped, on the room that the wide pass left.
 fn kernel_repair_near(cell: vec2i) {
     if is_remapping() {
-        repair(cell, false);
+        let left = repair(cell, false);
+        if min(left[TAKE], left[GIVE]) < -BOUNDS_SLACK * left.z {
+            atomicAdd(&signals.unrepaired, 1);
+        }
     }
 }

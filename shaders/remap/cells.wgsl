@@ -1,6 +1,5 @@
 // The cells' new mass, energy and corner masses.
 
-var<storage, read_write> new_mass: array<real>;
 // Specific energy, on its way from the trial state back to it.
 var<storage, read_write> new_energy: array<real>;
 // The mass that passes inside a cell from each corner to the next.
@@ -61,7 +60,6 @@ fn kernel_bound_energy(cell: vec2i) {
         return;
     }
     let specific = donor_energy(cell, inflow, filled);
-    new_mass[at(cell)] = filled;
     new_energy[at(cell)] = specific;
     set_room(cell, local_bounds(cell, ENERGY), filled, filled * specific, entering_correction(cell), HUGE, 0.25 * filled * abs(specific));
 }
@@ -127,7 +125,7 @@ fn kernel_remap_cells(cell: vec2i) {
         return;
     }
     let inflow = entering_mass(cell);
-    var filled = new_mass[at(cell)];
+    var filled = mass[at(cell)] + total(inflow);
     let shares = corner_shares(cell);
     var heat = total(entering_correction(cell));
     if settings.area_weighted != 0 && settings.returns_heat != 0 {

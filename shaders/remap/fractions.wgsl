@@ -39,7 +39,7 @@ fn kernel_carry_fractions(cell: vec2i) {
             }
         }
         // A trace this small is dropped before it can fill the mesh with slow subnormal numbers.
-        let carried = min(own + gained / new_mass[at(cell)], ONE);
+        let carried = min(own + gained / (mass[at(cell)] + total(inflow)), ONE);
         new_fraction[in_plane(cell, region)] = select(carried, ZERO, carried < 1e-20);
     }
 }

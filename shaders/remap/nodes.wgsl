@@ -137,6 +137,14 @@ fn kernel_sweep_momentum(node: vec2i) {
     }
 }
 
+fn new_mesh_lines(node: vec2i) -> Medians {
+    var spokes: array<vec2r, 4>;
+    for (var way = 0; way < 4; way++) {
+        spokes[way] = span(new_position_of(node), new_position_of(node + AROUND[way]));
+    }
+    return chords_of(spokes, node);
+}
+
 // The velocity that walls, driven sides and the cut-off leave to a node.
 fn permitted_velocity(node: vec2i, speed: vec2r) -> vec2r {
     let role = node_role[at(node)];
@@ -150,7 +158,9 @@ fn permitted_velocity(node: vec2i, speed: vec2r) -> vec2r {
         permitted = select(speed, vec2r(), densest < settings.cutoff_density);
     }
     if has(role, BOUNDARY_NODE) {
-        permitted = select(along_walls(permitted, node, role), trial_velocity_of(node), has(role, DRIVEN_NODE));
+        let lines = with_straight_walls(new_mesh_lines(node), node);
+        let sliding = restricted(permitted, has(role, WALL_ALONG_I), has(role, WALL_ALONG_J), lines);
+        permitted = select(sliding, trial_velocity_of(node), has(role, DRIVEN_NODE));
     }
     return permitted;
 }

@@ -115,7 +115,7 @@ fn kernel_aim(node: vec2i) {
     if !(requested | is_rezone_cycle()) | !is_pass_due(pass_number()) {
         return;
     }
-    if !requested {
+    if !requested && settings.holds_nodes != 0 {
         hold[at(node)] = new_hold[at(node)];
     }
     var place = trial_position_of(node);

@@ -69,8 +69,8 @@ fn kernel_commit(site: vec2i) {
     energy[at(site)] = trial_energy[at(site)];
     pressure[at(site)] = state.pressure;
     sound_speed[at(site)] = state.sound_speed;
-    adiabatic_index[at(site)] = state.gamma;
-    compression_rate[at(site)] = -divergence(gradient_of(quad, velocities));
+    viscosity_input[in_plane(site, ADIABATIC_INDEX)] = state.gamma;
+    viscosity_input[in_plane(site, COMPRESSION_RATE)] = -divergence(gradient_of(quad, velocities));
     // Vacuum is thinner than most tables reach, and no news.
     if state.off_table & (density > 100.0 * settings.vacuum_density) {
         atomicAdd(&signals.off_table, 1);

@@ -30,6 +30,7 @@ struct Settings {
     fraction_count: i32,
     // Cycles from one rezone to the next; 0 for never.
     rezone_every: i32,
+    holds_nodes: i32,
     rezone_threshold: real,
     max_movement: real,
     flux_corrected: i32,

@@ -23,9 +23,10 @@ var<storage, read_write> node_role: array<i32>;
 // These follow from the state.
 var<storage, read_write> pressure: array<real>;
 var<storage, read_write> sound_speed: array<real>;
-var<storage, read_write> adiabatic_index: array<real>;
-// Minus the divergence of the velocity in the plane.
-var<storage, read_write> compression_rate: array<real>;
+var<storage, read_write> viscosity_input: array<real>;
+// The planes of `viscosity_input`. The rate is minus the divergence of the velocity in the plane.
+const ADIABATIC_INDEX: i32 = 0;
+const COMPRESSION_RATE: i32 = 1;
 
 // The bits of a node's role. A wall along a mesh index lets the node move along that line only.
 const WALL_ALONG_I: i32 = 1;

@@ -7,7 +7,7 @@ use crate::formula::{Dimension, Formula};
 use crate::mesh::{Geometry, Mesh, Point};
 use crate::problem::{Boundary, HeatBoundary};
 
-/// What the deck calls the mesh's sides, in the order of `Side`. None if the mesh's kind is wrong.
+/// What the deck calls the mesh's sides, in the order of `Problem::boundaries`. None if the mesh's kind is wrong.
 pub type SideNames = Option<[&'static str; 4]>;
 
 /// One side's value in the deck, with the nodes along it.

@@ -1,6 +1,6 @@
 //! How large a mesh may be.
 
-pub const MAX_CELLS: u64 = 1 << 28;
+pub const MAX_CELLS: u64 = 1 << 27;
 /// A run's peak, with the set-up, the fields in f64 and a frame being written.
 pub const PEAK_BYTES_PER_CELL: u64 = 800;
 

@@ -154,11 +154,6 @@ impl Recorder {
         Ok(Bookmark { cycle, ..self.bookmark.clone() })
     }
 
-    /// The title, units and materials, with the crater as last measured.
-    pub fn header(&self) -> &Header {
-        &self.header
-    }
-
     pub fn crater_summary(&self) -> Option<CraterSummary> {
         let Header { crater, units, .. } = self.header;
         crater.map(|crater| CraterSummary {

@@ -49,6 +49,11 @@ pub const STATE: [StateField; 9] = {
     ]
 };
 
+/// Whether the rezoner follows the flow, and so may have to hold nodes back from it.
+pub fn holds_nodes(problem: &Problem) -> bool {
+    !matches!(problem.ale.rezone, Rezone::None | Rezone::Eulerian)
+}
+
 /// Every field with a value at each site that a problem needs, and its planes.
 pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
     use Field::*;
@@ -68,18 +73,18 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
         (NodeRole, 1),
         (Pressure, 1),
         (SoundSpeed, 1),
-        (AdiabaticIndex, 1),
-        (CompressionRate, 1),
+        (ViscosityInput, 2),
         (ForceX, 4),
         (ForceY, 4),
         (Fraction, regions),
         (Source, usize::from(problem.hydro.energy_source.is_some())),
     ];
     if problem.ale.rezone != Rezone::None {
+        let holds = usize::from(holds_nodes(problem));
         planes.extend([
             (Home, 2),
-            (Hold, 1),
-            (NewHold, 1),
+            (Hold, holds),
+            (NewHold, holds),
             (Goal, 2),
             (NewPosition, 2),
             (Centroid, 2),
@@ -116,8 +121,7 @@ pub(super) const SHARED: &[(Field, Field)] = &[
     (Field::NextRoom, Field::Centroid),
     // No fault can come between the remap and `commit`, which writes these owners anew.
     (Field::CellDensity, Field::Pressure),
-    (Field::NewMass, Field::SoundSpeed),
-    (Field::RelayLimit, Field::AdiabaticIndex),
+    (Field::RelayLimit, Field::SoundSpeed),
 ];
 
 /// The layout of shaders/mesh/grid.wgsl, with the units that values have there.

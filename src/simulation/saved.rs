@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::fields::to_planes;
+use super::fields::{holds_nodes, to_planes};
 use super::nondynamical::Ties;
 use super::roles::{is_area_weighted, neighbours, side_nodes};
 use super::scales::Gauge;
@@ -13,7 +13,7 @@ use crate::device::Field;
 use crate::device::code::{WALL_ALONG_I, WALL_ALONG_J};
 use crate::ledger::{Ledger, Totals};
 use crate::mesh::Point;
-use crate::problem::{Boundary, Problem, Rezone};
+use crate::problem::{Boundary, Problem};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct SavedState {
@@ -134,7 +134,7 @@ impl SavedState {
             (Field::NodeMass, vec![0.0; mesh.nodes.len()]),
             (
                 Field::Hold,
-                vec![0.0; if problem.ale.rezone == Rezone::None { 0 } else { mesh.nodes.len() }],
+                vec![0.0; if holds_nodes(problem) { mesh.nodes.len() } else { 0 }],
             ),
             (Field::Mass, mass),
             (Field::Energy, energy),

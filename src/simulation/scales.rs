@@ -158,12 +158,4 @@ impl Gauge {
         }
         gauge
     }
-
-    pub fn coordinate(&self, axis: usize, position: f64) -> f64 {
-        (position - self.origin[axis]) / self.quantum[axis]
-    }
-
-    pub fn position(&self, axis: usize, coordinate: f64) -> f64 {
-        self.origin[axis] + coordinate * self.quantum[axis]
-    }
 }

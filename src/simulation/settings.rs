@@ -1,6 +1,7 @@
 //! The deck's choices and formulas, scaled and put on the device.
 
 use super::cycle::remap_passes;
+use super::fields::holds_nodes;
 use super::roles::{is_area_weighted, straight_wall};
 use super::saved::{densest, vacuum_density};
 use super::scales::Scales;
@@ -51,6 +52,7 @@ fn settings(problem: &Problem, scales: &Scales) -> Settings {
         } else {
             ale.every.min(i32::MAX as u64) as i32
         },
+        holds_nodes: holds_nodes(problem).into(),
         rezone_threshold: ale.threshold,
         max_movement: remap_passes(ale).1,
         flux_corrected: (ale.remap == Remap::Fcr).into(),

@@ -9,6 +9,7 @@ use crate::device::Ranked;
 macro_rules! lanes {
     ($l:ident; $(fn $name:ident($($argument:ident: $kind:ty),*) $(-> $result:ty)? $body:block)*) => {
         /// An instruction set at one precision. Integer lanes are as wide as the real ones.
+        #[allow(dead_code, reason = "a kernel may use any of these; today's do not use all")]
         pub trait Lanes: Copy {
             type Scalar;
             type Real: Copy;
