@@ -89,7 +89,7 @@ fn rust_type(module: &Module, part: Part, records: &mut BTreeMap<String, String>
         visits += &format!("self.{member_name}.visit(each); ");
     }
     let text = format!(
-        "#[derive(Clone, Copy, Debug, Default, PartialEq)]\npub struct {name} {{ {declared}}}
+        "#[derive(Clone, Copy, Debug, Default, PartialEq)]\n#[allow(dead_code)]\npub struct {name} {{ {declared}}}
 impl Record for {name} {{ fn visit(&mut self, each: &mut impl FnMut(&mut f64)) {{ {visits}}} }}\n"
     );
     records.insert(name.clone(), text);
@@ -100,7 +100,7 @@ fn enumeration(name: &str, variants: &[String]) -> String {
     let all: String = variants.iter().map(|variant| format!("Self::{variant}, ")).collect();
     format!(
         "#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]\npub enum {name} {{ {} }}
-impl {name} {{ pub const ALL: [Self; {}] = [{all}]; }}\n",
+impl {name} {{ #[allow(dead_code)] pub const ALL: [Self; {}] = [{all}]; }}\n",
         variants.join(", "),
         variants.len()
     )

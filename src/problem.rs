@@ -1,7 +1,5 @@
 //! A checked problem, as the deck describes it. Everything is in CGS, with temperatures in kelvin.
 
-use std::path::PathBuf;
-
 use crate::formula::Formula;
 use crate::laser::Laser;
 use crate::material::Material;
@@ -17,7 +15,7 @@ pub struct Problem {
     pub(crate) mesh: Mesh,
     pub(crate) materials: Vec<Material>,
     pub(crate) start: Start,
-    /// In the order of [`Side`].
+    /// Left, right, bottom, top; on a polar mesh inner, outer, first, last.
     pub(crate) boundaries: [Boundary; 4],
     pub(crate) heat_boundaries: [HeatBoundary; 4],
     /// The error in temperature, relative to its mean, that one step's conduction solve may leave.
@@ -55,15 +53,6 @@ pub struct Start {
     pub material: Vec<usize>,
     /// The mass fraction of each named region in each cell.
     pub fractions: Vec<(String, Vec<f64>)>,
-}
-
-/// The sides of the logical rectangle. A polar mesh has inner, outer, first and last in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    Left,
-    Right,
-    Bottom,
-    Top,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -200,8 +189,6 @@ pub struct Output {
     /// Seconds of wall clock between checkpoints.
     pub checkpoint_every: f64,
     pub probes: Vec<Probe>,
-    /// Where the deck lives: the base of its relative paths.
-    pub deck_folder: PathBuf,
 }
 
 #[derive(Clone, Debug)]

@@ -108,7 +108,6 @@ pub fn output(deck: &Section, end: Option<f64>, mesh: Option<&Mesh>) -> Output {
             .quantity(Dimension::TIME, Range::POSITIVE)
             .unwrap_or(CHECKPOINT_SECONDS),
         probes: probes(deck, mesh),
-        deck_folder: deck.context.folder.clone(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Row;
 use crate::error::Result;
-use crate::problem::{Boundary, Side};
+use crate::problem::Boundary;
 use crate::verify::exact::{Gas, Piston, State, Symmetry};
 use crate::verify::profile::Comparison;
 use crate::verify::trial::{Run, Trial};
@@ -17,7 +17,7 @@ pub fn rows() -> Vec<Row> {
 
 fn compare(trial: &mut Trial, run: &Run) {
     let (start, state) = (&run.start, &run.now);
-    let speed = match &run.problem.boundaries[Side::Left as usize] {
+    let speed = match &run.problem.boundaries[0] {
         Boundary::Velocity([along, _]) => along.at([0.0; 2], 0.0),
         _ => 0.0,
     };
