@@ -132,10 +132,7 @@ impl SavedState {
             (Field::Position, to_planes(&mesh.nodes)),
             (Field::Velocity, to_planes(&velocity)),
             (Field::NodeMass, vec![0.0; mesh.nodes.len()]),
-            (
-                Field::Hold,
-                vec![0.0; if holds_nodes(problem) { mesh.nodes.len() } else { 0 }],
-            ),
+            (Field::Hold, vec![0.0; if holds_nodes(problem) { mesh.nodes.len() } else { 0 }]),
             (Field::Mass, mass),
             (Field::Energy, energy),
             (Field::CornerShare, to_planes(&shares)),
