@@ -1,4 +1,4 @@
-// What a planar cell's viscous and subzonal forces lack in the area-weighted rz scheme.
+// What a planar cell's viscous forces lack in the area-weighted rz scheme. Pressures, being isotropic, lack nothing.
 
 // The hoop stress is read off the stresses along the two mesh indices, by where the hoop strain lies
 // between their strains. In spherical flow on a polar mesh that is the angular stress, which keeps symmetry.
@@ -52,8 +52,8 @@ fn heating_by(forces: Corners, velocities: Corners, weights: vec4r) -> real {
 }
 
 // Weighting by radius can undo a viscosity's sign. This fades it out before it would cool the cell.
-fn axisymmetric_viscosity(planar: Corners, quad: Quad, velocities: Corners, hoop: Hoop, viscosity: real) -> Corners {
-    let forces = with_curvature(planar, quad, hoop, viscosity);
+fn axisymmetric_viscosity(planar: Corners, quad: Quad, velocities: Corners, viscosity: real) -> Corners {
+    let forces = with_curvature(planar, quad, hoop_of(quad, velocities), viscosity);
     let axial = velocities.y - velocities.y.x;
     let heating = heating_by(forces, Corners(velocities.x, axial), quad.radius);
     let intended = heating_by(planar, Corners(velocities.x - velocities.x.x, axial), vec4r(0.25 * total(quad.radius)));

@@ -57,11 +57,6 @@ fn edge_smoothness(cell: vec2i) -> vec4r {
 fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, subzones: vec4r) -> Corners {
     let densities = corner_shares(cell) * mass[at(cell)] / subzones;
     var forces = subzonal_forces(quad, settings.merit * square(gas.sound_speed) * (densities - gas.density));
-    var hoop: Hoop;
-    if settings.area_weighted != 0 {
-        hoop = hoop_of(quad, velocities);
-        forces = with_curvature(forces, quad, hoop, 0.0);
-    }
 
     var viscous: Corners;
     var hoop_viscosity = ZERO;
@@ -83,7 +78,7 @@ fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, su
         return scaled(added(forces, viscous), vec4r(0.25 * total(quad.radius)));
     }
     if acts {
-        forces = added(forces, axisymmetric_viscosity(viscous, quad, velocities, hoop, hoop_viscosity));
+        forces = added(forces, axisymmetric_viscosity(viscous, quad, velocities, hoop_viscosity));
     }
     return forces;
 }

@@ -17,6 +17,23 @@ fn winslow_sweep(ring: Ring, original: Ring) -> vec2r {
     return weighted_curvature(ring, weights) - (grading.x * lines.along_i + grading.y * lines.along_j);
 }
 
+// Beyond a straight wall lies the mesh's mirror image, so a symmetric mesh stays so.
+fn mirrored(measured: Ring, node: vec2i) -> Ring {
+    var ring = measured;
+    for (var side = 0; side < 4; side++) {
+        let wall = vec2r(settings.wall_x[side], settings.wall_y[side]);
+        if any(wall != vec2r()) & is_on_side(node, side) {
+            for (var way = 0; way < 8; way++) {
+                if dot(RING[way], OUTWARD[side]) > 0 {
+                    let inside = measured[(select(8, 12, side < 2) - way) % 8];
+                    ring[way] = 2.0 * dot(inside, wall) * wall - inside;
+                }
+            }
+        }
+    }
+    return ring;
+}
+
 fn kernel_rezone_winslow(node: vec2i) {
     if !is_rezone_cycle() {
         return;
@@ -29,7 +46,7 @@ fn kernel_rezone_winslow(node: vec2i) {
     let share = smoothing_share(distorted, held);
     var displacement = vec2r();
     if share > 0.0 {
-        displacement = share * WINSLOW_RELAXATION * winslow_sweep(ring, original) + held * holding_back(node);
+        displacement = share * WINSLOW_RELAXATION * winslow_sweep(mirrored(ring, node), mirrored(original, node)) + held * holding_back(node);
     }
     set_goal(node, displacement);
 }
