@@ -10,9 +10,6 @@ const VACUUM_MARGIN: real = 100.0;
 const LEAST_IONIZATION: real = 0.1;
 // Far past any conductance that changes a result, and far from overflow.
 const MOST_CONDUCTANCE: real = 1e20;
-// The largest diffusion number, times the rounding error, that a power of temperature may make. A patch of hot
-// matter is isothermal long before, and beyond it rounding would hide how much heat the patch holds.
-const MOST_STIFFNESS: real = 1e3;
 
 struct Conductor {
     law: i32,
@@ -79,12 +76,13 @@ fn edge_conductivities(conductor: Conductor, cell: vec2i, quad: Quad, temperatur
     return max(classical / (1.0 + saturation), vec4r(conductor.least));
 }
 
-// The most that conductivity times the step may be.
+// The most that conductivity times the step may be. A power of temperature may make a diffusion number of 1/EPSILON:
+// a patch of hot matter is isothermal long before, and beyond it rounding would hide how much heat the patch holds.
 fn conductance_ceiling(conductor: Conductor, capacity: real, quad: Quad) -> real {
     if conductor.law == CONDUCTS_POWER && conductor.temperature_exponent == 0.0 {
         return MOST_CONDUCTANCE;
     }
-    return min(capacity / (0.25 * total(quad.radius) * real(EPSILON)) * MOST_STIFFNESS, MOST_CONDUCTANCE);
+    return min(capacity / (0.25 * total(quad.radius) * real(EPSILON)), MOST_CONDUCTANCE);
 }
 
 var<private> least_temperature: Ranked;

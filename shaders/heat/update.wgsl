@@ -48,6 +48,8 @@ fn kernel_measure_heat(cell: vec2i) {
     // The scheme is not monotone on a skewed mesh.
     let rise = clamp(solved, conduction.coldest - trial, conduction.hottest - trial);
     let temperature = trial + rise;
+    // A guess that has swung too cold moves no heat, and must not pass for certain.
+    let at_stake = max(abs(rise), select(ZERO, abs(thermal_of(cell, HEAT_GAINED)) / capacity, conduction.passes > 0));
     thermal[in_plane(cell, HEAT_GAINED)] = capacity * rise;
     sum_heat_gains += capacity * max(rise, ZERO);
     sum_heat_losses += capacity * max(-rise, ZERO);
@@ -61,7 +63,7 @@ fn kernel_measure_heat(cell: vec2i) {
     let start = thermal_of(cell, START_TEMPERATURE);
     let guess = thermal_of(cell, GUESSED_TEMPERATURE);
     let nearby = max(max(temperature, largest(thermal_around(cell, START_TEMPERATURE))), max(start, TINY));
-    let doubt = abs(rise) * min(heat_settings.nonlinearity * abs(temperature - guess) / nearby, ONE);
+    let doubt = at_stake * min(heat_settings.nonlinearity * abs(temperature - guess) / nearby, ONE);
     sum_heat_doubt += capacity * max(doubt - SLIGHT_DOUBT * nearby, ZERO);
     thermal[in_plane(cell, GUESSED_TEMPERATURE)] = guess + guess_damping() * (temperature - guess);
 

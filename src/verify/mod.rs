@@ -3,7 +3,7 @@
 //! A row is a built-in deck, some overrides and a measure. To add a family of rows, write a file in
 //! `rows/` and list it in `rows/mod.rs`.
 
-mod exact;
+pub mod exact;
 mod figure;
 mod norms;
 mod profile;

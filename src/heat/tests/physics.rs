@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::constants::{ATOMIC_MASS_UNIT, ELECTRON_MASS, ELECTRON_VOLT, KELVIN_PER_EV};
+use crate::verify::exact::{Barenblatt, Symmetry};
 
 /// Two halves at 100 and 102 eV, for a time too short to change either much.
 pub const PLASMA: &str = r#"
@@ -103,6 +104,16 @@ fn a_front_on_a_zigzag_mesh_leaves_nothing_colder_than_it_was() {
     for (precision, least) in [(Precision::F64, 0.999e-10), (Precision::F32, 0.0)] {
         let energies = finished(&problem, precision).snapshot().unwrap().energy;
         assert!(energies.iter().all(|&energy| energy >= least), "{precision}");
+    }
+}
+
+#[test]
+fn a_point_source_spreads_however_steep_the_conductivity() {
+    let overrides = ["parameters.n=16", "material.plasma.conductivity.temperature_exponent=6.5"];
+    let centre = Barenblatt::new(Symmetry::Spherical, 1.0, 6.5, 1.0).at(0.0, 0.3);
+    for precision in PRECISIONS {
+        let found = temperatures(&mut finished(&built_in("heat_wave", &overrides), precision))[0];
+        assert!((found / centre - 1.0).abs() < 0.05, "{precision}: {found} for {centre}");
     }
 }
 
