@@ -119,9 +119,13 @@ impl Trial<'_> {
         self.follow(&[format!("parameters.n={cells}")], |_, _| {})
     }
 
-    /// Sets the row's deck up with more overrides, for a measure that drives the simulation itself.
-    pub fn start(&self, extra: &[String]) -> Result<(Simulation, Run)> {
-        let problem = self.row.problem(&[&self.settings.overrides, extra].concat())?;
+    /// The row's deck, with more overrides.
+    pub fn problem(&self, extra: &[String]) -> Result<Problem> {
+        self.row.problem(&[&self.settings.overrides, extra].concat())
+    }
+
+    /// For a measure that drives the simulation itself.
+    pub fn start(&self, problem: Problem) -> Result<(Simulation, Run)> {
         let mut simulation = Simulation::new(&problem, &self.settings.device)?;
         let start = simulation.snapshot()?;
         Ok((simulation, Run { problem, now: start.clone(), start }))
@@ -133,7 +137,7 @@ impl Trial<'_> {
         extra: &[String],
         mut visit: impl FnMut(&mut Self, &Run),
     ) -> Result<Run> {
-        let (mut simulation, mut run) = self.start(extra)?;
+        let (mut simulation, mut run) = self.start(self.problem(extra)?)?;
         let times = [&run.problem.output.times[..], &[run.problem.time.end]].concat();
         for time in times {
             simulation.advance(time, run.problem.time.max_cycles.unwrap_or(MAX_CYCLES))?;

@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 use super::Row;
 use crate::error::Result;
 use crate::mesh::Mesh;
+use crate::problem::Problem;
 use crate::snapshot::Snapshot;
 use crate::verify::norms::{largest, order};
 use crate::verify::trial::{Run, Trial};
 
-const LINEAR: &str = "region.gas.density=1 + x + 2*y";
 const CONE: &str = "region.gas.density=1 + max(0, 1 - 4*hypot(x - 0.4, y - 0.6))";
 const STEP: &str = "region.gas.density=1 + 99*step(0.3 - hypot(x - 0.4, y - 0.6))";
 const REMAPS_PER_CELL: usize = 4;
@@ -37,8 +37,8 @@ fn swirled(home: &Mesh, share: f64) -> Mesh {
 }
 
 /// Stops to `visit` at each quarter of the cycle.
-fn cycle(trial: &mut Trial, extra: &[String], mut visit: impl FnMut(&Run)) -> Result<Run> {
-    let (mut simulation, mut run) = trial.start(extra)?;
+fn cycle(trial: &mut Trial, problem: Problem, mut visit: impl FnMut(&Run)) -> Result<Run> {
+    let (mut simulation, mut run) = trial.start(problem)?;
     let remaps = REMAPS_PER_CELL * run.problem.mesh.cells[0];
     for remap in 1..=remaps {
         simulation.move_mesh(&swirled(&run.problem.mesh, remap as f64 / remaps as f64))?;
@@ -57,11 +57,16 @@ fn change(Run { start, now, .. }: &Run) -> f64 {
     changes.sum::<f64>() / start.mass.iter().sum::<f64>()
 }
 
+/// The mean of 1 + x + 2y over a cell. A deck's formula would be sampled at the centroid of the area, in rz too.
+fn linear(mesh: &Mesh, cell: usize) -> f64 {
+    let [x, y] = mesh.quad(cell).volume_centroid(mesh.geometry);
+    1.0 + x + 2.0 * y
+}
+
 fn error_from_linear(Snapshot { mesh, density, .. }: &Snapshot) -> f64 {
-    largest(density.iter().enumerate().map(|(cell, density)| {
-        let [x, y] = mesh.quad(cell).volume_centroid(mesh.geometry);
-        (density / (1.0 + x + 2.0 * y) - 1.0).abs()
-    }))
+    largest(
+        density.iter().enumerate().map(|(cell, found)| (found / linear(mesh, cell) - 1.0).abs()),
+    )
 }
 
 fn new_extremum(Run { start, now, .. }: &Run) -> f64 {
@@ -72,20 +77,25 @@ fn new_extremum(Run { start, now, .. }: &Run) -> f64 {
 
 fn measure(trial: &mut Trial) -> Result<()> {
     let (mut worst, round_off) = (0.0, trial.round_off());
-    cycle(trial, &[LINEAR.into()], |run| worst = largest([worst, error_from_linear(&run.now)]))?;
+    let mut problem = trial.problem(&[])?;
+    let mesh = &problem.mesh;
+    problem.start.mass =
+        (0..mesh.cell_count()).map(|cell| linear(mesh, cell) * mesh.volume(cell)).collect();
+    cycle(trial, problem, |run| worst = largest([worst, error_from_linear(&run.now)]))?;
     trial.figure("linear: greatest error", worst).at_most(round_off);
 
     let mut errors = Vec::new();
     for cells in [32, 64] {
-        let error = change(&cycle(trial, &[format!("parameters.n={cells}")], |_| {})?);
+        let problem = trial.problem(&[format!("parameters.n={cells}")])?;
+        let error = change(&cycle(trial, problem, |_| {})?);
         trial.figure(format!("smooth: density L1, {cells} cells"), error);
         errors.push((cells, error));
     }
     trial.figure("smooth: order", order(errors[0], errors[1])).at_least(1.8);
 
     for (name, field) in [("cone", CONE), ("step", STEP)] {
-        let mut worst = 0.0;
-        let run = cycle(trial, &[field.into()], |run| worst = largest([worst, new_extremum(run)]))?;
+        let (problem, mut worst) = (trial.problem(&[field.into()])?, 0.0);
+        let run = cycle(trial, problem, |run| worst = largest([worst, new_extremum(run)]))?;
         trial.figure(format!("{name}: density L1"), change(&run));
         trial.figure(format!("{name}: new extremum"), worst).at_most(round_off);
     }
