@@ -34,6 +34,7 @@ const CASES: &[(&[&str], &str)] = &[
     (&[SWIRL], "ale.rezone=none; hydro.viscosity=bulk; boundary.left={velocity=['0.3*cos(y + t)','0.1*y']}; boundary.top={pressure='exp(-x) + t'}"),
     (&[SWIRL], "ale.rezone=none; hydro.viscosity=none; mesh.cells=[33,1]; hydro.energy_source=min(abs(x - y), sqrt(x)) * max(sign(x - 0.3), log(1 + y)) - floor(3*x)/(2 + sin(t)) + atan2(-y, x)^2 + exp(cos(x))"),
     (&[SWIRL, LAYER], "geometry=rz; hydro.enabled=false; time.end=1; material.gas.conductivity={model='power',coefficient=1,temperature_exponent=2.5,density_exponent=-1}; material.other={atomic_mass=27,ionization=3,conductivity={model='spitzer',flux_limit=0.06,floor=1e3}}; conduction.boundary={right={flux='1 + y'},bottom={temperature='2 + x'}}"),
+    (&[SWIRL], "hydro.enabled=false; mesh={x=[0,1],y=[0,1],cells=[21,19],map=['x^3','y^3']}; time={end=6,max_step=1}; material.gas.conductivity={model='power',coefficient=1}; conduction.boundary.top={temperature='2 + x'}"),
     (&[METALS], "ale.rezone=none"),
     (&[SWIRL], "geometry=rz; mesh={kind='polar',radius=[0,1],angle=[0,'90 deg'],cells=[11,19]}; hydro.nondynamical_points=true; ale.rezone=winslow; ale.threshold=1"),
     (&[SWIRL, HOLE], "geometry=rz; ale.rezone=none; time.end=1; material={gas={atomic_mass=27,ionization=3}}; laser={energy=0.1,wavelength='1 um',fwhm=0.1,peak_time=0.05,spot_radius=0.5}"),
