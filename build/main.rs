@@ -34,7 +34,7 @@ fn generate() -> Result<(), String> {
 
 fn main() {
     println!("cargo::rerun-if-changed=shaders");
-    // A quicker build for work on the kernels, whose CPU back end needs AVX-512.
+    // A quicker build for work on the kernels, which is slow on a CPU without AVX-512.
     println!("cargo::rerun-if-env-changed=EJECTA_WIDEST_ONLY");
     println!("cargo::rustc-check-cfg=cfg(widest_only)");
     if env::var_os("EJECTA_WIDEST_ONLY").is_some() {

@@ -113,7 +113,7 @@ impl Translator<'_> {
         }
         format!(
             "pub fn run(job: &Job, row: i32, partials: &mut [Ranked]) {{
-with_lanes!({lanes}, job, sweep(job, row, partials))
+with_lanes!({lanes}, Called{lanes}, job, sweep(job, row, partials))
 }}
 #[inline(always)]
 fn sweep<L: Lanes<Scalar = Real>>(l: L, job: &Job, row: i32, partials: &mut [Ranked]) {{

@@ -72,7 +72,10 @@ fn local_bounds(cell: vec2i, quantity: i32) -> Bounds {
         for (var way = 0; way < 4; way++) {
             let inner = cell - AROUND[way];
             let deeper = inner - AROUND[way];
-            let trend = minmod(own - mean_of(inner, quantity), mean_of(inner, quantity) - mean_of(deeper, quantity));
+            let near = own - mean_of(inner, quantity);
+            let far = mean_of(inner, quantity) - mean_of(deeper, quantity);
+            // A profile that is levelling off is not continued past the value that it tends to.
+            let trend = minmod(minmod(near, far), 2.0 * near - far * (2.0 / 3.0));
             let applies = !is_alike(cell, cell + AROUND[way]) & is_alike(cell, inner) & is_alike(cell, deeper);
             let reach = select(ZERO, 1.5 * trend, applies);
             bounds.low += clamp(reach, -0.5 * abs(bounds.low), ZERO);

@@ -18,10 +18,15 @@ macro_rules! lanes {
             const WIDTH: usize;
             $(fn $name(self, $($argument: $kind),*) $(-> $result)?;)*
         }
-        lanes!(@for Singles, f32, f32s, i32s, mask32s, $l; $(fn $name($($argument: $kind),*) $(-> $result)? $body)*);
-        lanes!(@for Doubles, f64, f64s, i64s, mask64s, $l; $(fn $name($($argument: $kind),*) $(-> $result)? $body)*);
+        lanes!(@for Singles, always, f32, f32s, i32s, mask32s, $l; $(fn $name($($argument: $kind),*) $(-> $result)? $body)*);
+        lanes!(@for Doubles, always, f64, f64s, i64s, mask64s, $l; $(fn $name($($argument: $kind),*) $(-> $result)? $body)*);
+        // Calls compile far sooner than inlined code, and serve the processors that lack AVX2.
+        #[cfg(target_arch = "x86_64")]
+        lanes!(@for CalledSingles, never, f32, f32s, i32s, mask32s, $l; $(fn $name($($argument: $kind),*) $(-> $result)? $body)*);
+        #[cfg(target_arch = "x86_64")]
+        lanes!(@for CalledDoubles, never, f64, f64s, i64s, mask64s, $l; $(fn $name($($argument: $kind),*) $(-> $result)? $body)*);
     };
-    (@for $lanes:ident, $scalar:ty, $real:ident, $int:ident, $mask:ident, $l:ident;
+    (@for $lanes:ident, $inline:ident, $scalar:ty, $real:ident, $int:ident, $mask:ident, $l:ident;
      $(fn $name:ident($($argument:ident: $kind:ty),*) $(-> $result:ty)? $body:block)*) => {
         #[derive(Clone, Copy)]
         pub struct $lanes<S>(pub S);
@@ -32,7 +37,7 @@ macro_rules! lanes {
             type Int = S::$int;
             type Mask = S::$mask;
             const WIDTH: usize = <S::$real as SimdBase<S>>::LEN;
-            $(#[inline(always)]
+            $(#[inline($inline)]
             fn $name(self, $($argument: $kind),*) $(-> $result)? {
                 let $l = self;
                 let _ = $l;

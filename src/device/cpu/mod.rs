@@ -21,30 +21,33 @@ use memory::{Buffer, Memory};
 pub mod prelude {
     pub use std::sync::atomic::Ordering::Relaxed;
 
-    pub use fearless_simd::{Level, Simd};
+    pub use fearless_simd::Simd;
 
     pub use super::Job;
-    pub use super::lanes::{Doubles, Lanes, LeadingBits, Singles};
+    pub use super::lanes::*;
     pub(crate) use super::with_lanes;
     pub use crate::device::Ranked;
 }
 
 /// Calls a function that is generic over `Lanes` with the widest vectors that the machine has.
+/// Unit tests do without AVX-512, which halves their build; the tests of the binary have it.
 macro_rules! with_lanes {
-    ($lanes:ident, $job:ident, $function:ident($($argument:ident),*)) => {
-        match $job.level {
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512(simd) => simd.vectorize(#[inline(always)] || $function($lanes(simd), $($argument),*)),
-            #[cfg(all(target_arch = "x86_64", not(widest_only)))]
-            Level::Avx2(simd) => simd.vectorize(#[inline(always)] || $function($lanes(simd), $($argument),*)),
-            #[cfg(widest_only)]
-            _ => unreachable!("this build is for AVX-512 only"),
-            #[cfg(all(target_arch = "x86_64", not(widest_only)))]
-            level => $function($lanes(level.as_sse2().expect("x86-64 has SSE2")), $($argument),*),
-            #[cfg(not(target_arch = "x86_64"))]
-            level => fearless_simd::dispatch!(level, simd => $function($lanes(simd), $($argument),*)),
+    ($lanes:ident, $called:ident, $job:ident, $function:ident($($argument:ident),*)) => {{
+        #[cfg(target_arch = "x86_64")]
+        {
+            #[cfg(not(test))]
+            if let Some(simd) = $job.level.as_avx512() {
+                return simd.vectorize(#[inline(always)] || $function($lanes(simd), $($argument),*));
+            }
+            #[cfg(any(test, not(widest_only)))]
+            if let Some(simd) = $job.level.as_avx2() {
+                return simd.vectorize(#[inline(always)] || $function($lanes(simd), $($argument),*));
+            }
+            $function($called($job.level.as_sse2().expect("x86-64 has SSE2")), $($argument),*)
         }
-    };
+        #[cfg(not(target_arch = "x86_64"))]
+        fearless_simd::dispatch!($job.level, simd => $function($lanes(simd), $($argument),*))
+    }};
 }
 pub(crate) use with_lanes;
 
