@@ -15,16 +15,20 @@ const MOST_ROUNDS: i32 = 4;
 /// The passes of the remap in one request.
 const PASSES: i32 = 4;
 
-impl Simulation {
-    pub(super) fn recover(&mut self) -> Result<()> {
-        let fault = self.clock.last_fault / TAG_CELLS;
-        if self.clock.retries >= MOST_ROUNDS * MOST_RETRIES {
-            let what = match fault {
+fn described(fault: i32) -> &'static str {
+    match fault {
                 FAULT_INVERTED => "the mesh tangles",
                 FAULT_NOT_FINITE => "the state is no longer finite",
                 FAULT_OUT_OF_RANGE => "the mesh runs away",
                 _ => "heat conduction does not converge",
-            };
+    }
+}
+
+impl Simulation {
+    pub(super) fn recover(&mut self) -> Result<()> {
+        let fault = self.clock.last_fault / TAG_CELLS;
+        if self.clock.retries >= MOST_ROUNDS * MOST_RETRIES {
+            let what = described(fault);
             let why = format!("{what}, even after {} ever shorter steps", self.clock.retries);
             return Err(self.failure(&why, self.clock.last_fault));
         }
@@ -69,9 +73,13 @@ impl Simulation {
     pub(super) fn collapse_report(&mut self) -> Error {
         let unit = self.lattice.scales.time();
         let step = Step { length: self.clock.allowed.value * unit, tag: self.clock.allowed.tag };
-        let (longest, reason) = (self.clock.longest_allowed * unit, step.reason());
+        let longest = self.clock.longest_allowed * unit;
+        let reason = match step.tag / TAG_CELLS {
+            REASON_RETRY => described(self.clock.last_fault / TAG_CELLS).to_owned(),
+            _ => format!("limit: {}", step.reason()),
+        };
         let why = format!(
-            "the time step collapsed from {longest:.2e} s to {:.2e} s (limit: {reason})",
+            "the time step collapsed from {longest:.2e} s to {:.2e} s ({reason})",
             step.length
         );
         self.failure(&why, step.tag)
@@ -87,9 +95,15 @@ impl Simulation {
             let share = mesh.quad(cell).area() / self.problem.mesh.quad(cell).area();
             format!(", at x = {x:.4e} {unit}, y = {y:.4e} {unit}, which has {share:.1e} of its starting area")
         });
+        let is_interface = |role: i32| role & (KEPT_ALONG_I | KEPT_ALONG_J) != 0 && role & BOUNDARY_NODE == 0;
+        let corners = self.problem.mesh.corners(j * self.lattice.cells[0] + i);
         let advice = match self.problem.ale.rezone {
             Rezone::None if self.problem.hydro.enabled => {
                 "\nThe mesh follows the flow: try --set ale.rezone=auto."
+            }
+            _ if corners.iter().any(|&node| is_interface(self.roles[node])) => {
+                "\nThe interface between two materials there must stay on a mesh line, and cannot fold. \
+                 Use one material, with regions of different density."
             }
             _ => "",
         };
