@@ -35,7 +35,6 @@ fn kernel_settle_mass(site: vec2i) {
     }
     for (var axis = 0; axis < 2; axis++) {
         mass_flux[in_plane(site, axis)] += correction[in_plane(site, axis)];
-        correction[in_plane(site, axis)] = energy_correction[in_plane(site, axis)];
     }
 }
 

@@ -104,10 +104,13 @@ fn surroundings_of(node: vec2i) -> Surroundings {
 }
 
 // The velocity at `place` less the donor's, cut so that the receiver and what stays in the donor both keep their bounds.
-fn bounded_excess(donor: Surroundings, receiver: Surroundings, place: vec2r) -> vec2r {
+fn bounded_excess(donor: Surroundings, receiver: Surroundings, place: vec2r, axis: i32) -> vec2r {
     let lowest = max(receiver.low - donor.own, donor.retention * (donor.own - donor.high));
     let highest = min(receiver.high - donor.own, donor.retention * (donor.own - donor.low));
-    return clamp(place.x * donor.per_i + place.y * donor.per_j, lowest, highest);
+    let parts = array(place.x * donor.per_i, place.y * donor.per_j);
+    // Bounds by component depend on the axes. This cut does not, and in radial flow it comes first.
+    let gap = receiver.own - donor.own;
+    return clamp(clamp(parts[axis], min(gap, vec2r()), max(gap, vec2r())) + parts[1 - axis], lowest, highest);
 }
 
 fn kernel_sweep_momentum(node: vec2i) {
@@ -127,8 +130,8 @@ fn kernel_sweep_momentum(node: vec2i) {
             let swept = clamp(0.25 * in_cell_widths(lines, shift), vec2r(-0.5), vec2r(0.5));
             // In rz a node is not at its mass's centre. A face nearer the axis by this much makes up for that.
             let face = vec2r(AHEAD[axis]) * (other.girth[axis] / max(other.girth[axis] + own.girth[axis], TINY));
-            let from_own = bounded_excess(own, other, swept + face - vec2r(AHEAD[axis]));
-            let excess = select(from_own, bounded_excess(other, own, swept + face), fluxes[axis] > 0.0);
+            let from_own = bounded_excess(own, other, swept + face - vec2r(AHEAD[axis]), axis);
+            let excess = select(from_own, bounded_excess(other, own, swept + face, axis), fluxes[axis] > 0.0);
             corrections[axis] = select(vec2r(), fluxes[axis] * excess, is_node(before));
         }
     }

@@ -3,7 +3,7 @@
 
 // First that of the donor's mean density; after `settle_mass`, all of it.
 var<storage, read_write> mass_flux: array<real>;
-// What the slope adds to the flux of the quantity that is being bounded.
+// What the slope adds to the flux of mass. The kernels that bound energy see `energy_correction` under this name.
 var<storage, read_write> correction: array<real>;
 var<storage, read_write> energy_correction: array<real>;
 

@@ -27,6 +27,8 @@ pub struct Dispatch {
     pub argument: i32,
     /// Whether each field `x` changes places with its `next_x`, for a kernel that is run on its own output.
     pub flipped: bool,
+    /// A name in the kernel, and the field that stands behind it in this run.
+    pub stand_in: Option<(Field, Field)>,
     /// The state that the device's clock must be in for the kernel to run, or `ANY_STATE`.
     pub gate: i32,
     /// Whether a row needs only the rows within three of it from the dispatch before, which has the same gate.
@@ -40,6 +42,7 @@ impl Kernel {
             size,
             argument: 0,
             flipped: false,
+            stand_in: None,
             trails: false,
             gate: code::ANY_STATE,
         }
@@ -65,7 +68,11 @@ impl Dispatch {
 
     /// The buffer behind one of the kernel's names.
     fn bound(self, field: Field) -> Field {
-        if self.flipped { field.info().partner } else { field }
+        match self.stand_in {
+            Some((name, other)) if name == field => other,
+            _ if self.flipped => field.info().partner,
+            _ => field,
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::nondynamical::Ties;
 use crate::device::code::{ANY_STATE, CLAIM_RAYS, FIND_NEAREST, NO_TIME, ON_REQUEST, RUNNING};
-use crate::device::{Dispatch, Kernel};
+use crate::device::{Dispatch, Field, Kernel};
 use crate::heat;
 use crate::problem::{Ale, Boundary, Problem, Remap, Rezone};
 
@@ -169,6 +169,7 @@ impl<'a> Cycle<'a> {
         self.on_cells(Kernel::BoundDensity);
         self.keep_bounds();
         self.on_nodes(Kernel::SettleMass);
+        let first_of_energy = self.dispatches.len();
         self.on_cells(Kernel::BoundEnergy);
         self.keep_bounds();
         if !self.problem.start.fractions.is_empty() {
@@ -176,6 +177,9 @@ impl<'a> Cycle<'a> {
             self.on_cells(Kernel::KeepFractions);
         }
         self.on_cells(Kernel::RemapCells);
+        for dispatch in &mut self.dispatches[first_of_energy..] {
+            dispatch.stand_in = Some((Field::Correction, Field::EnergyCorrection));
+        }
 
         self.on_tied_nodes(Kernel::NoteFormerMass);
         self.on_nodes(Kernel::GatherNodeFluxes);

@@ -17,10 +17,10 @@ const PASSES: i32 = 4;
 
 fn described(fault: i32) -> &'static str {
     match fault {
-                FAULT_INVERTED => "the mesh tangles",
-                FAULT_NOT_FINITE => "the state is no longer finite",
-                FAULT_OUT_OF_RANGE => "the mesh runs away",
-                _ => "heat conduction does not converge",
+        FAULT_INVERTED => "the mesh tangles",
+        FAULT_NOT_FINITE => "the state is no longer finite",
+        FAULT_OUT_OF_RANGE => "the mesh runs away",
+        _ => "heat conduction does not converge",
     }
 }
 
@@ -95,7 +95,8 @@ impl Simulation {
             let share = mesh.quad(cell).area() / self.problem.mesh.quad(cell).area();
             format!(", at x = {x:.4e} {unit}, y = {y:.4e} {unit}, which has {share:.1e} of its starting area")
         });
-        let is_interface = |role: i32| role & (KEPT_ALONG_I | KEPT_ALONG_J) != 0 && role & BOUNDARY_NODE == 0;
+        let is_interface =
+            |role: i32| role & (KEPT_ALONG_I | KEPT_ALONG_J) != 0 && role & BOUNDARY_NODE == 0;
         let corners = self.problem.mesh.corners(j * self.lattice.cells[0] + i);
         let advice = match self.problem.ale.rezone {
             Rezone::None if self.problem.hydro.enabled => {

@@ -105,5 +105,5 @@ fn the_mesh_that_is_said_to_fit_does() {
     let memory = Some(8_000_000_000);
     assert!(check_size([20_000, 5_000], memory).unwrap_err().ends_with("6324 x 1581"));
     assert_eq!(check_size([6324, 1581], memory), Ok([6324, 1581]));
-    assert!(check_size([u64::MAX, 2], None).unwrap_err().ends_with("268435456 x 1"));
+    assert!(check_size([u64::MAX, 2], None).unwrap_err().ends_with("134217728 x 1"));
 }

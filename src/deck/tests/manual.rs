@@ -68,7 +68,10 @@ fn the_manual_has_the_keys_that_the_code_reads_and_no_others() {
     let stale: Vec<_> = known.difference(&asked).collect();
     assert!(stale.is_empty(), "no example in docs/deck.md makes the code read {stale:?}");
     known.extend(documented.iter().flat_map(|key| key.0.split('.')));
-    let missing: Vec<_> = asked.difference(&known).collect();
+    // The equations of state have their keys on a page of their own.
+    let materials = include_str!("../../../docs/materials.md");
+    let missing: Vec<_> =
+        asked.difference(&known).filter(|key| !materials.contains(&format!("`{key}`"))).collect();
     assert!(missing.is_empty(), "docs/deck.md lacks {missing:?}");
 }
 
