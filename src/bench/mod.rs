@@ -42,6 +42,8 @@ pub struct Measurement {
     pub cycles: u64,
     pub seconds: f64,
     pub cell_cycles_per_second: f64,
+    /// Of the conduction solver; zero in the other workloads.
+    pub iterations_per_cycle: f64,
     pub dispatches: f64,
     pub bytes_moved_per_cell: f64,
     pub memory_bytes_per_cell: f64,
@@ -144,6 +146,8 @@ impl DeviceReport {
             cycles,
             seconds,
             cell_cycles_per_second,
+            iterations_per_cycle: specimen.simulation.ledger().counts.conduction_iterations as f64
+                / specimen.simulation.cycle() as f64,
             dispatches: kernels.iter().map(|kernel| kernel.dispatches).sum(),
             bytes_moved_per_cell,
             memory_bytes_per_cell: specimen.simulation.device.total_bytes() as f64 / cells,

@@ -114,8 +114,15 @@ fn heading(report: &DeviceReport) -> String {
 }
 
 fn line(result: &Measurement) -> String {
+    let solve = match result.iterations_per_cycle {
+        0.0 => String::new(),
+        count => format!(
+            "   {count:.1} iterations, {:.0} ns a cell",
+            1e9 / result.cell_cycles_per_second
+        ),
+    };
     format!(
-        "  {:11}{:>7}²{:17.2}{:12.0}{:14.0}{:13.0}{:9.0}%\n",
+        "  {:11}{:>7}²{:17.2}{:12.0}{:14.0}{:13.0}{:9.0}%{solve}\n",
         result.workload.name(),
         result.size,
         result.cell_cycles_per_second / 1e6,

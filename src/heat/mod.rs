@@ -8,7 +8,6 @@ mod tests;
 
 pub use stage::{dispatches, is_solving, recordings};
 
-use crate::deck::builtin;
 use crate::device::code::THERMAL_PLANES;
 use crate::device::{Device, Field};
 use crate::error::Result;
@@ -23,12 +22,6 @@ pub fn conducts(problem: &Problem) -> bool {
 /// Whether heat may cross any side.
 pub fn has_open_side(problem: &Problem) -> bool {
     problem.heat_boundaries.iter().any(|side| *side != HeatBoundary::Insulated)
-}
-
-/// The benchmark: one step on `cells` by `cells`, with a diffusion number of 1e4 on 128 of them.
-pub fn stiff_problem(cells: usize) -> Result<Problem> {
-    let (_, text) = builtin::find("heat_stiff").unwrap_or_default();
-    Problem::from_text(text, &[format!("parameters.n={cells}")])
 }
 
 /// The fields with a value at each site, and their planes.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::*;
 use crate::device::{Field, TwinReport};
-use crate::heat::{dispatches, stiff_problem};
+use crate::heat::dispatches;
 
 /// Cells from 1000 times wider than high to 1000 times higher than wide, and a field that is rough along both.
 const STRETCHED: [&str; 4] = [
@@ -17,7 +17,7 @@ const STRETCHED: [&str; 4] = [
 #[test]
 fn iterations_hardly_grow_with_the_mesh_and_single_precision_keeps_up() {
     let counts = [128, 1024].map(|cells| {
-        let problem = stiff_problem(cells).unwrap();
+        let problem = built_in("heat_stiff", &[&format!("parameters.n={cells}")]);
         let [mut double, mut single] = PRECISIONS.map(|precision| finished(&problem, precision));
         assert_eq!((double.cycle(), single.cycle()), (1, 1));
         let difference =
