@@ -12,6 +12,9 @@ const ENERGY: i32 = 1;
 // A field is level along one mesh index if it varies this many times more along the other.
 const LEVEL_CONTRAST = 4096.0;
 
+// A trend of less than this share a cell is a ripple on a plateau, which must not widen its own bounds.
+const FAINTEST_TREND = 1e-4;
+
 struct Bounds {
     low: real,
     high: real,
@@ -77,7 +80,8 @@ fn local_bounds(cell: vec2i, quantity: i32) -> Bounds {
             // A profile that is levelling off is not continued past the value that it tends to.
             let trend = minmod(minmod(near, far), 2.0 * near - far * (2.0 / 3.0));
             let applies = !is_alike(cell, cell + AROUND[way]) & is_alike(cell, inner) & is_alike(cell, deeper);
-            let reach = select(ZERO, 1.5 * trend, applies);
+            let is_felt = unit_range(abs(trend) / max(FAINTEST_TREND * abs(own), TINY) - 1.0);
+            let reach = select(ZERO, 1.5 * is_felt * trend, applies);
             bounds.low += clamp(reach, -0.5 * abs(bounds.low), ZERO);
             bounds.high += clamp(reach, ZERO, 0.5 * abs(bounds.high));
         }
