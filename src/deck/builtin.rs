@@ -22,6 +22,7 @@ pub const DECKS: &[(&str, &str)] = decks![
     "heat_stiff",
     "heat_wave",
     "kidder",
+    "laser_flyer",
     "leblanc",
     "noh",
     "noh_cylinder",
