@@ -11,6 +11,7 @@ macro_rules! decks {
 /// Name and text: one line for each file in `problems/`.
 #[rustfmt::skip]
 pub const DECKS: &[(&str, &str)] = decks![
+    "ablation",
     "column",
     "cyclic_remap",
     "disc_impact",
@@ -22,7 +23,9 @@ pub const DECKS: &[(&str, &str)] = decks![
     "heat_stiff",
     "heat_wave",
     "kidder",
+    "laser_crater",
     "laser_flyer",
+    "laser_flyer_impact",
     "leblanc",
     "noh",
     "noh_cylinder",
@@ -80,8 +83,14 @@ mod tests {
     #[test]
     fn every_built_in_deck_loads_and_has_a_title() {
         for (name, text) in DECKS {
-            let problem = Problem::load(name, &[]).unwrap_or_else(|error| panic!("{error}"));
-            assert!(!problem.title.is_empty() && problem.title == title(text), "{name}");
+            assert!(!title(text).is_empty(), "{name}");
+            match Problem::load(name, &[]).map_err(|error| error.to_string()) {
+                Ok(problem) => assert_eq!(problem.title, title(text)),
+                // A second stage lacks its first, and nothing else.
+                Err(why) => {
+                    assert!(why.contains("run it first") && !why.contains("errors"), "{why}")
+                }
+            }
         }
     }
 }

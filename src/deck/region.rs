@@ -1,5 +1,7 @@
 //! `[[region]]`, and the starting state that the regions make.
 
+use std::path::Path;
+
 use super::field::{Field, Range};
 use super::report::alternatives;
 use super::section::Section;
@@ -8,7 +10,7 @@ use crate::constants::SPEED_OF_LIGHT;
 use crate::formula::Dimension;
 use crate::material::{Material, PRESETS};
 use crate::mesh::{Geometry, Mesh};
-use crate::output::read_frame;
+use crate::output::{Frame, folder, read_frame};
 use crate::problem::{RzScheme, Start, UnitSystem};
 use crate::remap::transfer::Donor;
 use crate::setup::{self, Fill, Given, Heat, Matter, Region, Shape};
@@ -124,7 +126,7 @@ fn frame(region: &Section, geometry: Option<Geometry>) -> Option<Donor> {
         }
     }
     let offset = shift.vector(Dimension::LENGTH);
-    let mut snapshot = field.accept(read_frame(&region.path("frame")?))?.snapshot;
+    let mut snapshot = field.accept(frame_at(&region.path("frame")?))?.snapshot;
     let ([dx, dy], mesh) = (offset?, &mut snapshot.mesh);
     if mesh.geometry != geometry? {
         let [theirs, ours] =
@@ -137,6 +139,21 @@ fn frame(region: &Section, geometry: Option<Geometry>) -> Option<Donor> {
     }
     mesh.nodes.iter_mut().for_each(|node| *node = [node[0] + dx, node[1] + dy]);
     field.accept(Donor::new(&snapshot))
+}
+
+/// A run's folder stands for its last frame.
+fn frame_at(path: &Path) -> Result<Frame, String> {
+    let frame = match path.is_dir() {
+        true => folder::frames(path).map_err(|error| error.to_string())?.pop(),
+        false => path.exists().then(|| path.to_owned()),
+    };
+    let missing = || {
+        format!(
+            "cannot read {}: there is no frame there; if another deck writes it, run it first",
+            path.display()
+        )
+    };
+    read_frame(&frame.ok_or_else(missing)?).map_err(|error| error.to_string())
 }
 
 fn given(

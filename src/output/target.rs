@@ -8,6 +8,9 @@ use crate::problem::Start;
 /// Matter at rest that is thinner than this share of the densest is ambient gas, not a body.
 const THINNEST_BODY: f64 = 0.01;
 
+/// A body is thin if one of its sides is under this share of the other.
+const FLYER_ASPECT: f64 = 0.25;
+
 /// A node is at rest below this share of the greatest speed.
 const REST: f64 = 1e-6;
 
@@ -78,6 +81,7 @@ impl Target {
         let mut bounds = Window::around(body.iter().flat_map(|&cell| mesh.quad(cell).0))?;
 
         let (inward, mut centre) = match beam {
+            Some(_) if is_flyer(mesh, bounds) => return None,
             Some(inward) => (inward, [0, 1].map(|k| 0.5 * (bounds.low[k] + bounds.high[k]))),
             None => approach(mesh, start, &projectile, bounds)?,
         };
@@ -93,6 +97,16 @@ impl Target {
         density.iter_mut().filter(|d| **d <= THINNEST_BODY * densest).for_each(|d| *d = 0.0);
         Some(Self { face: Face { centre, inward }, bounds, mesh: mesh.clone(), density })
     }
+}
+
+/// A laser drives a free disc or foil away as a whole, and digs no crater in it.
+fn is_flyer(mesh: &Mesh, body: Window) -> bool {
+    let ([[left, right], [bottom, top]], [width, height]) = (mesh.extent(), body.size());
+    let is_free = (body.low[0] > left || mesh.geometry == Geometry::Rz)
+        && body.high[0] < right
+        && body.low[1] > bottom
+        && body.high[1] < top;
+    is_free && width.min(height) < FLYER_ASPECT * width.max(height)
 }
 
 /// The axis along which a projectile comes at a body, and a point on the line of the impact.

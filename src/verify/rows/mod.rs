@@ -1,5 +1,6 @@
 //! The table of rows, one file a family.
 
+mod ablation;
 mod conduction;
 mod cyclic;
 mod impact;
@@ -29,6 +30,7 @@ const FAMILIES: &[fn() -> Vec<Row>] = &[
     shear::rows,
     conduction::rows,
     impact::rows,
+    ablation::rows,
 ];
 
 type Measure = Box<dyn Fn(&mut Trial) -> Result<()>>;
