@@ -49,7 +49,7 @@ fn split(line: &str, separator: Option<u8>) -> Vec<String> {
     record.iter().map(|cell| cell.trim().trim_matches('"').trim().into()).collect()
 }
 
-/// The rows that hold anything. A comment after the first row of numbers is dropped; one before it may be the heading.
+/// The rows that hold anything. Comments are dropped, except for one that is the heading.
 fn rows(text: &str) -> Vec<Row> {
     let is_data =
         |line: &&str| line.split([',', ';', '\t']).any(starts_as_number) && !line.starts_with('#');
@@ -68,7 +68,8 @@ fn rows(text: &str) -> Vec<Row> {
         let cells = split(comment.unwrap_or(line), separator);
         let row = Row { line: index + 1, cells };
         let is_empty = row.cells.iter().all(String::is_empty);
-        if !is_empty && (comment.is_none() || !(has_numbers || row.has_numbers())) {
+        let is_heading = !has_numbers && row.column(&["time", "t"]).is_some();
+        if !is_empty && (comment.is_none() || is_heading) {
             has_numbers |= row.has_numbers();
             rows.push(row);
         }
@@ -119,14 +120,12 @@ impl PowerFile {
             return Err(format!("there are more lines than the limit of {MAX_ROWS}"));
         }
         let rows = rows(text);
-        let (notes, data) =
-            rows.split_at(rows.iter().position(Row::has_numbers).unwrap_or(rows.len()));
+        let (header, data) = header_and_data(&rows);
         if data.len() < 2 {
             return Err(format!("expected two or more rows of numbers under {EXAMPLE}"));
         }
-        let header =
-            notes.iter().rev().find(|row| row.column(&["time", "t"]).is_some()).or(notes.last());
         let [time, power] = columns(header, data)?;
+        refuse_doubtful_commas(data, [time, power])?;
         let title =
             |column: usize| header.and_then(|row| row.cells.get(column)).map_or("", String::as_str);
         let second = self.unit(title(time), Dimension::TIME, "time")?;
@@ -176,6 +175,35 @@ impl PowerFile {
                 Err(why) => Err(format!("the heading `{title}`: {why}")),
             },
         }
+    }
+}
+
+/// Notes may stand above the heading. All below it is data, so that a damaged first row is not taken for a note.
+fn header_and_data(rows: &[Row]) -> (Option<&Row>, &[Row]) {
+    let notes = &rows[..rows.iter().position(Row::has_numbers).unwrap_or(rows.len())];
+    let named = notes.iter().rposition(|row| row.column(&["time", "t"]).is_some());
+    let wordy = notes.iter().rposition(|row| row.cells.iter().all(|cell| number(cell).is_none()));
+    match named.or(wordy) {
+        Some(header) => (Some(&rows[header]), &rows[header + 1..]),
+        None => (None, rows),
+    }
+}
+
+/// `1,250` may be a decimal or a thousand, unless another cell shows that this file writes decimal commas.
+fn refuse_doubtful_commas(data: &[Row], columns: [usize; 2]) -> Result<(), String> {
+    let cells =
+        data.iter().flat_map(|row| columns.map(|n| Some((row.line, row.cells.get(n)?)))).flatten();
+    let mut with_commas = cells.clone().filter(|(_, cell)| cell.contains(','));
+    let could_be_thousands = |cell: &str| {
+        cell.split_once(',').is_some_and(|(whole, rest)| rest.len() == 3 && !whole.starts_with('0'))
+    };
+    let is_doubtful = with_commas.clone().all(|(_, cell)| could_be_thousands(cell))
+        || cells.clone().any(|(_, cell)| cell.contains('.'));
+    match with_commas.next().filter(|_| is_doubtful) {
+        Some((line, cell)) => Err(format!(
+            "line {line}: write `{cell}` with a decimal point and no thousands separator"
+        )),
+        None => Ok(()),
     }
 }
 

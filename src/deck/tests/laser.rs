@@ -73,6 +73,8 @@ fn a_wrong_power_file_is_refused_with_its_line() {
     for (rows, cause) in [
         ("0,1\n", "two or more rows"),
         ("0,0\n1,0\n", "no energy"),
+        ("n/a,0\n1,1\n2,0\n", "line 2: the time `n/a`"),
+        ("0,0\n1,\"1,250\"\n", "line 3: write `1,250`"),
         ("0,0\n2,1\n1,0\n", "line 4: the time 1 is before"),
         ("0,0\n1,-0.1\n", "line 3: the power -0.1 is negative"),
         ("0,0\n1,NaN\n", "line 3: the power `NaN`"),
