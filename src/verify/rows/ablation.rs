@@ -10,7 +10,7 @@ const DECADES: [i32; 3] = [13, 14, 15];
 pub fn rows() -> Vec<Row> {
     let spitzer = r#"material.aluminium.conductivity={ model = "spitzer", flux_limit = 0.06 }"#;
     vec![
-        Row::new("ablation", "ablation", |trial| measure(trial, true)),
+        Row::new("ablation/adiabatic", "ablation", |trial| measure(trial, true)),
         Row::new("ablation/conduction", "ablation", |trial| measure(trial, false)).set(spitzer),
     ]
 }
