@@ -1,4 +1,4 @@
-// The critical surface (Kuchařík, Limpouch and Liska 2007, section 6), as the shadow that each cell casts.
+// The critical surface (Liska and Kuchařík 2007, section 6), as the shadow that each cell casts.
 
 // Two planes: the density over the critical density, and the cell's volume.
 var<storage, read_write> overdensity: array<real>;

@@ -26,7 +26,7 @@ const CHAINS: [&[Kernel]; 5] = {
         &[CornerForces, Accelerate, DoWork],
         &[RezoneEulerian, RezoneWinslow, Aim],
         &[MeasureCells, Reconstruct, SweepEdges, BoundDensity],
-        &[RepairWide, RepairNear, LimitCorrections, SettleMass, BoundEnergy],
+        &[RepairWide, RepairNear, LimitCorrections, SettleMass],
         &[
             CarryFractions,
             KeepFractions,
@@ -205,7 +205,8 @@ impl<'a> Cycle<'a> {
     fn commit(mut self, argument: i32) -> Vec<Dispatch> {
         self.on_nodes(Kernel::Commit);
         self.dispatches.push(Kernel::Tick.once().with(argument));
-        for next in 1..self.dispatches.len() {
+        // A tied node looks to its leaders, which may be any number of rows away.
+        for next in (1..self.dispatches.len()).filter(|_| self.ties.is_none()) {
             self.dispatches[next].trails =
                 may_trail(self.dispatches[next - 1].kernel, self.dispatches[next].kernel);
         }

@@ -9,8 +9,8 @@ const REZONED: &str = "geometry=rz; ale.rezone=winslow; ale.threshold=1; boundar
 
 #[test]
 fn the_thread_count_changes_no_bit() {
-    // Wide enough for the rows to be shared out.
-    let problem = deck(SWIRL, &format!("{REZONED}; mesh.cells=[150,90]"));
+    // Large enough for one thread to run chains of kernels together, which seven do not.
+    let problem = deck(SWIRL, &format!("{REZONED}; mesh.cells=[110,280]"));
     for precision in PRECISIONS {
         let [one, two, seven] = [1, 2, 7].map(|threads| {
             let options = DeviceOptions::new(Backend::Cpu, precision);
