@@ -9,6 +9,8 @@ use crate::problem::UnitSystem;
 use crate::text::read_text;
 
 const MAX_ROWS: usize = 1_000_000;
+/// After a `#` these are a spreadsheet's errors, and no comments.
+const CELL_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "VALUE!", "REF!", "NUM!", "NAME?", "NULL!"];
 const EXAMPLE: &str = "`time (ps), power (GW)`";
 
 /// How a file's numbers are to be understood.
@@ -64,7 +66,8 @@ fn rows(text: &str) -> Vec<Row> {
     let mut rows: Vec<Row> = Vec::new();
     let mut has_numbers = false;
     for (index, line) in text.lines().enumerate() {
-        let comment = line.trim_start().strip_prefix('#');
+        let is_remark = |rest: &&str| !CELL_ERRORS.iter().any(|error| rest.starts_with(error));
+        let comment = line.trim_start().strip_prefix('#').filter(is_remark);
         let cells = split(comment.unwrap_or(line), separator);
         let row = Row { line: index + 1, cells };
         let is_empty = row.cells.iter().all(String::is_empty);

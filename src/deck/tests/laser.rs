@@ -73,6 +73,7 @@ fn a_wrong_power_file_is_refused_with_its_line() {
     for (rows, cause) in [
         ("0,1\n", "two or more rows"),
         ("0,0\n1,0\n", "no energy"),
+        ("0,0\n#DIV/0!,1\n2,1\n", "line 3: the time `#DIV/0!`"),
         ("n/a,0\n1,1\n2,0\n", "line 2: the time `n/a`"),
         ("0,0\n1,\"1,250\"\n", "line 3: write `1,250`"),
         ("0,0\n2,1\n1,0\n", "line 4: the time 1 is before"),
