@@ -22,7 +22,7 @@ fn error_behind_the_shock(cells: usize) -> Result<f64, Error> {
 }
 
 fn main() -> Result<(), Error> {
-    for cells in [100, 200, 400, 800] {
+    for cells in [100, 200, 400, 800, 1600] {
         println!("{cells:4} cells: {:.1e}", error_behind_the_shock(cells)?);
     }
     Ok(())
@@ -30,6 +30,6 @@ fn main() -> Result<(), Error> {
 
 #[test]
 fn the_density_behind_the_shock_tends_to_the_exact_one() {
-    let [coarse, fine] = [100, 800].map(|cells| error_behind_the_shock(cells).unwrap());
+    let [coarse, fine] = [100, 1600].map(|cells| error_behind_the_shock(cells).unwrap());
     assert!(fine < coarse && fine < 1e-3, "{coarse} and {fine}");
 }

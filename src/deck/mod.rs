@@ -26,7 +26,7 @@ use std::rc::Rc;
 use crate::error::{Error, Result};
 use crate::formula::Dimension;
 use crate::mesh::Geometry;
-use crate::problem::{Problem, UnitSystem};
+use crate::problem::{Boundary, Problem, Rezone, UnitSystem};
 use crate::text::{read_text, tidy};
 use report::Report;
 use scope::{Fault, Scope};
@@ -135,7 +135,7 @@ impl Context {
         let heat_boundaries = boundary::heat_boundaries(&deck, sides, mesh.as_ref(), conducts);
         let hydro = controls::hydro(&deck, geometry);
         let heat_tolerance = controls::heat_tolerance(&deck, conducts, hydro.enabled);
-        let ale = controls::ale(&deck);
+        let mut ale = controls::ale(&deck);
         let laser = laser::read(&deck, mesh.as_ref(), materials.as_deref(), system);
         let time = controls::time(&deck);
         let output = controls::output(&deck, time.as_ref().map(|time| time.end), mesh.as_ref());
@@ -144,6 +144,13 @@ impl Context {
 
         let (mesh, materials) = (mesh?, materials?);
         let start = region::lay(&deck, &regions?, &mesh, &materials, hydro.rz_scheme)?;
+        let boundaries = boundaries?;
+        // A mesh that follows the flow leaves with a laser's corona, and the target keeps few cells.
+        let is_fixed =
+            boundaries.iter().all(|side| matches!(side, Boundary::Wall | Boundary::Outflow));
+        if ale.rezone == Rezone::Auto && laser.is_some() && is_fixed {
+            ale.rezone = Rezone::Eulerian;
+        }
         Some(Problem {
             title,
             units,
@@ -151,7 +158,7 @@ impl Context {
             mesh,
             materials,
             start,
-            boundaries: boundaries?,
+            boundaries,
             heat_boundaries: heat_boundaries?,
             heat_tolerance,
             hydro,

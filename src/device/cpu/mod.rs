@@ -1,5 +1,6 @@
 //! The CPU back end: the kernels' twins, a row at a time on a pool of threads.
 
+mod awake;
 mod lanes;
 mod memory;
 mod wavefront;
@@ -15,6 +16,7 @@ use super::{
     to_scalars,
 };
 use crate::error::{Error, Result};
+use awake::with_threads_awake;
 use memory::{Buffer, Memory};
 
 /// What the generated twins import.
@@ -229,9 +231,11 @@ impl Engine for Cpu {
     }
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
+        let sites = dispatches.iter().map(|dispatch| dispatch.size[0] * dispatch.size[1]).max();
+        let tasks = (sites.unwrap_or(0) / SITES_PER_TASK) as usize;
         let state = &mut self.state;
-        self.pool.install(|| {
-            dispatches.chunk_by(|_, next| next.trails).for_each(|chain| state.run_chain(chain))
+        with_threads_awake(&self.pool, tasks, || {
+            dispatches.chunk_by(|_, next| next.trails).for_each(|chain| state.run_chain(chain));
         });
         Ok(())
     }
