@@ -70,7 +70,8 @@ impl Recorder {
         bookmark.tracks = (problem.output.probes.iter())
             .map(|probe| known(&probe.name).unwrap_or_else(|| Track::new(probe)))
             .collect();
-        for name in folder::results(folder)? {
+        // The deck is replaced in one step below: a kill must never find the folder without it.
+        for name in folder::results(folder)?.into_iter().filter(|name| name != folder::DECK) {
             let later = folder::frame_number(&name) >= Some(bookmark.frame_times.len());
             if keep.is_none() || later || name.ends_with(atomic::TEMPORARY_SUFFIX) {
                 let path = folder.join(name);

@@ -125,7 +125,8 @@ fn a_damaged_checkpoint_gives_way_to_the_previous_one() {
     let damage = |name: &str| {
         let mut bytes = fs::read(desk.path(name)).unwrap();
         let middle = bytes.len() / 2;
-        bytes[middle..middle + 1000].iter_mut().for_each(|byte| *byte = !*byte);
+        // Longer than the unused space between two datasets.
+        bytes[middle..middle + 8000].iter_mut().for_each(|byte| *byte = !*byte);
         fs::write(desk.path(name), bytes).unwrap();
     };
     desk.expect(0, "run impact.toml -o whole");

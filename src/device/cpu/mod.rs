@@ -1,6 +1,5 @@
 //! The CPU back end: the kernels' twins, a row at a time on a pool of threads.
 
-mod awake;
 mod lanes;
 mod memory;
 mod wavefront;
@@ -16,7 +15,6 @@ use super::{
     to_scalars,
 };
 use crate::error::{Error, Result};
-use awake::with_threads_awake;
 use memory::{Buffer, Memory};
 
 /// What the generated twins import.
@@ -53,8 +51,8 @@ macro_rules! with_lanes {
 }
 pub(crate) use with_lanes;
 
-/// Fewer sites than this are not worth waking another thread for.
-const SITES_PER_TASK: i32 = 2048;
+/// Fewer sites than this stay in one core's cache, and moving them to another's costs more than it saves.
+const SITES_PER_TASK: i32 = 8192;
 /// The fields of a mesh with about this many sites fit in the last-level cache.
 const SITES_IN_CACHE: usize = 30_000;
 const MOST_THREADS: usize = 1024;
@@ -231,11 +229,9 @@ impl Engine for Cpu {
     }
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
-        let sites = dispatches.iter().map(|dispatch| dispatch.size[0] * dispatch.size[1]).max();
-        let tasks = (sites.unwrap_or(0) / SITES_PER_TASK) as usize;
         let state = &mut self.state;
-        with_threads_awake(&self.pool, tasks, || {
-            dispatches.chunk_by(|_, next| next.trails).for_each(|chain| state.run_chain(chain));
+        self.pool.install(|| {
+            dispatches.chunk_by(|_, next| next.trails).for_each(|chain| state.run_chain(chain))
         });
         Ok(())
     }
