@@ -32,14 +32,21 @@ fn generate() -> Result<(), String> {
     write(&out.join("tables.rs"), &tables::generate(&libraries))
 }
 
+/// Which x86-64 twins to compile: all, or for a quick build AVX2 alone.
+fn choose_instruction_sets() {
+    println!("cargo::rerun-if-env-changed=EJECTA_WIDEST_ONLY");
+    println!("cargo::rustc-check-cfg=cfg(twins, values(\"avx512\", \"avx2\", \"sse2\"))");
+    let mut sets = &["avx512", "avx2", "sse2"][..];
+    #[cfg(target_arch = "x86_64")]
+    if env::var_os("EJECTA_WIDEST_ONLY").is_some() && is_x86_feature_detected!("avx2") {
+        sets = &sets[1..2];
+    }
+    sets.iter().for_each(|set| println!("cargo::rustc-cfg=twins=\"{set}\""));
+}
+
 fn main() {
     println!("cargo::rerun-if-changed=shaders");
-    // A quicker build for work on the kernels, which is slow on a CPU without AVX-512.
-    println!("cargo::rerun-if-env-changed=EJECTA_WIDEST_ONLY");
-    println!("cargo::rustc-check-cfg=cfg(widest_only)");
-    if env::var_os("EJECTA_WIDEST_ONLY").is_some() {
-        println!("cargo::rustc-cfg=widest_only");
-    }
+    choose_instruction_sets();
     if let Err(message) = generate() {
         eprintln!("{message}");
         process::exit(1);

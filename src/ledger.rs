@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::mesh::Geometry;
+
 /// Running totals in CGS. Every term is positive when it adds to the problem.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -10,8 +12,6 @@ pub struct Ledger {
     pub mass_from_floors: f64,
     /// From walls, boundary pressures, outflow, gravity and the velocity cut-off.
     pub momentum_gained: [f64; 2],
-    /// In rz, where radial momentum is not conserved and the area-weighted scheme lets the axial one drift.
-    pub momentum_drift: [f64; 2],
     pub energy_from_boundaries: f64,
     pub energy_from_outflow: f64,
     pub energy_from_gravity: f64,
@@ -84,8 +84,8 @@ impl Totals {
         self.kinetic_energy + self.internal_energy
     }
 
-    /// `least_energy` is the specific energy at 0 K: a solid at rest has zero energy, but holds heat.
-    pub fn imbalance(&self, start: &Totals, ledger: &Ledger, least_energy: f64) -> Imbalance {
+    /// `least_energy` is the mean specific energy at 0 K: a solid at rest has zero energy, but holds heat.
+    pub fn imbalance(&self, start: &Totals, ledger: &Ledger, least_energy: f64, geometry: Geometry) -> Imbalance {
         let relative = |error: f64, scale: f64| if scale > 0.0 { error.abs() / scale } else { 0.0 };
         let terms = ledger.energy_terms().map(|(_, term)| term);
         let energy_scale = [start, self]
@@ -96,16 +96,14 @@ impl Totals {
             .chain(terms.map(f64::abs))
             .fold(0.0, f64::max);
         let mass_scale = self.mass.max(start.mass);
-        let drift = [0, 1].map(|axis| {
-            self.momentum[axis]
-                - start.momentum[axis]
-                - ledger.momentum_gained[axis]
-                - ledger.momentum_drift[axis]
-        });
+        let [x, y] = [0, 1]
+            .map(|axis| self.momentum[axis] - start.momentum[axis] - ledger.momentum_gained[axis]);
+        // Radial momentum is no conserved quantity.
+        let drift = if geometry == Geometry::Rz { y } else { x.hypot(y) };
         Imbalance {
             mass: relative(self.mass - start.mass - ledger.mass_gained(), mass_scale),
             // Momentum may sum to zero, so its scale is what all the energy could carry.
-            momentum: relative(drift[0].hypot(drift[1]), (2.0 * mass_scale * energy_scale).sqrt()),
+            momentum: relative(drift, (2.0 * mass_scale * energy_scale).sqrt()),
             energy: relative(
                 self.energy() - start.energy() - terms.iter().sum::<f64>(),
                 energy_scale,

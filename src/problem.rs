@@ -32,6 +32,13 @@ impl Problem {
     pub fn end_time(&self) -> f64 {
         self.time.end
     }
+
+    /// The materials that some cell holds. No other may have a bearing on the result.
+    pub(crate) fn used_materials(&self) -> impl Iterator<Item = (usize, &Material)> {
+        let mut is_used = vec![false; self.materials.len()];
+        self.start.material.iter().for_each(|&index| is_used[index] = true);
+        self.materials.iter().enumerate().filter(move |&(index, _)| is_used[index])
+    }
 }
 
 /// The system that results are written in.

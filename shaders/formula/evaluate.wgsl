@@ -35,6 +35,8 @@ const FORMULAS: i32 = 13;
 struct Instruction {
     op: i32,
     value: real,
+    // The ticks that OP_TIME counts from. With them t − t₀ keeps its digits in a short, late pulse.
+    origin: vec2i,
 }
 
 // The first FORMULAS instructions hold, in `op`, where each program starts.
@@ -69,7 +71,8 @@ fn unary_operation(op: i32, a: real) -> real {
 }
 
 // The stack shifts, with its top at 0, so that it stays in registers.
-fn evaluate(formula: i32, point: vec2r, time: real) -> real {
+// `ahead` is the time since the start of the step.
+fn evaluate(formula: i32, point: vec2r, ahead: real) -> real {
     var stack: array<real, STACK>;
     var counter = instructions[formula].op;
     while instructions[counter].op != OP_END {
@@ -78,6 +81,7 @@ fn evaluate(formula: i32, point: vec2r, time: real) -> real {
             for (var depth = STACK - 1; depth > 0; depth--) {
                 stack[depth] = stack[depth - 1];
             }
+            let time = duration(clock.time - instructions[counter].origin) + ahead;
             stack[0] = instructions[counter].value * vec4r(ONE, point, time)[op - OP_NUMBER];
         } else if op <= OP_ATAN2 {
             stack[0] = binary_operation(op, stack[1], stack[0]);

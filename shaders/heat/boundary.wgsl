@@ -36,13 +36,12 @@ fn kernel_drive_heat_sides(site: vec2i) {
     if is_abandoned() | (heat_settings.sides[side] == HEAT_INSULATED) | (site.x >= grid.cells[along]) {
         return;
     }
-    let across = (side % 2) * grid.cells[1 - along];
-    let node = select(vec2i(site.x, across), vec2i(across, site.x), side < 2);
+    let node = side_node(side, site.x);
     let start = trial_position_of(node);
     let edge = span(start, trial_position_of(node + vec2i(1 - along, along)));
     let is_held = heat_settings.sides[side] == HEAT_HELD;
-    let time = current_time() + select(0.5 * clock.step, clock.step, is_held);
-    let given = evaluate(FORMULA_HEAT_SIDES + side, point_of(start) + 0.5 * edge, time);
+    let ahead = select(0.5 * clock.step, clock.step, is_held);
+    let given = evaluate(FORMULA_HEAT_SIDES + side, point_of(start) + 0.5 * edge, ahead);
     if !is_finite(given) {
         raise_fault(FAULT_NOT_FINITE, node);
     }

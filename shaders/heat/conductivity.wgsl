@@ -96,13 +96,14 @@ fn kernel_survey_heat(cell: vec2i) {
     let density = mass[at(cell)] / volume_of(trial_quad(cell));
     let state = state_of(cell, density, trial_energy[at(cell)]);
     let temperature = max(state.temperature, ZERO);
-    let spare = trial_energy[at(cell)] - settings.least_energy;
+    let least = least_energy_of(cell);
+    let spare = trial_energy[at(cell)] - least;
     let is_warm = (temperature > TINY) & (spare > TINY);
     // Cooling to zero must not cost more energy than the cell has.
     let specific = select(state.heat_capacity, min(state.heat_capacity, spare / temperature), is_warm);
     let is_matter = density > VACUUM_MARGIN * settings.vacuum_density;
     let capacity = select(ZERO, max(mass[at(cell)] * specific, TINY), is_matter);
-    let start = select(ZERO, max(energy[at(cell)] - settings.least_energy, ZERO) * (temperature / spare), is_warm);
+    let start = select(ZERO, max(energy[at(cell)] - least, ZERO) * (temperature / spare), is_warm);
 
     var factors: vec2r;
     for (var material = 0; material < settings.material_count; material++) {

@@ -75,7 +75,8 @@ fn kernel_measure_heat(cell: vec2i) {
 
 // The solver's error and the bounds on temperature leave the cells' heat a little off what crossed the sides.
 // Each cell makes that up in proportion to its own change, and never by getting colder than it started.
-fn balance_heat(gains: real, losses: real, through_sides: real, slack: real) {
+fn balance_heat(gains: real, losses: real, through_sides: real, rounding: real) {
+    let slack = sum_heat_slack + rounding;
     let excess = (gains - losses) - through_sides;
     if excess > 0.0 {
         conduction.on_gains = 1.0 - min(excess / max(gains + slack, TINY), ONE);
@@ -85,9 +86,10 @@ fn balance_heat(gains: real, losses: real, through_sides: real, slack: real) {
         conduction.on_gains = 1.0 + share;
         conduction.on_losses = 1.0 - share;
     }
-    // What the cells do not make up is the error of a held edge, or heat that a side asked of matter that has none.
-    let made_up = (1.0 - conduction.on_gains) * gains + (conduction.on_losses - 1.0) * losses;
-    conduction.boundary_heat = select(ZERO, (gains - losses) - made_up, heat_settings.has_open_side != 0);
+    // What the cells do not make up is rounding, the error of a held edge, or heat that a side asked of matter that has none.
+    let rest = excess - ((1.0 - conduction.on_gains) * gains + (conduction.on_losses - 1.0) * losses);
+    let at_sides = through_sides + (rest - clamp(rest, -rounding, rounding));
+    conduction.boundary_heat = select(ZERO, at_sides, heat_settings.has_open_side != 0);
 }
 
 // Where shorter steps have not helped, as with a point source, the front is allowed to cross many cells.
@@ -110,8 +112,7 @@ fn kernel_judge_heat() {
         clock.state = WEIGHING;
     } else {
         // Thin matter must not be charged with heat that dense matter has lost in rounding.
-        let slack = sum_heat_slack + 4.0 * real(EPSILON) * sum_heat_held;
-        balance_heat(sum_heat_gains, sum_heat_losses, sum_heat_through_sides, slack);
+        balance_heat(sum_heat_gains, sum_heat_losses, sum_heat_through_sides, 4.0 * real(EPSILON) * sum_heat_held);
         let change = sum_heat_change / max(moved + SLIGHT_HEAT * sum_heat_held, TINY);
         conduction.next_step = clock.step * USUAL_CHANGE / max(change, real(1e-9));
         clock.state = DEPOSITING;
@@ -123,7 +124,7 @@ fn kernel_deposit_heat(cell: vec2i) {
     let before = trial_energy[at(cell)];
     let after = before + heat * select(conduction.on_losses, conduction.on_gains, heat > 0.0) / mass[at(cell)];
     // Only rounding can take a cell below its least energy.
-    trial_energy[at(cell)] = max(after, min(before, settings.least_energy));
+    trial_energy[at(cell)] = max(after, min(before, least_energy_of(cell)));
     if all(cell == vec2i(0)) {
         sum_conducted_energy += conduction.boundary_heat;
         sum_conduction_iterations += real(conduction.iterations);

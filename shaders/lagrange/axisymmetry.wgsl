@@ -1,4 +1,4 @@
-// What a planar cell's viscous forces lack in the area-weighted rz scheme. Pressures, being isotropic, lack nothing.
+// What a planar cell's viscous forces lack in rz. Pressures, being isotropic, lack nothing.
 
 // The hoop stress is read off the stresses along the two mesh indices, by where the hoop strain lies
 // between their strains. In spherical flow on a polar mesh that is the angular stress, which keeps symmetry.
@@ -51,11 +51,26 @@ fn heating_by(forces: Corners, velocities: Corners, weights: vec4r) -> real {
     return -dot(weights, forces.x * velocities.x + forces.y * velocities.y);
 }
 
+// For the control-volume scheme. The forces are taken as pulls along the edges, and each pull is weighted by the
+// radius a third of the way in from its edge, which is how a plane wave's pressure and the inertia are shared out.
+fn weighted_by_edge(planar: vec4r, radius: vec4r) -> vec4r {
+    let sums = radius + next(radius);
+    let extra = edge_flows(planar) * (sums - opposite(sums)) * (1.0 / 12.0);
+    return 0.25 * total(radius) * planar + (previous(extra) - extra);
+}
+
 // Weighting by radius can undo a viscosity's sign. This fades it out before it would cool the cell.
 fn axisymmetric_viscosity(planar: Corners, quad: Quad, velocities: Corners, viscosity: real) -> Corners {
-    let forces = with_curvature(planar, quad, hoop_of(quad, velocities), viscosity);
-    let axial = velocities.y - velocities.y.x;
-    let heating = heating_by(forces, Corners(velocities.x, axial), quad.radius);
-    let intended = heating_by(planar, Corners(velocities.x - velocities.x.x, axial), vec4r(0.25 * total(quad.radius)));
+    let relative = Corners(velocities.x - velocities.x.x, velocities.y - velocities.y.x);
+    var forces: Corners;
+    var heating: real;
+    if settings.area_weighted != 0 {
+        forces = with_curvature(planar, quad, hoop_of(quad, velocities), viscosity);
+        heating = heating_by(forces, Corners(velocities.x, relative.y), quad.radius);
+    } else {
+        forces = Corners(weighted_by_edge(planar.x, quad.radius), weighted_by_edge(planar.y, quad.radius));
+        heating = heating_by(forces, relative, vec4r(1.0));
+    }
+    let intended = heating_by(planar, relative, vec4r(0.25 * total(quad.radius)));
     return scaled(forces, vec4r(unit_range(256.0 * heating / max(intended, TINY))));
 }

@@ -8,6 +8,21 @@ fn is_on_side(node: vec2i, side: i32) -> bool {
     return node[axis] == (side % 2) * grid.cells[axis];
 }
 
+// Left and right sides run along j, bottom and top along i.
+fn axis_along(side: i32) -> i32 {
+    return select(0, 1, side < 2);
+}
+
+fn side_node(side: i32, along: i32) -> vec2i {
+    let across = (side % 2) * grid.cells[side / 2];
+    return select(vec2i(along, across), vec2i(across, along), side < 2);
+}
+
+// In a buffer whose rows each hold a value for the nodes of one side.
+fn in_side_row(row: i32, along: i32) -> i32 {
+    return row * (max(grid.cells.x, grid.cells.y) + 1) + along;
+}
+
 // From one node to another, halfway through the step.
 fn halfway_span(a: vec2i, b: vec2i) -> vec2r {
     return span(position_of(a), position_of(b)) + 0.5 * clock.step * (velocity_of(b) - velocity_of(a));
@@ -23,11 +38,8 @@ fn outside_force(node: vec2i, side: i32, way: vec2i) -> vec2r {
     let normal = turn * clockwise(halfway_span(node, node + way));
     var outside = side_values[side_value_index(side, 0, node[axis_along(side)])];
     if settings.sides[side] == BOUNDARY_OUTFLOW {
-        // The cell's own pressure, and the impedance that lets a sound wave leave without an echo.
-        let cell = node + min(way, vec2i(0)) - max(OUTWARD[side], vec2i(0));
-        let depth = abs(dot(halfway_span(node - OUTWARD[side], node), normal)) * 0.25 * total(cell_quad(cell).radius);
-        let slip = dot(velocity_of(node) - velocity_of(node - OUTWARD[side]), normal) / max(length(normal), TINY);
-        outside = pressure[at(cell)] + mass[at(cell)] / max(depth, TINY) * sound_speed[at(cell)] * slip;
+        // The cell's own pressure, which holds still matter still. `let_waves_out` does the rest.
+        outside = pressure[at(node + min(way, vec2i(0)) - max(OUTWARD[side], vec2i(0)))];
     }
     var weight = real(0.5);
     if settings.area_weighted == 0 {

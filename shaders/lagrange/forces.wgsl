@@ -74,8 +74,11 @@ fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, su
         acts = true;
         viscous = edge_viscosity(quad, velocities, gas, edge_smoothness(cell));
     }
+    if !is_axisymmetric() {
+        return added(forces, viscous);
+    }
     if settings.area_weighted == 0 {
-        return scaled(added(forces, viscous), vec4r(0.25 * total(quad.radius)));
+        forces = scaled(forces, vec4r(0.25 * total(quad.radius)));
     }
     if acts {
         forces = added(forces, axisymmetric_viscosity(viscous, quad, velocities, hoop_viscosity));

@@ -21,8 +21,6 @@ const TIE_PLANES: i32 = 6;
 
 // The leaders' new velocity.
 var<storage, read_write> led_velocity: array<real>;
-// The nodes' own counted masses before a pass of the remap.
-var<storage, read_write> former_mass: array<real>;
 
 // A node's two leaders. A dynamical node is both of its own.
 struct Leaders {
@@ -136,25 +134,9 @@ fn kernel_follow(node: vec2i) {
     let leaders = leaders_of(node);
     let led = led_pair(leaders);
     let speed = blended(carried_pair(led, leaders, node), leaders.share);
-    let untied = trial_velocity_of(node);
-    let weight = own_mass(node);
-
-    // `accelerate` booked the work of outside forces at the untied velocity.
-    let role = node_role[at(node)];
-    let shift = 0.5 * weight * (speed - untied);
-    sum_gravity_energy += clock.step * dot(settings.gravity, shift);
-    if has(role, BOUNDARY_NODE) {
-        sum_boundary_energy += dot(untied - unbounded_velocity(node, role), shift);
-    }
     let gains = LeaderPair(led.behind - velocity_of(leaders.behind), led.ahead - velocity_of(leaders.ahead));
-    tally_momentum(weight * (blended(gains, leaders.share) - untied_change(node, false)));
-    move_node(node, speed);
-}
-
-fn kernel_note_former_mass(node: vec2i) {
-    if is_remapping() {
-        former_mass[at(node)] = own_mass(node);
-    }
+    tally_momentum(own_mass(node) * (blended(gains, leaders.share) - untied_change(node, false)));
+    correct_velocity(node, node_role[at(node)], speed);
 }
 
 fn kernel_lead_remapped(node: vec2i) {
@@ -183,7 +165,7 @@ fn kernel_follow_remapped(node: vec2i) {
     let untied = new_velocity_of(node);
     let change = untied_change(node, true);
     let weight = own_mass(node);
-    let arrived = weight - former_mass[at(node)];
+    let arrived = select(ZERO, weight - former_mass[at(node)], weight > 0.0);
     tally_momentum(weight * (blended(gains, share) - change) + arrived * (blended(before, share) - trial_velocity_of(node)));
 
     let felt = carried_pair(gains, leaders, node);
@@ -191,10 +173,8 @@ fn kernel_follow_remapped(node: vec2i) {
     // Mass counted at the leaders has more kinetic energy than it has at the follower.
     let ends = carried_pair(before, leaders, node);
     lost -= arrived * share * (1.0 - share) * norm2(ends.ahead - ends.behind);
-    // `return_heat` switches from the true masses to the inertia at the tied velocity.
-    lost += (weight - true_node_mass[at(node)]) * dot(speed - untied, speed + untied);
     if settings.returns_heat != 0 {
-        node_heat[at(node)] += 0.5 * lost / true_node_mass[at(node)];
+        node_heat[at(node)] += 0.5 * lost / max(weight, TINY);
     } else {
         sum_remap_energy -= 0.5 * lost;
     }

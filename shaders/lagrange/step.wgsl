@@ -63,6 +63,17 @@ fn kernel_accelerate(node: vec2i) {
     move_node(node, speed);
 }
 
+// Gives a node that has been accelerated another velocity, and books the outside forces' work at that.
+fn correct_velocity(node: vec2i, role: i32, speed: vec2r) {
+    let before = trial_velocity_of(node);
+    let shift = 0.5 * counted_mass(node, role) * (speed - before);
+    sum_gravity_energy += clock.step * dot(settings.gravity, shift);
+    if has(role, BOUNDARY_NODE) {
+        sum_boundary_energy += dot(before - unbounded_velocity(node, role), shift);
+    }
+    move_node(node, speed);
+}
+
 fn kernel_do_work(cell: vec2i) {
     if is_halted() {
         return;

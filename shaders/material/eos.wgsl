@@ -16,6 +16,8 @@ struct MaterialRecord {
     // The square of the solid's sound speed.
     stiffness: real,
     tension_limit: real,
+    // The specific energy below which a cell is in debt.
+    least_energy: real,
     @align(16) mie_gruneisen: MieGruneisenRecord,
     @align(16) tillotson: TillotsonRecord,
     @align(16) rows: RowsRecord,
@@ -68,4 +70,12 @@ fn state_of(cell: vec2i, density: real, specific_energy: real) -> Thermodynamics
         }
     }
     return state;
+}
+
+fn least_energy_of(cell: vec2i) -> real {
+    var least = ZERO;
+    for (var material = 0; material < settings.material_count; material++) {
+        least = select(least, materials[material].least_energy, material_number[at(cell)] == real(material + 1));
+    }
+    return least;
 }

@@ -92,6 +92,20 @@ fn area_weighted_volumes(quad: Quad) -> vec4r {
     return quad.radius * (area_of(quad) + corner_triangles(quad)) * (1.0 / 6.0);
 }
 
+// The split in the control-volume scheme: the integral of each vertex's shape function times the radius.
+// The derivative of the volume shares a plane wave's force out in just this way.
+fn lumped_volumes(quad: Quad) -> vec4r {
+    let r = quad.radius;
+    let t = corner_triangles(quad);
+    let by_edge = (r + next(r)) * (t + next(t));
+    return (total(r) * total(t) + 2.0 * (by_edge + previous(by_edge)) + 4.0 * r * t) * (1.0 / 72.0);
+}
+
+// The flows along the edges, each from a corner to the next, that give the corners gains which sum to zero, and do not circulate.
+fn edge_flows(gain: vec4r) -> vec4r {
+    return 0.375 * (next(gain) - gain) + 0.125 * (opposite(gain) - previous(gain));
+}
+
 // A radian of the full turn in rz.
 fn volume_of(quad: Quad) -> real {
     return total(area_weighted_volumes(quad));

@@ -2,7 +2,7 @@
 
 // Specific energy, on its way from the trial state back to it.
 var<storage, read_write> new_energy: array<real>;
-// The mass that passes inside a cell from each corner to the next.
+// The inertia that passes inside a cell from each corner to the next.
 var<storage, read_write> corner_flux: array<real>;
 
 // A cell may not give away more than this share of its mass in one pass.
@@ -69,26 +69,34 @@ fn relaxed_shares(shares: vec4r, old_volumes: vec4r, new_volumes: vec4r, kept: r
     return masses * (1.0 / total(masses));
 }
 
-// Each edge's inflow, split between its two corners as the edge's volume is.
+fn inertia_volumes(quad: Quad) -> vec4r {
+    if settings.area_weighted != 0 {
+        return area_weighted_volumes(quad);
+    }
+    return lumped_volumes(quad);
+}
+
+// Each edge's inflow, split between its two corners as their inertia is.
 fn corner_inflow(inflow: vec4r, radius: vec4r) -> vec4r {
     // Edge k runs from corner k to the next, and faces AROUND[k - 1].
     let through_edge = previous(inflow);
-    let first_half = through_edge * (0.25 + 0.5 * radius / max(radius + next(radius), vec4r(TINY)));
+    let contrast = (radius - next(radius)) / max(radius + next(radius), vec4r(TINY));
+    let first_half = through_edge * (0.5 + contrast * select(real(1.0 / 6.0), real(0.5), settings.area_weighted != 0));
     return first_half + previous(through_edge - first_half);
 }
 
 // The fluxes that give each corner its gain and, once divided by the radius, do not circulate.
 fn fluxes_between_corners(gain: vec4r, radius: vec4r) -> vec4r {
-    let fluxes = 0.375 * (next(gain) - gain) + 0.125 * (opposite(gain) - previous(gain));
-    let weights = 1.0 / (radius + next(radius) + 0.5 * total(radius));
-    return fluxes - dot(fluxes, weights) / total(weights);
-}
-
-// The kinetic energy counted with the inertia, less that counted with the true corner masses.
-fn kinetic_offset(cell_mass: real, shares: vec4r, inertia: vec4r, velocities: Corners) -> real {
-    let u = velocities.x;
-    let v = velocities.y;
-    return 0.5 * cell_mass * dot(inertia - shares, (u - u.x) * (u + u.x) + (v - v.x) * (v + v.x));
+    let sums = radius + next(radius);
+    var weights = 1.0 / (sums + total(radius));
+    if settings.area_weighted != 0 {
+        // The harmonic mean of the radii lets nothing pass to a corner on the axis, which has no mass.
+        weights = sums / max(radius * next(radius), vec4r(square(EPSILON * total(radius))));
+    }
+    let flows = edge_flows(gain);
+    let fluxes = flows - dot(flows, weights) / total(weights);
+    // An edge on the axis repeats the one opposite, as its nodes' inertia does.
+    return select(fluxes, -opposite(fluxes), (sums == vec4r()) & vec4(settings.area_weighted != 0));
 }
 
 fn tally_outflow(cell: vec2i, inflow: vec4r, radius: vec4r) {
@@ -125,29 +133,23 @@ fn kernel_remap_cells(cell: vec2i) {
     }
     let inflow = entering_mass(cell);
     var filled = mass[at(cell)] + total(inflow);
-    let shares = corner_shares(cell);
-    var heat = total(entering_correction(cell));
-    if settings.area_weighted != 0 && settings.returns_heat != 0 {
-        heat += kinetic_offset(mass[at(cell)], shares, inertia_shares(cell), trial_velocities(cell));
-    } else if settings.area_weighted != 0 {
-        sum_remap_energy -= kinetic_offset(mass[at(cell)], shares, inertia_shares(cell), trial_velocities(cell));
-    }
-    new_energy[at(cell)] += heat / filled;
+    new_energy[at(cell)] += total(entering_correction(cell)) / filled;
 
     var inner = vec4r();
     if is_cell_moved(cell) | any(inflow != vec4r()) {
         let before = trial_quad(cell);
         let after = new_quad(cell);
         let kept = unit_range(1.0 - total(max(inflow, vec4r())) / filled);
-        let new_shares = relaxed_shares(shares, subzone_volumes(before), subzone_volumes(after), kept);
+        let inertia = inertia_shares(cell);
+        let new_shares = relaxed_shares(corner_shares(cell), subzone_volumes(before), subzone_volumes(after), kept);
         var new_inertia = new_shares;
-        if settings.area_weighted != 0 {
-            new_inertia = relaxed_shares(inertia_shares(cell), area_weighted_volumes(before), area_weighted_volumes(after), kept);
+        if is_axisymmetric() {
+            new_inertia = relaxed_shares(inertia, inertia_volumes(before), inertia_volumes(after), kept);
         }
-        let gain = total(inflow) * new_shares + mass[at(cell)] * (new_shares - shares);
+        let gain = total(inflow) * new_inertia + mass[at(cell)] * (new_inertia - inertia);
         inner = fluxes_between_corners(gain - corner_inflow(inflow, before.radius), before.radius);
         tally_outflow(cell, inflow, before.radius);
-        filled += floor_mass(cell, filled, volume_of(after), new_shares);
+        filled += floor_mass(cell, filled, volume_of(after), new_inertia);
         for (var corner = 0; corner < 4; corner++) {
             corner_share[in_plane(cell, corner)] = new_shares[corner];
             inertia_share[in_plane(cell, corner)] = new_inertia[corner];

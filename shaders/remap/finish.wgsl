@@ -4,35 +4,26 @@ fn kernel_return_heat(cell: vec2i) {
     if !is_remapping() {
         return;
     }
-    let shares = corner_shares(cell);
     var heat: vec4r;
-    var speeds: Corners;
     for (var corner = 0; corner < 4; corner++) {
         heat[corner] = node_heat[at(cell + CORNER[corner])];
-        speeds.x[corner] = new_velocity_of(cell + CORNER[corner]).x;
-        speeds.y[corner] = new_velocity_of(cell + CORNER[corner]).y;
     }
-    var returned = dot(shares, heat);
-    if settings.area_weighted != 0 && settings.returns_heat != 0 {
-        returned -= kinetic_offset(1.0, shares, inertia_shares(cell), speeds);
-    } else if settings.area_weighted != 0 {
-        sum_remap_energy += kinetic_offset(mass[at(cell)], shares, inertia_shares(cell), speeds);
-    }
-    new_energy[at(cell)] += returned;
+    new_energy[at(cell)] += total(inertia_shares(cell) * heat);
 }
 
-// Negative for a cell in debt.
-fn spare_energy(cell: vec2i) -> real {
-    return mass[at(cell)] * (new_energy[at(cell)] - settings.least_energy);
+// Negative for a cell in debt. `least` is its material's least specific energy.
+fn spare_energy(cell: vec2i, least: real) -> real {
+    return mass[at(cell)] * (new_energy[at(cell)] - least);
 }
 
-// What a cell in debt takes from each of AROUND, which offer a quarter of what they can spare.
-fn borrowed(cell: vec2i) -> vec4r {
+// What a cell in debt takes from each of AROUND. Those of its own material offer a quarter of what they can spare.
+fn borrowed(cell: vec2i, least: real) -> vec4r {
     var offers: vec4r;
     for (var way = 0; way < 4; way++) {
-        offers[way] = 0.25 * max(spare_energy(cell + AROUND[way]), ZERO);
+        let other = cell + AROUND[way];
+        offers[way] = select(ZERO, 0.25 * max(spare_energy(other, least), ZERO), is_alike(cell, other));
     }
-    return offers * (clamp(-spare_energy(cell), ZERO, total(offers)) / max(total(offers), TINY));
+    return offers * (clamp(-spare_energy(cell, least), ZERO, total(offers)) / max(total(offers), TINY));
 }
 
 fn kernel_finish_remap(site: vec2i) {
@@ -48,10 +39,11 @@ fn kernel_finish_remap(site: vec2i) {
     for (var way = 0; way < 4; way++) {
         coldest = min(coldest, new_energy[at(site + AROUND[way])]);
     }
-    if coldest < settings.least_energy {
-        var gained = borrowed(site);
+    let least = least_energy_of(site);
+    if coldest < least {
+        var gained = borrowed(site, least);
         for (var way = 0; way < 4; way++) {
-            gained[way] -= borrowed(site + AROUND[way])[(way + 2) % 4];
+            gained[way] -= borrowed(site + AROUND[way], least)[(way + 2) % 4];
         }
         specific += total(gained) / mass[at(site)];
     }

@@ -1,9 +1,10 @@
-// The remap of momentum between the nodes, by the mass that passes between their corners.
+// The remap of momentum between the nodes, by the inertia that passes between their corners. The Lagrangian step
+// counts momentum with the same masses, so that nothing is lost in changing from one to the other.
 
 // Into each node from the one before it, along each mesh index.
 var<storage, read_write> node_flux: array<real>;
-// The sum of a node's true corner masses, after the remap.
-var<storage, read_write> true_node_mass: array<real>;
+// The nodes' masses before this pass.
+var<storage, read_write> former_mass: array<real>;
 // What the slope adds to the flux of momentum: two planes for each mesh index.
 var<storage, read_write> momentum_correction: array<real>;
 var<storage, read_write> new_velocity: array<real>;
@@ -46,11 +47,7 @@ fn kernel_gather_node_fluxes(node: vec2i) {
     if !is_remapping() {
         return;
     }
-    var masses: vec4r;
-    for (var corner = 0; corner < 4; corner++) {
-        masses[corner] = mass[at(node - CORNER[corner])] * corner_share[in_plane(node - CORNER[corner], corner)];
-    }
-    true_node_mass[at(node)] = total(masses);
+    former_mass[at(node)] = node_mass[at(node)];
     node_mass[at(node)] = inertia_of(node);
     node_flux[at(node)] = corner_flux[in_plane(node - CORNER[1], 0)] - corner_flux[in_plane(node - CORNER[2], 2)];
     node_flux[in_plane(node, 1)] = corner_flux[in_plane(node - CORNER[2], 1)] - corner_flux[in_plane(node - CORNER[3], 3)];
@@ -65,8 +62,6 @@ struct Surroundings {
     per_j: vec2r,
     // The mass that stays, over the mass that leaves.
     retention: real,
-    // Along each mesh index, the radius summed across it.
-    girth: vec2r,
 }
 
 // At the end of a mesh line one of the differences is zero.
@@ -76,7 +71,7 @@ fn velocity_slope(behind: vec2r, ahead: vec2r, at_end: bool) -> vec2r {
 
 fn surroundings_of(node: vec2i) -> Surroundings {
     let own = trial_velocity_of(node);
-    var around = Surroundings(own, own, own, vec2r(), vec2r(), 0.0, vec2r());
+    var around = Surroundings(own, own, own, vec2r(), vec2r(), 0.0);
     var ring: Ring;
     for (var way = 0; way < 8; way++) {
         ring[way] = select(own, trial_velocity_of(node + RING[way]), is_node(node + RING[way]));
@@ -88,7 +83,7 @@ fn surroundings_of(node: vec2i) -> Surroundings {
     around.per_j = velocity_slope(own - ring[6], ring[2] - own, at_end.y);
     let inflow = node_inflow(node);
     let arrives = total(max(inflow, vec4r()));
-    let stays = max(true_node_mass[at(node)] - arrives, ZERO);
+    let stays = max(node_mass[at(node)] - arrives, ZERO);
     let leaves = max(total(max(-inflow, vec4r())), 1e-6 * stays + TINY);
     around.retention = stays / leaves;
     // A slope pulls what stays towards the velocity upstream. It fades where little comes from there,
@@ -96,10 +91,6 @@ fn surroundings_of(node: vec2i) -> Surroundings {
     let fed = unit_range(2.0 * arrives / leaves - 0.5);
     around.per_i *= fed;
     around.per_j *= fed;
-    for (var way = 0; way < 4; way++) {
-        let other = node + AROUND[way];
-        around.girth[1 - way % 2] += select(ZERO, radius_of(trial_position_of(other)), is_node(other));
-    }
     return around;
 }
 
@@ -113,6 +104,25 @@ fn bounded_excess(donor: Surroundings, receiver: Surroundings, place: vec2r, axi
     return clamp(clamp(parts[axis], min(gap, vec2r()), max(gap, vec2r())) + parts[1 - axis], lowest, highest);
 }
 
+// The mesh's spacing at a node along one index, one-sided at the boundary.
+fn spacing_at(node: vec2i, way: vec2i) -> vec2r {
+    let own = trial_position_of(node);
+    let ahead = span(own, trial_position_of(node + way));
+    let behind = span(trial_position_of(node - way), own);
+    return 0.5 * (select(behind, ahead, is_node(node + way)) + select(ahead, behind, is_node(node - way)));
+}
+
+// How far from `before` to `node` the face between them lies, such that a uniform compression is remapped exactly.
+// That is halfway, but for the control-volume scheme: ½ − (r₂² − r₁²) / 2(r₁² + r₁r₂ + r₂²).
+fn face_share(before: vec2i, node: vec2i) -> real {
+    if settings.area_weighted != 0 || !is_axisymmetric() {
+        return 0.5;
+    }
+    let first = radius_of(trial_position_of(before));
+    let second = radius_of(trial_position_of(node));
+    return 0.5 - 0.5 * (second - first) * (second + first) / max(first * first + second * second + first * second, TINY);
+}
+
 fn kernel_sweep_momentum(node: vec2i) {
     if !is_remapping() {
         return;
@@ -121,15 +131,16 @@ fn kernel_sweep_momentum(node: vec2i) {
     var corrections: array<vec2r, 2>;
     if any(fluxes != vec2r()) {
         let own = surroundings_of(node);
-        let lines = lines_of(trial_ring(node));
         for (var axis = 0; axis < 2; axis++) {
             let before = node - AHEAD[axis];
             let other = surroundings_of(before);
             let shift = span(trial_position_of(node), new_position_of(node)) + span(trial_position_of(before), new_position_of(before));
+            var lines: array<vec2r, 2>;
+            lines[axis] = span(trial_position_of(before), trial_position_of(node));
+            lines[1 - axis] = 0.5 * (spacing_at(before, AHEAD[1 - axis]) + spacing_at(node, AHEAD[1 - axis]));
             // The middle of the region that the face between the two nodes sweeps.
-            let swept = clamp(0.25 * in_cell_widths(lines, shift), vec2r(-0.5), vec2r(0.5));
-            // In rz a node is not at its mass's centre. A face nearer the axis by this much makes up for that.
-            let face = vec2r(AHEAD[axis]) * (other.girth[axis] / max(other.girth[axis] + own.girth[axis], TINY));
+            let swept = clamp(0.25 * in_cell_widths(Medians(lines[0], lines[1]), shift), vec2r(-0.5), vec2r(0.5));
+            let face = vec2r(AHEAD[axis]) * face_share(before, node);
             let from_own = bounded_excess(own, other, swept + face - vec2r(AHEAD[axis]), axis);
             let excess = select(from_own, bounded_excess(other, own, swept + face, axis), fluxes[axis] > 0.0);
             corrections[axis] = select(vec2r(), fluxes[axis] * excess, is_node(before));
@@ -174,7 +185,15 @@ fn kernel_remap_nodes(node: vec2i) {
         return;
     }
     let own = trial_velocity_of(node);
-    let inflow = node_inflow(node);
+    let role = node_role[at(node)];
+    var inflow = node_inflow(node);
+    if has(role, ON_AXIS) {
+        // The rest of its change in inertia has come from its neighbour off the axis.
+        let rest = node_mass[at(node)] - former_mass[at(node)] - total(inflow);
+        for (var way = 0; way < 4; way++) {
+            inflow[way] += select(ZERO, rest, has(role, OFF_AXIS << u32(way)));
+        }
+    }
     var gained = vec2r();
     var lost = ZERO;
     for (var way = 0; way < 4; way++) {
@@ -184,15 +203,17 @@ fn kernel_remap_nodes(node: vec2i) {
         gained += received * excess + sloped;
         lost += select(ZERO, dot(0.5 * received * excess + sloped, excess), received > 0.0);
     }
-    let weight = true_node_mass[at(node)];
-    let change = gained * (1.0 / weight);
-    var heat = lost / weight - 0.5 * norm2(change);
+    // The node at a polar origin that has no neighbour off the axis has no inertia.
+    let per_mass = select(ZERO, 1.0 / node_mass[at(node)], node_mass[at(node)] > 0.0);
+    let change = gained * per_mass;
+    var heat = lost * per_mass - 0.5 * norm2(change);
 
+    let weight = counted_mass(node, role);
     let speed = permitted_velocity(node, own + change);
     let forced = speed - (own + change);
     tally_momentum(weight * forced);
     heat += 0.5 * norm2(forced);
-    sum_boundary_energy += select(ZERO, weight * dot(forced, speed), has(node_role[at(node)], BOUNDARY_NODE));
+    sum_boundary_energy += select(ZERO, weight * dot(forced, speed), has(role, BOUNDARY_NODE));
     if settings.returns_heat == 0 {
         sum_remap_energy -= weight * heat;
         heat = 0.0;

@@ -85,6 +85,9 @@ fn local_bounds(cell: vec2i, quantity: i32) -> Bounds {
             bounds.low += clamp(reach, -0.5 * abs(bounds.low), ZERO);
             bounds.high += clamp(reach, ZERO, 0.5 * abs(bounds.high));
         }
+        if quantity == DENSITY {
+            bounds.low = select(bounds.low, ZERO, borders_vacuum(cell));
+        }
     }
     return bounds;
 }

@@ -72,6 +72,11 @@ fn is_rezone_cycle() -> bool {
     return !is_abandoned() & ((clock.cycle + 1) % settings.rezone_every == 0);
 }
 
+fn store_goal(node: vec2i, place: Location) {
+    goal[at(node)] = place.x;
+    goal[in_plane(node, 1)] = place.y;
+}
+
 // Keeps a node on its boundary or interface.
 fn set_goal(node: vec2i, wanted: vec2r) {
     let role = node_role[at(node)];
@@ -86,15 +91,43 @@ fn set_goal(node: vec2i, wanted: vec2r) {
         }
         displacement = restricted(displacement, has(role, KEPT_ALONG_I), has(role, KEPT_ALONG_J), lines);
     }
-    let place = shifted(start, displacement);
-    goal[at(node)] = place.x;
-    goal[in_plane(node, 1)] = place.y;
+    store_goal(node, shifted(start, displacement));
+}
+
+// How far the sides that move have pushed a node's place in the starting mesh: each side by its own
+// displacement along its normal, times the node's nearness to it.
+fn pushed_from_home(node: vec2i) -> vec2r {
+    var displacement = vec2r();
+    for (var side = 0; side < 4; side++) {
+        if is_moving_side(side) {
+            let foot = side_node(side, node[axis_along(side)]);
+            let way = AHEAD[axis_along(side)];
+            let normal = clockwise(span(home_of(max(foot - way, vec2i(0))), home_of(min(foot + way, grid.cells))));
+            let depth = span(home_of(foot), home_of(side_node(side ^ 1, node[axis_along(side)])));
+            let nearness = 1.0 - dot(span(home_of(foot), home_of(node)), depth) / max(norm2(depth), TINY);
+            displacement += unit_range(nearness) * projected(span(home_of(foot), trial_position_of(foot)), normal);
+        }
+    }
+    return displacement;
 }
 
 fn kernel_rezone_eulerian(node: vec2i) {
     if is_rezone_cycle() {
-        set_goal(node, span(trial_position_of(node), home_of(node)));
+        set_goal(node, span(trial_position_of(node), home_of(node)) + pushed_from_home(node));
     }
+}
+
+// A node's move in the widths of the thinnest cell around it, summed over both indices.
+fn widths_swept(node: vec2i, displacement: vec2r) -> real {
+    let ring = trial_ring(node);
+    var widths = ZERO;
+    for (var way = 0; way < 8; way += 2) {
+        let diagonal = ring[way + 1];
+        let other = ring[way] - ring[(way + 2) % 8];
+        let swept = abs(in_cell_widths(Medians(0.5 * (diagonal + other), 0.5 * (diagonal - other)), displacement));
+        widths = max(widths, select(ZERO, swept.x + swept.y, is_node(node + RING[way + 1])));
+    }
+    return widths;
 }
 
 // Passes count from 1. One runs if the pass before it moved something and was not refused.
@@ -121,14 +154,7 @@ fn kernel_aim(node: vec2i) {
     var place = trial_position_of(node);
     if any(goal_of(node) != place) {
         let wanted = span(place, goal_of(node));
-        let ring = trial_ring(node);
-        var widths = ZERO;
-        for (var way = 0; way < 8; way += 2) {
-            let diagonal = ring[way + 1];
-            let other = ring[way] - ring[(way + 2) % 8];
-            let swept = abs(in_cell_widths(Medians(0.5 * (diagonal + other), 0.5 * (diagonal - other)), wanted));
-            widths = max(widths, select(ZERO, swept.x + swept.y, is_node(node + RING[way + 1])));
-        }
+        let widths = widths_swept(node, wanted);
         let allowed = select(settings.max_movement, MOST_SWEEP, requested) * clock.boldness;
         place = select(goal_of(node), shifted(place, wanted * (allowed / max(widths, TINY))), widths > allowed);
         if atomicLoad(&signals.moved_in_pass) < pass_number() {

@@ -22,6 +22,7 @@ const REASON_GROWTH: i32 = 5;
 const REASON_MAX_STEP: i32 = 6;
 const REASON_OUTPUT: i32 = 7;
 const REASON_RETRY: i32 = 8;
+const REASON_DRIVE: i32 = 9;
 
 // A tag is a fault or a reason times this, plus the number of a cell.
 const TAG_CELLS: i32 = 1 << 27;
@@ -40,6 +41,8 @@ struct Clock {
     // Coarse and fine ticks.
     time: vec2i,
     stop: vec2i,
+    // REASON_OUTPUT or REASON_DRIVE.
+    stop_reason: i32,
     coarse_tick: real,
     max_step: real,
     // The step that the state allows, and its tag.
@@ -53,6 +56,8 @@ struct Clock {
     last_fault: i32,
     // The share of the usual movement that the next remap may make.
     boldness: real,
+    // Whether the mesh has begun to grow with a laser's plasma.
+    grows: i32,
 }
 
 // What any site may report during a cycle. Integer atomics give the same result in any order.
@@ -149,7 +154,7 @@ fn current_time() -> real {
 }
 
 fn advance_time() {
-    if clock.step_tag == REASON_OUTPUT * TAG_CELLS && clock.step == duration(clock.stop - clock.time) {
+    if clock.step_tag == clock.stop_reason * TAG_CELLS && clock.step == duration(clock.stop - clock.time) {
         clock.time = clock.stop;
         return;
     }
@@ -166,7 +171,7 @@ fn plan_step() {
     clock.step_tag = clock.allowed.tag;
     if 2.0 * allowed > remaining {
         clock.step = select(leading_bits(0.5 * remaining), remaining, allowed >= remaining);
-        clock.step_tag = REASON_OUTPUT * TAG_CELLS;
+        clock.step_tag = clock.stop_reason * TAG_CELLS;
     }
     let elapsed = current_time();
     let has_fallen = allowed < 1e-4 * clock.longest_allowed && allowed < 1e-5 * elapsed;

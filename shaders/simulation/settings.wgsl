@@ -38,8 +38,6 @@ struct Settings {
     // Zero in a problem without vacuum.
     vacuum_density: real,
     cutoff_density: real,
-    // The specific energy below which a cell is in debt.
-    least_energy: real,
 }
 
 var<uniform> settings: Settings;

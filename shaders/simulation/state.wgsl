@@ -12,7 +12,7 @@ var<storage, read_write> trial_energy: array<real>;
 var<storage, read_write> mass: array<real>;
 // Each subzone's share of its cell's mass.
 var<storage, read_write> corner_share: array<real>;
-// The shares that give the nodes their inertia. They differ from the true ones in the area-weighted scheme.
+// The shares that give the nodes their inertia. They differ from the true ones in rz.
 var<storage, read_write> inertia_share: array<real>;
 // On the axis of the area-weighted scheme, where that is zero, it is the part of the next node's that faces the axis.
 var<storage, read_write> node_mass: array<real>;

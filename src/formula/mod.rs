@@ -1,9 +1,12 @@
 //! Formulas in x, y and t, as postfix programs that both the host and the kernels can run.
 
+mod course;
 mod dimension;
+mod enclosure;
 mod parse;
 mod term;
 
+pub use course::Course;
 pub use dimension::Dimension;
 pub use parse::{ParseError, function_names, leading_name, leading_number, parse};
 pub use term::{Term, stack_depth};

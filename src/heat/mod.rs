@@ -14,9 +14,9 @@ use crate::error::Result;
 use crate::problem::{HeatBoundary, Problem};
 use crate::simulation::Scales;
 
-/// Whether any material has a conductivity.
+/// Whether any material in use has a conductivity.
 pub fn conducts(problem: &Problem) -> bool {
-    problem.materials.iter().any(|material| material.conductivity.is_some())
+    problem.used_materials().any(|(_, material)| material.conductivity.is_some())
 }
 
 /// Whether heat may cross any side.

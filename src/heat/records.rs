@@ -12,12 +12,12 @@ const SPITZER: f64 = 1.3168e10;
 const SPITZER_EXPONENT: f64 = 2.5;
 
 pub fn settings(problem: &Problem) -> HeatSettings {
-    let exponent = |material: &Material| match material.conductivity {
+    let exponent = |(_, material): (usize, &Material)| match material.conductivity {
         Some(Conductivity::Power { temperature_exponent, .. }) => temperature_exponent.abs(),
         Some(Conductivity::Spitzer { .. }) => SPITZER_EXPONENT,
         None => 0.0,
     };
-    let nonlinearity = problem.materials.iter().map(exponent).fold(0.0, f64::max);
+    let nonlinearity = problem.used_materials().map(exponent).fold(0.0, f64::max);
     let takes_given_step =
         nonlinearity == 0.0 && !problem.hydro.enabled && problem.time.max_step.is_some();
     HeatSettings {

@@ -111,7 +111,8 @@ impl Packer<'_> {
             Eos::Shock(model) => self.shock_model(model),
             Eos::Table(table) => self.table(table, material.ionization),
         };
-        MaterialRecord { ionization: material.ionization.unwrap_or(0.0), ..record }
+        let least_energy = (material.least_energy() / self.scales.specific_energy()).max(-1e20);
+        MaterialRecord { ionization: material.ionization.unwrap_or(0.0), least_energy, ..record }
     }
 }
 

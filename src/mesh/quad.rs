@@ -78,6 +78,16 @@ impl Quad {
         })
     }
 
+    /// The split of an rz volume in the control-volume scheme: the integral of each vertex's shape function.
+    pub fn lumped_volumes(&self) -> [f64; 4] {
+        let (r, t) = (self.0.map(|[x, _]| x), self.corner_triangles());
+        let whole = r.iter().sum::<f64>() * t.iter().sum::<f64>();
+        let by_edge = |k: usize| (r[k % 4] + r[(k + 1) % 4]) * (t[k % 4] + t[(k + 1) % 4]);
+        std::array::from_fn(|k| {
+            TAU * (whole + 2.0 * (by_edge(k) + by_edge(k + 3)) + 4.0 * r[k] * t[k]) / 72.0
+        })
+    }
+
     /// The split of an rz volume in the area-weighted scheme: nothing goes to a vertex on the axis.
     pub fn area_weighted_volumes(&self) -> [f64; 4] {
         let areas = self.vertex_areas();

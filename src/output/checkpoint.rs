@@ -12,7 +12,7 @@ use super::recorder::Bookmark;
 use crate::error::{Error, Result};
 use crate::simulation::{Progress, SavedState};
 
-const FORMAT: i64 = 1;
+const NEWEST_FORMAT: i64 = 2;
 
 /// The newest first.
 pub const NAMES: [&str; 2] = [CHECKPOINT, PREVIOUS_CHECKPOINT];
@@ -80,6 +80,7 @@ fn checksum(record: &[u8], fields: &BTreeMap<String, Vec<f64>>) -> i64 {
 impl Checkpoint {
     /// The folder's checkpoint becomes the previous one, once this one is whole on the disk.
     pub fn write(self, folder: &Path) -> Result<()> {
+        let format = self.state.format();
         let Self { origin, loop_seconds, bookmark, state: SavedState { fields, progress } } = self;
         let [next, newest, previous] =
             [NEXT_CHECKPOINT, CHECKPOINT, PREVIOUS_CHECKPOINT].map(|name| folder.join(name));
@@ -91,7 +92,7 @@ impl Checkpoint {
             .and_then(|json| serde_json::from_slice::<Record>(&json).map(|_| json))
             .map_err(|_| cannot_write(&newest, "the run's totals are not finite"))?;
         let attributes = vec![
-            ("checkpoint_format", Attribute::Integer(FORMAT)),
+            ("checkpoint_format", Attribute::Integer(format)),
             ("time", Attribute::Number(time)),
             ("cycle", Attribute::Integer(cycle as i64)),
             ("checksum", Attribute::Integer(checksum(&record, &fields))),
@@ -131,13 +132,13 @@ impl Checkpoint {
         let mut faults = Vec::new();
         for name in NAMES {
             match Self::open(&folder.join(name)) {
-                Ok((file, FORMAT)) => match Self::read(&file) {
+                Ok((file, 1..=NEWEST_FORMAT)) => match Self::read(&file) {
                     Ok(checkpoint) => return Ok((checkpoint, faults.pop())),
                     Err(fault) => faults.push(fault),
                 },
                 // That is no damage, and falling back would throw it away.
                 Ok((file, other)) => {
-                    let why = format!("its format is {other}, and this ejecta reads {FORMAT}");
+                    let why = format!("its format is {other}, and this ejecta reads up to {NEWEST_FORMAT}");
                     return Err(file.error(why));
                 }
                 Err(fault) => faults.push(fault),

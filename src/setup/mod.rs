@@ -18,7 +18,7 @@ use crate::problem::{Problem, RzScheme, Start};
 use crate::remap::transfer::Donor;
 use pieces::{Piece, Pieces};
 pub use shape::Shape;
-use velocity::corner_shares;
+pub use velocity::corner_shares;
 
 pub struct Region {
     pub name: Option<String>,

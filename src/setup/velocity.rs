@@ -19,7 +19,8 @@ pub fn corner_shares(mesh: &Mesh, scheme: RzScheme, cell: usize) -> [f64; 4] {
     let quad = mesh.quad(cell);
     shares(match (mesh.geometry, scheme) {
         (Geometry::Rz, RzScheme::AreaWeighted) => quad.area_weighted_volumes(),
-        (geometry, _) => quad.subzone_volumes(geometry),
+        (Geometry::Rz, RzScheme::ControlVolume) => quad.lumped_volumes(),
+        (Geometry::Xy, _) => quad.subzone_volumes(Geometry::Xy),
     })
 }
 

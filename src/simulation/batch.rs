@@ -2,14 +2,15 @@
 
 use super::Simulation;
 use super::cycle::Cycle;
+use super::drive::Schedule;
 use super::fields::Centring;
+use super::settings::upload_formulas;
 use super::step::{Step, Ticks};
-use crate::device::code::{COLLAPSED, FAULTED, ITERATING_BY_LINES, RUNNING};
+use crate::device::code::{COLLAPSED, FAULTED, ITERATING_BY_LINES, REASON_DRIVE, REASON_OUTPUT, RUNNING};
 use crate::device::{Dispatch, Entry, Field, Holdings, Kernel, from_scalars};
 use crate::error::{Error, Result};
 use crate::heat;
 use crate::ledger::Totals;
-use crate::mesh::Geometry;
 
 /// The rows of the journal.
 pub const LONGEST_BATCH: usize = 128;
@@ -28,7 +29,23 @@ impl Simulation {
         if time >= self.ticks.horizon() {
             self.ticks = Ticks::reaching(time);
             self.clock = self.saved_clock();
+            upload_formulas(&mut self.device, &self.problem, &self.lattice.scales, self.ticks)?;
         }
+        if time > self.scheduled_end {
+            self.scheduled_end = time.max(2.0 * self.scheduled_end).min(self.ticks.horizon());
+            self.schedule = Schedule::up_to(self.scheduled_end, &self.problem)?;
+        }
+        let ticks = self.ticks;
+        while let Some(knot) = (self.schedule)
+            .next(|knot| ticks.count(knot, 0.0) <= self.clock.time)
+            .filter(|&knot| knot < time && self.progress.cycle < last_cycle)
+        {
+            self.run_until(knot, REASON_DRIVE, last_cycle)?;
+        }
+        self.run_until(time, REASON_OUTPUT, last_cycle)
+    }
+
+    fn run_until(&mut self, time: f64, reason: i32, last_cycle: u64) -> Result<()> {
         let stop = self.ticks.count(time, 0.0);
         while self.clock.time < stop && self.progress.cycle < last_cycle {
             if self.clock.cycle == i32::MAX {
@@ -42,14 +59,18 @@ impl Simulation {
                 / (self.clock.allowed.value * self.lattice.scales.time());
             let cycles = (last_cycle - self.progress.cycle)
                 .min((1.1 * expected + 2.0).min(LONGEST_BATCH as f64) as u64);
-            self.clock.stop = stop;
+            (self.clock.stop, self.clock.stop_reason) = (stop, reason);
             self.clock.last_cycle = self.clock.cycle.saturating_add(cycles as i32);
             self.run_batch(cycles)?;
             match self.clock.state {
                 FAULTED => self.recover()?,
                 COLLAPSED => return Err(self.collapse_report()),
                 _ if self.clock.time == stop => {
-                    (self.progress.time, self.progress.time_remainder) = (time, 0.0)
+                    (self.progress.time, self.progress.time_remainder) = (time, 0.0);
+                    if reason == REASON_DRIVE {
+                        // The long steps before a pulse must not make its short ones look like a collapse.
+                        (self.clock.longest_allowed, self.progress.longest_allowed_step) = (0.0, 0.0);
+                    }
                 }
                 _ => {}
             }
@@ -116,6 +137,7 @@ impl Simulation {
             Some((self.clock.allowed.value * scales.time(), self.clock.allowed.tag));
         progress.longest_allowed_step = self.clock.longest_allowed * scales.time();
         (progress.retries, progress.boldness) = (self.clock.retries, self.clock.boldness);
+        progress.grows = self.clock.grows != 0;
 
         let held: Holdings = from_scalars(&holdings)[0];
         self.totals = Totals {
@@ -124,11 +146,6 @@ impl Simulation {
             kinetic_energy: held.kinetic_energy * scales.energy(),
             internal_energy: held.internal_energy * scales.energy(),
         };
-        if self.problem.mesh.geometry == Geometry::Rz && progress.cycle > 0 {
-            let (start, ledger) = (progress.starting_totals.momentum, &mut progress.ledger);
-            ledger.momentum_drift =
-                [0, 1].map(|n| self.totals.momentum[n] - start[n] - ledger.momentum_gained[n]);
-        }
         Ok(())
     }
 

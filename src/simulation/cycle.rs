@@ -1,10 +1,11 @@
 //! The cycle, written once for both back ends as a list of kernels.
 
+use super::growth::growth_axis;
 use super::nondynamical::Ties;
 use crate::device::code::{ANY_STATE, CLAIM_RAYS, FIND_NEAREST, NO_TIME, ON_REQUEST, RUNNING};
 use crate::device::{Dispatch, Field, Kernel};
 use crate::heat;
-use crate::problem::{Ale, Boundary, Problem, Remap, Rezone};
+use crate::problem::{Boundary, Problem, Remap, Rezone};
 
 /// The most that one pass of the remap moves a node, in cell widths (`MOST_SWEEP` of the shaders).
 const MOST_SWEEP: f64 = 0.5;
@@ -13,8 +14,10 @@ const MOST_PASSES: f64 = 64.0;
 const CONJUGATE_GRADIENTS: usize = 3;
 
 /// How many passes a rezone may take, and how far each may move a node.
-pub fn remap_passes(ale: &Ale) -> (i32, f64) {
-    let movement = ale.max_movement * ale.every as f64;
+pub fn remap_passes(problem: &Problem) -> (i32, f64) {
+    // A mesh that grows has its own motion to make, on top of undoing the flow's.
+    let motions = if growth_axis(problem).is_some() { 2.0 } else { 1.0 };
+    let movement = motions * problem.ale.max_movement * problem.ale.every as f64;
     let passes = (movement / MOST_SWEEP).ceil().clamp(1.0, MOST_PASSES);
     (passes as i32, (movement / passes).min(MOST_SWEEP))
 }
@@ -75,7 +78,8 @@ impl<'a> Cycle<'a> {
         }
         if problem.hydro.enabled && problem.ale.rezone != Rezone::None {
             cycle.rezone();
-            (1..=remap_passes(&problem.ale).0).for_each(|pass| cycle.remap(pass));
+            cycle.grow();
+            (1..=remap_passes(problem).0).for_each(|pass| cycle.remap(pass));
         }
         // A solve that runs on into the next recorded cycle must find the other stages' sums as it left them.
         let gated = |own: Dispatch| if own.gate == ANY_STATE { own.when(RUNNING) } else { own };
@@ -117,6 +121,11 @@ impl<'a> Cycle<'a> {
         }
         self.on_cells(Kernel::CornerForces);
         self.on_nodes(Kernel::Accelerate);
+        for axis in 0..2 {
+            if self.problem.boundaries[2 * axis..][..2].contains(&Boundary::Outflow) {
+                self.dispatches.push(Kernel::LetWavesOut.over([self.nodes[1 - axis], 2]).with(axis as i32));
+            }
+        }
         self.on_tied_nodes(Kernel::Lead);
         self.on_tied_nodes(Kernel::Follow);
         self.on_cells(Kernel::DoWork);
@@ -140,6 +149,19 @@ impl<'a> Cycle<'a> {
             Rezone::ReferenceJacobian => self.minimise_misfit(),
             _ => self.on_nodes(Kernel::RezoneWinslow),
         }
+    }
+
+    fn grow(&mut self) {
+        let Some(axis) = growth_axis(self.problem) else { return };
+        self.dispatches.extend([
+            Kernel::SurveyFreeSides.over([self.nodes[0].max(self.nodes[1]), 4]),
+            Kernel::PlanGrowth.once(),
+            Kernel::WeighLines.over([self.cells[1 - axis], 1]),
+            Kernel::FindBands.over([self.nodes[1 - axis], 1]),
+            Kernel::PlaceGrownNodes.over(self.nodes),
+            Kernel::PaceGrowth.once(),
+            Kernel::ApproachGrownMesh.over(self.nodes),
+        ]);
     }
 
     /// The first direction is towards the reference positions; the others are conjugate gradients.
@@ -181,7 +203,6 @@ impl<'a> Cycle<'a> {
             dispatch.stand_in = Some((Field::Correction, Field::EnergyCorrection));
         }
 
-        self.on_tied_nodes(Kernel::NoteFormerMass);
         self.on_nodes(Kernel::GatherNodeFluxes);
         self.on_nodes(Kernel::SweepMomentum);
         self.on_nodes(Kernel::RemapNodes);

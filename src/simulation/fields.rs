@@ -93,7 +93,7 @@ pub fn planes_needed(problem: &Problem) -> Vec<(Field, usize)> {
             (EnergyCorrection, 2),
             (Room, 2),
             (NewEnergy, 1),
-            (TrueNodeMass, 1),
+            (FormerMass, 1),
             (MomentumCorrection, 4),
             (NewVelocity, 2),
             (NodeHeat, 1),

@@ -2,8 +2,11 @@
 
 mod batch;
 mod cycle;
+mod drive;
 mod fields;
+mod growth;
 mod nondynamical;
+mod outflow;
 mod readout;
 mod recovery;
 #[cfg(test)]
@@ -21,7 +24,9 @@ pub use saved::{Progress, SavedState};
 pub use scales::Scales;
 pub use step::Step;
 
-use crate::device::code::{REASON_GROWTH, RUNNING, TAG_CELLS};
+use std::collections::BTreeMap;
+
+use crate::device::code::{REASON_GROWTH, REASON_OUTPUT, RUNNING, TAG_CELLS};
 use crate::device::{
     Clock, Description, Device, DeviceOptions, Dispatch, Field, Kernel, Ranked, TwinReport,
 };
@@ -30,15 +35,13 @@ use crate::heat;
 use crate::ledger::{Imbalance, Ledger, Totals};
 use crate::material::Material;
 use crate::mesh::Mesh;
-use crate::problem::{Boundary, Problem, Rezone};
+use crate::problem::{Problem, Rezone};
 use cycle::Cycle;
+use drive::{Schedule, max_step};
 use fields::{STATE, to_points};
 use nondynamical::Ties;
 use scales::Gauge;
 use step::Ticks;
-
-/// A problem that is driven from outside may start with no signal to set its step, so it takes at least this many.
-const FEWEST_DRIVEN_STEPS: f64 = 200.0;
 
 /// A problem being solved on one device.
 pub struct Simulation {
@@ -49,10 +52,15 @@ pub struct Simulation {
     ties: Option<Ties>,
     cycle: Vec<Dispatch>,
     ticks: Ticks,
+    schedule: Schedule,
+    /// The time up to which the schedule holds.
+    scheduled_end: f64,
     /// The device's clock as last read.
     clock: Clock,
     progress: Progress,
     totals: Totals,
+    /// The mean specific energy of the starting matter at 0 K.
+    least_energy: f64,
     /// Recorded cycles for each real one, of late. It sizes batches, and changes no result.
     recordings: f64,
 }
@@ -62,20 +70,10 @@ fn extent(problem: &Problem) -> [i32; 2] {
     problem.mesh.cells.map(|cells| (cells as i32 + 1).max(8))
 }
 
-fn max_step(problem: &Problem) -> f64 {
-    let is_driven = problem.hydro.energy_source.is_some()
-        || problem.hydro.gravity != [0.0; 2]
-        || !problem.hydro.enabled
-        || heat::has_open_side(problem)
-        || problem
-            .boundaries
-            .iter()
-            .any(|side| matches!(side, Boundary::Velocity(_) | Boundary::Pressure(_)));
-    problem.time.max_step.unwrap_or(if is_driven {
-        problem.time.end / FEWEST_DRIVEN_STEPS
-    } else {
-        f64::MAX
-    })
+fn least_energy(Problem { materials, start, .. }: &Problem) -> f64 {
+    let least: Vec<_> = materials.iter().map(Material::least_energy).collect();
+    let held = start.mass.iter().zip(&start.material).map(|(mass, &index)| mass * least[index]);
+    held.sum::<f64>() / start.mass.iter().sum::<f64>()
 }
 
 impl Simulation {
@@ -103,11 +101,13 @@ impl Simulation {
     }
 
     fn start(problem: &Problem, mut device: Device, saved: Option<SavedState>) -> Result<Self> {
-        let (scales, roles) = (Scales::of(problem), roles::node_roles(problem));
+        let schedule = Schedule::up_to(problem.time.end, problem)?;
+        let (scales, roles) = (Scales::of(problem, &schedule), roles::node_roles(problem));
         let gauge = Gauge::holding([&problem.mesh; 2], &scales, device.precision());
         let lattice = Lattice { cells: problem.mesh.cells, scales, gauge };
         lattice.allocate(&mut device, problem)?;
         settings::upload(&mut device, problem, &scales)?;
+        growth::upload(&mut device, problem)?;
         Material::upload_all(&problem.materials, &mut device, &scales)?;
         heat::upload(&mut device, problem, &scales)?;
         if let Some(laser) = &problem.laser {
@@ -129,6 +129,8 @@ impl Simulation {
 
         let saved = saved
             .unwrap_or_else(|| SavedState::starting(problem, &roles, ties.as_ref(), scales.turn));
+        let ticks = Ticks::reaching(problem.time.end.max(saved.progress.time));
+        settings::upload_formulas(&mut device, problem, &scales, ticks)?;
         let mut simulation = Self {
             problem: problem.clone(),
             device,
@@ -136,10 +138,13 @@ impl Simulation {
             roles,
             cycle: Cycle::step(problem, ties.as_ref(), false),
             ties,
-            ticks: Ticks::reaching(problem.time.end.max(saved.progress.time)),
+            ticks,
+            schedule,
+            scheduled_end: problem.time.end,
             clock: Clock::default(),
             progress: Progress::default(),
             totals: Totals::default(),
+            least_energy: least_energy(problem),
             recordings: 1.0,
         };
         simulation.load(saved)?;
@@ -177,6 +182,7 @@ impl Simulation {
             let values = saved.fields.remove(target.field.info().name).unwrap_or_default();
             self.lattice.upload(&mut self.device, target, &values)?;
         }
+        self.load_unshocked(saved.fields.remove(Field::Unshocked.info().name))?;
 
         self.progress = Progress { gauge: Some(self.lattice.gauge), ..saved.progress };
         let is_new = self.progress.allowed_step.is_none();
@@ -204,6 +210,8 @@ impl Simulation {
             cycle: progress.cycle as i32,
             time,
             stop: time,
+            stop_reason: REASON_OUTPUT,
+            grows: progress.grows.into(),
             coarse_tick: self.ticks.coarse / unit,
             max_step,
             allowed: Ranked { value: (allowed / unit).min(max_step), tag },
@@ -219,10 +227,9 @@ impl Simulation {
         let fetch = |source: StateField| {
             Ok((source.field.info().name.into(), self.lattice.download(&mut self.device, source)?))
         };
-        Ok(SavedState {
-            fields: STATE.into_iter().map(fetch).collect::<Result<_>>()?,
-            progress: self.progress.clone(),
-        })
+        let mut fields: BTreeMap<_, _> = STATE.into_iter().map(fetch).collect::<Result<_>>()?;
+        fields.extend(self.save_unshocked()?.map(|own| (Field::Unshocked.info().name.into(), own)));
+        Ok(SavedState { fields, progress: self.progress.clone() })
     }
 
     /// In seconds.
@@ -261,10 +268,8 @@ impl Simulation {
     }
 
     pub(crate) fn imbalance(&self) -> Result<Imbalance> {
-        Ok(self.totals.imbalance(
-            &self.progress.starting_totals,
-            &self.progress.ledger,
-            settings::least_energy(&self.problem),
-        ))
+        let Progress { starting_totals, ledger, .. } = &self.progress;
+        let geometry = self.problem.mesh.geometry;
+        Ok(self.totals.imbalance(starting_totals, ledger, self.least_energy, geometry))
     }
 }

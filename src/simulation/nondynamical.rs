@@ -10,7 +10,7 @@ use crate::device::code::*;
 use crate::device::{self, Device, Field};
 use crate::error::Result;
 use crate::mesh::{Mesh, Point};
-use crate::problem::{Problem, Rezone};
+use crate::problem::Problem;
 
 /// A span is no longer than this share of the same logical edge where that is longest,
 /// so a mesh that is thin throughout, by design, keeps all its nodes.
@@ -262,9 +262,6 @@ impl Ties {
         lattice.upload(device, target, &planes)?;
 
         device.reserve(Field::LedVelocity, 2 * lattice.plane())?;
-        if problem.ale.rezone != Rezone::None {
-            device.reserve(Field::FormerMass, lattice.plane())?;
-        }
         let step = [0, 1].map(|axis| i32::from(axis == self.axis));
         device.put(Field::Ties, &[device::Ties { step }])
     }

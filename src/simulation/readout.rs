@@ -5,20 +5,25 @@ use rayon::prelude::*;
 use super::Simulation;
 use super::fields::{STATE, to_points};
 use super::saved::vacuum_density;
-use super::settings::least_energy;
 use crate::device::Field;
 use crate::device::code::ON_AXIS;
 use crate::error::Result;
+use crate::problem::Problem;
 use crate::snapshot::Snapshot;
 
 /// A cold cell may owe a little energy, which it pays when it is next heated.
-/// A snapshot shows the debts as paid by all other cells in proportion, so that its total is still the true one.
-fn settle_debts(energy: &mut [f64], mass: &[f64], least: f64) {
-    let amounts = || energy.iter().zip(mass).map(|(energy, mass)| mass * (energy - least));
-    let debt: f64 = amounts().filter(|&amount| amount < 0.0).sum();
-    if debt < 0.0 {
-        let kept = (1.0 + debt / amounts().filter(|&amount| amount > 0.0).sum::<f64>()).max(0.0);
-        energy.iter_mut().for_each(|energy| *energy = least + kept * (*energy - least).max(0.0));
+/// A snapshot shows the debts as paid by all other cells of that material in proportion, so that its total is still the true one.
+fn settle_debts(energy: &mut [f64], mass: &[f64], problem: &Problem) {
+    for (index, material) in problem.used_materials() {
+        let least = material.least_energy();
+        let cells = || (0..mass.len()).filter(|&cell| problem.start.material[cell] == index);
+        let amounts = || cells().map(|cell| mass[cell] * (energy[cell] - least));
+        let debt: f64 = amounts().filter(|&amount| amount < 0.0).sum();
+        if debt < 0.0 {
+            let spare: f64 = amounts().filter(|&amount| amount > 0.0).sum();
+            let kept = if spare > -debt { 1.0 + debt / spare } else { 0.0 };
+            cells().for_each(|cell| energy[cell] = least + kept * (energy[cell] - least).max(0.0));
+        }
     }
 }
 
@@ -49,7 +54,7 @@ impl Simulation {
         }
         let (mut energy, fractions) = (self.fetch(Field::Energy)?, self.fetch(Field::Fraction)?);
         let (problem, start) = (&self.problem, &self.problem.start);
-        settle_debts(&mut energy, &mass, least_energy(problem));
+        settle_debts(&mut energy, &mass, problem);
 
         let density: Vec<_> =
             mass.par_iter().enumerate().map(|(cell, mass)| mass / mesh.volume(cell)).collect();

@@ -29,8 +29,12 @@ pub fn neighbours(mesh: &Mesh, node: usize) -> [Option<usize>; 4] {
 
 /// The unit vector along a side, if it is a straight wall.
 pub fn straight_wall(problem: &Problem, side: usize) -> Option<Point> {
-    let nodes: Vec<_> =
-        side_nodes(&problem.mesh, side).into_iter().map(|node| problem.mesh.nodes[node]).collect();
+    straight_side(&problem.mesh, side).filter(|_| problem.boundaries[side] == Boundary::Wall)
+}
+
+/// The unit vector along a side, if it is straight.
+pub fn straight_side(mesh: &Mesh, side: usize) -> Option<Point> {
+    let nodes = mesh.side_positions(side);
     let from_first = |[x, y]: Point| [x - nodes[0][0], y - nodes[0][1]];
     let [x, y] = from_first(*nodes.last()?);
     let length = x.hypot(y);
@@ -38,7 +42,7 @@ pub fn straight_wall(problem: &Problem, side: usize) -> Option<Point> {
         .iter()
         .map(|&node| from_first(node))
         .all(|[a, b]| (a * y - b * x).abs() < 1e-10 * length * length);
-    (problem.boundaries[side] == Boundary::Wall && is_straight).then(|| [x / length, y / length])
+    is_straight.then(|| [x / length, y / length])
 }
 
 fn mark_interfaces(problem: &Problem, roles: &mut [i32]) {

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::fields::{holds_nodes, to_planes};
+use super::growth::growth_axis;
 use super::nondynamical::Ties;
-use super::roles::{is_area_weighted, neighbours, side_nodes};
+use super::roles::{neighbours, side_nodes};
 use super::scales::Gauge;
 use super::step::Step;
 use crate::device::Field;
@@ -14,6 +15,7 @@ use crate::device::code::{WALL_ALONG_I, WALL_ALONG_J};
 use crate::ledger::{Ledger, Totals};
 use crate::mesh::Point;
 use crate::problem::{Boundary, Problem};
+use crate::setup::corner_shares;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct SavedState {
@@ -37,6 +39,8 @@ pub struct Progress {
     /// Failures of the cycle under way.
     pub retries: i32,
     pub boldness: f64,
+    /// Whether the mesh has begun to grow with a laser's plasma.
+    pub grows: bool,
     pub gauge: Option<Gauge>,
     pub ledger: Ledger,
     pub starting_totals: Totals,
@@ -55,7 +59,7 @@ pub fn densest(problem: &Problem) -> f64 {
 
 /// The density of the thin gas that stands for vacuum; zero in a problem that has none.
 pub fn vacuum_density(problem: &Problem) -> f64 {
-    if problem.start.mass.contains(&0.0) {
+    if problem.start.mass.contains(&0.0) || growth_axis(problem).is_some() {
         problem.ale.vacuum_density * densest(problem)
     } else {
         0.0
@@ -77,6 +81,12 @@ fn along_walls(problem: &Problem, node: usize, role: i32, velocity: Point) -> Po
 }
 
 impl SavedState {
+    /// The oldest format of checkpoint that holds all of this.
+    pub fn format(&self) -> i64 {
+        let is_later = self.progress.grows || self.fields.contains_key(Field::Unshocked.info().name);
+        if is_later { 2 } else { 1 }
+    }
+
     /// The deck's starting state, with gas in the vacuum and the boundaries obeyed. Node masses are left to the device.
     pub(super) fn starting(
         problem: &Problem,
@@ -96,11 +106,7 @@ impl SavedState {
         for cell in 0..mesh.cell_count() {
             let quad = mesh.quad(cell);
             let own = normalised(quad.subzone_volumes(mesh.geometry));
-            let counted = if is_area_weighted(problem) {
-                normalised(quad.area_weighted_volumes())
-            } else {
-                own
-            };
+            let counted = corner_shares(mesh, problem.hydro.rz_scheme, cell);
             // What a wall stops turns into heat.
             let lost = mesh.corners(cell).map(|node| {
                 let ([u, v], [kept_u, kept_v]) = (start.velocity[node], velocity[node]);

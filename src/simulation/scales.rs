@@ -4,9 +4,11 @@ use std::f64::consts::TAU;
 
 use serde::{Deserialize, Serialize};
 
+use super::drive::{Drive, Schedule};
 use crate::device::Precision;
+use crate::formula::Course;
 use crate::mesh::{Geometry, Mesh, Point};
-use crate::problem::{Boundary, HeatBoundary, Problem};
+use crate::problem::Problem;
 
 pub fn power_of_two(value: f64) -> f64 {
     2.0_f64.powi(value.log2().round() as i32)
@@ -26,7 +28,7 @@ pub struct Scales {
 }
 
 impl Scales {
-    pub fn of(problem: &Problem) -> Self {
+    pub fn of(problem: &Problem, schedule: &Schedule) -> Self {
         let (mesh, start) = (&problem.mesh, &problem.start);
         let [low, high] = bounding_box(&mesh.nodes);
         let length = power_of_two(
@@ -42,32 +44,16 @@ impl Scales {
             }
         }
         speed = start.velocity.iter().fold(speed, |fastest, [u, v]| fastest.max(u.hypot(*v)));
-        for boundary in &problem.boundaries {
-            let driven = match boundary {
-                Boundary::Velocity([u, v]) => u.at(high, 0.0).hypot(v.at(high, 0.0)),
-                Boundary::Pressure(pressure) => (pressure.at(high, 0.0) / density).sqrt(),
-                _ => 0.0,
+        // What drives cold matter sets the scale of its energy.
+        for &(drive, Course { peak, integral, .. }) in &schedule.courses {
+            let energy = match drive {
+                Drive::Velocity { .. } => peak * peak,
+                Drive::Pressure { .. } => peak / density,
+                Drive::Flux { side } => integral / (density * mesh.cells[side / 2] as f64 * length),
+                Drive::Temperature { .. } => heat_capacity * peak,
+                Drive::Source => integral,
             };
-            speed = speed.max(if driven.is_finite() { driven } else { 0.0 });
-        }
-        // A side that heats cold matter sets the scale of its energy.
-        for (side, boundary) in problem.heat_boundaries.iter().enumerate() {
-            let energy = |point, time| match boundary {
-                HeatBoundary::Temperature(given) => heat_capacity * given.at(point, time),
-                HeatBoundary::Flux(flux) => {
-                    flux.at(point, time) * problem.time.end
-                        / (density * mesh.cells[side / 2] as f64 * length)
-                }
-                HeatBoundary::Insulated => 0.0,
-            };
-            for point in mesh.side_positions(side) {
-                let energies = [0.0, 0.5, 1.0].map(|share| energy(point, share * problem.time.end));
-                speed = energies
-                    .map(f64::sqrt)
-                    .into_iter()
-                    .filter(|own| own.is_finite())
-                    .fold(speed, f64::max);
-            }
+            speed = speed.max(if energy.is_finite() { energy.sqrt() } else { 0.0 });
         }
         speed = problem
             .laser

@@ -1,22 +1,19 @@
 //! The deck's choices and formulas, scaled and put on the device.
 
 use super::cycle::remap_passes;
+use super::drive::{Drive, drives};
 use super::fields::holds_nodes;
 use super::roles::{is_area_weighted, straight_wall};
 use super::saved::{densest, vacuum_density};
 use super::scales::Scales;
+use super::step::Ticks;
 use crate::device::code::*;
 use crate::device::{Device, Field, Instruction, Settings};
 use crate::error::Result;
-use crate::formula::{Formula, Op};
+use crate::formula::Op;
 use crate::problem::{
-    Boundary, HeatBoundary, LostKineticEnergy, Problem, Remap, Rezone, Viscosity,
+    Boundary, LostKineticEnergy, Problem, Remap, Rezone, Viscosity,
 };
-
-/// The specific energy below which a cell is in debt.
-pub fn least_energy(problem: &Problem) -> f64 {
-    problem.materials.iter().map(|material| material.least_energy()).fold(0.0, f64::min)
-}
 
 fn settings(problem: &Problem, scales: &Scales) -> Settings {
     let (hydro, ale) = (&problem.hydro, &problem.ale);
@@ -54,22 +51,22 @@ fn settings(problem: &Problem, scales: &Scales) -> Settings {
         },
         holds_nodes: holds_nodes(problem).into(),
         rezone_threshold: ale.threshold,
-        max_movement: remap_passes(ale).1,
+        max_movement: remap_passes(problem).1,
         flux_corrected: (ale.remap == Remap::Fcr).into(),
         returns_heat: (ale.lost_kinetic_energy == LostKineticEnergy::Heat).into(),
         vacuum_density: vacuum_density(problem) / scales.density,
         cutoff_density: ale.velocity_cutoff * densest(problem) / scales.density,
-        least_energy: (least_energy(problem) / scales.specific_energy()).max(-1e20),
     }
 }
 
 fn instruction(op: Op, scales: &Scales) -> Instruction {
-    let plain = |op| Instruction { op, value: 0.0 };
+    let valued = |op, value| Instruction { op, value, origin: [0; 2] };
+    let plain = |op| valued(op, 0.0);
     match op {
-        Op::Number(value) => Instruction { op: OP_NUMBER, value },
-        Op::X => Instruction { op: OP_X, value: scales.length },
-        Op::Y => Instruction { op: OP_Y, value: scales.length },
-        Op::Time => Instruction { op: OP_TIME, value: scales.time() },
+        Op::Number(value) => valued(OP_NUMBER, value),
+        Op::X => valued(OP_X, scales.length),
+        Op::Y => valued(OP_Y, scales.length),
+        Op::Time => valued(OP_TIME, scales.time()),
         Op::Add => plain(OP_ADD),
         Op::Subtract => plain(OP_SUBTRACT),
         Op::Multiply => plain(OP_MULTIPLY),
@@ -90,50 +87,52 @@ fn instruction(op: Op, scales: &Scales) -> Instruction {
     }
 }
 
-/// Each formula's number, and the unit of its result.
-fn formulas<'a>(problem: &'a Problem, scales: &Scales) -> Vec<(i32, &'a Formula, f64)> {
-    let mut formulas = Vec::new();
-    for (side, (boundary, heat)) in
-        (0..).zip(problem.boundaries.iter().zip(&problem.heat_boundaries))
-    {
-        let first = FORMULA_SIDES + 2 * side;
-        match boundary {
-            Boundary::Velocity([u, v]) => {
-                formulas.extend([(first, u, scales.speed), (first + 1, v, scales.speed)])
+/// A formula's instructions, in which the clock itself subtracts a constant from the time.
+fn program(mut ops: &[Op], scales: &Scales, ticks: Ticks) -> Vec<Instruction> {
+    let mut program = Vec::new();
+    while let Some(&op) = ops.first() {
+        let difference = match *ops {
+            [Op::Time, Op::Number(origin), Op::Subtract, ..] => Some((origin, 1.0)),
+            [Op::Number(origin), Op::Time, Op::Subtract, ..] => Some((origin, -1.0)),
+            _ => None,
+        };
+        match difference.filter(|(origin, _)| (0.0..ticks.horizon()).contains(origin)) {
+            Some((origin, sign)) => {
+                let (value, origin) = (sign * scales.time(), ticks.count(origin, 0.0));
+                program.push(Instruction { op: OP_TIME, value, origin });
+                ops = &ops[3..];
             }
-            Boundary::Pressure(pressure) => formulas.push((first, pressure, scales.pressure())),
-            _ => {}
-        }
-        match heat {
-            HeatBoundary::Flux(flux) => {
-                formulas.push((FORMULA_HEAT_SIDES + side, flux, scales.pressure() * scales.speed))
+            None => {
+                program.push(instruction(op, scales));
+                ops = &ops[1..];
             }
-            HeatBoundary::Temperature(given) => {
-                formulas.push((FORMULA_HEAT_SIDES + side, given, scales.temperature))
-            }
-            HeatBoundary::Insulated => {}
         }
     }
-    let power = scales.specific_energy() / scales.time();
-    formulas
-        .extend(problem.hydro.energy_source.iter().map(|source| (FORMULA_SOURCE, source, power)));
-    formulas
+    program
 }
 
-fn instructions(problem: &Problem, scales: &Scales) -> Vec<Instruction> {
+/// For a clock that counts in `ticks`.
+pub fn upload_formulas(device: &mut Device, problem: &Problem, scales: &Scales, ticks: Ticks) -> Result<()> {
+    let plain = |op, value| Instruction { op, value, origin: [0; 2] };
     // A formula that the deck does not give points at an empty program, which gives zero.
-    let mut instructions = vec![Instruction { op: FORMULAS, value: 0.0 }; FORMULAS as usize];
-    instructions.push(Instruction { op: OP_END, value: 1.0 });
-    for (number, formula, unit) in formulas(problem, scales) {
-        instructions[number as usize].op = instructions.len() as i32;
-        instructions.extend(formula.ops.iter().map(|&op| instruction(op, scales)));
-        instructions.push(Instruction { op: OP_END, value: unit });
+    let mut instructions = vec![plain(FORMULAS, 0.0); FORMULAS as usize];
+    instructions.push(plain(OP_END, 1.0));
+    for (drive, formula) in drives(problem) {
+        let (number, unit) = match drive {
+            Drive::Velocity { side, component } => (FORMULA_SIDES as usize + 2 * side + component, scales.speed),
+            Drive::Pressure { side } => (FORMULA_SIDES as usize + 2 * side, scales.pressure()),
+            Drive::Flux { side } => (FORMULA_HEAT_SIDES as usize + side, scales.pressure() * scales.speed),
+            Drive::Temperature { side } => (FORMULA_HEAT_SIDES as usize + side, scales.temperature),
+            Drive::Source => (FORMULA_SOURCE as usize, scales.specific_energy() / scales.time()),
+        };
+        instructions[number].op = instructions.len() as i32;
+        instructions.extend(program(&formula.ops, scales, ticks));
+        instructions.push(plain(OP_END, unit));
     }
-    instructions
+    device.put(Field::Instructions, &instructions)
 }
 
 pub fn upload(device: &mut Device, problem: &Problem, scales: &Scales) -> Result<()> {
     device.put(Field::Settings, &[settings(problem, scales)])?;
-    device.put(Field::Instructions, &instructions(problem, scales))?;
     device.reserve(Field::SideValues, 8 * (problem.mesh.cells[0].max(problem.mesh.cells[1]) + 1))
 }

@@ -6,7 +6,7 @@ use super::scales::power_of_two;
 use crate::device::code::{FINE_TICKS, REASON_GROWTH, REASON_RETRY, TAG_CELLS};
 
 /// In the order of the `REASON_` constants of shaders/simulation/clock.wgsl.
-const REASONS: [&str; 9] = [
+const REASONS: [&str; 10] = [
     "sound",
     "viscosity",
     "deformation",
@@ -16,6 +16,7 @@ const REASONS: [&str; 9] = [
     "max_step",
     "output",
     "retry",
+    "drive",
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

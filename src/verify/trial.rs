@@ -178,9 +178,7 @@ impl Trial<'_> {
         let (imbalance, round_off) = (simulation.imbalance()?, self.round_off());
         let is_flat = now.mesh.geometry == Geometry::Xy;
         self.balance("mass", imbalance.mass, round_off);
-        if is_flat {
-            self.balance("momentum", imbalance.momentum, round_off);
-        }
+        self.balance("momentum", imbalance.momentum, round_off);
         self.balance("energy", imbalance.energy, round_off);
         let ledger = simulation.ledger();
         let energy = kinetic_energy(now) + internal_energy(now);

@@ -21,9 +21,9 @@ macro_rules! lanes {
         lanes!(@for Singles, always, f32, f32s, i32s, mask32s, $l; $(fn $name($($argument: $kind),*) $(-> $result)? $body)*);
         lanes!(@for Doubles, always, f64, f64s, i64s, mask64s, $l; $(fn $name($($argument: $kind),*) $(-> $result)? $body)*);
         // Calls compile far sooner than inlined code, and serve the processors that lack AVX2.
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(all(target_arch = "x86_64", twins = "sse2"))]
         lanes!(@for CalledSingles, never, f32, f32s, i32s, mask32s, $l; $(fn $name($($argument: $kind),*) $(-> $result)? $body)*);
-        #[cfg(target_arch = "x86_64")]
+        #[cfg(all(target_arch = "x86_64", twins = "sse2"))]
         lanes!(@for CalledDoubles, never, f64, f64s, i64s, mask64s, $l; $(fn $name($($argument: $kind),*) $(-> $result)? $body)*);
     };
     (@for $lanes:ident, $inline:ident, $scalar:ty, $real:ident, $int:ident, $mask:ident, $l:ident;

@@ -35,15 +35,17 @@ macro_rules! with_lanes {
     ($lanes:ident, $called:ident, $job:ident, $function:ident($($argument:ident),*)) => {{
         #[cfg(target_arch = "x86_64")]
         {
-            #[cfg(not(test))]
+            #[cfg(all(twins = "avx512", not(test)))]
             if let Some(simd) = $job.level.as_avx512() {
                 return simd.vectorize(#[inline(always)] || $function($lanes(simd), $($argument),*));
             }
-            #[cfg(any(test, not(widest_only)))]
             if let Some(simd) = $job.level.as_avx2() {
                 return simd.vectorize(#[inline(always)] || $function($lanes(simd), $($argument),*));
             }
-            $function($called($job.level.as_sse2().expect("x86-64 has SSE2")), $($argument),*)
+            #[cfg(twins = "sse2")]
+            $function($called($job.level.as_sse2().expect("x86-64 has SSE2")), $($argument),*);
+            #[cfg(not(twins = "sse2"))]
+            panic!("this quick build needs AVX2");
         }
         #[cfg(not(target_arch = "x86_64"))]
         fearless_simd::dispatch!($job.level, simd => $function($lanes(simd), $($argument),*))
