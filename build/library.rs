@@ -4,7 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use naga::valid::{Capabilities, GlobalUse, ModuleInfo, ValidationFlags, Validator};
-use naga::{AddressSpace, Function, GlobalVariable, Handle, Module, SourceLocation};
+use naga::{
+    AddressSpace, Function, GlobalVariable, Handle, Module, SourceLocation, Type, TypeInner,
+};
 
 pub struct Library {
     pub precision: &'static str,
@@ -152,14 +154,19 @@ impl Library {
         self.fields().into_iter().filter_map(binding).collect()
     }
 
-    /// WGSL binds a struct that holds an atomic for writing even where it is only read.
-    fn is_atomic(&self, global: Global) -> bool {
-        let types = &self.module.types;
-        let naga::TypeInner::Struct { members, .. } =
-            &types[self.module.global_variables[global].ty].inner
-        else {
-            return false;
-        };
-        members.iter().any(|member| matches!(types[member.ty].inner, naga::TypeInner::Atomic(_)))
+    /// Whether a field holds an atomic. WGSL then binds it for writing, even where it is only read.
+    pub fn is_atomic(&self, global: Global) -> bool {
+        self.holds_atomic(self.module.global_variables[global].ty)
+    }
+
+    fn holds_atomic(&self, ty: Handle<Type>) -> bool {
+        match &self.module.types[ty].inner {
+            TypeInner::Atomic(_) => true,
+            TypeInner::Array { base, .. } => self.holds_atomic(*base),
+            TypeInner::Struct { members, .. } => {
+                members.iter().any(|member| self.holds_atomic(member.ty))
+            }
+            _ => false,
+        }
     }
 }

@@ -86,6 +86,30 @@ impl Translator<'_> {
         (*field, kind, index)
     }
 
+    /// Has unit tests check the index of each active lane, before the last line's access.
+    /// It joins that line, since the length of an arm decides whether it is skipped.
+    fn check_bounds(&mut self, access: &str, place: &Place, kind: Kind, index: &Scalar) {
+        let Place::Buffer { field, steps, .. } = place else { return };
+        // Every buffer holds its first element.
+        if steps.is_empty() {
+            return;
+        }
+        let (at, active) = (&index.code, &self.active.code);
+        let (check, lanes) = match index.spread {
+            _ if self.kernel.single => ("run", format!("{at}, 1, 1")),
+            Spread::Varying => ("each", format!("&l.narrowed({at}), l.bits({active})")),
+            Spread::Consecutive => ("run", format!("{at}, L::WIDTH, l.bits({active})")),
+            _ => ("run", format!("{at}, 1, l.any({active}).into()")),
+        };
+        let (name, scalar) = (self.library.name(*field), kind.rust_type());
+        self.writer.lines.last_mut().expect("the access is written").insert_str(
+            0,
+            &format!(
+                "#[cfg(test)] bounds_{name}.check_{check}::<{scalar}>(Access::{access}, {lanes}); "
+            ),
+        );
+    }
+
     pub fn load(&mut self, place: &Place) -> Value {
         if let Place::Variable { slot, path } = place {
             return path
@@ -97,18 +121,29 @@ impl Translator<'_> {
         }
         let (field, kind, index) = self.address(place);
         let (name, prefix, at) = (self.library.name(field), kind.prefix(), &index.code);
-        let rust_type = if kind == Kind::Real { "Real" } else { "i32" };
-        let (spread, expression) = match index.spread {
-            Spread::Consecutive => {
-                (Spread::Varying, format!("l.{prefix}_load(field_{name}, {at})"))
+        let is_atomic = kind == Kind::Int && self.library.is_atomic(field);
+        let expression = match index.spread {
+            spread if is_atomic && spread.is_uniform() => {
+                format!("field_{name}.atomic({at}).load(Relaxed)")
             }
-            Spread::Varying => (Spread::Varying, format!("l.{prefix}_gather(field_{name}, {at})")),
-            _ => (Spread::Uniform, format!("field_{name}.get::<{rust_type}>({at})")),
+            _ if is_atomic => {
+                format!("l.atomic_gather(field_{name}, {})", self.writer.vector(&index))
+            }
+            Spread::Consecutive => format!("l.{prefix}_load(field_{name}, {at})"),
+            Spread::Varying => format!("l.{prefix}_gather(field_{name}, {at})"),
+            _ => format!("field_{name}.get::<{}>({at})", kind.rust_type()),
         };
-        Value::Scalar(match self.library.writes(self.kernel, field) {
+        let spread = if index.spread.is_uniform() { Spread::Uniform } else { Spread::Varying };
+        let lines = self.writer.lines.len();
+        let value = match self.library.writes(self.kernel, field) {
             true => self.writer.bind(kind, spread, &expression),
             false => self.writer.pure(kind, spread, expression),
-        })
+        };
+        // A load that is still in scope was checked for these lanes, and perhaps more.
+        if self.writer.lines.len() > lines {
+            self.check_bounds("Load", place, kind, &index);
+        }
+        Value::Scalar(value)
     }
 
     fn replaced(&mut self, whole: &Value, path: &[Scalar], value: &Value) -> Value {
@@ -134,6 +169,9 @@ impl Translator<'_> {
                 .for_each(|(member, value)| self.store(member, value));
         } else {
             let (field, kind, index) = self.address(place);
+            if kind == Kind::Int && self.library.is_atomic(field) {
+                return self.update(place, "store", value.scalar());
+            }
             let (name, prefix, active) =
                 (self.library.name(field), kind.prefix(), self.active.code.clone());
             let line = if self.kernel.single {
@@ -147,6 +185,7 @@ impl Translator<'_> {
                 format!("l.{prefix}_scatter(field_{name}, {indices}, {vector}, {active});")
             };
             self.writer.lines.push(line);
+            self.check_bounds("Store", place, kind, &index);
         }
     }
 
@@ -156,7 +195,12 @@ impl Translator<'_> {
             AtomicFunction::Max => "fetch_max",
             other => self.refuse(&format!("the atomic {other:?}")),
         };
-        let (field, _, index) = self.address(place);
+        self.update(place, update, value);
+    }
+
+    /// `update` is a method of `AtomicI32`.
+    fn update(&mut self, place: &Place, update: &str, value: &Scalar) {
+        let (field, kind, index) = self.address(place);
         let name = self.library.name(field);
         let line = if self.kernel.single {
             format!("field_{name}.atomic({}).{update}({}, Relaxed);", index.code, value.code)
@@ -168,5 +212,6 @@ impl Translator<'_> {
             )
         };
         self.writer.lines.push(line);
+        self.check_bounds("Store", place, kind, &index);
     }
 }

@@ -132,7 +132,11 @@ column += L::WIDTH as i32;
 
     fn fields(&self) -> String {
         let binding = |(number, (global, _))| {
-            format!("let field_{} = job.fields[{number}];\n", self.library.name(global))
+            let name = self.library.name(global);
+            format!(
+                "let field_{name} = job.fields[{number}];
+#[cfg(test)] let bounds_{name} = &job.bounds[{number}];\n"
+            )
         };
         self.library.bindings(self.kernel).into_iter().enumerate().map(binding).collect()
     }

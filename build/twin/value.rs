@@ -22,6 +22,11 @@ impl Kind {
         }
     }
 
+    /// Of a scalar in a buffer.
+    pub fn rust_type(self) -> &'static str {
+        if self == Self::Real { "Real" } else { "i32" }
+    }
+
     /// The prefix of this kind's methods in `Lanes`.
     pub fn prefix(self) -> &'static str {
         match self {

@@ -1,5 +1,7 @@
 //! The vector operations that the generated twins are made of.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use fearless_simd::prelude::*;
 
 use super::Memory;
@@ -53,6 +55,8 @@ lanes! { l;
     fn mask(value: bool) -> Self::Mask { SimdMask::splat(l.0, value) }
     fn count_from(first: i32) -> Self::Int { l.int(first) + Self::Int::from_fn(l.0, #[inline(always)] |n| n as _) }
     fn any(mask: Self::Mask) -> bool { mask.any_true() }
+    fn bits(mask: Self::Mask) -> u64 { mask.to_bitmask() }
+    fn narrowed(values: Self::Int) -> [i32; 16] { std::array::from_fn(#[inline(always)] |n| values[n % Self::WIDTH] as _) }
 
     fn real_add(a: Self::Real, b: Self::Real) -> Self::Real { a + b }
     fn real_sub(a: Self::Real, b: Self::Real) -> Self::Real { a - b }
@@ -127,6 +131,9 @@ lanes! { l;
     fn int_gather(field: Memory, indices: Self::Int) -> Self::Int {
         Self::Int::from_fn(l.0, #[inline(always)] |n| field.get::<i32>(indices[n] as _) as _)
     }
+    fn atomic_gather(field: Memory, indices: Self::Int) -> Self::Int {
+        Self::Int::from_fn(l.0, #[inline(always)] |n| field.atomic(indices[n] as _).load(Relaxed) as _)
+    }
     fn real_store(field: Memory, first: i32, values: Self::Real, active: Self::Mask) {
         if active.all_true() {
             field.write(first, values.as_slice());
@@ -136,8 +143,7 @@ lanes! { l;
         }
     }
     fn int_store(field: Memory, first: i32, values: Self::Int, active: Self::Mask) {
-        let narrow: [i32; 16] = std::array::from_fn(#[inline(always)] |n| values[n % Self::WIDTH] as _);
-        store_some(field, first, &narrow, active.to_bitmask());
+        store_some(field, first, &l.narrowed(values), active.to_bitmask());
     }
     fn real_scatter(field: Memory, indices: Self::Int, values: Self::Real, active: Self::Mask) {
         set_bits(active.to_bitmask()).for_each(|n| field.set(indices[n] as _, values[n]));
@@ -161,7 +167,7 @@ lanes! { l;
 }
 
 #[inline(always)]
-fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+pub(super) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);

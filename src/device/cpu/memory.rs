@@ -68,7 +68,7 @@ impl Buffer {
     }
 }
 
-/// A kernel's view of a buffer. As on a GPU, an index out of range is clamped.
+/// A kernel's view of a buffer. As on a GPU, an index out of range is clamped; see also `Bounds`.
 #[derive(Clone, Copy)]
 pub struct Memory {
     start: *mut u8,
@@ -77,7 +77,7 @@ pub struct Memory {
 }
 
 // SAFETY: a kernel writes only its own site, and reads other sites only of what no row writes
-// (docs/kernels.md), so rows on different threads do not race.
+// (docs/kernels.md), so rows on different threads do not race. What they share goes through `atomic`.
 unsafe impl Sync for Memory {}
 
 impl Memory {
@@ -114,6 +114,7 @@ impl Memory {
         unsafe { values.as_ptr().copy_to_nonoverlapping(self.pointer(index), values.len()) }
     }
 
+    #[inline(always)]
     pub fn atomic(&self, index: i32) -> &AtomicI32 {
         // SAFETY: in range and aligned.
         unsafe { AtomicI32::from_ptr(self.pointer(index)) }

@@ -1,5 +1,7 @@
 //! The CPU back end: the kernels' twins, a row at a time on a pool of threads.
 
+#[cfg(test)]
+mod bounds;
 mod lanes;
 mod memory;
 mod wavefront;
@@ -24,6 +26,8 @@ pub mod prelude {
     pub use fearless_simd::Simd;
 
     pub use super::Job;
+    #[cfg(test)]
+    pub use super::bounds::Access;
     pub use super::lanes::*;
     pub(crate) use super::with_lanes;
     pub use crate::device::Ranked;
@@ -60,12 +64,17 @@ const SITES_IN_CACHE: usize = 30_000;
 const MOST_THREADS: usize = 1024;
 
 /// What every row of one dispatch is given.
-pub struct Job<'a> {
+pub struct Job {
     pub level: Level,
     pub columns: i32,
     /// In the order of the kernel's bindings.
-    pub fields: &'a [Memory],
+    pub fields: Vec<Memory>,
+    #[cfg(test)]
+    pub bounds: Vec<bounds::Bounds>,
 }
+
+/// The reductions so far: one set for each row, so that a sum does not depend on how rows are shared out.
+pub type Partials = Vec<[Ranked; REDUCTIONS.len()]>;
 
 pub struct Cpu {
     pool: rayon::ThreadPool,
@@ -79,8 +88,7 @@ struct State {
     launches: Vec<Buffer>,
     /// The field whose buffer each field uses.
     owners: [Field; Field::ALL.len()],
-    /// One set for each row, so that a sum does not depend on how rows are shared out.
-    partials: Vec<[Ranked; REDUCTIONS.len()]>,
+    partials: Partials,
 }
 
 impl Cpu {
@@ -114,6 +122,10 @@ impl Cpu {
         self.state.skips(dispatch)
     }
 
+    pub fn partials(&mut self) -> &mut Partials {
+        &mut self.state.partials
+    }
+
     pub fn description(&self) -> Description {
         let threads = self.pool.current_num_threads();
         let level = format!("{:?}", self.state.level);
@@ -141,8 +153,8 @@ impl State {
         Ranked::join(slot, self.partials.iter().map(|row| row[slot]))
     }
 
-    /// The kernel's buffers. `place` tells apart the launches of one chain.
-    fn bind(&mut self, dispatch: Dispatch, place: usize) -> Vec<Memory> {
+    /// `place` tells apart the launches of one chain.
+    fn bind(&mut self, dispatch: Dispatch, place: usize) -> Job {
         let Dispatch { kernel, size, argument, gate, .. } = dispatch;
         let launch = to_scalars(&[Launch { size, argument, workgroups: 0, gate }]);
         let launch = Field::Launch.layout(self.precision).encode(self.precision, &launch);
@@ -154,7 +166,19 @@ impl State {
             Field::Launch => self.launches[place].share(),
             field => self.buffer(dispatch.bound(field)).share(),
         };
-        kernel.info().bindings.iter().map(memory).collect()
+        Job {
+            fields: kernel.info().bindings.iter().map(memory).collect(),
+            level: self.level,
+            columns: size[0],
+            #[cfg(test)]
+            bounds: (kernel.info().bindings.iter())
+                .map(|used| {
+                    let field = dispatch.bound(used.field);
+                    let element = field.layout(self.precision).size;
+                    bounds::Bounds::new(kernel, field, self.buffer(field).bytes(), element)
+                })
+                .collect(),
+        }
     }
 
     fn run(&mut self, dispatch: Dispatch) {
@@ -162,7 +186,7 @@ impl State {
             return;
         }
         let ([columns, rows], info) = (dispatch.size, dispatch.kernel.info());
-        let job = Job { level: self.level, columns, fields: &self.bind(dispatch, 0) };
+        let job = self.bind(dispatch, 0);
         let twin = info.twins[self.precision as usize];
         if info.single {
             let mut totals = [Ranked::default(); REDUCTIONS.len()];
@@ -190,18 +214,17 @@ impl State {
         else {
             return chain.iter().for_each(|&dispatch| self.run(dispatch));
         };
-        let fields: Vec<_> =
+        let jobs: Vec<_> =
             chain.iter().enumerate().map(|(place, &dispatch)| self.bind(dispatch, place)).collect();
-        let (level, precision) = (self.level, self.precision);
+        let precision = self.precision;
         wavefront::sweep(
             &mut self.partials[..rows],
             chain.len(),
             height,
             |stage, row, partials| {
-                let Dispatch { kernel, size: [columns, rows], .. } = chain[stage];
+                let Dispatch { kernel, size: [_, rows], .. } = chain[stage];
                 if (row as i32) < rows {
-                    let job = Job { level, columns, fields: &fields[stage] };
-                    kernel.info().twins[precision as usize](&job, row as i32, partials);
+                    kernel.info().twins[precision as usize](&jobs[stage], row as i32, partials);
                 }
             },
         );
