@@ -59,6 +59,19 @@ fn leaves(module: &Module, part: Part, offset: u32) -> String {
     }
 }
 
+/// How each scalar of a part is reached, as in `.momentum[1]`.
+fn paths(module: &Module, part: Part, path: String) -> Vec<String> {
+    let Part::Composite(ty) = part else { return vec![path] };
+    let step = |n: usize| match &module.types[ty].inner {
+        TypeInner::Struct { members, .. } => {
+            format!("{path}.{}", members[n].name.as_deref().unwrap_or_default())
+        }
+        _ => format!("{path}[{n}]"),
+    };
+    let parts = members(module, ty).into_iter().flatten().enumerate();
+    parts.flat_map(|(n, (_, part))| paths(module, part, step(n))).collect()
+}
+
 /// The type and size of a field's element: the field itself, unless it is an array without a length.
 fn element(module: &Module, global: Global) -> (Handle<Type>, u32) {
     let ty = module.global_variables[global].ty;
@@ -121,11 +134,9 @@ fn fields(libraries: &[Library; 2]) -> String {
             let leaves = leaves(&library.module, Part::of(&library.module, ty), 0);
             format!("Layout {{ size: {size}, leaves: &[{leaves}] }}")
         });
-        rust_type(
-            &library.module,
-            Part::of(&library.module, element(&library.module, field).0),
-            &mut records,
-        );
+        let part = Part::of(&library.module, element(&library.module, field).0);
+        rust_type(&library.module, part, &mut records);
+        let members = paths(&library.module, part, String::new());
         let uniform = library.module.global_variables[field].space == AddressSpace::Uniform;
         let name = library.name(field);
         let is_partner =
@@ -134,7 +145,7 @@ fn fields(libraries: &[Library; 2]) -> String {
             fields.iter().map(|&other| library.name(other)).find(is_partner).unwrap_or(name),
         );
         text += &format!(
-            "FieldInfo {{ name: {name:?}, uniform: {uniform}, partner: Field::{partner}, layouts: [{}] }},\n",
+            "FieldInfo {{ name: {name:?}, members: &{members:?}, uniform: {uniform}, partner: Field::{partner}, layouts: [{}] }},\n",
             layouts.join(", ")
         );
     }

@@ -95,8 +95,8 @@ fn kernel_table(mut departures: Vec<Departure>, tolerance: f64) -> (String, bool
     );
     departures.sort_by(|a, b| a.kernel.cmp(&b.kernel).then(b.difference.total_cmp(&a.difference)));
     for outputs in departures.chunk_by(|a, b| a.kernel == b.kernel) {
-        let Departure { kernel, output, difference, first_miss } = outputs[0];
-        let output = if difference > 0.0 { output } else { "" };
+        let Departure { kernel, output, difference, first_miss } = &outputs[0];
+        let output = if *difference > 0.0 { output.as_str() } else { "" };
         let mark = if first_miss.is_some() { "  DEPARTS" } else { "" };
         let line = format!("  {:<28}{difference:>10.1e}  {output}{mark}", kernel.info().name);
         text += &format!("{}\n", line.trim_end());
@@ -122,7 +122,7 @@ mod tests {
     fn the_first_kernel_to_depart_is_named_and_not_the_worst() {
         let departure = |kernel, difference, first_miss| Departure {
             kernel,
-            output: "energy",
+            output: "energy".into(),
             difference,
             first_miss,
         };

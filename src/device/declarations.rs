@@ -7,6 +7,8 @@ include!(concat!(env!("OUT_DIR"), "/tables.rs"));
 
 pub struct FieldInfo {
     pub name: &'static str,
+    /// For each scalar of an element, what follows the name to reach it.
+    pub members: &'static [&'static str],
     pub uniform: bool,
     /// `next_x` for `x` and the reverse; else the field itself.
     pub partner: Field,

@@ -167,7 +167,7 @@ impl Device {
             cpu::Cpu::new(precision, options.threads, extent)?,
             gpu::Gpu::new(&adapter, precision, extent)?,
         );
-        Self::new(Box::new(twin::Twins { cpu, gpu, precision, report }), description)
+        Self::new(Box::new(twin::Twins::new(cpu, gpu, precision, report)), description)
     }
 
     fn new(mut engine: Box<dyn Engine>, description: Description) -> Result<Self> {

@@ -1,7 +1,9 @@
 //! Every kernel against its twin. Without an adapter these tests fail.
 
 use super::{LAYER, SWIRL, deck, take_cycles};
-use crate::device::{Backend, Device, DeviceOptions, Field, Kernel, Precision, TwinReport};
+use crate::device::{
+    Backend, Departure, Device, DeviceOptions, Field, Kernel, Precision, TwinReport,
+};
 use crate::simulation::Simulation;
 
 const HOLE: &str = r#"
@@ -80,4 +82,30 @@ fn every_kernel_agrees_with_its_twin_in_f32() {
 #[test]
 fn every_kernel_agrees_with_its_twin_in_f64() {
     compare_all(Precision::F64);
+}
+
+#[test]
+fn an_error_of_a_thousandth_is_named_in_a_small_field_plane_member_or_sum() {
+    // The gas starts all but still, in a faint source and gravity.
+    let faint = "ale.rezone=none; region.gas.velocity=['1e-7*sin(pi*x)', 0]; region.layer.velocity=[0,0]; \
+                 hydro.energy_source=1e-7*x; hydro.gravity=[0,-1e-7]";
+    let (options, report) =
+        (DeviceOptions::new(Backend::Gpu, Precision::F32), TwinReport::planting(1e-3));
+    let problem = deck(&[SWIRL, LAYER].concat(), faint);
+    take_cycles(&mut Simulation::with_twins(&problem, &options, report.clone()).unwrap(), 2);
+    let mut named = report.departures();
+    named.retain(|departure| departure.first_miss.is_some());
+    for (kernel, output) in [
+        (Kernel::DriveSource, "source"),
+        (Kernel::WeighNodes, "node_mass"),
+        (Kernel::Commit, "velocity[1]"),
+        (Kernel::Commit, "least_step"),
+        (Kernel::Tick, "clock.step"),
+        (Kernel::Tick, "journal.source_energy"),
+    ] {
+        let is_it =
+            |departure: &Departure| departure.kernel == kernel && departure.output == output;
+        assert!(named.iter().any(is_it), "{output} of {kernel:?} is not in {named:#?}");
+    }
+    assert!(named.iter().any(|departure| departure.output == "sum_source_energy"), "{named:#?}");
 }

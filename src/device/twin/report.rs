@@ -1,0 +1,68 @@
+//! What the comparisons of kernels with their twins have found.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::device::{Kernel, Precision};
+
+/// The largest difference between a kernel and its twin in one output, over that output's own scale.
+#[derive(Clone, Debug)]
+pub struct Departure {
+    pub kernel: Kernel,
+    /// A field, one of its planes, a member of a struct, or a reduction.
+    pub output: String,
+    pub difference: f64,
+    /// The number of the first comparison that was out of tolerance.
+    pub first_miss: Option<u64>,
+}
+
+#[derive(Default)]
+struct Findings {
+    comparisons: u64,
+    departures: BTreeMap<(Kernel, String), Departure>,
+}
+
+/// Shared between the device and whoever wants its findings.
+#[derive(Clone, Default)]
+pub struct TwinReport {
+    findings: Arc<Mutex<Findings>>,
+    /// A relative error that is added to every real that the GPU gives.
+    #[cfg(test)]
+    pub(super) planted: f64,
+}
+
+impl TwinReport {
+    #[cfg(test)]
+    pub fn planting(error: f64) -> Self {
+        Self { planted: error, ..Self::default() }
+    }
+
+    pub fn tolerance(precision: Precision) -> f64 {
+        match precision {
+            Precision::F32 => 1e-5,
+            Precision::F64 => 1e-12,
+        }
+    }
+
+    pub fn departures(&self) -> Vec<Departure> {
+        let findings = self.findings.lock().unwrap_or_else(PoisonError::into_inner);
+        findings.departures.values().cloned().collect()
+    }
+
+    pub(super) fn record(
+        &self,
+        kernel: Kernel,
+        output: String,
+        difference: f64,
+        precision: Precision,
+    ) {
+        let findings = &mut *self.findings.lock().unwrap_or_else(PoisonError::into_inner);
+        findings.comparisons += 1;
+        let first = Departure { kernel, output: output.clone(), difference, first_miss: None };
+        let departure = findings.departures.entry((kernel, output)).or_insert(first);
+        departure.difference = departure.difference.max(difference);
+        if difference > Self::tolerance(precision) {
+            departure.first_miss.get_or_insert(findings.comparisons);
+        }
+    }
+}
