@@ -176,12 +176,16 @@ fn shadows_are_those_of_straight_rays_on_bent_and_polar_meshes() {
         let opaque: Vec<_> =
             (0..start.mass.len()).filter(|&cell| start.density[cell] > 0.5 * critical).collect();
         let mut expected = vec![0.0; start.mass.len()];
-        let mut doubt = 0.0;
+        let (mut doubt, mut may_be_lit) = (0.0, vec![false; start.mass.len()]);
         for x in (0..RAYS).map(|ray| 0.02 * (ray as f64 + 0.5) / RAYS as f64) {
-            let met = opaque
+            let mut met: Vec<_> = opaque
                 .iter()
-                .filter_map(|&cell| Some((height_on_ray(start.mesh.quad(cell).0, x)?, cell)));
-            match met.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                .filter_map(|&cell| Some((height_on_ray(start.mesh.quad(cell).0, x)?, cell)))
+                .collect();
+            met.sort_by(|a, b| b.0.total_cmp(&a.0));
+            let hazy = met.iter().take_while(|&&(_, cell)| is_hazy(cell)).count();
+            met.iter().take(hazy + 1).for_each(|&(_, cell)| may_be_lit[cell] = true);
+            match met.first().copied() {
                 Some((_, cell)) if is_hazy(cell) => doubt += 6.0 * JOULE / RAYS as f64,
                 Some((_, cell)) => expected[cell] += 6.0 * JOULE / RAYS as f64,
                 None => {}
@@ -193,8 +197,8 @@ fn shadows_are_those_of_straight_rays_on_bent_and_polar_meshes() {
             misplaced < 0.003 * 6.0 * JOULE + doubt && doubt < 0.3 * JOULE,
             "{misplaced:e}, {doubt:e}"
         );
-        for (cell, (gain, due)) in exposure.gains.iter().zip(&expected).enumerate() {
-            assert!(*gain == 0.0 || *due > 0.0 || doubt > 0.0, "cell {cell} is lit in a shadow");
+        for (cell, gain) in exposure.gains.iter().enumerate() {
+            assert!(*gain == 0.0 || may_be_lit[cell], "cell {cell} is lit in a shadow");
         }
     }
 }
@@ -328,10 +332,7 @@ fn every_kernel_agrees_with_its_twin() {
     for precision in [Precision::F32, Precision::F64] {
         let (options, report) =
             (DeviceOptions { backend: Backend::Gpu, ..on_cpu(precision) }, TwinReport::default());
-        let Ok(mut simulation) = Simulation::with_twins(&problem, &options, report.clone()) else {
-            eprintln!("skipped: no adapter runs {precision:?}");
-            continue;
-        };
+        let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
         simulation.advance(problem.time.end, 5).unwrap();
         assert!(simulation.ledger().energy_from_laser > 0.0);
         let departures = report.departures();

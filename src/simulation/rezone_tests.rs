@@ -74,7 +74,7 @@ fn rezoned(simulation: &mut Simulation, trial: &Mesh) -> (Mesh, Vec<f64>) {
 
 fn distance(a: &Mesh, b: &Mesh) -> f64 {
     let apart = |(a, b): (&Point, &Point)| (a[0] - b[0]).hypot(a[1] - b[1]);
-    a.nodes.iter().zip(&b.nodes).map(apart).fold(0.0, f64::max)
+    a.nodes.iter().zip(&b.nodes).map(apart).max_by(f64::total_cmp).expect("some nodes")
 }
 
 #[test]
@@ -128,6 +128,7 @@ fn the_kernels_match_their_twins() {
         let (_, misfits) = rezoned(&mut simulation, &roughened(&problem.mesh, 0.4, 3));
         assert!(misfits[0] > 1.0);
         let mut misses = report.departures();
+        assert!(misses.iter().any(|departure| departure.kernel == Kernel::RezoneJacobian));
         misses.retain(|departure| departure.first_miss.is_some());
         assert!(misses.is_empty(), "{precision}: {misses:?}");
     }

@@ -2,7 +2,7 @@ mod operator;
 mod physics;
 mod solver;
 
-use crate::device::{Backend, DeviceOptions, Precision};
+use crate::device::{Backend, DeviceOptions, Field, Precision};
 use crate::problem::Problem;
 use crate::simulation::Simulation;
 
@@ -24,7 +24,8 @@ fn on_cpu(problem: &Problem, precision: Precision) -> Simulation {
     Simulation::new(problem, &DeviceOptions::new(Backend::Cpu, precision)).unwrap()
 }
 
-/// Runs to the end, and checks that the ledger explains the energy.
+/// Runs to the end, and checks that the ledger explains the energy. With an open side the ledger books what the
+/// cells gained, so only a comparison with an exact integral says that this was right.
 fn finished(problem: &Problem, precision: Precision) -> Simulation {
     let mut simulation = on_cpu(problem, precision);
     simulation.advance_to(problem.time.end).unwrap_or_else(|error| panic!("{error}"));
@@ -37,10 +38,18 @@ fn temperatures(simulation: &mut Simulation) -> Vec<f64> {
     simulation.snapshot().unwrap().temperature
 }
 
+/// As the device holds them: a snapshot would hide a cell that is in debt.
+fn raw_energies(simulation: &mut Simulation) -> Vec<f64> {
+    simulation.save().unwrap().fields.remove(Field::Energy.info().name).unwrap()
+}
+
 fn iterations(simulation: &Simulation) -> u64 {
     simulation.ledger().counts.conduction_iterations
 }
 
 fn largest_relative_difference(found: &[f64], expected: &[f64]) -> f64 {
-    found.iter().zip(expected).map(|(a, b)| (a / b - 1.0).abs()).fold(0.0, f64::max)
+    assert_eq!(found.len(), expected.len());
+    let differences = found.iter().zip(expected).map(|(a, b)| (a / b - 1.0).abs());
+    // Unlike `f64::max`, this does not hide a NaN.
+    differences.max_by(f64::total_cmp).expect("some values")
 }

@@ -1,5 +1,7 @@
 //! Conductivities, sides and vacuum, against figures worked out in CGS.
 
+use std::f64::consts::PI;
+
 use super::*;
 use crate::constants::{ATOMIC_MASS_UNIT, ELECTRON_MASS, ELECTRON_VOLT, KELVIN_PER_EV};
 use crate::verify::exact::{Barenblatt, Symmetry};
@@ -62,6 +64,56 @@ fn a_given_flux_enters_matter_at_zero_temperature_in_full() {
     }
 }
 
+/// Checks the heat that the cells have gained, and the ledger's figure for it.
+fn assert_gains(overrides: &[&str], exact: f64, tolerance: f64) {
+    let warm = [
+        "mesh={ x = [0, 1], y = [0, 1], cells = [24, 20], map = ['x + 0.05*sin(2*pi*x)*sin(3*y)', 'y'] }",
+        "material.gas.conductivity.temperature_exponent=0",
+        "region.1.temperature=1",
+    ];
+    let problem = deck(SLAB, &[&warm, overrides].concat());
+    for precision in PRECISIONS {
+        let mut simulation = finished(&problem, precision);
+        let cells =
+            raw_energies(&mut simulation).into_iter().zip(simulation.snapshot().unwrap().mass);
+        let gained = cells.map(|(energy, mass)| mass * (energy - 1.0)).sum();
+        let found = [gained, simulation.ledger().energy_from_conduction];
+        let error = largest_relative_difference(&found, &[exact; 2]);
+        assert!(error < tolerance, "{overrides:?} in {precision}: {found:?} for {exact}");
+    }
+}
+
+#[test]
+fn a_flux_on_each_side_delivers_its_integral_over_area_and_time() {
+    // ∫ (1 + 8t) dt is 1/2, and these are ∫ (1 + x + 2y) dA over the side.
+    for (geometry, side, over_area) in [
+        ("xy", "left", 2.0),
+        ("xy", "right", 3.0),
+        ("xy", "bottom", 1.5),
+        ("xy", "top", 3.5),
+        ("rz", "right", 6.0 * PI),
+        ("rz", "bottom", 5.0 / 3.0 * PI),
+        ("rz", "top", 11.0 / 3.0 * PI),
+    ] {
+        for sign in [1.0, -0.02] {
+            let flux = format!("conduction.boundary.{side}.flux={sign}*(1 + x + 2*y)*(1 + 8*t)");
+            assert_gains(&[&format!("geometry={geometry}"), &flux], sign * 0.5 * over_area, 1e-3);
+        }
+    }
+}
+
+#[test]
+fn a_held_side_lets_in_the_heat_of_the_series_solution() {
+    // What still lacks of a unit step at t = 1/4, by separation of variables.
+    // Slab: Σ 2 exp(−λ²t)/λ², with λ = (n + 1/2)π. Cylinder: Σ 4 exp(−λ²t)/λ², with J₀(λ) = 0.
+    let lacking = |roots: [f64; 2], weight: f64| -> f64 {
+        roots.iter().map(|root| weight * (-0.25 * root * root).exp() / (root * root)).sum()
+    };
+    let held = "conduction.boundary.right.temperature=2";
+    assert_gains(&[held], 1.0 - lacking([0.5 * PI, 1.5 * PI], 2.0), 3e-3);
+    assert_gains(&[held, "geometry=rz"], PI * (1.0 - lacking([2.404_826, 5.520_078], 4.0)), 3e-3);
+}
+
 #[test]
 fn a_held_side_drives_a_wave_of_constant_speed() {
     // T = (2.5 (t - x))^0.4 solves the equation, with its front at x = t.
@@ -70,7 +122,7 @@ fn a_held_side_drives_a_wave_of_constant_speed() {
         let found = temperatures(&mut finished(&deck(SLAB, &[held, "time.end=0.5"]), precision));
         let exact: Vec<_> =
             (0..15).map(|cell| (2.5 * (0.5 - (f64::from(cell) + 0.5) / 40.0)).powf(0.4)).collect();
-        assert!(largest_relative_difference(&found, &exact) < 0.02, "{found:?}");
+        assert!(largest_relative_difference(&found[..15], &exact) < 0.02, "{found:?}");
         assert!(found[22] < 1e-3, "{found:?}");
     }
 }
@@ -80,7 +132,7 @@ fn a_side_cannot_draw_more_heat_than_there_is() {
     let overrides = ["region.1.temperature=1", "conduction.boundary.left={ flux = -100 }"];
     for precision in PRECISIONS {
         let mut simulation = finished(&deck(SLAB, &overrides), precision);
-        assert!(simulation.snapshot().unwrap().energy.iter().all(|&energy| energy >= 0.0));
+        assert!(raw_energies(&mut simulation).iter().all(|&energy| energy >= 0.0));
         assert!((-1.0..0.0).contains(&simulation.ledger().energy_from_conduction));
     }
 }
@@ -102,7 +154,7 @@ fn a_front_on_a_zigzag_mesh_leaves_nothing_colder_than_it_was() {
     let problem = built_in("heat_wave", &["parameters.n=24", "geometry=xy", zigzag]);
     // Single precision cannot tell the cold matter's temperature from zero beside the front's.
     for (precision, least) in [(Precision::F64, 0.999e-10), (Precision::F32, 0.0)] {
-        let energies = finished(&problem, precision).snapshot().unwrap().energy;
+        let energies = raw_energies(&mut finished(&problem, precision));
         assert!(energies.iter().all(|&energy| energy >= least), "{precision}");
     }
 }

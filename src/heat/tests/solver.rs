@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::device::{Field, TwinReport};
+use crate::device::TwinReport;
 use crate::heat::dispatches;
 
 /// Cells from 1000 times wider than high to 1000 times higher than wide, and a field that is rough along both.
