@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use serde_json::{Value, json};
+
 use super::check::print;
 use super::device_arguments::DeviceArguments;
 use crate::device::Device;
@@ -18,12 +20,15 @@ pub struct Arguments {
     /// Only the rows that take seconds
     #[arg(long)]
     quick: bool,
-    /// Also disc_impact and random_impact, which take many minutes and otherwise run only if named
+    /// Also disc_impact, random_impact and pressure_decay, which take many minutes and otherwise run only if named
     #[arg(long, conflicts_with = "quick")]
     long: bool,
     /// List the rows with their decks and overrides, and run nothing
     #[arg(long)]
     list: bool,
+    /// Print one JSON object at the end, in place of the table
+    #[arg(long, conflicts_with = "list")]
+    json: bool,
     /// Draw computed against exact profiles into this folder
     #[arg(long, value_name = "DIR")]
     pictures: Option<PathBuf>,
@@ -51,17 +56,19 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             Error::Input(format!("cannot create {}: {error}", folder.display()))
         })?;
     }
+    let say = |text: &str| if arguments.json { Ok(()) } else { print(text).map(drop) };
     let kind = if device.software { ", a software adapter" } else { "" };
-    print(&format!("{} in {}: {}{kind}\n\n", device.backend, device.precision, device.adapter))?;
-    print(&columns(["", "measured", "limit", "peer", ""]))?;
+    say(&format!("{} in {}: {}{kind}\n\n", device.backend, device.precision, device.adapter))?;
+    say(&columns(["", "measured", "limit", "peer", ""]))?;
 
     let settings =
         Settings { device: options, precision: device.precision, overrides: arguments.set };
-    let mut missed = Vec::new();
+    let (mut missed, mut records) = (Vec::new(), Vec::new());
     for row in &rows {
-        print(&format!("{}\n", row.name))?;
+        say(&format!("{}\n", row.name))?;
         let outcome = row.run(&settings);
-        print(&table(&outcome))?;
+        say(&table(&outcome))?;
+        records.push(record(row, &outcome));
         if let Some(folder) = &arguments.pictures {
             draw(row, &outcome, folder)?;
         }
@@ -69,12 +76,49 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
             missed.push(row.name.as_str());
         }
     }
-    print(&format!("\n{} of {} rows pass\n", rows.len() - missed.len(), rows.len()))?;
+    say(&format!("\n{} of {} rows pass\n", rows.len() - missed.len(), rows.len()))?;
+    if arguments.json {
+        let report = json!({
+            "backend": device.backend.to_string(),
+            "precision": device.precision.to_string(),
+            "adapter": device.adapter,
+            "software": device.software,
+            "rows": records,
+        });
+        print(&format!("{report:#}\n"))?;
+    }
     if missed.is_empty() {
         return Ok(ExitCode::SUCCESS);
     }
-    print(&format!("missed: {}\n", missed.join(" ")))?;
+    say(&format!("missed: {}\n", missed.join(" ")))?;
     Ok(ExitCode::FAILURE)
+}
+
+/// A figure that is not a number, and a limit that it does not have, are null.
+fn record(row: &Row, outcome: &Outcome) -> Value {
+    let figure = |figure: &Figure| {
+        let (at_least, at_most) = match figure.limit {
+            Limit::None => (None, None),
+            Limit::AtMost(high) => (None, Some(high)),
+            Limit::AtLeast(low) => (Some(low), None),
+            Limit::Between(low, high) => (Some(low), Some(high)),
+        };
+        json!({
+            "name": figure.name,
+            "value": figure.value,
+            "at_least": at_least,
+            "at_most": at_most,
+            "peer": figure.peer.map(|(code, value)| json!({ "code": code, "value": value })),
+            "passes": figure.passes(),
+        })
+    };
+    json!({
+        "name": row.name,
+        "passes": outcome.passes(),
+        "failure": outcome.failure,
+        "figures": outcome.figures.iter().map(figure).collect::<Value>(),
+        "ledger": outcome.balances.iter().map(figure).collect::<Value>(),
+    })
 }
 
 fn recipe(row: &Row) -> String {
@@ -91,7 +135,7 @@ fn draw(row: &Row, outcome: &Outcome, folder: &Path) -> Result<()> {
 }
 
 fn columns([name, value, limit, peer, verdict]: [&str; 5]) -> String {
-    format!("  {name:40}{value:>10}  {limit:12}{peer:17}{verdict}").trim_end().to_owned() + "\n"
+    format!("  {name:40}{value:>10}  {limit:14}{peer:17}{verdict}").trim_end().to_owned() + "\n"
 }
 
 /// To four figures, without trailing zeros.
@@ -110,6 +154,7 @@ fn limit(figure: &Figure) -> String {
         Limit::None => String::new(),
         Limit::AtMost(limit) => format!("<= {}", number(limit)),
         Limit::AtLeast(limit) => format!(">= {}", number(limit)),
+        Limit::Between(low, high) => format!("{} to {}", number(low), number(high)),
     }
 }
 

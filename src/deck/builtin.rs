@@ -30,6 +30,8 @@ pub const DECKS: &[(&str, &str)] = decks![
     "noh",
     "noh_cylinder",
     "noh_square",
+    "plate_impact",
+    "pressure_decay",
     "rayleigh_taylor",
     "rest",
     "saltzman",

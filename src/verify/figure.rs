@@ -6,6 +6,7 @@ pub enum Limit {
     None,
     AtMost(f64),
     AtLeast(f64),
+    Between(f64, f64),
 }
 
 #[derive(Clone, Debug)]
@@ -28,6 +29,11 @@ impl Figure {
         self
     }
 
+    pub fn between(&mut self, low: f64, high: f64) -> &mut Self {
+        self.limit = Limit::Between(low, high);
+        self
+    }
+
     pub fn peer(&mut self, code: &'static str, value: f64) -> &mut Self {
         self.peer = Some((code, value));
         self
@@ -44,6 +50,7 @@ impl Figure {
             Limit::None => true,
             Limit::AtMost(limit) => self.value <= limit,
             Limit::AtLeast(limit) => self.value >= limit,
+            Limit::Between(low, high) => (low..=high).contains(&self.value),
         }
     }
 }

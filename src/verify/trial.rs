@@ -13,7 +13,7 @@ use crate::simulation::Simulation;
 use crate::snapshot::Snapshot;
 
 /// A run that crawls is a miss, and must not hold up the other rows.
-const MAX_CYCLES: u64 = 100_000;
+pub const MAX_CYCLES: u64 = 100_000;
 
 /// What the user chose, for every row.
 #[derive(Clone)]
@@ -132,12 +132,18 @@ impl Trial<'_> {
     }
 
     /// Runs with more overrides, and stops to `visit` at each output time and at the end.
-    pub fn follow(
+    pub fn follow(&mut self, extra: &[String], visit: impl FnMut(&mut Self, &Run)) -> Result<Run> {
+        let (mut simulation, run) = self.start(self.problem(extra)?)?;
+        self.carry_on(&mut simulation, run, visit)
+    }
+
+    /// The same, for a simulation that the measure has started.
+    pub fn carry_on(
         &mut self,
-        extra: &[String],
+        simulation: &mut Simulation,
+        mut run: Run,
         mut visit: impl FnMut(&mut Self, &Run),
     ) -> Result<Run> {
-        let (mut simulation, mut run) = self.start(self.problem(extra)?)?;
         let times = [&run.problem.output.times[..], &[run.problem.time.end]].concat();
         for time in times {
             simulation.advance(time, run.problem.time.max_cycles.unwrap_or(MAX_CYCLES))?;
@@ -148,7 +154,7 @@ impl Trial<'_> {
                     "stopped at t = {reached:.4} after {cycle} cycles"
                 )));
             }
-            self.audit(&simulation, &run)?;
+            self.audit(simulation, &run)?;
             visit(self, &run);
         }
         Ok(run)

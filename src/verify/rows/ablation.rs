@@ -10,6 +10,7 @@ const DECADES: [i32; 3] = [13, 14, 15];
 pub fn rows() -> Vec<Row> {
     let spitzer = r#"material.aluminium.conductivity={ model = "spitzer", flux_limit = 0.06 }"#;
     vec![
+        Row::new("ablation/1e13", "ablation", at_one_intensity).quick(),
         Row::new("ablation/adiabatic", "ablation", |trial| measure(trial, true)),
         Row::new("ablation/conduction", "ablation", |trial| measure(trial, false)).set(spitzer),
     ]
@@ -33,16 +34,28 @@ fn deflagration_pressure(run: &Run) -> Option<f64> {
     Some(density * speed * speed * (1.0 + 1.0 / gamma))
 }
 
+/// The mean pressure since the last output time, at this power of ten of the intensity.
+fn ablate(trial: &mut Trial, decade: i32) -> Result<(f64, Run)> {
+    let mut impulses = Vec::new();
+    let intensity = [format!("laser.intensity=1e{decade} W/cm2")];
+    let run = trial.follow(&intensity, |_, run| impulses.push((run.now.time, impulse(run))))?;
+    let [.., (then, before), (now, after)] = impulses[..] else {
+        return Err(Error::Input("the pressure is measured from the last output time".into()));
+    };
+    Ok(((after - before) / (now - then), run))
+}
+
+fn at_one_intensity(trial: &mut Trial) -> Result<()> {
+    let (pressure, run) = ablate(trial, DECADES[0])?;
+    let exact = deflagration_pressure(&run).unwrap_or(f64::NAN);
+    trial.figure("pressure, error", (pressure / exact - 1.0).abs()).at_most(0.3);
+    Ok(())
+}
+
 fn measure(trial: &mut Trial, has_solution: bool) -> Result<()> {
     let mut pressures = Vec::new();
     for decade in DECADES {
-        let mut impulses = Vec::new();
-        let intensity = [format!("laser.intensity=1e{decade} W/cm2")];
-        let run = trial.follow(&intensity, |_, run| impulses.push((run.now.time, impulse(run))))?;
-        let [.., (then, before), (now, after)] = impulses[..] else {
-            return Err(Error::Input("the pressure is measured from the last output time".into()));
-        };
-        let pressure = (after - before) / (now - then);
+        let (pressure, run) = ablate(trial, decade)?;
         trial.figure(format!("Mbar at 1e{decade} W/cm2"), 1e-12 * pressure);
         if let Some(exact) = deflagration_pressure(&run).filter(|_| has_solution) {
             trial.figure(format!("over the exact, 1e{decade} W/cm2"), pressure / exact);

@@ -1,6 +1,7 @@
 //! Heat conduction, alone and with a blast.
 
 use super::Row;
+use crate::device::Field;
 use crate::error::Result;
 use crate::mesh::{Geometry, Point};
 use crate::snapshot::Snapshot;
@@ -42,7 +43,7 @@ pub fn rows() -> Vec<Row> {
             .set("mesh.cells=['n', 2]")
             .set("region.source.box={ x = [0, '1/n'] }")
             .quick(),
-        Row::new("heat_wave/spherical", "heat_wave", wave),
+        Row::new("heat_wave/spherical", "heat_wave", wave).quick(),
         Row::new("heat_blast", "heat_blast", blast),
     ]
 }
@@ -83,7 +84,8 @@ fn front(state: &Snapshot, symmetry: Symmetry) -> [f64; 2] {
 }
 
 fn wave(trial: &mut Trial) -> Result<()> {
-    let Run { now, .. } = trial.run()?;
+    let (mut simulation, run) = trial.start(trial.problem(&[])?)?;
+    let Run { now, .. } = trial.carry_on(&mut simulation, run, |_, _| {})?;
     let (symmetry, heat) = match now.mesh.geometry {
         Geometry::Xy => (Symmetry::Planar, WAVE.1),
         Geometry::Rz => (Symmetry::Spherical, 2.0 * WAVE.1),
@@ -91,7 +93,9 @@ fn wave(trial: &mut Trial) -> Result<()> {
     let exact = Barenblatt::new(symmetry, 1.0, WAVE.0, heat);
     let misses = front(&now, symmetry).map(|place| (place - exact.front(now.time)).abs());
     trial.figure("front error, cells", largest(misses) * now.mesh.cells[0] as f64).at_most(2.0);
-    let coldest = now.energy.iter().copied().fold(f64::MAX, f64::min);
+    // A snapshot would hide a cell that is in debt.
+    let energies = &simulation.save()?.fields[Field::Energy.info().name];
+    let coldest = energies.iter().copied().min_by(f64::total_cmp).unwrap_or(f64::NAN);
     trial.figure("least temperature", coldest).at_least(0.0);
     let profile = |place| exact.at(place, now.time);
     let error = cell_error(&now, &now.temperature, |at| profile(symmetry.coordinate(at)));

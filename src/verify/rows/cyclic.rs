@@ -20,14 +20,15 @@ pub fn rows() -> Vec<Row> {
         for remap in ["repair", "fcr"] {
             let name = format!("cyclic_remap/{geometry}-{remap}");
             let row = Row::new(&name, "cyclic_remap", measure);
-            rows.push(row.set(&format!("geometry={geometry}")).set(&format!("ale.remap={remap}")));
+            let row = row.set(&format!("geometry={geometry}")).set(&format!("ale.remap={remap}"));
+            rows.push(if geometry == "rz" { row.quick() } else { row });
         }
     }
     rows
 }
 
 /// The unit square's mesh at a share of the cycle. Its cells' areas change by up to 63%.
-fn swirled(home: &Mesh, share: f64) -> Mesh {
+pub fn swirled(home: &Mesh, share: f64) -> Mesh {
     let moved = |&[x, y]: &[f64; 2]| {
         let is_inside = [x, y].iter().all(|&at| at > 0.0 && at < 1.0);
         let shift = 0.1 * (TAU * share).sin() * (TAU * x).sin() * (TAU * y).sin();

@@ -1,4 +1,4 @@
-//! The long validation: the disc impact against an independent calculation, and random impacts on the defaults.
+//! The long validation: the disc impact against a second calculation, and random impacts on the defaults.
 
 use fastrand::Rng;
 
@@ -8,8 +8,8 @@ use crate::snapshot::Snapshot;
 use crate::verify::norms::largest;
 use crate::verify::trial::Trial;
 
-/// Nanoseconds, shock depth in µm and downward momentum in g cm/s, from an Eulerian Godunov calculation
-/// that halving the cells changes by under 1%.
+/// Nanoseconds, shock depth in µm and downward momentum in g cm/s, from a separate Eulerian Godunov code that was
+/// written for this project: not a published result. Halving its cells changes them by under 1%.
 const REFERENCE: [(f64, f64, f64); 3] =
     [(5.0, 217.5, 49.8), (20.0, 471.2, 75.4), (80.0, 806.9, 126.1)];
 const RANDOM_DECKS: u64 = 50;
@@ -58,7 +58,8 @@ fn compare(trial: &mut Trial, percent: f64) -> Result<()> {
             ("downward momentum", "g cm/s", downward_momentum(&run.now), momentum),
         ] {
             trial.figure(format!("{time} ns: {name}, {unit}"), found).peer("Godunov", reference);
-            trial.figure("  error, %", 100.0 * (found / reference - 1.0).abs()).at_most(percent);
+            let error = 100.0 * (found / reference - 1.0).abs();
+            trial.figure(format!("{time} ns: {name}, error, %"), error).at_most(percent);
         }
         compared += 1;
     })?;

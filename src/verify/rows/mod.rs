@@ -3,8 +3,10 @@
 mod ablation;
 mod conduction;
 mod cyclic;
+mod decay;
 mod impact;
 mod noh;
+mod plate;
 mod rest;
 mod saltzman;
 mod sedov;
@@ -29,7 +31,9 @@ const FAMILIES: &[fn() -> Vec<Row>] = &[
     cyclic::rows,
     shear::rows,
     conduction::rows,
+    plate::rows,
     impact::rows,
+    decay::rows,
     ablation::rows,
 ];
 

@@ -13,7 +13,7 @@ const PENNANT_CYCLES: f64 = 12_245.0;
 pub fn rows() -> Vec<Row> {
     let square = |trial: &mut Trial| measure(trial, "PENNANT", 0.157).map(drop);
     vec![
-        Row::new("noh/polar", "noh", sphere),
+        Row::new("noh/polar", "noh", sphere).quick(),
         Row::new("noh/control-volume", "noh", sphere).set("hydro.rz_scheme=control-volume"),
         Row::new("noh/square", "noh_square", square).quick(),
         Row::new("noh/cylinder", "noh_cylinder", |trial| {

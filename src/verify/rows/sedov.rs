@@ -11,10 +11,10 @@ pub fn rows() -> Vec<Row> {
     let row = |name, limit| Row::new(name, "sedov", move |trial| measure(trial, limit));
     vec![
         row("sedov/area-weighted", 0.13).quick(),
-        row("sedov/control-volume", 0.13).set("hydro.rz_scheme=control-volume"),
+        row("sedov/control-volume", 0.13).set("hydro.rz_scheme=control-volume").quick(),
         row("sedov/auto", 0.13).set("ale.rezone=auto"),
-        row("sedov/winslow", 0.13).set("ale.rezone=winslow"),
-        row("sedov/reference-jacobian", 0.13).set("ale.rezone=reference-jacobian"),
+        row("sedov/winslow", 0.13).set("ale.rezone=winslow").quick(),
+        row("sedov/reference-jacobian", 0.13).set("ale.rezone=reference-jacobian").quick(),
         row("sedov/eulerian", 0.2).set("ale.rezone=eulerian"),
         row("sedov/eulerian-fcr", 0.2).set("ale.rezone=eulerian").set("ale.remap=fcr"),
     ]

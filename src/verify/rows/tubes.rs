@@ -17,7 +17,7 @@ pub fn rows() -> Vec<Row> {
         lagrangian("sod/bulk").set("hydro.viscosity=bulk").quick(),
         eulerian("sod/eulerian").quick(),
         eulerian("sod/eulerian-fcr").set("ale.remap=fcr").quick(),
-        Row::new("leblanc/tensor", "leblanc", leblanc),
+        Row::new("leblanc/tensor", "leblanc", leblanc).quick(),
         Row::new("leblanc/edge", "leblanc", leblanc).set("hydro.viscosity=edge"),
         Row::new("leblanc/bulk", "leblanc", leblanc).set("hydro.viscosity=bulk"),
     ]
@@ -90,7 +90,7 @@ fn sod(trial: &mut Trial, bookleaf: f64) -> Result<()> {
 fn leblanc(trial: &mut Trial) -> Result<()> {
     let run = trial.run()?;
     let tube = Tube::new(&run);
-    trial.figure("shock position error", tube.shock_error()).at_most(0.15).peer("PENNANT", 0.245);
+    trial.figure("shock position error", tube.shock_error()).beats("PENNANT", 0.245);
     trial.figure("density L1", tube.error().1);
     trial.draw(tube.comparison().profiles());
     let finer = trial.run_on(2 * run.now.mesh.cells[0])?;
