@@ -1,4 +1,4 @@
-// The lookup of src/material/table: bilinear in density and in the energy above the cold curve.
+// The lookup of src/material/table: bilinear between rows of given density and columns of rising energy.
 
 // These are untyped so that they suit both precisions. src/material/table has their meanings.
 const ROWS_COMPRESSED = 16.0;
@@ -31,8 +31,11 @@ struct RowsRecord {
 struct TableRecord {
     // Where the points start.
     first: i32,
+    // Where their thermal energies start, on a file's own grid. 0 if rows and columns are spaced by octaves.
+    energies: i32,
     columns: i32,
     energy_unit: real,
+    // If the columns are spaced by octaves.
     greatest_thermal_energy: real,
     coldest: real,
     hottest: real,
@@ -44,6 +47,12 @@ struct RowPlace {
     // The nearest density within the rows.
     density: real,
     cold_energy: real,
+}
+
+struct ColumnPlace {
+    index: i32,
+    fraction: real,
+    greatest_thermal_energy: real,
 }
 
 fn lerp(start: real, end: real, fraction: real) -> real {
@@ -63,14 +72,51 @@ fn octaves(value: real) -> real {
     return exponent + (mantissa - 1.0);
 }
 
+fn place_in_row(rows: RowsRecord, index: i32, density: real) -> RowPlace {
+    let below = rows.first + 2 * index;
+    let fraction = unit_range((density - material_tables[below]) / max(material_tables[below + 2] - material_tables[below], TINY));
+    return RowPlace(index, fraction, density, lerp(material_tables[below + 1], material_tables[below + 3], fraction));
+}
+
 fn locate_row(rows: RowsRecord, unbounded: real) -> RowPlace {
     let density = clamp(unbounded, rows.least_density, rows.greatest_density);
     let strain = abs(density - rows.reference_density) / min(density, rows.reference_density);
     let per_octave = select(real(ROWS_COMPRESSED), real(-ROWS_EXPANDED), density < rows.reference_density);
     let index = clamp(i32(rows.reference + per_octave * octaves(1.0 + STRAIN_SCALE * strain)), 0, rows.count - 2);
-    let below = rows.first + 2 * index;
-    let fraction = unit_range((density - material_tables[below]) / (material_tables[below + 2] - material_tables[below]));
-    return RowPlace(index, fraction, density, lerp(material_tables[below + 1], material_tables[below + 3], fraction));
+    return place_in_row(rows, index, density);
+}
+
+fn locate_column(table: TableRecord, thermal: real) -> ColumnPlace {
+    let place = TABLE_COLUMNS * octaves(1.0 + clamp(thermal, ZERO, table.greatest_thermal_energy) / table.energy_unit);
+    let index = clamp(i32(place), 0, table.columns - 2);
+    return ColumnPlace(index, place - real(index), table.greatest_thermal_energy);
+}
+
+// Both bisections take the same turns in every cell, so neighbours never diverge.
+fn search_row(rows: RowsRecord, unbounded: real) -> RowPlace {
+    let density = clamp(unbounded, rows.least_density, rows.greatest_density);
+    var index = 0;
+    for (var cells = rows.count - 1; cells > 1; cells -= cells / 2) {
+        let middle = index + cells / 2;
+        index = select(index, middle, material_tables[rows.first + 2 * middle] <= density);
+    }
+    return place_in_row(rows, index, density);
+}
+
+fn column_energy(table: TableRecord, row: RowPlace, column: i32) -> real {
+    let point = table.energies + table.columns * row.index + column;
+    return lerp(material_tables[point], material_tables[point + table.columns], row.fraction);
+}
+
+fn search_column(table: TableRecord, row: RowPlace, thermal: real) -> ColumnPlace {
+    var index = 0;
+    for (var cells = table.columns - 1; cells > 1; cells -= cells / 2) {
+        let middle = index + cells / 2;
+        index = select(index, middle, column_energy(table, row, middle) <= thermal);
+    }
+    let colder = column_energy(table, row, index);
+    let width = max(column_energy(table, row, index + 1) - colder, TINY);
+    return ColumnPlace(index, clamp(thermal - colder, ZERO, width) / width, column_energy(table, row, table.columns - 1));
 }
 
 fn read_table(corner: i32, pitch: i32, across: real, along: real) -> real {
@@ -83,24 +129,30 @@ fn read_table(corner: i32, pitch: i32, across: real, along: real) -> real {
 }
 
 fn table_state(rows: RowsRecord, table: TableRecord, density: real, specific_energy: real) -> Thermodynamics {
-    let row = locate_row(rows, density);
+    var row: RowPlace;
+    var column: ColumnPlace;
+    if table.energies > 0 {
+        row = search_row(rows, density);
+        column = search_column(table, row, specific_energy - row.cold_energy);
+    } else {
+        row = locate_row(rows, density);
+        column = locate_column(table, specific_energy - row.cold_energy);
+    }
     let thermal = specific_energy - row.cold_energy;
-    let place = TABLE_COLUMNS * octaves(1.0 + clamp(thermal, ZERO, table.greatest_thermal_energy) / table.energy_unit);
-    let column = clamp(i32(place), 0, table.columns - 2);
-    let along = place - real(column);
+    let along = column.fraction;
     let pitch = TABLE_QUANTITIES * table.columns;
-    let corner = table.first + pitch * row.index + TABLE_QUANTITIES * column;
+    let corner = table.first + pitch * row.index + TABLE_QUANTITIES * column.index;
     // Beyond an edge the state is the edge's, scaled as an ideal gas.
-    let hotter = max(thermal / table.greatest_thermal_energy, ONE);
+    let hotter = max(thermal / column.greatest_thermal_energy, ONE);
     let kelvins = hotter * read_table(corner + TABLE_TEMPERATURE, pitch, row.fraction, along);
     return Thermodynamics(
-        hotter * (density / row.density) * read_table(corner + TABLE_PRESSURE, pitch, row.fraction, along),
+        hotter * (density / row.density) * max(read_table(corner + TABLE_PRESSURE, pitch, row.fraction, along), ZERO),
         sqrt(max(hotter * read_table(corner + TABLE_SOUND_SPEED_SQUARED, pitch, row.fraction, along), TINY)),
         read_table(corner + TABLE_GAMMA, pitch, row.fraction, along),
         kelvins,
         read_table(corner + TABLE_HEAT_CAPACITY, pitch, row.fraction, along),
         read_table(corner + TABLE_IONIZATION, pitch, row.fraction, along),
-        (density != row.density) | (thermal < -table.energy_unit) | (thermal > table.greatest_thermal_energy)
+        (density != row.density) | (thermal < -table.energy_unit) | (hotter > 1.001)
             | (kelvins < table.coldest) | (kelvins > table.hottest),
     );
 }

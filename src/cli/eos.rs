@@ -7,12 +7,12 @@ use clap::{ArgGroup, value_parser};
 use serde_json::{Map, Value};
 
 use super::check::print;
-use super::deck_arguments::DeckArguments;
+use super::deck_arguments::{DeckArguments, warn};
 use crate::constants::SPEED_OF_LIGHT;
-use crate::deck::parse_quantity;
+use crate::deck::{builtin, parse_quantity};
 use crate::error::{Error, Result};
 use crate::formula::Dimension;
-use crate::material::{Material, Preset, ROOM_TEMPERATURE};
+use crate::material::{Material, PRESETS, Preset, ROOM_TEMPERATURE};
 use crate::picture::chart::{Axis, Chart, Series};
 use crate::problem::{Problem, UnitSystem};
 
@@ -160,22 +160,31 @@ type Curves = (Chart, Vec<(String, Vec<Row>)>);
 
 impl<'a> Query<'a> {
     fn new(arguments: &'a Arguments) -> Result<Self> {
-        let metal = |name: &str| Preset::named(&name.to_lowercase());
         let DeckArguments { deck, set } = &arguments.deck;
-        let problem = match deck.to_str().and_then(metal).filter(|_| !deck.is_file()) {
-            Some(preset) => lump_of(preset, set)?,
-            None => arguments.deck.load()?,
+        let problem = match deck.to_str().filter(|_| !deck.is_file()).and_then(metal) {
+            Some(name) => lump_of(name, set)?,
+            None => arguments.deck.load().map_err(|error| match error {
+                Error::Input(why)
+                    if !deck.exists() && builtin::find(&deck.to_string_lossy()).is_none() =>
+                {
+                    let metals = PRESETS.each_ref().map(|metal| metal.name).join(", ");
+                    Error::Input(format!(
+                        "{why}\nA built-in metal may stand for the deck: {metals}"
+                    ))
+                }
+                other => other,
+            })?,
         };
-        let known = problem.materials.iter().find(|material| match &arguments.material {
-            Some(name) => material.name.eq_ignore_ascii_case(name),
-            None => problem.materials.len() == 1,
-        });
+        let names: Vec<&str> =
+            problem.materials.iter().map(|material| material.name.as_str()).collect();
+        let known = match &arguments.material {
+            Some(name) => Preset::find_among(&names, name),
+            None => (names.len() == 1).then_some(0),
+        };
         let material = match (known, arguments.material.as_deref().and_then(metal)) {
-            (Some(material), _) => material.clone(),
-            (None, Some(preset)) => lump_of(preset, &[])?.materials.remove(0),
+            (Some(known), _) => problem.materials[known].clone(),
+            (None, Some(name)) => lump_of(name, &[])?.materials.remove(0),
             (None, None) => {
-                let names: Vec<&str> =
-                    problem.materials.iter().map(|material| material.name.as_str()).collect();
                 let wrong = arguments
                     .material
                     .as_ref()
@@ -220,9 +229,9 @@ impl<'a> Query<'a> {
                 Dimension::DENSITY,
                 (|value| value > 0.0, "positive"),
             )?,
-            None => material.solid_density().ok_or_else(|| {
-                Error::Input(format!("`{}` has no solid: give --density", material.name))
-            })?,
+            None => material
+                .solid_or_why_not()
+                .map_err(|why| Error::Input(format!("give --density: {why}")))?,
         };
         let signed = |option, text, dimension| {
             self.quantity(option, text, dimension, (f64::is_finite, "finite"))
@@ -314,12 +323,17 @@ impl<'a> Query<'a> {
     }
 }
 
+/// What a deck calls a built-in metal. A symbol stays one, so that `--set` reaches it either way.
+fn metal(typed: &str) -> Option<&'static str> {
+    let symbol = Preset::with_symbol(typed).map(|metal| metal.symbol);
+    symbol.or(Preset::named(typed).map(|metal| metal.name))
+}
+
 /// The least deck that holds a built-in metal.
-fn lump_of(preset: &Preset, overrides: &[String]) -> Result<Problem> {
+fn lump_of(metal: &str, overrides: &[String]) -> Result<Problem> {
     let deck = format!(
         "geometry = 'xy'\nunits = 'cgs'\nmesh = {{ x = [0, 1], y = [0, 1], cells = [1, 1] }}\ntime.end = 1\n\
-         region = [{{ material = '{}', density = 1, temperature = 300 }}]\n",
-        preset.name
+         region = [{{ material = '{metal}', density = 1, temperature = 300 }}]\n"
     );
-    Problem::from_text(&deck, overrides)
+    Problem::from_text(&deck, overrides).inspect(|problem| warn(&problem.warnings))
 }

@@ -10,7 +10,7 @@ const CPU: [(Backend, Precision); 2] =
     [(Backend::Cpu, Precision::F64), (Backend::Cpu, Precision::F32)];
 
 /// The CPU in both precisions, and a GPU in those that it has, if there is one.
-fn devices() -> Vec<(Backend, Precision)> {
+pub fn devices() -> Vec<(Backend, Precision)> {
     let opens = |&(backend, precision): &(Backend, Precision)| {
         Device::open(&DeviceOptions::new(backend, precision), [8, 8]).is_ok()
     };
@@ -24,7 +24,7 @@ fn aluminiums() -> Vec<Material> {
 }
 
 /// A deck whose regions are of `solid` at 300 K. `rest` holds its mesh and its regions' shapes.
-fn problem(solid: &Material, rest: &str) -> Problem {
+pub fn problem(solid: &Material, rest: &str) -> Problem {
     let deck = format!(
         "units = 'cgs'\nmaterial.m = {{ preset = 'aluminium', eos = 'tillotson' }}\n{rest}"
     );

@@ -118,8 +118,19 @@ impl Material {
         match &self.eos {
             Eos::Ideal { .. } => None,
             Eos::Shock(model) => Some(model.rows.reference_density()),
-            Eos::Table(table) => table.solid.then(|| table.rows.reference_density()),
+            Eos::Table(table) => table.solid_density().ok(),
         }
+    }
+
+    /// [`Self::solid_density`], or why there is none.
+    pub fn solid_or_why_not(&self) -> Result<f64, String> {
+        self.solid_density().ok_or_else(|| match (&self.eos, Preset::named(&self.name)) {
+            (Eos::Table(table), _) => table.solid_density().err().unwrap_or_default().into(),
+            (_, Some(metal)) => {
+                format!("this `{}` is an ideal gas, not `preset = \"{}\"`", self.name, metal.name)
+            }
+            (_, None) => "an ideal gas has no solid density".into(),
+        })
     }
 
     /// The lowest energy at zero temperature. It is negative where energy is counted from room temperature.

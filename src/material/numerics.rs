@@ -38,8 +38,8 @@ pub fn root(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
 /// A cubic through points that never overshoots them (Steffen 1990), held constant beyond the ends.
 /// `xs` rises strictly and has at least two points.
 ///
-/// Next to a nearly flat interval the slope comes from the steep side alone. That keeps the corner at the
-/// edge of a vapour dome, where a smooth curve would give the solid no stiffness.
+/// Each interval limits its own slopes, and next to a nearly flat one they come from the steep side alone.
+/// That keeps the corner at the edge of a vapour dome, where a smooth curve would give the solid no stiffness.
 pub fn monotone_cubic(xs: &[f64], ys: &[f64], x: f64) -> f64 {
     let last = xs.len() - 2;
     let i = xs.partition_point(|&node| node <= x).saturating_sub(1).min(last);
@@ -51,8 +51,7 @@ pub fn monotone_cubic(xs: &[f64], ys: &[f64], x: f64) -> f64 {
     let bend = |(other_width, other): (f64, f64)| (other - secant) * width / (width + other_width);
     let slope = |near: Option<(f64, f64)>, far: Option<(f64, f64)>| {
         let parabola = secant + near.map(bend).or(far.map(|far| -bend(far))).unwrap_or(0.0);
-        let most = 2.0 * near.map_or(secant.abs(), |(_, other)| other.abs().min(secant.abs()));
-        (parabola * secant.signum()).min(most).max(0.0) * secant.signum()
+        (parabola * secant.signum()).min(2.0 * secant.abs()).max(0.0) * secant.signum()
     };
     let t = ((x - xs[i]) / width).clamp(0.0, 1.0);
     let bulge = (1.0 - t) * (slope(before, after) - secant) - t * (slope(after, before) - secant);

@@ -11,6 +11,7 @@ const J_PER_KG_K: f64 = 1e4;
 #[derive(Clone, Copy, Debug)]
 pub struct Preset {
     pub name: &'static str,
+    pub symbol: &'static str,
     pub atomic_number: f64,
     pub atomic_mass: f64,
     pub solid_density: f64,
@@ -24,9 +25,26 @@ pub struct Preset {
 }
 
 impl Preset {
+    /// By its name or its symbol, in any letter case.
     pub fn named(name: &str) -> Option<&'static Self> {
-        let name = if name == "aluminum" { "aluminium" } else { name };
-        PRESETS.iter().find(|preset| preset.name == name)
+        let name = name.trim().to_lowercase();
+        let spelt = if name == "aluminum" { "aluminium" } else { &name };
+        PRESETS.iter().find(|preset| preset.name == spelt).or_else(|| Self::with_symbol(&name))
+    }
+
+    pub fn with_symbol(symbol: &str) -> Option<&'static Self> {
+        PRESETS.iter().find(|preset| preset.symbol.eq_ignore_ascii_case(symbol.trim()))
+    }
+
+    /// The place of `wanted` among the names of materials. A symbol also finds its metal's name.
+    pub fn find_among(names: &[&str], wanted: &str) -> Option<usize> {
+        let place = |fits: &dyn Fn(&str) -> bool| names.iter().position(|name| fits(name));
+        place(&|name| name == wanted)
+            .or_else(|| place(&|name| name.eq_ignore_ascii_case(wanted.trim())))
+            .or_else(|| {
+                let metal = Self::with_symbol(wanted)?.name;
+                place(&|name| Self::named(name).is_some_and(|other| other.name == metal))
+            })
     }
 }
 
@@ -48,6 +66,7 @@ const fn tillotson(b: f64, moduli: [f64; 2], energies: [f64; 3]) -> Tillotson {
 pub static PRESETS: [Preset; 4] = [
     Preset {
         name: "aluminium",
+        symbol: "Al",
         atomic_number: 13.0,
         atomic_mass: 26.9815,
         solid_density: 2.7,
@@ -65,6 +84,7 @@ pub static PRESETS: [Preset; 4] = [
     },
     Preset {
         name: "copper",
+        symbol: "Cu",
         atomic_number: 29.0,
         atomic_mass: 63.546,
         solid_density: 8.93,
@@ -78,6 +98,7 @@ pub static PRESETS: [Preset; 4] = [
     },
     Preset {
         name: "iron",
+        symbol: "Fe",
         atomic_number: 26.0,
         atomic_mass: 55.845,
         solid_density: 7.87,
@@ -95,6 +116,7 @@ pub static PRESETS: [Preset; 4] = [
     },
     Preset {
         name: "gold",
+        symbol: "Au",
         atomic_number: 79.0,
         atomic_mass: 196.967,
         solid_density: 19.3,

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-pub use super::sesame::tests::solid_file;
+pub use super::sesame::tests::{liquid_file, solid_file};
 use super::*;
 use crate::constants::KELVIN_PER_EV;
 

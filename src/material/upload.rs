@@ -46,7 +46,7 @@ impl Packer<'_> {
             let pressure = table.pressure[at] / scales.pressure();
             // In the order of the shader's TABLE_ constants.
             self.values.extend([
-                if pressure < NEGLIGIBLE_PRESSURE { 0.0 } else { pressure },
+                if pressure.abs() < NEGLIGIBLE_PRESSURE { 0.0 } else { pressure },
                 table.sound_speed_squared[at] / energy,
                 1.0 + table.gruneisen(at),
                 table.temperature[at] / scales.temperature,
@@ -54,12 +54,17 @@ impl Packer<'_> {
                 ionization.unwrap_or(table.ionization[at]),
             ]);
         }
+        let energies = if table.is_searched { self.values.len() as i32 } else { 0 };
+        if table.is_searched {
+            self.values.extend(table.thermal_energy.iter().map(|thermal| thermal / energy));
+        }
         let [coldest, hottest] = table.temperatures.map(|kelvins| kelvins / scales.temperature);
         let table = TableRecord {
             first,
+            energies,
             columns: table.columns as i32,
             energy_unit: table.energy_unit / energy,
-            greatest_thermal_energy: table.greatest_thermal_energy() / energy,
+            greatest_thermal_energy: table.thermal_energy[table.columns - 1] / energy,
             coldest,
             hottest,
         };

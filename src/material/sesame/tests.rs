@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use super::words::number;
 use super::*;
 use crate::material::tests::{ALUMINIUM, assert_near, material};
 use crate::material::{Eos, Material};
@@ -18,7 +19,7 @@ fn record(material: u32, table: u32, words: &[f64], width: usize) -> String {
 }
 
 /// `state` gives pressure and energy in CGS.
-fn file(
+pub fn file(
     id: u32,
     constants: [f64; 3],
     grids: [&[f64]; 2],
@@ -39,12 +40,71 @@ fn file(
     text + &record(id, 201, &constants, width) + &record(id, 301, &words, width)
 }
 
-/// A gas with γ = 1.4 and cv = 1e7, whose energy has an offset so that negative fields touch.
+const GAS_GRIDS: [&[f64]; 2] = [&[0.0, 1e-3, 0.01, 0.1, 1.0, 10.0], &[0.0, 100.0, 1e3, 1e4, 1e5]];
+
+/// γ = 1.4 and cv = 1e7. The energy has an offset, so that negative fields touch.
+fn gas(density: f64, temperature: f64) -> [f64; 2] {
+    [4e6 * density * temperature, 1e7 * temperature - 5e10]
+}
+
 fn gas_file(id: u32, width: usize) -> String {
-    let grids: [&[f64]; 2] = [&[0.0, 1e-3, 0.01, 0.1, 1.0, 10.0], &[0.0, 100.0, 1e3, 1e4, 1e5]];
-    file(id, [0.0, 0.0, 1.0], grids, width, |density, temperature| {
-        [4e6 * density * temperature, 1e7 * temperature - 5e10]
-    })
+    file(id, [0.0, 0.0, 1.0], GAS_GRIDS, width, gas)
+}
+
+/// A number as Python's `{:16.8e}` writes it.
+fn field(value: f64) -> String {
+    let text = format!("{value:.8e}");
+    let (mantissa, exponent) = text.split_once('e').unwrap();
+    format!("{:>16}", format!("{mantissa}e{:+03}", exponent.parse::<i32>().unwrap()))
+}
+
+/// Like [`file`], in Sandia's layout. Arrays after the second hold a number that fills its field.
+fn sandia_file(
+    id: u32,
+    [densities, temperatures]: [&[f64]; 2],
+    arrays: usize,
+    state: impl Fn(f64, f64) -> [f64; 2],
+) -> String {
+    let mut words =
+        [&[densities.len() as f64, temperatures.len() as f64], densities, temperatures].concat();
+    for array in 0..arrays {
+        for &temperature in temperatures {
+            let value = |&at| state(at, temperature).get(array).map_or(-1e-101, |cgs| cgs / 1e10);
+            words.extend(densities.iter().map(value));
+        }
+    }
+    let lines = |words: &[f64]| -> String {
+        words
+            .chunks(5)
+            .map(|five| five.iter().copied().map(field).collect::<String>() + "\n")
+            .collect()
+    };
+    let record = |table: u32, words: &[f64]| {
+        format!(" RECORD     TYPE ={table:5}     NWDS = {:8}\n{}", words.len(), lines(words))
+    };
+    let index = [id.into(), 1.0, 1.0, 1.0, 2.0, 201.0, 301.0, 5.0, words.len() as f64];
+    format!(" INDEX      MATID ={id:7}    NWDS =        9\n{}", lines(&index))
+        + &record(201, &[0.0, 0.0, 1.0, 0.0, 298.0])
+        + &record(301, &words)
+}
+
+/// Like [`file`], in the layout of WoMa and SWIFT.
+pub fn swift_file(
+    heading: &str,
+    [densities, temperatures]: [&[f64]; 2],
+    state: impl Fn(f64, f64) -> [f64; 2],
+) -> String {
+    let line = |values: &[f64], unit: f64| {
+        values.iter().map(|value| format!("{:e} ", value * unit)).collect::<String>() + "\n"
+    };
+    let mut text = format!("{heading}{} {}\n", densities.len(), temperatures.len());
+    text += &(line(densities, 1e3) + &line(temperatures, 1.0));
+    for &temperature in temperatures {
+        for [pressure, energy] in densities.iter().map(|&density| state(density, temperature)) {
+            text += &line(&[energy / 1e4, pressure / 10.0, -1e3, f64::NAN], 1.0);
+        }
+    }
+    text
 }
 
 /// QEOS aluminium on a coarse grid that misses room temperature, as real files do.
@@ -63,6 +123,27 @@ pub fn solid_file() -> String {
     })
 }
 
+pub const LIQUID_GRIDS: [&[f64]; 2] = [
+    &[0.0, 1e-5, 1e-3, 0.03, 0.2, 0.5, 0.8, 0.9, 0.95, 1.0, 1.05, 1.1, 1.3, 2.0, 5.0],
+    &[0.0, 150.0, 290.0, 600.0, 1200.0, 5e3, 3e4],
+];
+
+/// A liquid with a van der Waals loop. Like water's, its isotherms turn sharply at 1 g/cm³, where it is under a
+/// small pressure, and when it is dense and cold its pressure falls with temperature.
+pub fn liquid(density: f64, temperature: f64) -> [f64; 2] {
+    let bound = density.min(1.0);
+    let cold = -1.25e9 * bound * bound * (3.0 - 2.0 * bound) + 2e10 * (density - bound) * density;
+    let anomaly = if density > 1.2 && temperature == 0.0 { 2e9 } else { 0.0 };
+    [
+        cold + anomaly + 5e6 * density * temperature,
+        3e7 * temperature + 1e9 * (density - 2.0).powi(2),
+    ]
+}
+
+pub fn liquid_file(solid_density: f64) -> String {
+    file(2, [0.0, 0.0, solid_density], LIQUID_GRIDS, 22, liquid)
+}
+
 pub fn read(text: &str) -> Result<Material> {
     Ok(material("file", Eos::Table(Arc::new(Sesame::parse(text, None)?.tabulate()?))))
 }
@@ -74,6 +155,12 @@ fn a_tabulated_ideal_gas_is_exact_inside_and_beyond_its_edges() {
         gas_file(1, 22),
         gas_file(1, 15).replace('\n', "\r\n"),
         gas_file(1, 15) + " 2      \n",
+        sandia_file(1, GAS_GRIDS, 2, gas),
+        sandia_file(1, GAS_GRIDS, 3, gas).replace('e', "D"),
+        sandia_file(1, [&[1e-3, 0.1, 0.1, 10.0], &[0.0, 1e3, 1e3, 1e5]], 3, gas),
+        swift_file("# A gas\n# 2 3\n20240131 \n", GAS_GRIDS, gas),
+        swift_file(" # A gas\n\n", GAS_GRIDS, gas),
+        swift_file("", GAS_GRIDS, gas),
     ];
     for text in variants {
         let gas = read(&text).unwrap();
@@ -129,10 +216,38 @@ fn fortran_numbers_are_read() {
 
 #[test]
 fn one_material_is_picked_from_several() {
-    let text = gas_file(11, 15) + &gas_file(12, 15);
-    assert!(Sesame::parse(&text, Some(12)).is_ok());
-    for wanted in [None, Some(13)] {
-        assert!(Sesame::parse(&text, wanted).unwrap_err().to_string().contains("[11, 12]"));
+    let sandia = |id, factor: f64| sandia_file(id, GAS_GRIDS, 3, |at, t| gas(at * factor, t));
+    let denser = file(12, [0.0; 3], GAS_GRIDS, 15, |at, t| gas(2.0 * at, t));
+    for text in [gas_file(11, 15) + &denser, sandia(11, 1.0) + &sandia(12, 2.0)] {
+        let table = Sesame::parse(&text, Some(12)).unwrap().tabulate().unwrap();
+        assert_near(table.state(1.0, -4e10).pressure, 8e9, 1e-9);
+        for wanted in [None, Some(13)] {
+            assert!(Sesame::parse(&text, wanted).unwrap_err().to_string().contains("[11, 12]"));
+        }
+    }
+}
+
+#[test]
+fn damage_in_the_open_layouts_is_reported_with_its_line() {
+    let (sandia, swift) =
+        (sandia_file(1, GAS_GRIDS, 3, gas), swift_file("# gas\n", GAS_GRIDS, gas));
+    let head = |text: &str, lines| text.lines().take(lines).collect::<Vec<_>>().join("\n");
+    for (text, message) in [
+        (head(&sandia, 12), "line 12: table 301 ends after 30 of its 103"),
+        (head(&sandia, 5), "line 5: the file ends with no table 301"),
+        (
+            sandia.replacen("6.00000000e+00", "6,00000000e+00", 1),
+            "line 7: \"6,00000000e+00\" is not",
+        ),
+        (sandia_file(1, GAS_GRIDS, 4, gas), "line 7: table 301 has four arrays"),
+        (sandia_file(1, [&[0.1, 1.0, 0.5], &[0.0, 1.0]], 3, gas), "line 7: densities must rise"),
+        (head(&swift, 20), "line 20: 6 densities by 5 temperatures make 133 numbers"),
+        (swift.replace("NaN", ""), "line 5: a state of WoMa or SWIFT is four numbers"),
+        (swift.replacen("-5e6", "inf", 1), "line 5: the energy is not finite"),
+        ("# By energy\n20230710\n0.5 8.5 100 6.5 22.5 100\n".into(), "line 2: this is none of"),
+    ] {
+        let error = read(&text).err().unwrap().to_string();
+        assert!(error.starts_with(message), "{error}");
     }
 }
 
@@ -143,8 +258,8 @@ fn damage_is_reported_with_its_line() {
     let with =
         |line: usize, text: &str| [&lines[..line - 1], &[text], &lines[line..]].concat().join("\n");
     for (text, message) in [
-        (String::new(), "line 1: a SESAME"),
-        (with(1, "density,pressure"), "line 1: a SESAME"),
+        (String::new(), "line 1: this is none of the layouts"),
+        (with(1, "density,pressure"), "line 1: this is none of the layouts"),
         (with(12, &lines[11].replacen('E', "x", 1)), "line 12: columns 1 to 15"),
         (with(12, &lines[11][..40]), "line 12: columns 31 to 45"),
         (lines[..14].join("\n"), "line 14: table 301 ends after 40 of its 73"),
@@ -160,11 +275,12 @@ fn damage_is_reported_with_its_line() {
 
 #[test]
 fn a_mangled_file_is_refused_or_gives_finite_states() {
-    let good: Vec<char> = gas_file(1, 15).chars().collect();
+    let files =
+        [gas_file(1, 15), sandia_file(1, GAS_GRIDS, 3, gas), swift_file("1\n", GAS_GRIDS, gas)];
     let mut random = fastrand::Rng::with_seed(4);
     let mut accepted = 0;
-    for _ in 0..600 {
-        let mut text = good.clone();
+    for good in files.iter().cycle().take(600) {
+        let mut text: Vec<char> = good.chars().collect();
         for _ in 0..random.usize(1..4) {
             let (at, character) = (
                 random.usize(..text.len()),

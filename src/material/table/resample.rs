@@ -1,18 +1,18 @@
-//! From states at given temperatures to the table's columns of given energy.
+//! From a model's states at given temperatures to columns of given energy, which need no search.
 
 use rayon::prelude::*;
 
-use super::rows::octaves;
-use super::{COLUMNS, Rows, Table};
+use super::rows::{from_octaves, octaves};
+use super::{Rows, Table};
 use crate::error::{Error, Result};
+use crate::material::ROOM_TEMPERATURE;
 use crate::material::numerics::{monotone_cubic, root};
-use crate::material::{ROOM_TEMPERATURE, least_sound_speed_squared};
+
+/// Columns to each doubling of the thermal energy.
+const COLUMNS: f64 = 16.0;
 
 /// The table ends at 2 to this power times the reference state's thermal energy, if the data go further.
 const MOST_OCTAVES: f64 = 34.0;
-
-/// A reference state whose pressure is under this share of its bulk modulus is meant to have none.
-const SOLID_PRESSURE: f64 = 0.03;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {
@@ -33,16 +33,10 @@ struct Isochore {
 impl Isochore {
     fn new(mut samples: Vec<Sample>, density: f64) -> Result<Self> {
         samples.dedup_by(|next, kept| next.energy <= kept.energy);
-        let [first, second, ..] = samples[..] else {
+        if samples.len() < 2 {
             return Err(Error::Input(format!(
                 "energy does not rise with temperature at {density:.4e} g/cm3"
             )));
-        };
-        if first.temperature > 0.0 {
-            let back = first.temperature / (second.temperature - first.temperature);
-            let energy = first.energy - back * (second.energy - first.energy);
-            let pressure = first.pressure - back * (second.pressure - first.pressure);
-            samples.insert(0, Sample { temperature: 0.0, energy, pressure, ..first });
         }
         let cold_energy = samples[0].energy;
         samples.dedup_by(|next, kept| next.energy - cold_energy <= kept.energy - cold_energy);
@@ -73,7 +67,7 @@ impl Isochore {
 }
 
 impl Table {
-    /// `isochore` gives a row's states, at the same rising temperatures for every row.
+    /// `isochore` gives a row's states, at the same temperatures for every row, rising from zero.
     pub fn resample(rows: Rows, isochore: impl Fn(usize) -> Vec<Sample> + Sync) -> Result<Self> {
         let samples = isochore(rows.reference);
         let temperatures =
@@ -90,21 +84,18 @@ impl Table {
         let energy_unit =
             root(|energy| reference.at(energy)[0] - ROOM_TEMPERATURE, 0.0, reference.greatest());
         let reach = octaves(1.0 + greatest / energy_unit).clamp(2.0, MOST_OCTAVES);
+        let energies: Vec<f64> = (0..=(COLUMNS * reach).ceil() as u32)
+            .map(|column| energy_unit * (from_octaves(f64::from(column) / COLUMNS) - 1.0))
+            .collect();
         let mut table = Self {
             cold_energy: isochores.iter().map(|isochore| isochore.cold_energy).collect(),
             rows,
             energy_unit,
-            columns: (COLUMNS * reach).ceil() as usize + 1,
-            pressure: Vec::new(),
-            sound_speed_squared: Vec::new(),
-            temperature: Vec::new(),
-            heat_capacity: Vec::new(),
-            ionization: Vec::new(),
+            columns: energies.len(),
+            thermal_energy: energies.repeat(isochores.len()),
             temperatures,
-            solid: false,
+            ..Self::default()
         };
-        let energies: Vec<f64> =
-            (0..table.columns).map(|column| table.thermal_energy(column)).collect();
         let states: Vec<[f64; 3]> = isochores
             .par_iter()
             .flat_map_iter(|isochore| energies.iter().map(|&at| isochore.at(at)))
@@ -112,9 +103,7 @@ impl Table {
         [table.temperature, table.pressure, table.ionization] =
             [0, 1, 2].map(|quantity| states.iter().map(|state| state[quantity]).collect());
         table.make_monotone();
-        table.relax_solid(&energies);
-        table.differentiate(&energies);
-        table.check()?;
+        table.complete(COLUMNS as usize)?;
         Ok(table)
     }
 
@@ -130,79 +119,5 @@ impl Table {
                     self.temperature[at].max(self.temperature[at - 1] * (1.0 + 1e-5));
             }
         }
-    }
-
-    /// A file's grid misses the reference state, so its solid would start under pressure and fly apart.
-    /// That pressure is taken off up to the reference energy, and less of it up to three times that.
-    fn relax_solid(&mut self, energies: &[f64]) {
-        let (row, column) = (self.rows.reference, COLUMNS as usize);
-        let excess = self.pressure[row * self.columns + column];
-        let modulus = self.rows.reference_density() * self.stiffness(row, column, energies);
-        self.solid = excess < SOLID_PRESSURE * modulus;
-        if self.solid {
-            for (pressure, energy) in self.pressure.iter_mut().zip(energies.iter().cycle()) {
-                *pressure = (*pressure
-                    - excess * (1.5 - 0.5 * energy / self.energy_unit).clamp(0.0, 1.0))
-                .max(0.0);
-            }
-        }
-    }
-
-    /// ∂P/∂ρ along the isentrope, as the interpolated table has it.
-    fn stiffness(&self, row: usize, column: usize, energies: &[f64]) -> f64 {
-        let densities = &self.rows.densities;
-        let pressure = |row: usize, column: usize| self.pressure[row * self.columns + column];
-        let left = column.min(self.columns - 2);
-        let by_energy =
-            (pressure(row, left + 1) - pressure(row, left)) / (energies[left + 1] - energies[left]);
-        let [below, above] = [row.saturating_sub(1), row.min(densities.len() - 2)].map(|low| {
-            let width = densities[low + 1] - densities[low];
-            let cold_slope = (self.cold_energy[low + 1] - self.cold_energy[low]) / width;
-            let heating = pressure(row, column) / densities[row].powi(2) - cold_slope;
-            (pressure(low + 1, column) - pressure(low, column)) / width + by_energy * heating
-        });
-        // At a corner, the stiffer side sets the time step.
-        if below.min(above) < 0.7 * below.max(above) {
-            below.max(above)
-        } else {
-            0.5 * (below + above)
-        }
-    }
-
-    fn differentiate(&mut self, energies: &[f64]) {
-        let reference = self.stiffness(self.rows.reference, COLUMNS as usize, energies);
-        let node = |at: usize| {
-            let (row, column) = (at / self.columns, at % self.columns);
-            let compression = if self.solid {
-                self.rows.densities[row] / self.rows.reference_density()
-            } else {
-                0.0
-            };
-            let (left, right) = (column.saturating_sub(1), (column + 1).min(self.columns - 1));
-            let warming =
-                self.temperature[at + right - column] - self.temperature[at + left - column];
-            (
-                self.stiffness(row, column, energies)
-                    .max(least_sound_speed_squared(reference, compression)),
-                (energies[right] - energies[left]) / warming,
-            )
-        };
-        (self.sound_speed_squared, self.heat_capacity) =
-            (0..self.pressure.len()).into_par_iter().map(node).unzip();
-    }
-
-    fn check(&self) -> Result<()> {
-        let positive =
-            |values: &[f64]| values.iter().all(|&value| value > 0.0 && value.is_finite());
-        let finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
-        let sound = positive(&self.sound_speed_squared) && positive(&self.heat_capacity);
-        if sound
-            && [&self.pressure, &self.temperature, &self.ionization, &self.cold_energy]
-                .iter()
-                .all(|v| finite(v))
-        {
-            return Ok(());
-        }
-        Err(Error::Input("the data give no real sound speed or no positive heat capacity".into()))
     }
 }

@@ -1,4 +1,4 @@
-//! Grids on which a point's cell follows from its binary exponent, with no search.
+//! A table's densities, and grids on which a kernel finds a point's cell from its binary exponent.
 
 use crate::material::numerics::lerp;
 
@@ -28,13 +28,26 @@ pub struct Place {
 }
 
 impl Place {
+    /// The nearest place to `value` on `count` rising lines, by bisection.
+    pub fn search(count: usize, value: f64, line: impl Fn(usize) -> f64) -> Self {
+        let (mut index, mut cells) = (0, count - 1);
+        while cells > 1 {
+            if line(index + cells / 2) <= value {
+                index += cells / 2;
+            }
+            cells -= cells / 2;
+        }
+        let width = (line(index + 1) - line(index)).max(f64::MIN_POSITIVE);
+        Self { index, fraction: ((value - line(index)) / width).clamp(0.0, 1.0) }
+    }
+
     pub fn read(self, values: &[f64]) -> f64 {
         lerp(values[self.index], values[self.index + 1], self.fraction)
     }
 }
 
 /// Densities that crowd around a reference density, which is one of them.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Rows {
     pub densities: Vec<f64>,
     pub reference: usize,
@@ -70,13 +83,7 @@ impl Rows {
     }
 
     pub fn locate(&self, density: f64) -> Place {
-        let (density, reference) = (self.clamp(density), self.reference_density());
-        let strain = (density - reference).abs() / density.min(reference);
-        let rows = if density < reference { -ROWS_EXPANDED } else { ROWS_COMPRESSED };
-        let position = self.reference as f64 + rows * octaves(1.0 + STRAIN_SCALE * strain);
-        let index = (position as usize).min(self.densities.len() - 2);
-        let (below, above) = (self.densities[index], self.densities[index + 1]);
-        Place { index, fraction: ((density - below) / (above - below)).clamp(0.0, 1.0) }
+        Place::search(self.densities.len(), density, |row| self.densities[row])
     }
 }
 
