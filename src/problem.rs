@@ -12,6 +12,8 @@ pub struct Problem {
     pub(crate) units: UnitSystem,
     /// The deck with its overrides and defaults filled in.
     pub(crate) resolved_deck: String,
+    /// What the deck allows, but may not mean.
+    pub(crate) warnings: Vec<String>,
     pub(crate) mesh: Mesh,
     pub(crate) materials: Vec<Material>,
     pub(crate) start: Start,
@@ -198,7 +200,7 @@ pub struct Output {
     pub probes: Vec<Probe>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Probe {
     pub name: String,
     pub at: Point,

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::watch::tell;
 use crate::error::Result;
 use crate::problem::Problem;
 
@@ -16,7 +17,7 @@ pub struct DeckArguments {
 
 impl DeckArguments {
     pub fn load(&self) -> Result<Problem> {
-        Problem::load(&self.deck, &self.set)
+        Problem::load(&self.deck, &self.set).inspect(|problem| warn(&problem.warnings))
     }
 
     /// A folder in the current one, named after the deck.
@@ -25,4 +26,8 @@ impl DeckArguments {
         name.push(suffix);
         name.into()
     }
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell(format!("warning: {warning}")));
 }

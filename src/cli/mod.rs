@@ -21,6 +21,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+pub use crate::device::quieten_drivers;
 use crate::error::{Error, Result};
 
 /// A 2D ALE code for hypervelocity impact and laser plasma, on GPU and CPU.

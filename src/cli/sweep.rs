@@ -1,11 +1,12 @@
 //! `ejecta sweep`
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::check::print;
-use super::deck_arguments::DeckArguments;
+use super::deck_arguments::{DeckArguments, warn};
 use super::device_arguments::DeviceArguments;
 use super::watch::{headline, tell, watch};
 use crate::error::{Error, Result};
@@ -47,7 +48,11 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         }
     };
     // A bad value in the last case should not wait for all the others to be run.
-    cases.clone().try_for_each(|case| sweep.problem(case).map(drop))?;
+    let mut warnings = BTreeSet::new();
+    for case in cases.clone() {
+        warnings.extend(sweep.problem(case)?.warnings);
+    }
+    warn(&Vec::from_iter(warnings));
     if arguments.list {
         return print(&cases.map(|case| name(&sweep, case) + "\n").collect::<String>());
     }

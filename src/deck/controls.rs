@@ -1,17 +1,17 @@
-//! `[hydro]`, `[ale]`, `[time]`, `[output]` and `[[probe]]`.
+//! `[hydro]`, `[ale]`, `[time]` and `[output]`.
 
 use super::field::Range;
+use super::probes;
 use super::section::Section;
 use super::tree::Value;
 use crate::formula::Dimension;
 use crate::mesh::{Geometry, Mesh};
 use crate::problem::{
-    Ale, Hydro, LostKineticEnergy, Output, Probe, Remap, Rezone, RzScheme, Time, Viscosity,
+    Ale, Hydro, LostKineticEnergy, Output, Remap, Rezone, RzScheme, Time, Viscosity,
 };
 
 /// Frames are numbered with four digits.
 pub const MAX_FRAMES: usize = 10_000;
-pub const MAX_PROBES: usize = 256;
 const CHECKPOINT_SECONDS: f64 = 600.0;
 
 pub fn hydro(deck: &Section, geometry: Option<Geometry>) -> Hydro {
@@ -107,7 +107,7 @@ pub fn output(deck: &Section, end: Option<f64>, mesh: Option<&Mesh>) -> Output {
             .defaulted("checkpoint_every", wall_clock)
             .quantity(Dimension::TIME, Range::POSITIVE)
             .unwrap_or(CHECKPOINT_SECONDS),
-        probes: probes(deck, mesh),
+        probes: probes::read(deck, mesh),
     }
 }
 
@@ -132,24 +132,4 @@ fn frame_times(output: &Section, end: Option<f64>) -> Option<Vec<f64>> {
         return culprit.refuse(format!("asks for more than the limit of {MAX_FRAMES} frames"));
     }
     Some(times)
-}
-
-fn probes(deck: &Section, mesh: Option<&Mesh>) -> Vec<Probe> {
-    let mut probes: Vec<Probe> = Vec::new();
-    for (index, probe) in deck.optional("probe").sections(MAX_PROBES).iter().flatten().enumerate() {
-        let name_field = probe.defaulted("name", Value::Text(format!("probe_{}", index + 1)));
-        let (place, moving) = (probe.required("at"), probe.flag_or("moving", false));
-        let (Some(name), Some(at)) = (name_field.name(), place.vector(Dimension::LENGTH)) else {
-            continue;
-        };
-        if probes.iter().any(|other| other.name.eq_ignore_ascii_case(&name)) {
-            name_field.refuse::<()>("another probe has this name");
-        }
-        // A fixed probe may wait outside for the mesh to reach it.
-        if moving && mesh.is_some_and(|mesh| !mesh.spans(at)) {
-            place.refuse::<()>("a moving probe must start inside the mesh");
-        }
-        probes.push(Probe { name, at, moving });
-    }
-    probes
 }

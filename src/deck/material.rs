@@ -1,9 +1,11 @@
 //! `[material.NAME]`.
 
+use std::rc::Rc;
+
 use super::field::Range;
 use super::section::Section;
 use super::solid;
-use super::tree::{Node, Value};
+use super::tree::{Node, Origin, Table, Value};
 use crate::constants::{ATOMIC_MASS_UNIT, BOLTZMANN};
 use crate::formula::Dimension;
 use crate::material::{Conductivity, Eos, Material, PRESETS, Preset};
@@ -46,26 +48,39 @@ const MODELS: [(&str, Model); 5] = [
     ("table", Model { read: solid::table, keys: "file material_id" }),
 ];
 
-fn built_in(name: &str) -> Option<&'static Preset> {
-    Preset::named(&name.trim().to_lowercase())
-}
-
 /// Gives a table of its own to each built-in metal that only a region names.
 fn add_built_in(deck: &Section) {
     let Some(Node { value: Value::List(regions), .. }) = deck.peek("region").node else { return };
     for named in regions.iter().filter_map(|region| region.as_table()?.get("material")) {
         let Value::Text(name) = named.value else { continue };
-        if built_in(&name).is_some() {
-            let materials = deck.defaulted("material", Value::Table(Default::default())).node;
-            let Some(materials) = materials.as_ref().and_then(Node::as_table) else { return };
-            if !materials.keys().iter().any(|key| key.eq_ignore_ascii_case(name.trim())) {
-                materials.set(
-                    name.trim(),
-                    Node { value: Value::Table(Default::default()), origin: named.origin },
-                );
-            }
+        let Some(metal) = Preset::named(&name) else { continue };
+        let materials = deck.defaulted("material", Value::Table(Default::default())).node;
+        let Some(materials) = materials.as_ref().and_then(Node::as_table) else { return };
+        let keys = materials.keys();
+        let keys: Vec<&str> = keys.iter().map(String::as_str).collect();
+        if Preset::find_among(&keys, name.trim()).is_some() {
+            continue;
         }
+        let is_given = |key: &str| materials.get(key).is_some_and(|node| !is_built_in(&node));
+        if let Some(other) =
+            Preset::find_among(&keys, metal.symbol).filter(|&at| is_given(keys[at]))
+        {
+            deck.warn(format!(
+                "a region's `{name}` is the built-in metal, not [material.{}]",
+                keys[other]
+            ));
+        }
+        let (table, origin) = (Rc::<Table>::default(), named.origin);
+        table
+            .set("preset", Node { value: Value::Text(metal.name.into()), origin: Origin::Nowhere });
+        materials.set(name.trim(), Node { value: Value::Table(table), origin });
     }
+}
+
+/// Whether [`add_built_in`] made this material.
+fn is_built_in(material: &Node) -> bool {
+    let preset = material.as_table().and_then(|table| table.get("preset"));
+    preset.is_some_and(|preset| preset.origin == Origin::Nowhere)
 }
 
 /// Every material by name; None for one that has an error.
@@ -86,11 +101,13 @@ pub fn read_all(deck: &Section) -> Vec<(String, Option<Material>)> {
 }
 
 /// A material that has a built-in metal's name is that metal, unless its keys describe something else.
+/// A symbol for a name does not choose the model, since such a table alone is an ideal gas.
 fn model_and_preset(name: &str, section: &Section) -> Option<(Model, Option<&'static Preset>)> {
     let has = |key: &str| section.peek(key).is_given();
-    let namesake = built_in(name).filter(|_| !has("solid_density"));
+    let namesake = Preset::named(name).filter(|_| !has("solid_density"));
     let is_gas = ["gamma", "cv", "atomic_mass", "ionization"].into_iter().any(has);
-    let default = if has("preset") || (namesake.is_some() && !is_gas) { "qeos" } else { "ideal" };
+    let is_metal = namesake.is_some() && Preset::with_symbol(name).is_none() && !is_gas;
+    let default = if has("preset") || is_metal { "qeos" } else { "ideal" };
     let eos = section.defaulted("eos", Value::Text(default.into()));
     let model = eos.choice(&MODELS)?;
     let keeps = |key: &str| model.keys.split_whitespace().any(|own| own == key);
@@ -101,6 +118,9 @@ fn model_and_preset(name: &str, section: &Section) -> Option<(Model, Option<&'st
             .filter(|key| !keeps(key));
         others.filter(|key| !section.peek(key).is_override()).for_each(|key| section.remove(key));
     }
+    if keeps("gamma") && !["preset", "atomic_mass", "cv"].into_iter().any(has) {
+        default_atomic_mass(name, section, eos.is_override());
+    }
     let preset = match namesake.filter(|_| keeps("solid_density")) {
         Some(metal) => section.defaulted("preset", Value::Text(metal.name.into())),
         None => section.optional("preset"),
@@ -108,9 +128,29 @@ fn model_and_preset(name: &str, section: &Section) -> Option<(Model, Option<&'st
     if !preset.is_given() {
         return Some((model, None));
     }
-    let names = PRESETS.iter().map(|preset| preset.name).chain(["aluminum"]);
-    let choices: Vec<_> = names.map(|name| (name, Preset::named(name))).collect();
-    Some((model, preset.choice(&choices)?))
+    if let Some(metal) = preset.text().and_then(|name| Preset::named(&name)) {
+        return Some((model, Some(metal)));
+    }
+    Some((model, Some(preset.choice(&PRESETS.each_ref().map(|metal| (metal.name, metal)))?)))
+}
+
+/// For an ideal gas that states no atomic mass. A metal that an override turns into one keeps its own.
+/// Any other has 1, which is seldom meant if it has a metal's name or was another model.
+fn default_atomic_mass(name: &str, section: &Section, is_override: bool) {
+    let gamma = section.peek("gamma");
+    let was_gas = gamma.is_given() && !gamma.is_override();
+    let advice = match Preset::named(name) {
+        Some(metal) if is_override && !was_gas => {
+            section.defaulted("atomic_mass", Value::Float(metal.atomic_mass));
+            return;
+        }
+        Some(Preset { name, atomic_mass, .. }) => {
+            format!("for {name} give `atomic_mass = {atomic_mass}`, or `preset = \"{name}\"`")
+        }
+        None if is_override => "give `atomic_mass` if that is not meant".into(),
+        None => return,
+    };
+    section.warn(format!("this is an ideal gas of atomic mass 1; {advice}"));
 }
 
 fn read(name: &str, section: &Section) -> Option<Material> {

@@ -10,6 +10,8 @@ pub mod memory;
 mod mesh;
 mod parameters;
 mod power_file;
+mod powers_of_ten;
+pub mod probes;
 mod region;
 mod report;
 mod scope;
@@ -87,6 +89,7 @@ impl Context {
                 text: tidy(text),
                 overrides: overrides.to_vec(),
                 errors: Default::default(),
+                warnings: Default::default(),
             },
             scope: Default::default(),
             folder: std::path::absolute(folder).unwrap_or_else(|_| PathBuf::from(folder)),
@@ -155,6 +158,7 @@ impl Context {
             title,
             units,
             resolved_deck: root.to_toml(),
+            warnings: self.report.warnings.take(),
             mesh,
             materials,
             start,

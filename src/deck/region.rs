@@ -8,7 +8,7 @@ use super::section::Section;
 use super::tree::Value;
 use crate::constants::SPEED_OF_LIGHT;
 use crate::formula::Dimension;
-use crate::material::{Material, PRESETS};
+use crate::material::{Material, PRESETS, Preset};
 use crate::mesh::{Geometry, Mesh};
 use crate::output::{Frame, folder, read_frame};
 use crate::problem::{RzScheme, Start, UnitSystem};
@@ -161,11 +161,9 @@ fn given(
     material: Option<&Material>,
     geometry: Option<Geometry>,
 ) -> Option<Given> {
-    let density = match material.map(Material::solid_density) {
-        Some(Some(solid)) => {
-            region.defaulted("density", Value::quantity(solid, Dimension::DENSITY))
-        }
-        Some(None) => region.required("density"),
+    let density = match material.map(Material::solid_or_why_not) {
+        Some(Ok(solid)) => region.defaulted("density", Value::quantity(solid, Dimension::DENSITY)),
+        Some(Err(why)) => region.required_because("density", &why),
         // The material has its own error, and might have had a solid.
         None => region.optional("density"),
     };
@@ -183,10 +181,7 @@ fn find_material(
     materials: &[(String, Option<Material>)],
 ) -> Option<usize> {
     let mut names: Vec<&str> = materials.iter().map(|material| material.0.as_str()).collect();
-    let exact = names.iter().position(|known| *known == name);
-    let found =
-        exact.or_else(|| names.iter().position(|known| known.eq_ignore_ascii_case(name.trim())));
-    found.or_else(|| {
+    Preset::find_among(&names, name).or_else(|| {
         names.push("vacuum");
         let metals: Vec<&str> =
             PRESETS.iter().map(|metal| metal.name).filter(|metal| !names.contains(metal)).collect();

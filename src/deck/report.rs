@@ -14,11 +14,16 @@ pub struct Report {
     pub text: String,
     pub overrides: Vec<String>,
     pub errors: RefCell<Vec<(Origin, String)>>,
+    pub warnings: RefCell<Vec<String>>,
 }
 
 impl Report {
     pub fn add(&self, origin: Origin, message: String) {
         self.errors.borrow_mut().push((origin, message));
+    }
+
+    pub fn warn(&self, message: &str) {
+        self.warnings.borrow_mut().push(printable(message, 600));
     }
 
     pub fn is_clean(&self) -> bool {

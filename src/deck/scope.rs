@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::powers_of_ten;
 use super::report::suggestion;
 use super::units::{Electronvolt, Unit, is_unit_letter, shift};
 use crate::formula::{
@@ -163,7 +164,8 @@ fn plain(text: &str) -> Result<String, Fault> {
         let why = format!("this is longer than the limit of {MAX_FORMULA_CHARACTERS} characters");
         return Err(Fault::Wrong(why));
     }
-    Ok(text.trim().replace(['−', '–'], "-").replace('×', "*").replace('π', "pi"))
+    let text = text.trim().replace(['−', '–'], "-").replace('×', "*").replace('π', "pi");
+    Ok(powers_of_ten::rewritten(&text).unwrap_or(text))
 }
 
 /// Splits `-134km/s` into its number and its unit. None for a formula.

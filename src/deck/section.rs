@@ -83,6 +83,12 @@ impl<'a> Section<'a> {
         None
     }
 
+    /// Tells the user of something that is allowed, but may not be meant.
+    pub fn warn(&self, what: impl std::fmt::Display) {
+        let separator = if self.path.is_empty() { "" } else { ": " };
+        self.context.report.warn(&format!("{}{separator}{what}", self.path));
+    }
+
     fn field(&self, key: &str, node: Option<Node>) -> Field<'a> {
         Field { context: self.context, path: join(&self.path, key), node }
     }
@@ -104,6 +110,15 @@ impl<'a> Section<'a> {
         let field = self.optional(key);
         if !field.is_given() {
             self.context.report.add(self.origin, format!("`{}` is missing", field.path));
+        }
+        field
+    }
+
+    /// Like [`Self::required`], with the reason that there is no default.
+    pub fn required_because(&self, key: &str, why: &str) -> Field<'a> {
+        let field = self.optional(key);
+        if !field.is_given() {
+            self.context.report.add(self.origin, format!("`{}` is missing: {why}", field.path));
         }
         field
     }

@@ -13,6 +13,7 @@ use crate::material::{
 };
 use crate::text::read_text;
 
+const ATOMIC_NUMBERS: Range = Range::at_least(1.0).at_most(120.0);
 const ATOMIC_MASSES: Range = Range::at_least(1.0).at_most(400.0);
 const SOLID_DENSITIES: Range = Range::at_least(1e-3).at_most(100.0);
 const COEFFICIENTS: Range = Range::NOT_NEGATIVE.at_most(20.0);
@@ -47,9 +48,8 @@ pub fn qeos(section: &Section, preset: Option<&Preset>) -> Option<Material> {
     let read = |key, dimension, range, default: fn(&Preset) -> f64| {
         constant(section, key, dimension, range, preset.map(default))
     };
-    let atomic_numbers = Range::at_least(1.0).at_most(120.0);
     let atomic_number =
-        read("atomic_number", Dimension::NUMBER, atomic_numbers, |p| p.atomic_number);
+        read("atomic_number", Dimension::NUMBER, ATOMIC_NUMBERS, |p| p.atomic_number);
     let atomic_mass = read("atomic_mass", Dimension::NUMBER, ATOMIC_MASSES, |p| p.atomic_mass);
     let solid_density = solid_density(section, preset);
     let bulk_modulus = read("bulk_modulus", Dimension::PRESSURE, MODULI, |p| p.bulk_modulus);
@@ -187,13 +187,29 @@ pub fn table(section: &Section, preset: Option<&Preset>) -> Option<Material> {
     let id = section.optional("material_id").count(0);
     let atomic_mass = optional_atomic_mass(section, preset.map(|preset| preset.atomic_mass));
     let ionization = section.optional("ionization").number(Range::NOT_NEGATIVE);
+    let atomic_number = section.optional("atomic_number");
+    let solid_density = section.optional("solid_density");
+    let number = atomic_number.number(ATOMIC_NUMBERS);
+    let solid = solid_density.quantity(Dimension::DENSITY, SOLID_DENSITIES);
     let (path, file) = (section.path("file")?, section.optional("file"));
     let text = file.accept(read_text(&path))?;
-    let read = Sesame::parse(&text, id).and_then(|data| Ok((data.tabulate()?, data.element)));
-    let (table, element) = file.accept(read.map_err(|why| format!("{}: {why}", path.display())))?;
+    let in_file = |why| format!("{}: {why}", path.display());
+    let mut data = file.accept(Sesame::parse(&text, id).map_err(in_file))?;
+    let atomic_mass = atomic_mass.or(data.element.map(|[_, mass]| mass));
+    if let Some(number) = number {
+        let needed = "needs an `atomic_mass`, which the file does not give";
+        data.element = Some([number, atomic_number.accept(atomic_mass.ok_or(needed))?]);
+    }
+    data.solid_density = solid.or(data.solid_density);
+    let table = file.accept(data.tabulate().map_err(in_file))?;
+    if let Some(solid) = solid {
+        let beyond = format!("{solid} g/cm3 is beyond the table");
+        let rests = table.solid_density().and_then(|at| (at == solid).then_some(()).ok_or(&beyond));
+        solid_density.accept(rests)?;
+    }
     Some(Material {
-        atomic_mass: atomic_mass.or(element.map(|[_, mass]| mass)),
-        ionization: ionization.or(element.is_none().then_some(0.0)),
+        atomic_mass,
+        ionization: ionization.or(data.element.is_none().then_some(0.0)),
         ..plain(Eos::Table(Arc::new(table)))
     })
 }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::powers_of_ten::lowered;
 use crate::constants::{ELECTRON_VOLT, KELVIN_PER_EV};
 use crate::formula::{Dimension, leading_number};
 
@@ -24,50 +25,58 @@ const fn unit(factor: f64, decades: f64, dimension: Dimension) -> Unit {
     Unit { factor, decades, dimension }
 }
 
-const PREFIXED: [(&str, Unit); 11] = [
-    ("m", unit(1.0, 2.0, Dimension::LENGTH)),
-    ("g", unit(1.0, 0.0, Dimension::MASS)),
-    ("s", unit(1.0, 0.0, Dimension::TIME)),
-    ("K", unit(1.0, 0.0, Dimension::TEMPERATURE)),
-    ("N", unit(1.0, 5.0, Dimension::FORCE)),
-    ("J", unit(1.0, 7.0, Dimension::ENERGY)),
-    ("erg", unit(1.0, 0.0, Dimension::ENERGY)),
-    ("W", unit(1.0, 7.0, Dimension::POWER)),
-    ("Pa", unit(1.0, 1.0, Dimension::PRESSURE)),
-    ("bar", unit(1.0, 6.0, Dimension::PRESSURE)),
-    ("rad", unit(1.0, 0.0, Dimension::NUMBER)),
+const TORR: Unit = unit(1_013_250.0 / 760.0, 0.0, Dimension::PRESSURE);
+/// A pound of force on a square inch.
+const PSI: f64 = 453.592_37 * 980.665 / (2.54 * 2.54);
+
+const PREFIXED: [(&[&str], Unit); 13] = [
+    (&["m", "meter", "metre"], unit(1.0, 2.0, Dimension::LENGTH)),
+    (&["g", "gm", "gram"], unit(1.0, 0.0, Dimension::MASS)),
+    (&["s", "sec", "second"], unit(1.0, 0.0, Dimension::TIME)),
+    (&["K", "kelvin", "Kelvin"], unit(1.0, 0.0, Dimension::TEMPERATURE)),
+    (&["N", "newton"], unit(1.0, 5.0, Dimension::FORCE)),
+    (&["dyn", "dyne"], unit(1.0, 0.0, Dimension::FORCE)),
+    (&["J", "joule", "Joule"], unit(1.0, 7.0, Dimension::ENERGY)),
+    (&["erg"], unit(1.0, 0.0, Dimension::ENERGY)),
+    (&["W", "watt", "Watt"], unit(1.0, 7.0, Dimension::POWER)),
+    (&["Pa", "pascal", "Pascal"], unit(1.0, 1.0, Dimension::PRESSURE)),
+    (&["bar", "Bar"], unit(1.0, 6.0, Dimension::PRESSURE)),
+    (&["Torr", "torr"], TORR),
+    (&["rad", "radian"], unit(1.0, 0.0, Dimension::NUMBER)),
 ];
 
-const PLAIN: [(&[&str], Unit); 13] = [
+const PLAIN: [(&[&str], Unit); 12] = [
     (&["micron", "microns"], unit(1.0, -4.0, Dimension::LENGTH)),
+    (
+        &["\u{c5}", "\u{212b}", "angstrom", "angstroms", "Angstrom"],
+        unit(1.0, -8.0, Dimension::LENGTH),
+    ),
     (&["cc"], unit(1.0, 0.0, Dimension::VOLUME)),
-    (&["sec", "second", "seconds"], unit(1.0, 0.0, Dimension::TIME)),
     (&["min", "minute", "minutes"], unit(60.0, 0.0, Dimension::TIME)),
-    (&["h", "hour", "hours"], unit(3600.0, 0.0, Dimension::TIME)),
-    (&["kelvin"], unit(1.0, 0.0, Dimension::TEMPERATURE)),
-    (&["dyn", "dyne"], unit(1.0, 0.0, Dimension::FORCE)),
-    (&["ergs"], unit(1.0, 0.0, Dimension::ENERGY)),
+    (&["h", "hr", "hour", "hours"], unit(3600.0, 0.0, Dimension::TIME)),
     (&["Ba", "barye"], unit(1.0, 0.0, Dimension::PRESSURE)),
     (&["atm"], unit(1_013_250.0, 0.0, Dimension::PRESSURE)),
-    (&["Torr"], unit(1_013_250.0 / 760.0, 0.0, Dimension::PRESSURE)),
+    (&["mmHg"], unit(1_333.223_874_15, 0.0, Dimension::PRESSURE)),
+    (&["psi"], unit(PSI, 0.0, Dimension::PRESSURE)),
+    (&["ksi"], unit(PSI, 3.0, Dimension::PRESSURE)),
     (&["deg", "degree", "degrees", "°"], unit(PI / 180.0, 0.0, Dimension::NUMBER)),
     (&["%"], unit(1.0, -2.0, Dimension::NUMBER)),
 ];
 
 /// Micro is `u`, the micro sign or the Greek letter.
-const PREFIXES: [(&str, f64); 12] = [
-    ("f", -15.0),
-    ("p", -12.0),
-    ("n", -9.0),
-    ("u\u{b5}\u{3bc}", -6.0),
-    ("m", -3.0),
-    ("c", -2.0),
-    ("d", -1.0),
-    ("k", 3.0),
-    ("M", 6.0),
-    ("G", 9.0),
-    ("T", 12.0),
-    ("P", 15.0),
+const PREFIXES: [(&[&str], f64); 12] = [
+    (&["f", "femto"], -15.0),
+    (&["p", "pico"], -12.0),
+    (&["n", "nano"], -9.0),
+    (&["u", "\u{b5}", "\u{3bc}", "micro"], -6.0),
+    (&["m", "milli"], -3.0),
+    (&["c", "centi"], -2.0),
+    (&["d", "deci"], -1.0),
+    (&["k", "kilo"], 3.0),
+    (&["M", "mega"], 6.0),
+    (&["G", "giga"], 9.0),
+    (&["T", "tera"], 12.0),
+    (&["P", "peta"], 15.0),
 ];
 
 /// `value` · 10^`decades`, moving the decimal point so that nothing is rounded.
@@ -88,26 +97,31 @@ fn symbol(name: &str, electronvolt: Electronvolt) -> Option<Unit> {
     let prefixable = |name: &str| match (name, electronvolt) {
         ("eV", Electronvolt::Temperature) => Some(unit(KELVIN_PER_EV, 0.0, Dimension::TEMPERATURE)),
         ("eV", Electronvolt::Energy) => Some(unit(ELECTRON_VOLT, 0.0, Dimension::ENERGY)),
-        _ => PREFIXED.iter().find(|known| known.0 == name).map(|known| known.1),
+        _ => {
+            // Words take a plural, symbols do not: `ms` is no number of metres.
+            let singular = name.strip_suffix('s').filter(|word| word.len() > 2).unwrap_or(name);
+            PREFIXED.iter().find(|known| known.0.contains(&singular)).map(|known| known.1)
+        }
     };
     let plain = PLAIN.iter().find(|known| known.0.contains(&name)).map(|known| known.1);
     plain.or_else(|| prefixable(name)).or_else(|| {
-        let mut letters = name.chars();
-        let first = letters.next()?;
-        let (_, decades) = PREFIXES.iter().find(|prefix| prefix.0.contains(first))?;
-        let base = prefixable(letters.as_str())?;
-        Some(Unit { decades: base.decades + decades, ..base })
+        PREFIXES.iter().find_map(|(spellings, decades)| {
+            let base =
+                spellings.iter().find_map(|prefix| prefixable(name.strip_prefix(prefix)?))?;
+            Some(Unit { decades: base.decades + decades, ..base })
+        })
     })
 }
 
 fn unknown(name: &str) -> String {
-    const COMMON: &str =
-        "K eV keV MeV J kJ W Pa kPa MPa GPa TPa kbar Mbar g kg m cm mm um km s ns ps cc deg erg";
+    const COMMON: &str = "K eV keV MeV J kJ W Pa kPa MPa GPa TPa kbar Mbar g kg m cm mm um km s ns ps cc deg erg \
+         Torr mTorr sec nsec atm psi";
     let hint = match COMMON.split(' ').find(|known| known.eq_ignore_ascii_case(name)) {
         Some(known) => format!("; letter case matters: did you mean `{known}`?"),
         None if matches!(name, "C" | "°C" | "degC" | "F" | "°F") => {
             "; give temperatures in K or eV".into()
         }
+        None if matches!(name, "kb" | "Mb" | "mb") => format!("; did you mean `{name}ar`?"),
         None => String::new(),
     };
     format!("unknown unit `{name}`{hint}")
@@ -134,12 +148,8 @@ impl Unit {
 
 fn plain_character(character: char) -> char {
     match character {
-        '¹' => '1',
-        '²' => '2',
-        '³' => '3',
-        '⁻' => '-',
         '·' | '⋅' => '*',
-        other => other,
+        other => lowered(other),
     }
 }
 

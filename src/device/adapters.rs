@@ -1,5 +1,7 @@
 //! Finding GPU adapters, and choosing one.
 
+use std::path::Path;
+
 use wgpu::{Adapter, DeviceType};
 
 use super::{Backend, Description, DeviceOptions, Precision};
@@ -10,6 +12,19 @@ pub struct AdapterReport {
     pub description: Description,
     /// The bytes that one field may take.
     pub largest_binding: u64,
+}
+
+/// Vulkan drivers look for a Wayland display, and libwayland prints an error if XDG_RUNTIME_DIR is not there
+/// to hold one, as on most clusters. Given a path for the display, it finds none and says nothing.
+///
+/// # Safety
+/// This changes the environment, so no other thread may be running.
+pub unsafe fn quieten_drivers() {
+    let is_path = |name| std::env::var_os(name).is_some_and(|path| Path::new(&path).is_absolute());
+    if cfg!(unix) && !is_path("XDG_RUNTIME_DIR") && !is_path("WAYLAND_DISPLAY") {
+        // SAFETY: the caller has the only thread.
+        unsafe { std::env::set_var("WAYLAND_DISPLAY", "/dev/null") };
+    }
 }
 
 /// Discrete GPUs first, software last.

@@ -10,7 +10,7 @@ mod profile;
 mod tests;
 mod twin;
 
-pub use adapters::adapter_reports;
+pub use adapters::{adapter_reports, quieten_drivers};
 pub use declarations::*;
 pub use options::{Backend, DeviceOptions, Precision};
 pub use profile::{Cost, Profile};

@@ -70,17 +70,18 @@ pub fn parse(text: &str, names: &dyn Fn(&str) -> Option<Term>) -> Parsed {
     if parser.rest.trim().is_empty() { Ok(term) } else { Err(parser.expected("an operator")) }
 }
 
-/// Splits an unsigned number from the front of the text. The `e` of `1eV` is left alone.
+/// Splits an unsigned number from the front of the text. The `e` of `1eV` is left alone, and
+/// Fortran's `1.d-3` is read.
 pub fn leading_number(text: &str) -> Option<(f64, &str)> {
     let is_digit = |c: char| c.is_ascii_digit();
     let mut rest = text.trim_start_matches(|c| is_digit(c) || c == '.');
-    if let Some(exponent) = rest.strip_prefix(['e', 'E']) {
+    if let Some(exponent) = rest.strip_prefix(['e', 'E', 'd', 'D']) {
         let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
         if digits.starts_with(is_digit) {
             rest = digits.trim_start_matches(is_digit);
         }
     }
-    Some((text[..text.len() - rest.len()].parse().ok()?, rest))
+    Some((text[..text.len() - rest.len()].replace(['d', 'D'], "e").parse().ok()?, rest))
 }
 
 /// Splits a name from the front of the text.

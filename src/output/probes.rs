@@ -41,6 +41,16 @@ impl Track {
         &self.name
     }
 
+    /// A probe that joins a run under way. A moving one follows the matter that is at its place now.
+    fn joining(probe: &Probe, snapshot: &Snapshot) -> Self {
+        let mut track = Self::new(probe);
+        if let Ok(place) = locate(&snapshot.mesh, 0, probe.at) {
+            track.cell = place.cell;
+            track.last = Some((snapshot.time, place.interpolate(&snapshot.velocity)));
+        }
+        track
+    }
+
     /// Moves the probe on to the time of the snapshot and reads it. Off the mesh it reads nothing.
     pub fn sample(&mut self, snapshot: &Snapshot, units: Units) -> Row {
         let place = match self.last {
@@ -103,6 +113,38 @@ impl Track {
             .optional("x", place(0))
             .optional("y", place(1))
     }
+}
+
+/// The tracks for the probes `after`, from those of the probes `before`. A probe keeps its path and its
+/// peak if at most its name has changed. `note` is told of every change.
+pub fn carry_over(
+    tracks: &[Track],
+    [before, after]: [&[Probe]; 2],
+    snapshot: &Snapshot,
+    mut note: impl FnMut(String),
+) -> Vec<Track> {
+    let is_alike = |a: &Probe, b: &Probe| (a.at, a.moving) == (b.at, b.moving);
+    let mut spare: Vec<&Probe> = before.iter().filter(|old| !after.contains(old)).collect();
+    let carried = |probe: &Probe| {
+        let name = &probe.name;
+        let old = before.iter().find(|old| *old == probe).or_else(|| {
+            let old = spare.remove(spare.iter().position(|old| is_alike(old, probe))?);
+            note(format!("probe `{}` goes on as `{name}`", old.name));
+            Some(old)
+        });
+        match old.and_then(|old| tracks.iter().find(|track| track.name == old.name)) {
+            Some(track) => Track { name: name.clone(), ..track.clone() },
+            None => {
+                note(format!("probe `{name}` starts from its place at {:e} s", snapshot.time));
+                Track::joining(probe, snapshot)
+            }
+        }
+    };
+    let tracks = after.iter().map(carried).collect();
+    for old in spare.iter().filter(|old| after.iter().all(|new| new.name != old.name)) {
+        note(format!("probe `{}` ends at {:e} s; its rows stay", old.name, snapshot.time));
+    }
+    tracks
 }
 
 #[cfg(test)]

@@ -7,13 +7,13 @@ use serde::{Deserialize, Serialize};
 use super::crater::Crater;
 use super::frame::{Header, write_frame};
 use super::history::Progress;
-use super::probes::Track;
+use super::probes::{Track, carry_over};
 use super::summary::CraterSummary;
 use super::table::{self, Table};
 use super::target::Target;
 use super::{atomic, folder, xdmf};
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{Probe, Problem};
 use crate::snapshot::Snapshot;
 
 /// The crater is measured at every frame, and at samples about this many times in a run.
@@ -27,6 +27,18 @@ pub struct Bookmark {
     last_frame_cycle: Option<u64>,
     next_crater_time: f64,
     tracks: Vec<Track>,
+}
+
+impl Bookmark {
+    /// For a run that goes on from `snapshot` with other probes than it had.
+    pub fn change_probes(
+        &mut self,
+        before_and_after: [&[Probe]; 2],
+        snapshot: &Snapshot,
+        note: impl FnMut(String),
+    ) {
+        self.tracks = carry_over(&self.tracks, before_and_after, snapshot, note);
+    }
 }
 
 /// When [`Recorder::sample`] would do anything, for a thread that does not hold the recorder.
@@ -73,13 +85,18 @@ impl Recorder {
         // The deck is replaced in one step below: a kill must never find the folder without it.
         for name in folder::results(folder)?.into_iter().filter(|name| name != folder::DECK) {
             let later = folder::frame_number(&name) >= Some(bookmark.frame_times.len());
-            if keep.is_none() || later || name.ends_with(atomic::TEMPORARY_SUFFIX) {
+            let stale = name == folder::PROBE_PEAKS && bookmark.tracks.is_empty();
+            if keep.is_none() || later || stale || name.ends_with(atomic::TEMPORARY_SUFFIX) {
                 let path = folder.join(name);
                 std::fs::remove_file(&path).map_err(|cause| atomic::cannot_write(&path, cause))?;
             }
         }
         atomic::write(&folder.join(folder::DECK), &problem.resolved_deck)?;
         let table = |name| Table::open(folder.join(name), keep);
+        if bookmark.tracks.is_empty() && folder.join(folder::PROBES).exists() {
+            // The rows of probes that have ended are cut back like any others.
+            table(folder::PROBES)?;
+        }
         let beam = problem.laser.as_ref().map(|laser| laser.direction);
         let target = Target::find(&problem.mesh, &problem.start, beam);
         let recorder = Self {

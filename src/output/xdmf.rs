@@ -20,8 +20,10 @@ pub fn index<'a>(
         let file = frame_name(number);
         let item = |centring: Centring, name: &str, kind: &str| {
             let (dimensions, group) = (dimensions(centring), centring.group());
+            // VTK trims all but visible ASCII from the end of a path. To HDF5, `/.` adds nothing.
+            let end = if name.ends_with(|c: char| c.is_ascii()) { "" } else { "/." };
             format!(
-                "<DataItem Format=\"HDF\" {kind} {dimensions}>{file}:/{group}/{name}</DataItem>"
+                "<DataItem Format=\"HDF\" {kind} {dimensions}>{file}:/{group}/{name}{end}</DataItem>"
             )
         };
         let attribute = |centring, name: &str, kind| {

@@ -5,6 +5,7 @@ use std::path::Path;
 use clap::ValueEnum;
 
 use super::{Claim, Run, claim, physics};
+use crate::deck::probes;
 use crate::device::{Backend, DeviceOptions, Precision, adapter_reports};
 use crate::error::{Error, Result};
 use crate::output::checkpoint::{Checkpoint, NAMES, Origin};
@@ -65,7 +66,7 @@ impl Run {
         }
 
         let (checkpoint, damage) = Checkpoint::read_newest(folder)?;
-        let Checkpoint { origin, loop_seconds, bookmark, state } = checkpoint;
+        let Checkpoint { origin, loop_seconds, mut bookmark, state } = checkpoint;
         if let Some(damage) = &damage {
             note(format!("{damage}; falling back to the previous checkpoint"));
         }
@@ -78,7 +79,15 @@ impl Run {
             lift_cycle_limit(&mut problem);
         }
 
-        let simulation = Simulation::restore(&problem, &choose(device_of(&origin)), state)?;
+        let mut simulation = Simulation::restore(&problem, &choose(device_of(&origin)), state)?;
+        let before = probes::of_resolved_deck(&origin.deck, problem.units).unwrap_or_default();
+        if before != problem.output.probes {
+            bookmark.change_probes(
+                [&before, &problem.output.probes],
+                &simulation.snapshot()?,
+                note,
+            );
+        }
         if damage.is_some() {
             // Or the next checkpoint would put the damaged one in the place of the good one.
             claim::remove(&folder.join(NAMES[0]))?;

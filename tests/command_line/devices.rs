@@ -30,3 +30,13 @@ fn compare_finds_that_a_gpu_agrees_with_the_cpu() {
     let greatest: f64 = density.split_whitespace().next().unwrap().parse().unwrap();
     assert!(greatest < 1e-4, "{report}");
 }
+
+#[test]
+fn drivers_print_no_errors_without_a_runtime_folder() {
+    let desk = Desk::new();
+    for arguments in ["devices", "run sod --set time.max_cycles=1"] {
+        let mut command = desk.command(arguments);
+        let said = expect_of(0, command.env_remove("XDG_RUNTIME_DIR")).stderr;
+        assert!(!said.contains("error"), "{said}");
+    }
+}

@@ -3,6 +3,8 @@
 mod devices;
 #[cfg(unix)]
 mod faults;
+mod probes;
+mod release;
 mod resume;
 mod run;
 mod sweep;

@@ -93,3 +93,26 @@ fn completions_know_the_options() {
         assert_has(&Desk::new().expect(0, &format!("completions {shell}")).stdout, "precision");
     }
 }
+
+#[test]
+fn eos_takes_a_symbol_and_warns_of_an_atomic_mass_of_1() {
+    let desk = Desk::new();
+    for name in ["Al", "aluminium"] {
+        let state = desk.expect(0, &format!("eos Al --set material.{name}.eos=mie-gruneisen"));
+        assert_has(&state.stdout, "5.386 km/s");
+    }
+    assert_has(&desk.expect(2, "eos tin").stderr, "aluminium, copper, iron, gold");
+    let gas = desk.expect(0, "eos Cu --density 1 --set material.Cu.gamma=1.4");
+    assert_has(&gas.stderr, "warning: material.Cu: this is an ideal gas of atomic mass 1");
+}
+
+/// VTK itself reads such a run in `scripts/test`.
+#[test]
+fn the_index_ends_every_path_in_ascii() {
+    let desk = Desk::new();
+    desk.expect(0, "run impact.toml -o out --set region.disc.name=cavité --set time.max_cycles=1");
+    let index = std::fs::read_to_string(desk.path("out/frames.xdmf")).unwrap();
+    assert_has(&index, ":/cell/fraction_cavité/.</DataItem>");
+    let frame = hdf5_pure::File::open(desk.path("out/frame_0000.h5")).unwrap();
+    assert!(frame.dataset("cell/fraction_cavité").is_ok());
+}

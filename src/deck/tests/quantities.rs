@@ -35,6 +35,45 @@ fn every_spelling_of_a_quantity_gives_the_same_bits() {
 }
 
 #[test]
+fn numbers_and_units_are_read_as_the_field_types_them() {
+    let cases: [(Dimension, f64, &[&str]); 8] = [
+        (
+            Dimension::DENSITY,
+            1e-3,
+            &["1.d-3 g/cc", "1D-3 gm/cc", "10^-3 g/cc", "10⁻³ g cm⁻³", "1d-3"],
+        ),
+        (
+            Dimension::DENSITY,
+            2.5e-3,
+            &["2.5×10⁻³ g/cc", "2.5 x 10^(-3) g/cc", "2.5·10^{-3}", "5d-3/2"],
+        ),
+        (Dimension::POWER, 1e21, &["10^14 W", "10**14W", "10¹⁴ watts", "1*10^+2 TW", "1d14 W"]),
+        (Dimension::SPEED, -3e6, &["-3x10^4 m/sec", "−3 × 10^1 km/s", "-3*10^6"]),
+        (
+            Dimension::TIME,
+            1e-9,
+            &["1 nsec", "1000 psec", "1e-3 usec", "1e-3 µsec", "1 nanoseconds"],
+        ),
+        (Dimension::LENGTH, 10.0, &["1dm", "1d0 dm", "100 millimetres", "1e9 Å"]),
+        (
+            Dimension::PRESSURE,
+            1_013_250.0,
+            &["760 torr", "7.6e5 mTorr", "760000 mtorr", "1013.25 mbars"],
+        ),
+        (Dimension::TEMPERATURE, 1e3 * KELVIN_PER_EV, &["10^3eV", "1d3eV"]),
+    ];
+    for (dimension, value, spellings) in cases {
+        spellings.iter().for_each(|text| assert_close(cgs(text, dimension), value, 1e-15));
+    }
+    assert_close(cgs("10^14.5 erg", Dimension::ENERGY), 10f64.powf(14.5), 1e-15);
+    assert_close(cgs("14.695949 psi", Dimension::PRESSURE), 1_013_250.0, 1e-7);
+    assert_eq!(cgs("1 ms", Dimension::TIME), 1e-3);
+    for text in ["10^999 s", "2^3 s", "10^3*2 s", "1 d", "10^ s", "1 nss"] {
+        assert!(parse_quantity(text, Dimension::TIME, UnitSystem::Cgs).is_err(), "{text}");
+    }
+}
+
+#[test]
 fn an_electronvolt_is_what_the_key_needs() {
     assert_close(cgs("1keV", Dimension::TEMPERATURE), 1e3 * KELVIN_PER_EV, 1e-15);
     assert_close(cgs("1eV", Dimension::ENERGY), ELECTRON_VOLT, 1e-15);
