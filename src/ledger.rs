@@ -85,7 +85,13 @@ impl Totals {
     }
 
     /// `least_energy` is the mean specific energy at 0 K: a solid at rest has zero energy, but holds heat.
-    pub fn imbalance(&self, start: &Totals, ledger: &Ledger, least_energy: f64, geometry: Geometry) -> Imbalance {
+    pub fn imbalance(
+        &self,
+        start: &Totals,
+        ledger: &Ledger,
+        least_energy: f64,
+        geometry: Geometry,
+    ) -> Imbalance {
         let relative = |error: f64, scale: f64| if scale > 0.0 { error.abs() / scale } else { 0.0 };
         let terms = ledger.energy_terms().map(|(_, term)| term);
         let energy_scale = [start, self]

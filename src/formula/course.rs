@@ -47,13 +47,15 @@ impl Formula {
     fn stretch(&self, points: &[[f64; 2]], start: f64, length: f64) -> Stretch {
         let mut stretch = Stretch { start, length, ..Stretch::default() };
         // A jump within rounding of an end belongs to both of the stretches there.
-        let padded = Interval { low: start * (1.0 - ROUNDING), high: (start + length) * (1.0 + ROUNDING) };
+        let padded =
+            Interval { low: start * (1.0 - ROUNDING), high: (start + length) * (1.0 + ROUNDING) };
         for &point in points {
             let samples = [0.0, 0.5, 1.0].map(|share| self.at(point, start + share * length));
             if !samples[1].is_finite() {
                 continue;
             }
-            let [a, b, c] = samples.map(|sample| if sample.is_finite() { sample } else { samples[1] });
+            let [a, b, c] =
+                samples.map(|sample| if sample.is_finite() { sample } else { samples[1] });
             let change = self.enclosure(point, padded).width();
             let unexplained = change - Interval::around([a, b, c]).width();
             let first = Some(self.at(point, 0.0)).filter(|first| first.is_finite()).unwrap_or(0.0);
@@ -77,8 +79,14 @@ impl Formula {
             false => self.at(point, 0.0).abs(),
         };
         let weights: Vec<_> = points.par_iter().map(weight).collect();
-        let least = 1e-3 * weights.iter().copied().filter(|own| own.is_finite()).fold(0.0, f64::max);
-        let telling: Vec<_> = points.iter().zip(weights).filter(|&(_, own)| own >= least).map(|(&at, _)| at).collect();
+        let least =
+            1e-3 * weights.iter().copied().filter(|own| own.is_finite()).fold(0.0, f64::max);
+        let telling: Vec<_> = points
+            .iter()
+            .zip(weights)
+            .filter(|&(_, own)| own >= least)
+            .map(|(&at, _)| at)
+            .collect();
         if telling.len() <= MOST_POINTS {
             return telling;
         }
@@ -97,15 +105,19 @@ impl Formula {
             let (peak, integral) = (greatest(|own| own.size), summed(|own| own.size * own.length));
             let range = greatest(|own| own.departure.max(own.variation)).max(1e-9 * peak);
             let pulses = (0.5 * summed(|own| own.variation) / range).max(1.0);
-            let pulse = integral.min(summed(|own| own.departure * own.length)).max(1e-9 * integral) / pulses;
+            let pulse = integral.min(summed(|own| own.departure * own.length)).max(1e-9 * integral)
+                / pulses;
             // While no sample has met the pulse, the bounds alone rank the stretches.
-            let [change, curvature] = [MOST_CHANGE * range, MOST_CURVATURE * pulse].map(|most| most.max(1e-200));
-            let coarseness = |own: &Stretch| match own.length > (FINEST[0] * own.start).max(FINEST[1] * end) {
-                true => (own.change / change).max(own.curvature * own.length / curvature),
-                false => 0.0,
-            };
+            let [change, curvature] =
+                [MOST_CHANGE * range, MOST_CURVATURE * pulse].map(|most| most.max(1e-200));
+            let coarseness =
+                |own: &Stretch| match own.length > (FINEST[0] * own.start).max(FINEST[1] * end) {
+                    true => (own.change / change).max(own.curvature * own.length / curvature),
+                    false => 0.0,
+                };
             let worst = stretches.iter().map(coarseness).fold(0.0, f64::max);
-            if worst <= 1.0 || stretches.len() > MOST_STRETCHES.min(MOST_WORK / points.len().max(1)) {
+            if worst <= 1.0 || stretches.len() > MOST_STRETCHES.min(MOST_WORK / points.len().max(1))
+            {
                 let ends = stretches.iter().map(|own| own.start).chain([end]);
                 // A formula that no sample has seen to vary only looks as if it might, as t − t does.
                 let knots = match (worst <= 1.0, greatest(|own| own.variation) == 0.0) {
@@ -117,11 +129,15 @@ impl Formula {
             let halved = |own: &Stretch| match coarseness(own) {
                 excess if excess > 1.0 && excess >= worst / 16.0 => {
                     let half = 0.5 * own.length;
-                    [own.start, own.start + half].map(|start| Some(self.stretch(points, start, half)))
+                    [own.start, own.start + half]
+                        .map(|start| Some(self.stretch(points, start, half)))
                 }
                 _ => [Some(*own), None],
             };
-            stretches = stretches.par_iter().flat_map_iter(|own| halved(own).into_iter().flatten()).collect();
+            stretches = stretches
+                .par_iter()
+                .flat_map_iter(|own| halved(own).into_iter().flatten())
+                .collect();
         }
     }
 }

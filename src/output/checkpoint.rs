@@ -138,7 +138,9 @@ impl Checkpoint {
                 },
                 // That is no damage, and falling back would throw it away.
                 Ok((file, other)) => {
-                    let why = format!("its format is {other}, and this ejecta reads up to {NEWEST_FORMAT}");
+                    let why = format!(
+                        "its format is {other}, and this ejecta reads up to {NEWEST_FORMAT}"
+                    );
                     return Err(file.error(why));
                 }
                 Err(fault) => faults.push(fault),

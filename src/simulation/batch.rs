@@ -6,7 +6,9 @@ use super::drive::Schedule;
 use super::fields::Centring;
 use super::settings::upload_formulas;
 use super::step::{Step, Ticks};
-use crate::device::code::{COLLAPSED, FAULTED, ITERATING_BY_LINES, REASON_DRIVE, REASON_OUTPUT, RUNNING};
+use crate::device::code::{
+    COLLAPSED, FAULTED, ITERATING_BY_LINES, REASON_DRIVE, REASON_OUTPUT, RUNNING,
+};
 use crate::device::{Dispatch, Entry, Field, Holdings, Kernel, from_scalars};
 use crate::error::{Error, Result};
 use crate::heat;
@@ -69,7 +71,8 @@ impl Simulation {
                     (self.progress.time, self.progress.time_remainder) = (time, 0.0);
                     if reason == REASON_DRIVE {
                         // The long steps before a pulse must not make its short ones look like a collapse.
-                        (self.clock.longest_allowed, self.progress.longest_allowed_step) = (0.0, 0.0);
+                        (self.clock.longest_allowed, self.progress.longest_allowed_step) =
+                            (0.0, 0.0);
                     }
                 }
                 _ => {}

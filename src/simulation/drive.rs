@@ -21,8 +21,9 @@ pub fn drives(problem: &Problem) -> Vec<(Drive, &Formula)> {
     let mut drives = Vec::new();
     for side in 0..4 {
         match &problem.boundaries[side] {
-            Boundary::Velocity(both) => drives
-                .extend([0, 1].map(|component| (Drive::Velocity { side, component }, &both[component]))),
+            Boundary::Velocity(both) => drives.extend(
+                [0, 1].map(|component| (Drive::Velocity { side, component }, &both[component])),
+            ),
             Boundary::Pressure(given) => drives.push((Drive::Pressure { side }, given)),
             _ => {}
         }
@@ -44,7 +45,10 @@ impl Drive {
             Self::Velocity { side, .. } | Self::Pressure { side } => mesh.side_positions(side),
             Self::Flux { side } | Self::Temperature { side } => {
                 let nodes = mesh.side_positions(side);
-                nodes.windows(2).map(|ends| [0, 1].map(|n| 0.5 * (ends[0][n] + ends[1][n]))).collect()
+                nodes
+                    .windows(2)
+                    .map(|ends| [0, 1].map(|n| 0.5 * (ends[0][n] + ends[1][n])))
+                    .collect()
             }
             Self::Source => (0..mesh.cell_count()).map(|cell| mesh.quad(cell).centroid()).collect(),
         }
@@ -83,7 +87,8 @@ impl Schedule {
             let course = formula.course(&drive.points(&problem.mesh, formula), end);
             match &course.knots {
                 // Steps of the longest length follow the rest.
-                Some(all) => knots.extend(all.windows(2).filter(|ends| ends[1] - ends[0] < longest).flatten()),
+                Some(all) => knots
+                    .extend(all.windows(2).filter(|ends| ends[1] - ends[0] < longest).flatten()),
                 None if problem.time.max_step.is_some() => {}
                 None => {
                     return Err(Error::Input(format!(

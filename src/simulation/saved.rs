@@ -83,7 +83,8 @@ fn along_walls(problem: &Problem, node: usize, role: i32, velocity: Point) -> Po
 impl SavedState {
     /// The oldest format of checkpoint that holds all of this.
     pub fn format(&self) -> i64 {
-        let is_later = self.progress.grows || self.fields.contains_key(Field::Unshocked.info().name);
+        let is_later =
+            self.progress.grows || self.fields.contains_key(Field::Unshocked.info().name);
         if is_later { 2 } else { 1 }
     }
 

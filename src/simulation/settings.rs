@@ -11,9 +11,7 @@ use crate::device::code::*;
 use crate::device::{Device, Field, Instruction, Settings};
 use crate::error::Result;
 use crate::formula::Op;
-use crate::problem::{
-    Boundary, LostKineticEnergy, Problem, Remap, Rezone, Viscosity,
-};
+use crate::problem::{Boundary, LostKineticEnergy, Problem, Remap, Rezone, Viscosity};
 
 fn settings(problem: &Problem, scales: &Scales) -> Settings {
     let (hydro, ale) = (&problem.hydro, &problem.ale);
@@ -112,16 +110,25 @@ fn program(mut ops: &[Op], scales: &Scales, ticks: Ticks) -> Vec<Instruction> {
 }
 
 /// For a clock that counts in `ticks`.
-pub fn upload_formulas(device: &mut Device, problem: &Problem, scales: &Scales, ticks: Ticks) -> Result<()> {
+pub fn upload_formulas(
+    device: &mut Device,
+    problem: &Problem,
+    scales: &Scales,
+    ticks: Ticks,
+) -> Result<()> {
     let plain = |op, value| Instruction { op, value, origin: [0; 2] };
     // A formula that the deck does not give points at an empty program, which gives zero.
     let mut instructions = vec![plain(FORMULAS, 0.0); FORMULAS as usize];
     instructions.push(plain(OP_END, 1.0));
     for (drive, formula) in drives(problem) {
         let (number, unit) = match drive {
-            Drive::Velocity { side, component } => (FORMULA_SIDES as usize + 2 * side + component, scales.speed),
+            Drive::Velocity { side, component } => {
+                (FORMULA_SIDES as usize + 2 * side + component, scales.speed)
+            }
             Drive::Pressure { side } => (FORMULA_SIDES as usize + 2 * side, scales.pressure()),
-            Drive::Flux { side } => (FORMULA_HEAT_SIDES as usize + side, scales.pressure() * scales.speed),
+            Drive::Flux { side } => {
+                (FORMULA_HEAT_SIDES as usize + side, scales.pressure() * scales.speed)
+            }
             Drive::Temperature { side } => (FORMULA_HEAT_SIDES as usize + side, scales.temperature),
             Drive::Source => (FORMULA_SOURCE as usize, scales.specific_energy() / scales.time()),
         };
