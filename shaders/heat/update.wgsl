@@ -88,7 +88,7 @@ fn balance_heat(gains: real, losses: real, through_sides: real, rounding: real) 
     }
     // What the cells do not make up is rounding, the error of a held edge, or heat that a side asked of matter that has none.
     let rest = excess - ((1.0 - conduction.on_gains) * gains + (conduction.on_losses - 1.0) * losses);
-    let at_sides = through_sides + (rest - clamp(rest, -rounding, rounding));
+    let at_sides = through_sides + select(rest, ZERO, abs(rest) <= rounding);
     conduction.boundary_heat = select(ZERO, at_sides, heat_settings.has_open_side != 0);
 }
 

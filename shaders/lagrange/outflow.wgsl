@@ -2,13 +2,14 @@
 
 // The matter that a leaving shock has not reached: three rows for each side, for even cycles and then for odd ones.
 // A cycle writes the other half, so that it can be taken back. All is zero where no shock is leaving.
-var<storage, read_write> unshocked: array<real>;
+// They follow the driven sides' rows in `side_values`.
+const DRIVEN_ROWS: i32 = 8;
 const UNSHOCKED_WEIGHT: i32 = 0;
 const UNSHOCKED_PRESSURE: i32 = 1;
 const UNSHOCKED_SPEED: i32 = 2;
 const UNSHOCKED_ROWS: i32 = 3;
 
-// The cell this far in lies behind a shock that is leaving, since viscosity spreads one over about three.
+// The cell this far in lies behind a shock that is leaving, which viscosity spreads over three to five.
 const SHOCK_CELLS: i32 = 6;
 // A jump in speed of less than this share of the speed of sound leaves as sound.
 const WEAKEST_SHOCK = 0.02;
@@ -54,8 +55,8 @@ fn outward_normal(node: vec2i, side: i32, role: i32) -> vec2r {
 }
 
 // What forces other than gravity add to a node's speed in this step.
-fn forced_gain(node: vec2i, normal: vec2r) -> real {
-    return dot(trial_velocity_of(node) - velocity_of(node) - clock.step * settings.gravity, normal);
+fn forced_gain(node: vec2i, accelerated: vec2r, normal: vec2r) -> real {
+    return dot(accelerated - velocity_of(node) - clock.step * settings.gravity, normal);
 }
 
 // ∂u/∂t + c ∂u/∂n = 0, centred in the last cell and in the step (Mur 1981), which makes the echo second order.
@@ -80,16 +81,11 @@ fn shock_weight(last: Layer, deep: Layer, pressure_jump: real, speed_jump: real)
 }
 
 fn unshocked_index(cycle: i32, side: i32, row: i32, along: i32) -> i32 {
-    return in_side_row((4 * (cycle % 2) + side) * UNSHOCKED_ROWS + row, along);
+    return in_side_row(DRIVEN_ROWS + (4 * (cycle % 2) + side) * UNSHOCKED_ROWS + row, along);
 }
 
-// A site is a node's number along a side, and the low or high side of the axis in the argument.
-fn kernel_let_waves_out(site: vec2i) {
-    let side = 2 * launch.argument + site.y;
-    if is_halted() || settings.sides[side] != BOUNDARY_OUTFLOW {
-        return;
-    }
-    let node = side_node(side, site.x);
+fn let_wave_out(node: vec2i, side: i32) {
+    let along = node[axis_along(side)];
     let inner = node - OUTWARD[side];
     let role = node_role[at(node)];
     let normal = outward_normal(node, side, role);
@@ -99,22 +95,24 @@ fn kernel_let_waves_out(site: vec2i) {
     }
     let speed = dot(velocity_of(node), normal);
     let last = layer_at(node, side, 0, normal);
-    let deep = layer_at(node, side, min(SHOCK_CELLS, grid.cells[launch.argument] - 1), normal);
+    let deep = layer_at(node, side, min(SHOCK_CELLS, grid.cells[side / 2] - 1), normal);
     var inner_gain = ZERO;
-    if grid.cells[launch.argument] > 1 {
-        inner_gain = forced_gain(inner, normal);
+    if grid.cells[side / 2] > 1 {
+        // Its trial velocity may be another side's to change.
+        let inner_role = node_role[at(inner)];
+        inner_gain = forced_gain(inner, bounded_velocity(unbounded_velocity(inner, inner_role), inner, inner_role), normal);
     }
     var gain = radiating_gain(last, width, 2.0 * (last.speed - speed), inner_gain);
 
     // A shock's own profile lies on its Rayleigh line, p − p₀ = ρ₀ Us (u − u₀), so the side bears that pressure.
-    let kept = unshocked[unshocked_index(clock.cycle, side, UNSHOCKED_WEIGHT, site.x)];
+    let kept = side_values[unshocked_index(clock.cycle, side, UNSHOCKED_WEIGHT, along)];
     var ahead = vec2r(
-        lerp(last.pressure, unshocked[unshocked_index(clock.cycle, side, UNSHOCKED_PRESSURE, site.x)], kept),
-        lerp(last.speed, unshocked[unshocked_index(clock.cycle, side, UNSHOCKED_SPEED, site.x)], kept),
+        lerp(last.pressure, side_values[unshocked_index(clock.cycle, side, UNSHOCKED_PRESSURE, along)], kept),
+        lerp(last.speed, side_values[unshocked_index(clock.cycle, side, UNSHOCKED_SPEED, along)], kept),
     );
     let jump = vec2r(deep.pressure, deep.speed) - ahead;
     let weight = shock_weight(last, deep, jump.x, jump.y);
-    let own_gain = forced_gain(node, normal);
+    let own_gain = forced_gain(node, trial_velocity_of(node), normal);
     if weight > 0.0 {
         let mass_flux = jump.x / jump.y;
         let mobility = clock.step / (last.density * width);
@@ -126,7 +124,7 @@ fn kernel_let_waves_out(site: vec2i) {
     }
     let remembered = select(vec3<real>(), vec3(weight, ahead.x, ahead.y), weight > 0.0);
     for (var row = 0; row < UNSHOCKED_ROWS; row++) {
-        unshocked[unshocked_index(clock.cycle + 1, side, row, site.x)] = remembered[row];
+        side_values[unshocked_index(clock.cycle + 1, side, row, along)] = remembered[row];
     }
 
     let change = (gain - own_gain) * normal;
@@ -135,4 +133,25 @@ fn kernel_let_waves_out(site: vec2i) {
     tally_momentum(impulse);
     sum_boundary_energy += 0.5 * dot(impulse, velocity_of(node) + corrected);
     correct_velocity(node, role, corrected);
+}
+
+fn is_on_outflow_side(node: vec2i, side: i32) -> bool {
+    return (settings.sides[side] == BOUNDARY_OUTFLOW) & is_on_side(node, side);
+}
+
+// A site is a node's number along a side, and the side. A corner of two outflow sides belongs to the left or right one.
+fn kernel_let_waves_out(site: vec2i) {
+    let side = site.y;
+    if is_halted() || settings.sides[side] != BOUNDARY_OUTFLOW {
+        return;
+    }
+    let node = side_node(side, site.x);
+    if !is_node(node) | ((side >= 2) & (is_on_outflow_side(node, 0) | is_on_outflow_side(node, 1))) {
+        return;
+    }
+    for (var other = side; other < select(side + 1, 4, side < 2); other++) {
+        if is_on_outflow_side(node, other) {
+            let_wave_out(node, other);
+        }
+    }
 }

@@ -42,6 +42,11 @@ fn unbounded_velocity(node: vec2i, role: i32) -> vec2r {
     return velocity_of(node) + clock.step * (mobility_of(node, role) * vec2r(total(forces.x), total(forces.y)) + settings.gravity);
 }
 
+// With the forces and constraints of the sides.
+fn bounded_velocity(unbounded: vec2r, node: vec2i, role: i32) -> vec2r {
+    return constrained_velocity(unbounded + clock.step * mobility_of(node, role) * boundary_force(node), node, role);
+}
+
 fn kernel_accelerate(node: vec2i) {
     if is_halted() {
         return;
@@ -52,7 +57,7 @@ fn kernel_accelerate(node: vec2i) {
     let counted = counted_mass(node, role);
     if has(role, BOUNDARY_NODE) {
         let unbounded = speed;
-        speed = constrained_velocity(speed + clock.step * mobility_of(node, role) * boundary_force(node), node, role);
+        speed = bounded_velocity(unbounded, node, role);
         let impulse = counted * (speed - unbounded);
         tally_momentum(impulse);
         sum_boundary_energy += 0.5 * dot(impulse, start + speed);

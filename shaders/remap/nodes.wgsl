@@ -179,6 +179,13 @@ fn permitted_velocity(node: vec2i, speed: vec2r) -> vec2r {
     return permitted;
 }
 
+// The mass that enters the mesh through the edge from a node along AROUND[way].
+fn entering_from_outside(node: vec2i, way: i32) -> real {
+    let axis = 1 - way % 2;
+    let flux = mass_flux[in_plane(node + min(AROUND[way], vec2i(0)), axis)];
+    return flux * (real(node[axis] == 0) - real(node[axis] == grid.cells[axis]));
+}
+
 // Kinetic energy is accounted for in differences of velocity, so that a fast, cold flow stays cold.
 fn kernel_remap_nodes(node: vec2i) {
     if !is_remapping() {
@@ -188,10 +195,10 @@ fn kernel_remap_nodes(node: vec2i) {
     let role = node_role[at(node)];
     var inflow = node_inflow(node);
     if has(role, ON_AXIS) {
-        // The rest of its change in inertia has come from its neighbour off the axis.
+        // The rest of its change in inertia has come through an outflow side, or from its neighbour off the axis.
         let rest = node_mass[at(node)] - former_mass[at(node)] - total(inflow);
         for (var way = 0; way < 4; way++) {
-            inflow[way] += select(ZERO, rest, has(role, OFF_AXIS << u32(way)));
+            inflow[way] += select(ZERO, rest - entering_from_outside(node, way), has(role, OFF_AXIS << u32(way)));
         }
     }
     var gained = vec2r();

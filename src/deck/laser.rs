@@ -28,7 +28,7 @@ enum Kind {
 pub fn read(
     deck: &Section,
     mesh: Option<&Mesh>,
-    materials: Option<&[Material]>,
+    used_materials: Option<Vec<&Material>>,
     units: Option<UnitSystem>,
 ) -> Option<Laser> {
     let laser = deck.optional("laser").section()?;
@@ -45,7 +45,7 @@ pub fn read(
         let dimension = if is_intensity { Dimension::ENERGY_FLUX } else { Dimension::ENERGY };
         field.quantity(dimension, Range::POSITIVE)
     });
-    if let Some(material) = materials?.iter().find(|material| material.atomic_mass.is_none()) {
+    if let Some(material) = used_materials?.iter().find(|material| material.atomic_mass.is_none()) {
         let name = &material.name;
         return laser.refuse(format!("the critical density needs `material.{name}.atomic_mass`"));
     }

@@ -139,7 +139,13 @@ impl Context {
         let hydro = controls::hydro(&deck, geometry);
         let heat_tolerance = controls::heat_tolerance(&deck, conducts, hydro.enabled);
         let mut ale = controls::ale(&deck);
-        let laser = laser::read(&deck, mesh.as_ref(), materials.as_deref(), system);
+        let used = materials.as_ref().zip(regions.as_ref()).map(|(materials, (regions, _))| {
+            regions
+                .iter()
+                .filter_map(|region| Some(&materials[region.fill.as_ref()?.material]))
+                .collect()
+        });
+        let laser = laser::read(&deck, mesh.as_ref(), used, system);
         let time = controls::time(&deck);
         let output = controls::output(&deck, time.as_ref().map(|time| time.end), mesh.as_ref());
         parameters::refuse_unused_overrides(&deck, &parameters_in_file.unwrap_or_default());

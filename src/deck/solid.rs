@@ -203,9 +203,10 @@ pub fn table(section: &Section, preset: Option<&Preset>) -> Option<Material> {
     data.solid_density = solid.or(data.solid_density);
     let table = file.accept(data.tabulate().map_err(in_file))?;
     if let Some(solid) = solid {
-        let beyond = format!("{solid} g/cm3 is beyond the table");
-        let rests = table.solid_density().and_then(|at| (at == solid).then_some(()).ok_or(&beyond));
-        solid_density.accept(rests)?;
+        let [low, high] = data.densities();
+        let beyond = format!("{solid} g/cm3 is beyond the table, which ends at {low} and {high}");
+        solid_density.accept((low..=high).contains(&solid).then_some(()).ok_or(beyond))?;
+        solid_density.accept(table.solid_density())?;
     }
     Some(Material {
         atomic_mass,

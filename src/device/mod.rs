@@ -257,13 +257,19 @@ impl Device {
         }
     }
 
-    /// The bytes that these dispatches move, counting a field once for a read and once for a write.
-    pub fn traffic(&self, dispatches: &[Dispatch]) -> usize {
-        let bindings = dispatches.iter().flat_map(|dispatch| dispatch.kernel.info().bindings);
-        bindings
-            .map(|used| {
+    /// The bytes that each dispatch moves, counting a field once for a read and once for a write.
+    pub fn traffic(&self, dispatches: &[Dispatch]) -> Vec<usize> {
+        let sites = |dispatch: &Dispatch| dispatch.size.map(f64::from).iter().product::<f64>();
+        let most = dispatches.iter().map(sites).fold(1.0, f64::max);
+        let moved = |dispatch: &Dispatch| {
+            let bindings = dispatch.kernel.info().bindings.iter();
+            let whole = bindings.map(|used| {
                 (usize::from(used.reads) + usize::from(used.writes)) * self.bytes(used.field)
-            })
-            .sum()
+            });
+            // A kernel on the sides, or on a coarse level of the multigrid, touches only its part of a field.
+            let share = Some(sites(dispatch) / most).filter(|&share| share < 0.5).unwrap_or(1.0);
+            (share * whole.sum::<usize>() as f64) as usize
+        };
+        dispatches.iter().map(moved).collect()
     }
 }

@@ -55,19 +55,13 @@ impl Device {
     }
 
     pub(super) fn run_profiled(&mut self, dispatches: &[Dispatch]) -> Result<()> {
-        let sites = |dispatch: &Dispatch| dispatch.size.map(f64::from).iter().product::<f64>();
-        let most = dispatches.iter().map(sites).fold(1.0, f64::max);
+        let mut traffic = self.traffic(dispatches).into_iter();
         // Only a single kernel changes the clock's state, which is its first member.
         for some in dispatches.split_inclusive(|dispatch| dispatch.kernel.info().single) {
             let state = self.download([Field::Clock])?[0][0] as i32;
             for (dispatch, seconds) in some.iter().zip(self.engine.time(some)?) {
-                // A kernel on the sides, or on a coarse level of the multigrid, touches only its part of a field.
-                let share = match sites(dispatch) / most {
-                    _ if ![ANY_STATE, state].contains(&dispatch.gate) => 0.0,
-                    part @ ..0.5 => part,
-                    _ => 1.0,
-                };
-                let bytes = (share * self.traffic(&[*dispatch]) as f64) as usize;
+                let is_open = [ANY_STATE, state].contains(&dispatch.gate);
+                let bytes = traffic.next().filter(|_| is_open).unwrap_or(0);
                 let cost = Cost { dispatches: 1, bytes, seconds };
                 *self.profile.get_or_insert_default().entry(dispatch.kernel).or_default() += cost;
             }

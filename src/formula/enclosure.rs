@@ -121,3 +121,50 @@ impl Formula {
 fn product(a: f64, b: f64) -> f64 {
     if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A random formula in time, in postfix.
+    fn grow(ops: &mut Vec<Op>, depth: u32, random: &mut fastrand::Rng) {
+        use Op::*;
+        let unary = [Negate, Abs, Sqrt, Exp, Log, Sin, Cos, Floor, Sign];
+        let binary = [Add, Subtract, Multiply, Divide, Min, Max, Power, Atan2];
+        let operands = if depth == 0 { 0 } else { random.usize(..3) };
+        (0..operands).for_each(|_| grow(ops, depth - 1, random));
+        ops.push(match operands {
+            0 => [Time, Time, X, Number(f64::from(random.i8(-6..=6)) / 2.0)][random.usize(..4)],
+            1 => unary[random.usize(..unary.len())],
+            _ => binary[random.usize(..binary.len())],
+        });
+    }
+
+    #[test]
+    fn every_value_lies_within_the_enclosure() {
+        let (mut random, mut narrow) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..5000 {
+            let mut ops = Vec::new();
+            grow(&mut ops, 3, &mut random);
+            let low = 4.0 * random.f64();
+            let (formula, time) =
+                (Formula { ops }, Interval { low, high: low + 2.0 * random.f64() });
+            let bounds = formula.enclosure([-0.7, 0.0], time);
+            narrow += usize::from(bounds.width() < 10.0);
+            for share in 0..20 {
+                let at = time.low + time.width() * f64::from(share) / 20.0;
+                // What follows from an operand outside its function's domain is of no interest.
+                let is_defined = (1..=formula.ops.len()).all(|end| {
+                    Formula { ops: formula.ops[..end].to_vec() }.at([-0.7, 0.0], at).is_finite()
+                });
+                let value = formula.at([-0.7, 0.0], at);
+                let slack = 1e-12 * value.abs().max(1.0);
+                assert!(
+                    !is_defined || (bounds.low - slack..=bounds.high + slack).contains(&value),
+                    "{formula:?} is {value} at {at}, outside {bounds:?}"
+                );
+            }
+        }
+        assert!(narrow > 3500, "only {narrow} enclosures say anything");
+    }
+}

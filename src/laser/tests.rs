@@ -299,7 +299,7 @@ fn a_long_wait_for_the_pulse_changes_nothing() {
         let problem = problem(FOIL, &[&times[0], &times[1], "laser.pulse_profile=flat"]);
         let mut simulation = Simulation::new(&problem, &on_cpu(Precision::F64)).unwrap();
         simulation.advance_to(problem.time.end).unwrap();
-        assert!(simulation.imbalance().unwrap().energy < 1e-11);
+        assert!(simulation.imbalance().energy < 1e-11);
         assert!(simulation.ledger().counts.retries == 0 && simulation.cycle() < 2000);
         simulation.totals().kinetic_energy
     };

@@ -4,7 +4,7 @@ use super::tests::{ALUMINIUM, assert_near, file_of_aluminium, random_states, sho
 use super::{Material, PRESETS, ROOM_TEMPERATURE};
 use crate::device::{Backend, Device, DeviceOptions, Field, Precision};
 use crate::problem::Problem;
-use crate::simulation::{Scales, Simulation};
+use crate::simulation::Simulation;
 
 const CPU: [(Backend, Precision); 2] =
     [(Backend::Cpu, Precision::F64), (Backend::Cpu, Precision::F32)];
@@ -49,7 +49,6 @@ fn kernels_give_the_states_of_the_host() {
             (single(density), single(solid.energy_at_temperature(density, kelvins)))
         });
         (problem.start.mass, problem.start.energy) = states.unzip();
-        let scales = Scales::of(&problem);
         for (backend, precision) in devices() {
             let mut simulation =
                 Simulation::new(&problem, &DeviceOptions::new(backend, precision)).unwrap();
@@ -57,6 +56,7 @@ fn kernels_give_the_states_of_the_host() {
                 .device
                 .download([Field::Mass, Field::Pressure, Field::SoundSpeed])
                 .unwrap();
+            let scales = simulation.scales();
             let cells = (0..mass.len()).filter(|&site| mass[site] > 0.0);
             assert_eq!(cells.clone().count(), 2048);
             let rounding = if precision == Precision::F32 { 2e-6 } else { 1e-14 };
@@ -135,7 +135,7 @@ fn a_free_block_stays_at_rest() {
                     "{} {rezone} {backend} {precision}: {fastest} cm/s",
                     solid.name
                 );
-                assert!(simulation.imbalance().unwrap().energy < 1e-5);
+                assert!(simulation.imbalance().energy < 1e-5);
             }
         }
     }

@@ -76,7 +76,8 @@ impl Crater {
         let boiled =
             |cell, _| matches!(snapshot.phase(cell, substances), Phase::Gas | Phase::Vacuum);
         let emptied = |cell: usize, start: f64| snapshot.density[cell] < EMPTY * start;
-        let has_phases = substances.iter().any(|substance| substance.transitions.is_some());
+        let has_phases = (snapshot.material.iter())
+            .any(|&own| substances[usize::from(own)].transitions.is_some());
         let (by_boiling, by_density) = rayon::join(
             || has_phases.then(|| cavity(target, snapshot, boiled).unwrap_or_default()),
             || cavity(target, snapshot, emptied).unwrap_or_default(),

@@ -256,8 +256,7 @@ impl Run {
             Ending::Failed(error) => (Status::Failed, Some(error.to_string())),
         };
         let (simulation, origin) = (&self.simulation, self.origin.clone());
-        let [mass_error, momentum_error, energy_error] = (simulation.imbalance())
-            .map_or([f64::NAN; 3], |errors| [errors.mass, errors.momentum, errors.energy]);
+        let errors = simulation.imbalance();
         Summary {
             status,
             message,
@@ -268,9 +267,9 @@ impl Run {
             adapter: origin.adapter,
             precision: origin.precision,
             loop_seconds: self.loop_seconds,
-            mass_error,
-            momentum_error,
-            energy_error,
+            mass_error: errors.mass,
+            momentum_error: errors.momentum,
+            energy_error: errors.energy,
             counts: simulation.ledger().counts,
             crater: None,
         }

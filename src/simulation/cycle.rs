@@ -121,11 +121,8 @@ impl<'a> Cycle<'a> {
         }
         self.on_cells(Kernel::CornerForces);
         self.on_nodes(Kernel::Accelerate);
-        for axis in 0..2 {
-            if self.problem.boundaries[2 * axis..][..2].contains(&Boundary::Outflow) {
-                self.dispatches
-                    .push(Kernel::LetWavesOut.over([self.nodes[1 - axis], 2]).with(axis as i32));
-            }
+        if self.problem.boundaries.contains(&Boundary::Outflow) {
+            self.dispatches.push(Kernel::LetWavesOut.over([self.nodes[0].max(self.nodes[1]), 4]));
         }
         self.on_tied_nodes(Kernel::Lead);
         self.on_tied_nodes(Kernel::Follow);

@@ -40,6 +40,7 @@ use cycle::Cycle;
 use drive::{Schedule, max_step};
 use fields::{STATE, to_points};
 use nondynamical::Ties;
+use outflow::UNSHOCKED;
 use scales::Gauge;
 use step::Ticks;
 
@@ -182,7 +183,7 @@ impl Simulation {
             let values = saved.fields.remove(target.field.info().name).unwrap_or_default();
             self.lattice.upload(&mut self.device, target, &values)?;
         }
-        self.load_unshocked(saved.fields.remove(Field::Unshocked.info().name))?;
+        self.load_unshocked(saved.fields.remove(UNSHOCKED))?;
 
         self.progress = Progress { gauge: Some(self.lattice.gauge), ..saved.progress };
         let is_new = self.progress.allowed_step.is_none();
@@ -228,7 +229,7 @@ impl Simulation {
             Ok((source.field.info().name.into(), self.lattice.download(&mut self.device, source)?))
         };
         let mut fields: BTreeMap<_, _> = STATE.into_iter().map(fetch).collect::<Result<_>>()?;
-        fields.extend(self.save_unshocked()?.map(|own| (Field::Unshocked.info().name.into(), own)));
+        fields.extend(self.save_unshocked()?.map(|own| (UNSHOCKED.into(), own)));
         Ok(SavedState { fields, progress: self.progress.clone() })
     }
 
@@ -244,6 +245,11 @@ impl Simulation {
 
     pub(crate) fn problem(&self) -> &Problem {
         &self.problem
+    }
+
+    #[cfg(test)]
+    pub(crate) fn scales(&self) -> Scales {
+        self.lattice.scales
     }
 
     pub(crate) fn description(&self) -> &Description {
@@ -267,9 +273,9 @@ impl Simulation {
         self.totals
     }
 
-    pub(crate) fn imbalance(&self) -> Result<Imbalance> {
+    pub(crate) fn imbalance(&self) -> Imbalance {
         let Progress { starting_totals, ledger, .. } = &self.progress;
         let geometry = self.problem.mesh.geometry;
-        Ok(self.totals.imbalance(starting_totals, ledger, self.least_energy, geometry))
+        self.totals.imbalance(starting_totals, ledger, self.least_energy, geometry)
     }
 }

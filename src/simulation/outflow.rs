@@ -2,10 +2,17 @@
 
 use super::Simulation;
 use crate::device::Field;
-use crate::device::code::{UNSHOCKED_PRESSURE, UNSHOCKED_ROWS, UNSHOCKED_SPEED};
+use crate::device::code::{DRIVEN_ROWS, UNSHOCKED_PRESSURE, UNSHOCKED_ROWS, UNSHOCKED_SPEED};
 use crate::error::{Error, Result};
 
+/// Its name in a checkpoint.
+pub const UNSHOCKED: &str = "unshocked";
+
 impl Simulation {
+    fn driven_values(&self) -> usize {
+        DRIVEN_ROWS as usize * (self.lattice.cells[0].max(self.lattice.cells[1]) + 1)
+    }
+
     /// The unit of each value that one cycle reads.
     fn unshocked_units(&self) -> Vec<f64> {
         let ([columns, rows], scales) = (self.lattice.cells, self.lattice.scales);
@@ -19,8 +26,8 @@ impl Simulation {
 
     /// In CGS. None while no shock is leaving.
     pub(super) fn save_unshocked(&mut self) -> Result<Option<Vec<f64>>> {
-        let ([both], units) = (self.device.download([Field::Unshocked])?, self.unshocked_units());
-        let current = &both[self.cycle() as usize % 2 * units.len()..];
+        let ([both], units) = (self.device.download([Field::SideValues])?, self.unshocked_units());
+        let current = &both[self.driven_values() + self.cycle() as usize % 2 * units.len()..];
         let values: Vec<_> = current.iter().zip(units).map(|(value, unit)| value * unit).collect();
         Ok(values.iter().any(|&value| value != 0.0).then_some(values))
     }
@@ -32,6 +39,9 @@ impl Simulation {
             return Err(Error::Input("the saved state's sides do not fit this problem".into()));
         }
         let scaled: Vec<_> = values.iter().zip(units).map(|(value, unit)| value / unit).collect();
-        self.device.upload(Field::Unshocked, &scaled.repeat(2))
+        self.device.upload(
+            Field::SideValues,
+            &[vec![0.0; self.driven_values()], scaled.repeat(2)].concat(),
+        )
     }
 }

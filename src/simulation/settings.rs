@@ -140,6 +140,5 @@ pub fn upload_formulas(
 }
 
 pub fn upload(device: &mut Device, problem: &Problem, scales: &Scales) -> Result<()> {
-    device.put(Field::Settings, &[settings(problem, scales)])?;
-    device.reserve(Field::SideValues, 8 * (problem.mesh.cells[0].max(problem.mesh.cells[1]) + 1))
+    device.put(Field::Settings, &[settings(problem, scales)])
 }

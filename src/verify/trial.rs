@@ -181,7 +181,7 @@ impl Trial<'_> {
 
     /// Records what the ledger does not explain.
     pub fn audit(&mut self, simulation: &Simulation, Run { problem, now, .. }: &Run) -> Result<()> {
-        let (imbalance, round_off) = (simulation.imbalance()?, self.round_off());
+        let (imbalance, round_off) = (simulation.imbalance(), self.round_off());
         let is_flat = now.mesh.geometry == Geometry::Xy;
         self.balance("mass", imbalance.mass, round_off);
         self.balance("momentum", imbalance.momentum, round_off);

@@ -45,6 +45,47 @@ fn stops_leave_no_trace_with_a_driven_boundary() {
     stops_leave_no_trace("saltzman --set time.end=0.2 --set output.times=[0.1]");
 }
 
+/// Runs a deck whole, and again with a stop after a share of its cycles, when a checkpoint needs format 2.
+fn a_stop_in_format_2_leaves_no_trace(deck: &str, share: f64) {
+    let desk = Desk::new();
+    fs::write(desk.path("deck.toml"), deck).unwrap();
+    desk.expect(0, "run deck.toml --backend cpu -o whole");
+    // An odd cycle uses the other half of what the sides remember.
+    let stop = (share * desk.summary("whole")["cycles"].as_f64().unwrap()) as u64 | 1;
+    desk.expect(0, &format!("run deck.toml --backend cpu -o parts --set time.max_cycles={stop}"));
+    let checkpoint = hdf5_pure::File::open(desk.path("parts/checkpoint.h5")).unwrap();
+    assert_eq!(checkpoint.root().attrs().unwrap()["checkpoint_format"].as_i64(), Some(2));
+    assert_has(&desk.expect(0, "resume parts").stderr, "lifted");
+    desk.assert_same_results("whole", "parts");
+}
+
+#[test]
+fn stops_leave_no_trace_while_a_shock_leaves() {
+    let deck = r#"
+        geometry = "xy"
+        mesh = { x = [0, "1 mm"], y = [0, "0.1 mm"], cells = [20, 2] }
+        region = [{ material = "aluminium", temperature = "300 K" }]
+        boundary = { left = { velocity = ["1e5*min(t/1e-8, 1)", 0] }, right = "outflow" }
+        units = "cgs"
+        time = { end = "250 ns", max_step = "1 ns" }
+    "#;
+    a_stop_in_format_2_leaves_no_trace(deck, 0.66);
+}
+
+#[test]
+fn stops_leave_no_trace_while_a_mesh_grows() {
+    let deck = r#"
+        geometry = "rz"
+        mesh = { x = [0, "300 um"], y = ["-25 um", 0], cells = [10, 12] }
+        material.al = { atomic_mass = 27, ionization = 13 }
+        region = [{ material = "al", density = "2.7 g/cm3", temperature = "300 K" }]
+        boundary = { top = "free", bottom = "free" }
+        laser = { energy = "50 J", wavelength = "438 nm", fwhm = "400 ps", spot_radius = "80 um" }
+        time.end = "1 ns"
+    "#;
+    a_stop_in_format_2_leaves_no_trace(deck, 0.8);
+}
+
 #[test]
 fn stops_leave_no_trace_with_conduction() {
     stops_leave_no_trace("heat_wave --set parameters.n=12 --set output.times=[0.01]");

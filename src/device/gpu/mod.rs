@@ -26,6 +26,9 @@ pub struct Gpu {
     queue: wgpu::Queue,
     precision: Precision,
     workgroups: i32,
+    /// False on lavapipe, which would compile a kernel anew for its uniforms' values at every dispatch.
+    /// It gets them as read-only storage.
+    binds_uniforms: bool,
     buffers: HashMap<Field, wgpu::Buffer>,
     staging: HashMap<Field, wgpu::Buffer>,
     pipelines: HashMap<Kernel, wgpu::ComputePipeline>,
@@ -41,19 +44,6 @@ fn workgroups([columns, rows]: [i32; 2]) -> [u32; 2] {
         (columns as u32).div_ceil(WORKGROUP_COLUMNS as u32),
         (rows as u32).div_ceil(WORKGROUP_ROWS as u32),
     ]
-}
-
-fn layout_entry((number, used): (usize, &Binding)) -> wgpu::BindGroupLayoutEntry {
-    let ty = match used.field.info().uniform {
-        true => wgpu::BufferBindingType::Uniform,
-        false => wgpu::BufferBindingType::Storage { read_only: !used.writable },
-    };
-    wgpu::BindGroupLayoutEntry {
-        binding: number as u32,
-        visibility: wgpu::ShaderStages::COMPUTE,
-        ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
-        count: None,
-    }
 }
 
 impl Gpu {
@@ -88,6 +78,7 @@ impl Gpu {
             queue,
             precision,
             workgroups: workgroups(extent).iter().product::<u32>() as i32,
+            binds_uniforms: adapter.get_info().driver != "llvmpipe",
             buffers: HashMap::new(),
             staging: HashMap::new(),
             pipelines: HashMap::new(),
@@ -119,11 +110,41 @@ impl Gpu {
         })
     }
 
+    fn is_uniform(&self, field: Field) -> bool {
+        self.binds_uniforms && field.info().uniform
+    }
+
+    fn usage(&self, field: Field) -> BufferUsages {
+        if self.is_uniform(field) { BufferUsages::UNIFORM } else { BufferUsages::STORAGE }
+    }
+
+    fn layout_entry(&self, number: usize, used: &Binding) -> wgpu::BindGroupLayoutEntry {
+        let ty = match self.is_uniform(used.field) {
+            true => wgpu::BufferBindingType::Uniform,
+            false => wgpu::BufferBindingType::Storage { read_only: !used.writable },
+        };
+        wgpu::BindGroupLayoutEntry {
+            binding: number as u32,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+            count: None,
+        }
+    }
+
     fn compile(&self, kernel: Kernel) -> wgpu::ComputePipeline {
         let (info, device) = (kernel.info(), &self.device);
         let label = Some(info.name);
-        let source = wgpu::ShaderSource::Wgsl(info.sources[self.precision as usize].into());
-        let entries: Vec<_> = info.bindings.iter().enumerate().map(layout_entry).collect();
+        let text = info.sources[self.precision as usize];
+        let source = wgpu::ShaderSource::Wgsl(match self.binds_uniforms {
+            true => text.into(),
+            false => text.replace("var<uniform>", "var<storage, read>").into(),
+        });
+        let entries: Vec<_> = info
+            .bindings
+            .iter()
+            .enumerate()
+            .map(|(number, used)| self.layout_entry(number, used))
+            .collect();
         let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
             label,
             entries: &entries,
@@ -161,7 +182,7 @@ impl Gpu {
         let launch = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: Some("launch"),
             contents: &Field::Launch.layout(self.precision).encode(self.precision, &launch),
-            usage: BufferUsages::UNIFORM,
+            usage: self.usage(Field::Launch),
         });
         let entry = |(number, used): (usize, &Binding)| wgpu::BindGroupEntry {
             binding: number as u32,
@@ -235,8 +256,7 @@ impl Engine for Gpu {
                 (100.0 * limit as f64 / bytes as f64).floor(),
             )));
         }
-        let usage =
-            if field.info().uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE };
+        let usage = self.usage(field);
         let buffer = self.buffer(
             field,
             bytes as u64,

@@ -29,7 +29,7 @@ fn on_cpu(problem: &Problem, precision: Precision) -> Simulation {
 fn finished(problem: &Problem, precision: Precision) -> Simulation {
     let mut simulation = on_cpu(problem, precision);
     simulation.advance_to(problem.time.end).unwrap_or_else(|error| panic!("{error}"));
-    let error = simulation.imbalance().unwrap().energy;
+    let error = simulation.imbalance().energy;
     assert!(error < if precision == Precision::F64 { 1e-12 } else { 1e-5 }, "{error:e}");
     simulation
 }

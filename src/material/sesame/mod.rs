@@ -65,6 +65,11 @@ impl Sesame {
         }
     }
 
+    /// The least and the greatest.
+    pub fn densities(&self) -> [f64; 2] {
+        self.isotherms.range()
+    }
+
     /// From SESAME's tables 201 and 301. The second starts on `line`.
     fn from_tables(constants: &Words, words: &Words, line: usize) -> Result<Self> {
         let [densities, temperatures] = words.counts(line)?;
@@ -152,7 +157,7 @@ impl Sesame {
 
     /// No layout has ionisation, so that is the Thomas-Fermi atom's, if the element is known.
     pub fn tabulate(&self) -> Result<Table> {
-        let range = self.isotherms.range().map(|at| at.clamp(ATOM_DENSITIES[0], ATOM_DENSITIES[1]));
+        let range = self.densities().map(|at| at.clamp(ATOM_DENSITIES[0], ATOM_DENSITIES[1]));
         let electrons =
             self.element.map(|[number, mass]| Electrons::solve(number, mass, range, TEMPERATURES));
         self.isotherms.refine(self.solid_density, |density, temperature| {

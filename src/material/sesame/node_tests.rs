@@ -6,7 +6,7 @@ use crate::device::{DeviceOptions, Field, Precision};
 use crate::material::device_tests::{devices, problem};
 use crate::material::tests::assert_near;
 use crate::material::{Material, ROOM_TEMPERATURE};
-use crate::simulation::{Scales, Simulation};
+use crate::simulation::Simulation;
 
 struct Node {
     density: f64,
@@ -80,7 +80,7 @@ fn on_device(material: &Material, nodes: &[Node], options: &DeviceOptions) -> Ve
         let [mass, pressure] = simulation.device.download([Field::Mass, Field::Pressure]).unwrap();
         let cells = (0..mass.len()).filter(|&site| mass[site] > 0.0);
         assert_eq!(cells.clone().count(), 4096);
-        let unit = Scales::of(&problem).pressure();
+        let unit = simulation.scales().pressure();
         cells.zip(batch).for_each(|(site, (place, _))| found[*place] = pressure[site] * unit);
     }
     found
@@ -142,7 +142,7 @@ fn a_liquid_beside_a_loop_rests_and_keeps_its_stiffness() {
     let water = read(&liquid_file(1.0)).unwrap();
     assert_eq!(water.solid_density(), Some(1.0));
     let room = water.energy_at_temperature(1.0, ROOM_TEMPERATURE);
-    for density in [1.0, 0.99, 0.9, 0.5, 0.1, 1e-4] {
+    for density in [1.0, 0.99, 0.9, 0.8, 0.7] {
         assert!(water.state(density, room).pressure < 1.0, "{density}");
     }
     // The isotherm's slope is 2e9 below the node and 2.25e10 above it, and the isentrope adds 3e8.

@@ -73,7 +73,16 @@ impl Isotherms {
             let read = |isotherm: &Vec<f64>| monotone_cubic(&self.densities, isotherm, density);
             isotherms.iter().map(read).collect::<Vec<_>>()
         });
+        let above = self
+            .densities
+            .partition_point(|&node| node < density)
+            .clamp(1, self.densities.len() - 1);
         for at in 1..energies.len() {
+            // The cubics of two isotherms must not cross between nodes where the file's do not.
+            let rises = |node: usize| self.pressures[at][node] >= self.pressures[at - 1][node];
+            if rises(above - 1) && rises(above) {
+                pressures[at] = pressures[at].max(pressures[at - 1]);
+            }
             let least = energies[at - 1] + LEAST_RISE * energies[at - 1].abs().max(1.0);
             energies[at] = energies[at].max(least);
         }

@@ -107,8 +107,7 @@ fn the_ledger_balances_with_the_masses_of_a_snapshot() {
             let problem = stirred(mesh, &[scheme, &[rezone]].concat());
             for (precision, round_off) in [(Precision::F64, 1e-13), (Precision::F32, 1e-5)] {
                 let mut simulation = finished(&problem, precision);
-                let (imbalance, state) =
-                    (simulation.imbalance().unwrap(), simulation.snapshot().unwrap());
+                let (imbalance, state) = (simulation.imbalance(), simulation.snapshot().unwrap());
                 let worst = imbalance.mass.max(imbalance.momentum).max(imbalance.energy);
                 assert!(worst < round_off, "{imbalance:?} for {scheme:?}, {rezone}, {mesh}");
                 let nodes = state.node_mass.iter().zip(&state.velocity);
@@ -146,7 +145,7 @@ fn the_kernels_match_their_twins() {
             (DeviceOptions::new(Backend::Gpu, precision), TwinReport::default());
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
         simulation.advance(problem.time.end, 3).unwrap();
-        for kernel in [Lead, Follow, NoteFormerMass, LeadRemapped, FollowRemapped, Commit] {
+        for kernel in [Lead, Follow, LeadRemapped, FollowRemapped, Commit] {
             let mut departures = report.departures();
             departures.retain(|departure| departure.kernel == kernel);
             assert!(!departures.is_empty(), "{kernel:?} did not run");

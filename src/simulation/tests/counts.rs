@@ -10,7 +10,7 @@ fn counts(workload: Workload) -> (usize, f64, f64) {
     let simulation = on_cpu(&workload.problem(256).unwrap(), Precision::F32);
     let (device, cycle) = (&simulation.device, simulation.dispatches());
     let per_site = |bytes: usize| bytes as f64 / simulation.lattice.plane() as f64;
-    (cycle.len(), per_site(device.traffic(cycle)), per_site(device.total_bytes()))
+    (cycle.len(), per_site(device.traffic(cycle).iter().sum()), per_site(device.total_bytes()))
 }
 
 #[test]

@@ -32,9 +32,9 @@ fn with_source(formula: &str) -> Problem {
 
 /// The source in each cell at `time`.
 fn evaluate(simulation: &mut Simulation, problem: &Problem, time: f64) -> Vec<f64> {
-    let Simulation { device, lattice, clock, .. } = simulation;
+    let Simulation { device, lattice, clock, ticks, .. } = simulation;
     let scales = lattice.scales;
-    settings::upload(device, problem, &scales).unwrap();
+    settings::upload_formulas(device, problem, &scales, *ticks).unwrap();
     let clock = Clock { state: RUNNING, step: 2.0 * time / scales.time(), ..*clock };
     device.put(Field::Clock, &[clock]).unwrap();
     device.run(&[Kernel::DriveSource.over(lattice.sites(Centring::Cell))]).unwrap();

@@ -117,7 +117,7 @@ fn random_problem(overrides: &str, random: &mut fastrand::Rng) -> Problem {
 
 fn assert_balanced(simulation: &Simulation, case: &str) {
     let limit = if simulation.device.precision() == Precision::F64 { 1e-11 } else { 1e-5 };
-    let imbalance = simulation.imbalance().unwrap();
+    let imbalance = simulation.imbalance();
     let worst = largest([imbalance.mass, imbalance.momentum, imbalance.energy]);
     assert!(worst <= limit, "{case}: {imbalance:?}");
 }

@@ -7,7 +7,7 @@ use super::{
     take_cycles,
 };
 use crate::device::Precision;
-use crate::mesh::{Geometry, Point};
+use crate::mesh::Point;
 use crate::problem::Problem;
 use crate::simulation::Simulation;
 use crate::snapshot::Snapshot;
@@ -90,13 +90,23 @@ fn mass_momentum_and_energy_are_conserved() {
         &remaps("", roughen),
         |Remapped { before, after, simulation, case }| {
             assert!(distance(&before.mass, &after.mass) > 0.0);
-            // Momentum is exchanged with the walls; in rz only a cycle books its drift.
-            if after.mesh.geometry == Geometry::Xy {
-                assert_balanced(simulation, case);
-            }
+            // Momentum is exchanged with the walls.
+            assert_balanced(simulation, case);
             largest([mass(after) / mass(before) - 1.0, energy(after) / energy(before) - 1.0])
         },
     );
+}
+
+#[test]
+fn momentum_is_conserved_without_the_ledger_where_no_wall_takes_any() {
+    // In rz the axis and the right wall lie along the momentum that is conserved.
+    let all = remaps("boundary={bottom='free',top='free'}", roughen);
+    assert_all_below(1e-14, &all, |Remapped { before, after, .. }| {
+        let axial = |state: &Snapshot| -> f64 {
+            state.node_mass.iter().zip(&state.velocity).map(|(mass, [_, v])| mass * v).sum()
+        };
+        (axial(after) - axial(before)).abs() / before.mass.iter().sum::<f64>()
+    });
 }
 
 #[test]
@@ -104,7 +114,7 @@ fn tallied_kinetic_energy_is_on_the_ledger() {
     let all = remaps("ale.lost_kinetic_energy=tally", roughen);
     assert_all_below(1e-13, &all, |Remapped { simulation, case, .. }| {
         assert!(simulation.ledger().energy_from_remap < 0.0, "{case}");
-        simulation.imbalance().unwrap().energy
+        simulation.imbalance().energy
     });
 }
 

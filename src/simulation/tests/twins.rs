@@ -26,6 +26,11 @@ region = [
 ]
 "#;
 
+/// Its top is so warped by the flow that the mesh starts to grow at once.
+const FOIL: &str = "geometry=rz; time.end=1; material={gas={atomic_mass=27,ionization=3}}; mesh={x=[0,1],y=[0,1],cells=[21,13]}; \
+    boundary={top='free',bottom='free',right='free'}; region.gas.velocity=[0,'5*y^8*cos(25*x)']; \
+    laser={energy=0.1,wavelength='1 um',fwhm=0.1,peak_time=0.05,spot_radius=0.5}";
+
 /// The parts of a deck, and its overrides. Together they reach every kernel, and every option of each.
 #[rustfmt::skip]
 const CASES: &[(&[&str], &str)] = &[
@@ -38,6 +43,8 @@ const CASES: &[(&[&str], &str)] = &[
     (&[SWIRL, LAYER], "geometry=rz; hydro.enabled=false; time.end=1; material.gas.conductivity={model='power',coefficient=1,temperature_exponent=2.5,density_exponent=-1}; material.other={atomic_mass=27,ionization=3,conductivity={model='spitzer',flux_limit=0.06,floor=1e3}}; conduction.boundary={right={flux='1 + y'},bottom={temperature='2 + x'}}"),
     (&[SWIRL], "hydro.enabled=false; mesh={x=[0,1],y=[0,1],cells=[21,19],map=['x^3','y^3']}; time={end=6,max_step=1}; material.gas.conductivity={model='power',coefficient=1}; conduction.boundary.top={temperature='2 + x'}"),
     (&[METALS], "ale.rezone=none"),
+    (&[SWIRL], FOIL),
+    (&[SWIRL], "ale.rezone=eulerian; boundary={left={velocity=['1 + (t - 0.01)',0]},right='outflow'}; region.gas.velocity=['2*step(0.93 - x)',0]; region.gas.energy=1 + 4*step(0.93 - x); region.gas.density=1 + 2*step(0.93 - x)"),
     (&[SWIRL], "geometry=rz; mesh={kind='polar',radius=[0,1],angle=[0,'90 deg'],cells=[11,19]}; hydro.nondynamical_points=true; ale.rezone=winslow; ale.threshold=1"),
     (&[SWIRL, HOLE], "geometry=rz; ale.rezone=none; time.end=1; material={gas={atomic_mass=27,ionization=3}}; laser={energy=0.1,wavelength='1 um',fwhm=0.1,peak_time=0.05,spot_radius=0.5}"),
 ];

@@ -25,12 +25,7 @@ pub fn rows() -> Vec<Row> {
         vortex("taylor_green/winslow").set("ale.rezone=winslow"),
         vortex("taylor_green/eulerian").set("ale.rezone=eulerian"),
         Row::new("kidder/area-weighted", "kidder", kidder),
-        // The shell is Rayleigh-Taylor unstable, and this scheme does not keep spherical symmetry.
-        // So it gets a single sector, about the equator.
-        Row::new("kidder/control-volume", "kidder", kidder)
-            .set("hydro.rz_scheme=control-volume")
-            .set(r#"mesh.angle=["-pi/(2*n)","pi/(2*n)"]"#)
-            .set(r#"mesh.cells=["n",1]"#),
+        Row::new("kidder/control-volume", "kidder", kidder).set("hydro.rz_scheme=control-volume"),
     ]
 }
 
