@@ -1,38 +1,35 @@
 // Nondynamical points (after Caramana 2001): where nodes crowd along a mesh line, most follow the leaders on either side.
-// A follower's velocity is interpolated in the line's own frame, and its mass and impulse go to the leaders with the
-// same constant weights, so the work done on it is exactly what they gain. The host chooses the ties from the starting mesh.
+// With vectors as complex numbers, a follower has u = (1 − z) U_a + z U_b, for its starting place z between leaders a and b.
+// That holds exactly in a translation, a rotation and a uniform compression. After the step or the remap has given each
+// node its own velocity v, the leaders take the U that minimises Σ m |u − v|², which keeps momentum and does no work.
 
 struct Ties {
     // From a node to the next along its line; zero on a mesh without ties.
     step: vec2i,
+    // The steps to the last tied node of any line.
+    length: i32,
 }
 
 var<uniform> ties: Ties;
 var<storage, read_write> tie: array<real>;
-// The planes of `tie`. The first two are the unit tangent of the starting line.
-// A follower's nearness to the leader ahead of it; zero for a dynamical node.
-const TIE_SHARE: i32 = 2;
+// The planes of `tie`. The first two are z, which is zero for a dynamical node.
 // The steps to the leaders behind and ahead; zero on a side where a dynamical node has no follower.
-const TIE_BEHIND: i32 = 3;
-const TIE_AHEAD: i32 = 4;
-// The width between the leaders over that of the cell.
-const TIE_WIDENING: i32 = 5;
-const TIE_PLANES: i32 = 6;
+const TIE_BEHIND: i32 = 2;
+const TIE_AHEAD: i32 = 3;
+// The width that sets a cell's stiffness, over its own.
+const TIE_WIDENING: i32 = 4;
+const TIE_PLANES: i32 = 5;
 
-// The leaders' new velocity.
-var<storage, read_write> led_velocity: array<real>;
+// Each leader's row of the normal equations, once the leaders behind it are eliminated.
+// Its solution then replaces the first two planes with the leader's new velocity.
+var<storage, read_write> leader_row: array<real>;
+const LEADER_ROW_PLANES: i32 = 7;
 
-// A node's two leaders. A dynamical node is both of its own.
-struct Leaders {
-    behind: vec2i,
-    ahead: vec2i,
-    share: real,
-}
-
-// A vector of each leader.
-struct LeaderPair {
-    behind: vec2r,
-    ahead: vec2r,
+// pivot · X + coupling · X_ahead = impulse, for the leaders' changes X of velocity.
+struct LeaderRow {
+    impulse: vec2r,
+    coupling: vec2r,
+    pivot: Symmetric,
 }
 
 fn has_ties() -> bool {
@@ -47,150 +44,147 @@ fn is_tied(node: vec2i) -> bool {
     return any(tie_reach(node) != vec2i(0));
 }
 
-fn leaders_of(node: vec2i) -> Leaders {
-    let share = tie[in_plane(node, TIE_SHARE)];
-    let reach = select(vec2i(0), tie_reach(node), share > 0.0);
-    return Leaders(node - reach.x * ties.step, node + reach.y * ties.step, share);
+fn tie_place(node: vec2i) -> vec2r {
+    return vec2r(tie[at(node)], tie[in_plane(node, 1)]);
 }
 
 fn own_mass(node: vec2i) -> real {
     return counted_mass(node, node_role[at(node)]);
 }
 
-// The vector that has at one node the parts along and across the line that `a` has at another.
-fn carried(a: vec2r, origin: vec2i, destination: vec2i) -> vec2r {
-    let before = vec2r(tie[at(origin)], tie[in_plane(origin, 1)]);
-    let after = vec2r(tie[at(destination)], tie[in_plane(destination, 1)]);
-    return select(dot(a, before) * after + dot(a, clockwise(before)) * clockwise(after), a, all(origin == destination));
+fn complex_product(a: vec2r, b: vec2r) -> vec2r {
+    return vec2r(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x);
 }
 
-fn carried_pair(pair: LeaderPair, leaders: Leaders, node: vec2i) -> LeaderPair {
-    return LeaderPair(carried(pair.behind, leaders.behind, node), carried(pair.ahead, leaders.ahead, node));
+fn conjugate(a: vec2r) -> vec2r {
+    return vec2r(a.x, -a.y);
 }
 
-fn blended(pair: LeaderPair, share: real) -> vec2r {
-    return pair.behind + share * (pair.ahead - pair.behind);
+fn between_leaders(behind: vec2r, ahead: vec2r, place: vec2r) -> vec2r {
+    return behind + complex_product(place, ahead - behind);
 }
 
-fn led_velocity_of(node: vec2i) -> vec2r {
-    return vec2r(led_velocity[at(node)], led_velocity[in_plane(node, 1)]);
+fn leader_pair(node: vec2i, plane: i32) -> vec2r {
+    return vec2r(leader_row[in_plane(node, plane)], leader_row[in_plane(node, plane + 1)]);
 }
 
-fn led_pair(leaders: Leaders) -> LeaderPair {
-    return LeaderPair(led_velocity_of(leaders.behind), led_velocity_of(leaders.ahead));
+fn set_leader_pair(node: vec2i, plane: i32, pair: vec2r) {
+    leader_row[in_plane(node, plane)] = pair.x;
+    leader_row[in_plane(node, plane + 1)] = pair.y;
 }
 
-// What the step, or the remap, would add to the velocity of a node on its own.
-fn untied_change(node: vec2i, remapped: bool) -> vec2r {
+// What the step, or the remap, has given a node on its own.
+fn untied_velocity(node: vec2i, remapped: bool) -> vec2r {
     if remapped {
-        return new_velocity_of(node) - trial_velocity_of(node);
+        return new_velocity_of(node);
     }
-    return trial_velocity_of(node) - velocity_of(node);
+    return trial_velocity_of(node);
 }
 
-struct Lump {
-    mass: real,
-    change: vec2r,
+// The pivot's inverse, within the directions that walls and driven sides leave to a leader.
+fn leader_mobility(node: vec2i, pivot: Symmetric) -> Symmetric {
+    let role = node_role[at(node)] | select(0, WALL_ALONG_I | WALL_ALONG_J, has(node_role[at(node)], DRIVEN_NODE));
+    return restricted_inverse(pivot, has(role, WALL_ALONG_I), has(role, WALL_ALONG_J), with_straight_walls(mesh_lines(node), node));
 }
 
-fn lump_of(leader: vec2i, remapped: bool) -> Lump {
-    var lumped = own_mass(leader);
-    var impulse = lumped * untied_change(leader, remapped);
-    let reach = tie_reach(leader);
-    for (var offset = min(1 - reach.x, 0); offset < reach.y; offset++) {
-        let follower = leader + offset * ties.step;
-        let share = tie[in_plane(follower, TIE_SHARE)];
-        let given = own_mass(follower) * select(share, 1.0 - share, offset > 0);
-        lumped += given;
-        impulse += given * carried(untied_change(follower, remapped), follower, leader);
+// The forward sweep of the Thomas algorithm, along the line from `first`.
+fn eliminate_leaders(first: vec2i, remapped: bool) {
+    var carried: LeaderRow;
+    for (var step = 0; step <= ties.length; step++) {
+        let leader = first + step * ties.step;
+        if is_tied(leader) & all(tie_place(leader) == vec2r()) {
+            var own = carried;
+            var ahead: LeaderRow;
+            own.pivot.mean += own_mass(leader);
+            let reach = tie_reach(leader).y;
+            for (var offset = 1; offset < reach; offset++) {
+                let follower = leader + offset * ties.step;
+                let z = tie_place(follower);
+                let rest = vec2r(1.0 - z.x, -z.y);
+                let led = between_leaders(untied_velocity(leader, remapped), untied_velocity(leader + reach * ties.step, remapped), z);
+                let weight = own_mass(follower);
+                let impulse = weight * (untied_velocity(follower, remapped) - led);
+                own.impulse += complex_product(conjugate(rest), impulse);
+                own.coupling += weight * complex_product(conjugate(rest), z);
+                own.pivot.mean += weight * norm2(rest);
+                ahead.impulse += complex_product(conjugate(z), impulse);
+                ahead.pivot.mean += weight * norm2(z);
+            }
+            set_leader_pair(leader, 0, own.impulse);
+            set_leader_pair(leader, 2, own.coupling);
+            set_leader_pair(leader, 4, own.pivot.shear);
+            leader_row[in_plane(leader, 6)] = own.pivot.mean;
+
+            let mobility = leader_mobility(leader, own.pivot);
+            let back = conjugate(own.coupling);
+            ahead.impulse -= complex_product(back, times(mobility, own.impulse));
+            ahead.pivot.mean -= dot(back * mobility.mean, back);
+            ahead.pivot.shear = -complex_product(back, complex_product(back, mobility.shear));
+            carried = ahead;
+        }
     }
-    return Lump(lumped, impulse * (1.0 / max(lumped, TINY)));
 }
 
-fn is_leader(node: vec2i) -> bool {
-    return is_tied(node) & (tie[in_plane(node, TIE_SHARE)] == 0.0);
-}
-
-fn set_led_velocity(node: vec2i, speed: vec2r) {
-    led_velocity[at(node)] = speed.x;
-    led_velocity[in_plane(node, 1)] = speed.y;
-}
-
-fn kernel_lead(node: vec2i) {
-    if is_halted() | !is_leader(node) {
-        return;
+// The backward sweep. What a leader's row leaves unbalanced is the impulse of its wall or driven side.
+fn solve_leaders(first: vec2i, remapped: bool) {
+    var change = vec2r();
+    for (var step = ties.length; step >= 0; step--) {
+        let leader = first + step * ties.step;
+        if is_tied(leader) & all(tie_place(leader) == vec2r()) {
+            let pivot = Symmetric(leader_row[in_plane(leader, 6)], leader_pair(leader, 4));
+            let impulse = leader_pair(leader, 0) - complex_product(leader_pair(leader, 2), change);
+            change = times(leader_mobility(leader, pivot), impulse);
+            let speed = untied_velocity(leader, remapped) + change;
+            set_leader_pair(leader, 0, speed);
+            if has(node_role[at(leader)], WALL_ALONG_I | WALL_ALONG_J | DRIVEN_NODE) {
+                let reaction = times(pivot, change) - impulse;
+                tally_momentum(reaction);
+                sum_boundary_energy += dot(reaction, select(0.5 * (velocity_of(leader) + speed), speed, remapped));
+            }
+        }
     }
-    let lump = lump_of(node, false);
-    let start = velocity_of(node);
-    let speed = constrained_velocity(start + lump.change, node, node_role[at(node)]);
-    sum_boundary_energy += 0.5 * lump.mass * dot(speed - (start + lump.change), start + speed);
-    set_led_velocity(node, speed);
+}
+
+// A site is the number of a line.
+fn kernel_lead(line: vec2i) {
+    if !is_halted() {
+        eliminate_leaders(line.x * ties.step.yx, false);
+        solve_leaders(line.x * ties.step.yx, false);
+    }
+}
+
+fn kernel_lead_remapped(line: vec2i) {
+    if is_remapping() {
+        eliminate_leaders(line.x * ties.step.yx, true);
+        solve_leaders(line.x * ties.step.yx, true);
+    }
+}
+
+fn tied_velocity(node: vec2i) -> vec2r {
+    let reach = select(tie_reach(node), vec2i(0), all(tie_place(node) == vec2r()));
+    return between_leaders(leader_pair(node - reach.x * ties.step, 0), leader_pair(node + reach.y * ties.step, 0), tie_place(node));
 }
 
 fn kernel_follow(node: vec2i) {
-    if is_halted() | !is_tied(node) {
-        return;
+    if !is_halted() & is_tied(node) {
+        correct_velocity(node, node_role[at(node)], tied_velocity(node));
     }
-    let leaders = leaders_of(node);
-    let led = led_pair(leaders);
-    let speed = blended(carried_pair(led, leaders, node), leaders.share);
-    let gains = LeaderPair(led.behind - velocity_of(leaders.behind), led.ahead - velocity_of(leaders.ahead));
-    tally_momentum(own_mass(node) * (blended(gains, leaders.share) - untied_change(node, false)));
-    correct_velocity(node, node_role[at(node)], speed);
 }
 
-fn kernel_lead_remapped(node: vec2i) {
-    if !is_remapping() | !is_leader(node) {
-        return;
-    }
-    let lump = lump_of(node, true);
-    let start = trial_velocity_of(node);
-    let role = node_role[at(node)];
-    let speed = select(along_walls(start + lump.change, node, role), start, has(role, DRIVEN_NODE));
-    sum_boundary_energy += lump.mass * dot(speed - (start + lump.change), speed);
-    set_led_velocity(node, speed);
-}
-
-// Sharing out a node's change of velocity is an inelastic collision with each leader.
+// The kinetic energy that the ties take is ½ m |u − v|².
 fn kernel_follow_remapped(node: vec2i) {
     if !is_remapping() | !is_tied(node) {
         return;
     }
-    let leaders = leaders_of(node);
-    let share = leaders.share;
-    let before = LeaderPair(trial_velocity_of(leaders.behind), trial_velocity_of(leaders.ahead));
-    let led = led_pair(leaders);
-    let gains = LeaderPair(led.behind - before.behind, led.ahead - before.ahead);
-    let speed = blended(carried_pair(led, leaders, node), share);
-    let untied = new_velocity_of(node);
-    let change = untied_change(node, true);
-    let weight = own_mass(node);
-    let arrived = select(ZERO, weight - former_mass[at(node)], weight > 0.0);
-    tally_momentum(weight * (blended(gains, share) - change) + arrived * (blended(before, share) - trial_velocity_of(node)));
-
-    let felt = carried_pair(gains, leaders, node);
-    var lost = weight * ((1.0 - share) * norm2(change - felt.behind) + share * norm2(change - felt.ahead));
-    // Mass counted at the leaders has more kinetic energy than it has at the follower.
-    let ends = carried_pair(before, leaders, node);
-    lost -= arrived * share * (1.0 - share) * norm2(ends.ahead - ends.behind);
+    let speed = tied_velocity(node);
+    let lost = 0.5 * norm2(speed - new_velocity_of(node));
     if settings.returns_heat != 0 {
-        node_heat[at(node)] += 0.5 * lost / max(weight, TINY);
+        node_heat[at(node)] += lost;
     } else {
-        sum_remap_energy -= 0.5 * lost;
+        sum_remap_energy -= own_mass(node) * lost;
     }
     new_velocity[at(node)] = speed.x;
     new_velocity[in_plane(node, 1)] = speed.y;
-}
-
-// The mean velocity and specific kinetic energy of a node's own mass, which is counted at its leaders.
-fn counted_motion(node: vec2i) -> vec3<real> {
-    var leaders = Leaders(node, node, 0.0);
-    if has_ties() {
-        leaders = leaders_of(node);
-    }
-    let pair = LeaderPair(velocity_of(leaders.behind), velocity_of(leaders.ahead));
-    let mean = blended(pair, leaders.share);
-    return vec3(mean.x, mean.y, 0.5 * (norm2(pair.behind) + leaders.share * (norm2(pair.ahead) - norm2(pair.behind))));
 }
 
 // Stretches a cell's corner positions or velocities along the ties, to the width that sets its stiffness.

@@ -1,20 +1,27 @@
 // Outflow sides, which let waves leave as if the matter went on beyond them. Speeds are along the outward normal.
 
-// The matter that a leaving shock has not reached: three rows for each side, for even cycles and then for odd ones.
-// A cycle writes the other half, so that it can be taken back. All is zero where no shock is leaving.
-// They follow the driven sides' rows in `side_values`.
+// What the sides remember follows the driven sides' rows in `side_values`: for even cycles, and then for odd ones.
+// A cycle writes the other half, so that it can be taken back.
 const DRIVEN_ROWS: i32 = 8;
+// The matter that a leaving shock has not reached. All is zero where no shock is leaving.
 const UNSHOCKED_WEIGHT: i32 = 0;
 const UNSHOCKED_PRESSURE: i32 = 1;
 const UNSHOCKED_SPEED: i32 = 2;
-const UNSHOCKED_ROWS: i32 = 3;
+// The part of the flow's spreading rate that is no wave.
+const STEADY_SPREADING: i32 = 3;
+// The last layer before the remap.
+const LAGRANGIAN_PRESSURE: i32 = 4;
+const LAGRANGIAN_SPEED: i32 = 5;
+const MEMORY_ROWS: i32 = 6;
 
-// The cell this far in lies behind a shock that is leaving, which viscosity spreads over three to five.
+// The peak of a shock that is leaving lies within this many cells, since viscosity spreads it over three to five.
 const SHOCK_CELLS: i32 = 6;
 // A jump in speed of less than this share of the speed of sound leaves as sound.
 const WEAKEST_SHOCK = 0.02;
 // The least ρ₀ Us / ρ₁ c₁ of a shock: a strong one in a gas with γ = 1.1 has twice this.
 const SOFTEST_SHOCK = 0.1;
+// A shock decays if its pressure falls by this share from each of the inner four of those cells to the next.
+const STEADY_SHOCK = 0.005;
 // A shock that has left is forgotten while sound crosses this many cells.
 const SHOCK_MEMORY = 16.0;
 
@@ -29,12 +36,16 @@ struct Layer {
     speed: real,
 }
 
+// On the inner side of a node: ahead of it along the side, or with `back` = 1 behind it.
+fn cell_beside(node: vec2i, side: i32, back: i32) -> vec2i {
+    return clamp(node - max(OUTWARD[side], vec2i(0)) - back * AHEAD[axis_along(side)], vec2i(0), grid.cells - 1);
+}
+
 fn layer_at(node: vec2i, side: i32, depth: i32, normal: vec2r) -> Layer {
     let outer = node - depth * OUTWARD[side];
     var layer: Layer;
     for (var back = 0; back < 2; back++) {
-        let beside = outer - max(OUTWARD[side], vec2i(0)) - back * AHEAD[axis_along(side)];
-        let cell = clamp(beside, vec2i(0), grid.cells - 1);
+        let cell = cell_beside(outer, side, back);
         let quad = cell_quad(cell);
         layer.pressure += 0.5 * pressure[at(cell)];
         layer.density += 0.5 * mass[at(cell)] / volume_of(quad);
@@ -44,6 +55,20 @@ fn layer_at(node: vec2i, side: i32, depth: i32, normal: vec2r) -> Layer {
     }
     layer.speed = 0.5 * dot(velocity_of(outer) + velocity_of(outer - OUTWARD[side]), normal);
     return layer;
+}
+
+fn layer_pressure(node: vec2i, side: i32, depth: i32) -> real {
+    let outer = node - depth * OUTWARD[side];
+    return 0.5 * (pressure[at(cell_beside(outer, side, 0))] + pressure[at(cell_beside(outer, side, 1))]);
+}
+
+// That of the layer behind the last with the greatest pressure.
+fn depth_of_peak(node: vec2i, side: i32) -> i32 {
+    var peak = Ranked(HUGE, 0);
+    for (var depth = 1; depth <= min(SHOCK_CELLS, grid.cells[side / 2] - 1); depth++) {
+        peak = lesser(peak, Ranked(-layer_pressure(node, side, depth), depth));
+    }
+    return peak.tag;
 }
 
 // Of unit length, and along any wall that the node lies on; zero for a node that cannot move.
@@ -60,32 +85,67 @@ fn forced_gain(node: vec2i, accelerated: vec2r, normal: vec2r) -> real {
 }
 
 // ∂u/∂t + c ∂u/∂n = 0, centred in the last cell and in the step (Mur 1981), which makes the echo second order.
-// Half of the compression along the side is added, so that oblique and spreading waves leave too.
-fn radiating_gain(last: Layer, width: real, closing: real, inner_gain: real) -> real {
-    let sideways = last.compression_rate * width - closing;
-    let obliquity = 1.0 + clamp(0.5 * sideways * closing / max(closing * closing, TINY), real(-0.5), ONE);
+// Half of the compression along the side is added, so that oblique waves leave too.
+fn radiating_gain(last: Layer, width: real, closing: real, sideways_rate: real, inner_gain: real) -> real {
+    let obliquity = 1.0 + clamp(0.5 * sideways_rate * width * closing / max(closing * closing, TINY), real(-0.5), ONE);
     // The mean of the speed of sound and of a shock with this jump.
     let wave_speed = last.sound_speed + 0.125 * (last.gamma + 1.0) * max(closing, ZERO);
     let courant = obliquity * wave_speed * clock.step / width;
     return (2.0 * courant * closing + (courant - 1.0) * inner_gain) / (1.0 + courant);
 }
 
+// The rate at which the side's area grows with distance along its normal: 2/r on a sphere, 1/r on a cylinder.
+fn side_curvature(node: vec2i, side: i32) -> real {
+    let way = AHEAD[axis_along(side)];
+    var areas = vec2r();
+    var volume = ZERO;
+    for (var back = 0; back < 2; back++) {
+        let start = clamp(node - back * way, vec2i(0), grid.cells - way);
+        for (var depth = 0; depth < 2; depth++) {
+            let ends = array(position_of(start - depth * OUTWARD[side]), position_of(start + way - depth * OUTWARD[side]));
+            areas[depth] += length(span(ends[0], ends[1])) * 0.5 * (radius_of(ends[0]) + radius_of(ends[1]));
+        }
+        volume += volume_of(cell_quad(start - max(OUTWARD[side], vec2i(0))));
+    }
+    return (areas[0] - areas[1]) / volume;
+}
+
 // 1 where the deep layer is behind a shock that runs out into the last, with the given jumps; 0 for other flows.
-fn shock_weight(last: Layer, deep: Layer, pressure_jump: real, speed_jump: real) -> real {
+fn shock_weight(last: Layer, deep: Layer, pressure_jump: real, speed_jump: real, decay: real) -> real {
     let mass_flux = pressure_jump / max(speed_jump, TINY);
     let is_strong = unit_range(speed_jump / max(WEAKEST_SHOCK * deep.sound_speed, TINY) - 1.0);
     let is_stiff = unit_range(mass_flux / max(SOFTEST_SHOCK * deep.density * deep.sound_speed, TINY) - 1.0);
     // No shock is faster than the sound behind it, so a greater flux is grazing, or has vacuum before it.
     let is_fed = unit_range(2.0 - 0.5 * mass_flux / max(last.density * (deep.sound_speed + speed_jump), TINY));
-    return is_strong * is_stiff * is_fed;
+    // Once the peak of a decaying shock is out, what follows is sound. Behind a steady one the side may still be ringing.
+    let is_inside = unit_range((deep.pressure - last.pressure) / max(WEAKEST_SHOCK * pressure_jump, TINY));
+    let is_steady = unit_range(2.0 - decay);
+    return is_strong * is_stiff * is_fed * max(is_inside, is_steady);
 }
 
-fn unshocked_index(cycle: i32, side: i32, row: i32, along: i32) -> i32 {
-    return in_side_row(DRIVEN_ROWS + (4 * (cycle % 2) + side) * UNSHOCKED_ROWS + row, along);
+fn memory_index(cycle: i32, side: i32, row: i32, node: vec2i) -> i32 {
+    return in_side_row(DRIVEN_ROWS + (4 * (cycle % 2) + side) * MEMORY_ROWS + row, node[axis_along(side)]);
+}
+
+fn recalled(node: vec2i, side: i32, row: i32) -> real {
+    return side_values[memory_index(clock.cycle, side, row, node)];
+}
+
+fn remember(node: vec2i, side: i32, row: i32, value: real) {
+    side_values[memory_index(clock.cycle + 1, side, row, node)] = value;
+}
+
+// The remap has no slopes beyond the side, so flow through it changes the incoming invariant p − ρ c u of the last layer.
+// This gain in the layer's speed undoes that, up to what subsonic flow across the layer's gradients can have done.
+fn restoring_gain(node: vec2i, side: i32, last: Layer, width: real, variation: real) -> real {
+    let impedance = max(last.density * last.sound_speed, TINY);
+    let drift = (last.pressure - recalled(node, side, LAGRANGIAN_PRESSURE)) / impedance - (last.speed - recalled(node, side, LAGRANGIAN_SPEED));
+    let is_subsonic = unit_range(4.0 * (1.0 - abs(last.speed) / max(last.sound_speed, TINY)));
+    let most = 2.0 * real(settings.rezone_every * min(clock.cycle, 1)) * abs(last.speed) * clock.step / width * variation;
+    return is_subsonic * clamp(drift, -most, most);
 }
 
 fn let_wave_out(node: vec2i, side: i32) {
-    let along = node[axis_along(side)];
     let inner = node - OUTWARD[side];
     let role = node_role[at(node)];
     let normal = outward_normal(node, side, role);
@@ -95,23 +155,41 @@ fn let_wave_out(node: vec2i, side: i32) {
     }
     let speed = dot(velocity_of(node), normal);
     let last = layer_at(node, side, 0, normal);
-    let deep = layer_at(node, side, min(SHOCK_CELLS, grid.cells[side / 2] - 1), normal);
     var inner_gain = ZERO;
     if grid.cells[side / 2] > 1 {
         // Its trial velocity may be another side's to change.
         let inner_role = node_role[at(inner)];
         inner_gain = forced_gain(inner, bounded_velocity(unbounded_velocity(inner, inner_role), inner, inner_role), normal);
     }
-    var gain = radiating_gain(last, width, 2.0 * (last.speed - speed), inner_gain);
+    let closing = 2.0 * (last.speed - speed);
+    let curvature = side_curvature(node, side);
+    let sideways_rate = last.compression_rate - closing / width;
+    let spreading = minmod(-sideways_rate, curvature * last.speed);
+    var gain = radiating_gain(last, width, closing, sideways_rate + spreading, inner_gain);
+
+    // A spherical wave has ∂u/∂t + c ∂u/∂r = −½ c (g + ḡ), for g = 2u/r and ∂ḡ/∂t = (c/r) (g − ḡ) (after Bayliss and Turkel 1980).
+    let steady = select(recalled(node, side, STEADY_SPREADING), spreading, clock.cycle == 0);
+    let sound_path = last.sound_speed * clock.step;
+    remember(node, side, STEADY_SPREADING, lerp(steady, spreading, min(0.5 * abs(curvature) * sound_path, ONE)));
+    let inner_closing = dot(velocity_of(clamp(inner - OUTWARD[side], vec2i(0), grid.cells)) - velocity_of(inner), normal);
+    let restoring = restoring_gain(node, side, last, width, abs(closing) + abs(inner_closing));
+    // The layer's speed is the mean of two nodes', and its pressure answers within the step.
+    gain += (2.0 * restoring - sound_path * (spreading + steady)) / (1.0 + sound_path / width);
 
     // A shock's own profile lies on its Rayleigh line, p − p₀ = ρ₀ Us (u − u₀), so the side bears that pressure.
-    let kept = side_values[unshocked_index(clock.cycle, side, UNSHOCKED_WEIGHT, along)];
-    var ahead = vec2r(
-        lerp(last.pressure, side_values[unshocked_index(clock.cycle, side, UNSHOCKED_PRESSURE, along)], kept),
-        lerp(last.speed, side_values[unshocked_index(clock.cycle, side, UNSHOCKED_SPEED, along)], kept),
-    );
+    let unshocked = vec2r(recalled(node, side, UNSHOCKED_PRESSURE), recalled(node, side, UNSHOCKED_SPEED));
+    let kept = recalled(node, side, UNSHOCKED_WEIGHT);
+    var ahead = vec2r(lerp(last.pressure, unshocked.x, kept), lerp(last.speed, unshocked.y, kept));
+    // The state behind a steady shock is taken beyond its ringing, and that behind a decaying one at its peak.
+    let deepest = min(SHOCK_CELLS, grid.cells[side / 2] - 1);
+    var behind: vec4r;
+    for (var layer = 0; layer < 4; layer++) {
+        behind[layer] = layer_pressure(node, side, max(deepest - 3 + layer, 0));
+    }
+    let decay = smallest(behind.xxyz - behind.yyzw) / max(STEADY_SHOCK * (behind.x - ahead.x), TINY);
+    let deep = layer_at(node, side, select(deepest, depth_of_peak(node, side), decay > 1.0), normal);
     let jump = vec2r(deep.pressure, deep.speed) - ahead;
-    let weight = shock_weight(last, deep, jump.x, jump.y);
+    let weight = shock_weight(last, deep, jump.x, jump.y, decay);
     let own_gain = forced_gain(node, trial_velocity_of(node), normal);
     if weight > 0.0 {
         let mass_flux = jump.x / jump.y;
@@ -123,8 +201,8 @@ fn let_wave_out(node: vec2i, side: i32) {
         ahead += jump * (progress * min(deep.sound_speed * clock.step / (SHOCK_MEMORY * width), ONE));
     }
     let remembered = select(vec3<real>(), vec3(weight, ahead.x, ahead.y), weight > 0.0);
-    for (var row = 0; row < UNSHOCKED_ROWS; row++) {
-        side_values[unshocked_index(clock.cycle + 1, side, row, along)] = remembered[row];
+    for (var row = UNSHOCKED_WEIGHT; row <= UNSHOCKED_SPEED; row++) {
+        remember(node, side, row, remembered[row]);
     }
 
     let change = (gain - own_gain) * normal;
@@ -154,4 +232,25 @@ fn kernel_let_waves_out(site: vec2i) {
             let_wave_out(node, other);
         }
     }
+}
+
+// p + (c² − Γ p / ρ) Δρ + Γ ρ Δe, which spares a call of the equation of state.
+fn trial_pressure(cell: vec2i) -> real {
+    let density = mass[at(cell)] / volume_of(cell_quad(cell));
+    let gruneisen = viscosity_input[in_plane(cell, ADIABATIC_INDEX)] - 1.0;
+    let by_density = square(sound_speed[at(cell)]) - gruneisen * pressure[at(cell)] / density;
+    let compression = mass[at(cell)] / volume_of(trial_quad(cell)) - density;
+    return pressure[at(cell)] + by_density * compression + gruneisen * density * (trial_energy[at(cell)] - energy[at(cell)]);
+}
+
+// Runs before the rezone, on the sites of `let_waves_out`.
+fn kernel_note_outflow(site: vec2i) {
+    let side = site.y;
+    let node = side_node(side, site.x);
+    if is_abandoned() | (settings.sides[side] != BOUNDARY_OUTFLOW) | !is_node(node) {
+        return;
+    }
+    let normal = outward_normal(node, side, node_role[at(node)]);
+    remember(node, side, LAGRANGIAN_PRESSURE, 0.5 * (trial_pressure(cell_beside(node, side, 0)) + trial_pressure(cell_beside(node, side, 1))));
+    remember(node, side, LAGRANGIAN_SPEED, 0.5 * dot(trial_velocity_of(node) + trial_velocity_of(node - OUTWARD[side]), normal));
 }

@@ -5,6 +5,9 @@ var<storage, read_write> new_hold: array<real>;
 
 // A share of the mesh's cells along each index.
 const HOLD_REACH = 0.25;
+// An outflow side stands still while matter crosses it, and a jump in the cells' size there would reflect waves.
+// So distortion counts this many times at its nodes.
+const OUTFLOW_DISTORTION = 64.0;
 
 // The greatest condition number of a node's corners, relative to their starting shapes: 1 for a cell that has
 // only turned or shrunk evenly, (s + 1/s) / 2 for one stretched by s.
@@ -60,7 +63,8 @@ fn excess_distortion(distorted: real) -> real {
 // The share of the flow that a node does not follow. It spreads from where the mesh is worst, falling off
 // over a fixed part of the domain: were it local, the mesh would pile up against the nodes that are held.
 fn hold_of(node: vec2i, distorted: real) -> real {
-    var held = unit_range(0.5 * (excess_distortion(distorted) - 0.5));
+    let felt = select(distorted, 1.0 + OUTFLOW_DISTORTION * (distorted - 1.0), has(node_role[at(node)], OUTFLOW_NODE));
+    var held = unit_range(0.5 * (excess_distortion(felt) - 0.5));
     let fall = 1.0 / max(HOLD_REACH * vec2r(grid.cells), vec2r(2.0));
     for (var way = 0; way < 8; way++) {
         held = max(held, hold[at(node + RING[way])] - length(fall * vec2r(RING[way])));
@@ -73,7 +77,7 @@ fn smoothing_share(distorted: real, held: real) -> real {
     return max(unit_range(excess_distortion(distorted)), held);
 }
 
-// What undoes a node's last step with the flow.
+// What undoes a node's steps with the flow since the last rezone, were they all like the last.
 fn holding_back(node: vec2i) -> vec2r {
-    return domain_displacement(node) - lagrangian_displacement(node);
+    return real(settings.rezone_every) * (domain_displacement(node) - lagrangian_displacement(node));
 }

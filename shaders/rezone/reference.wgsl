@@ -28,15 +28,15 @@ fn plus_scaled(tensor: Symmetric, factor: real, other: Symmetric) -> Symmetric {
     return Symmetric(tensor.mean + factor * other.mean, tensor.shear + factor * other.shear);
 }
 
-// The inverse, within the directions that boundaries and interfaces leave to a node.
-fn restricted_inverse(stiffness: Symmetric, role: i32, lines: Medians) -> Symmetric {
-    let line = select(lines.along_j, lines.along_i, has(role, KEPT_ALONG_I));
+// The inverse for a node that may move freely, along one mesh line or, if both are named, not at all.
+fn restricted_inverse(stiffness: Symmetric, along_i: bool, along_j: bool, lines: Medians) -> Symmetric {
+    let line = select(lines.along_j, lines.along_i, along_i);
     var inverse = Symmetric(0.0, vec2r());
-    if !has(role, KEPT_ALONG_I | KEPT_ALONG_J) {
+    if !(along_i | along_j) {
         let shear = stiffness.shear * (1.0 / max(stiffness.mean, TINY));
         let determinant = stiffness.mean * max(1.0 - norm2(shear), 16.0 * EPSILON);
         inverse = plus_scaled(inverse, 1.0 / max(determinant, TINY), Symmetric(1.0, -shear));
-    } else if has(role, KEPT_ALONG_I) != has(role, KEPT_ALONG_J) {
+    } else if along_i != along_j {
         inverse = plus_scaled(inverse, 1.0 / max(dot(line, times(stiffness, line)), TINY), dyad(line, line));
     }
     return inverse;
@@ -74,7 +74,7 @@ fn best_local_shift(node: vec2i, ring: Ring, original: Ring, role: i32) -> vec2r
             openings.x[way / 2] = opening.x;
             openings.y[way / 2] = opening.y;
         }
-        let step = -times(restricted_inverse(stiffness, role, lines_of(ring)), slope);
+        let step = -times(restricted_inverse(stiffness, has(role, KEPT_ALONG_I), has(role, KEPT_ALONG_J), lines_of(ring)), slope);
         let approach = -smallest(openings.x * step.x + openings.y * step.y);
         shift += step * (MOST_APPROACH / max(approach, MOST_APPROACH));
     }
@@ -109,7 +109,7 @@ fn kernel_find_references(node: vec2i) {
         let role = node_role[at(node)];
         shift = share * best_local_shift(node, ring, original, role);
         // The share also lets a node join the search gradually.
-        inverse = plus_scaled(inverse, share, restricted_inverse(misfit_stiffness(node, ring, shift), role, lines_of(ring)));
+        inverse = plus_scaled(inverse, share, restricted_inverse(misfit_stiffness(node, ring, shift), has(role, KEPT_ALONG_I), has(role, KEPT_ALONG_J), lines_of(ring)));
         sum_distorted_nodes += 1.0;
     }
     for (var axis = 0; axis < 2; axis++) {

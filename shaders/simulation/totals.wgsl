@@ -16,11 +16,11 @@ var<private> sum_held_kinetic_energy: real;
 var<private> sum_held_internal_energy: real;
 
 fn kernel_sum_holdings(site: vec2i) {
-    let held = own_mass(site) * counted_motion(site);
+    let held = own_mass(site) * velocity_of(site);
     sum_held_mass += mass[at(site)];
     sum_held_momentum_x += held.x;
     sum_held_momentum_y += held.y;
-    sum_held_kinetic_energy += held.z;
+    sum_held_kinetic_energy += 0.5 * dot(held, velocity_of(site));
     sum_held_internal_energy += mass[at(site)] * energy[at(site)];
 }
 

@@ -8,7 +8,7 @@ use super::memory;
 use super::section::Section;
 use super::tree::Value;
 use crate::formula::Dimension;
-use crate::mesh::{Geometry, Mesh, graded_lines, uniform_lines};
+use crate::mesh::{Geometry, Mesh, Point, graded_lines, uniform_lines};
 
 const MAX_FINE_LINES: usize = 64;
 
@@ -121,4 +121,19 @@ fn graded(
         return field.refuse(format!("needs at least {needed} cells, but this axis has {count}"));
     }
     Some(graded_lines(ends, count, &marks, band))
+}
+
+/// A polar origin stays put, which is wrong for matter that flies past it.
+pub fn warn_of_moving_origin(deck: &Section, mesh: &Mesh, velocity: &[Point]) {
+    let [first, last] = [0, mesh.cells[1]].map(|j| mesh.node(1, j));
+    let mean = |values: &[Point]| {
+        (values[first][0] + values[last][0]).hypot(values[first][1] + values[last][1])
+    };
+    let size = |[x, y]: Point| x.hypot(y);
+    // Radial flow cancels between opposite nodes.
+    let is_half_plane =
+        mesh.nodes[0] == mesh.nodes[last - 1] && mean(&mesh.nodes) < 1e-6 * size(mesh.nodes[first]);
+    if is_half_plane && mean(velocity) > 0.1 * size(velocity[first]) {
+        deck.warn("matter moves at the origin of the polar mesh, which stays put: use a frame in which it rests there");
+    }
 }

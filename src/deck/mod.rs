@@ -154,6 +154,7 @@ impl Context {
         let (mesh, materials) = (mesh?, materials?);
         let start = region::lay(&deck, &regions?, &mesh, &materials, hydro.rz_scheme)?;
         let boundaries = boundaries?;
+        mesh::warn_of_moving_origin(&deck, &mesh, &start.velocity);
         // A mesh that follows the flow leaves with a laser's corona, and the target keeps few cells.
         let is_fixed =
             boundaries.iter().all(|side| matches!(side, Boundary::Wall | Boundary::Outflow));

@@ -171,7 +171,7 @@ fn plain(text: &str) -> Result<String, Fault> {
 /// Splits `-134km/s` into its number and its unit. None for a formula.
 fn with_unit(text: &str) -> Option<(f64, &str)> {
     let sign = if text.starts_with('-') { -1.0 } else { 1.0 };
-    let (value, rest) = leading_number(text.strip_prefix(['-', '+']).unwrap_or(text))?;
+    let (value, rest) = leading_number(text.strip_prefix(['-', '+']).unwrap_or(text).trim_start())?;
     let unit = rest.trim_start();
     unit.starts_with(is_unit_letter).then_some((sign * value, unit))
 }

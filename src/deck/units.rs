@@ -29,11 +29,12 @@ const TORR: Unit = unit(1_013_250.0 / 760.0, 0.0, Dimension::PRESSURE);
 /// A pound of force on a square inch.
 const PSI: f64 = 453.592_37 * 980.665 / (2.54 * 2.54);
 
-const PREFIXED: [(&[&str], Unit); 13] = [
+const PREFIXED: [(&[&str], Unit); 14] = [
     (&["m", "meter", "metre"], unit(1.0, 2.0, Dimension::LENGTH)),
     (&["g", "gm", "gram"], unit(1.0, 0.0, Dimension::MASS)),
     (&["s", "sec", "second"], unit(1.0, 0.0, Dimension::TIME)),
-    (&["K", "kelvin", "Kelvin"], unit(1.0, 0.0, Dimension::TEMPERATURE)),
+    (&["K", "kelvin", "Kelvin", "°K"], unit(1.0, 0.0, Dimension::TEMPERATURE)),
+    (&["L", "l", "liter", "litre"], unit(1.0, 3.0, Dimension::VOLUME)),
     (&["N", "newton"], unit(1.0, 5.0, Dimension::FORCE)),
     (&["dyn", "dyne"], unit(1.0, 0.0, Dimension::FORCE)),
     (&["J", "joule", "Joule"], unit(1.0, 7.0, Dimension::ENERGY)),
@@ -186,7 +187,7 @@ fn product(rest: &mut &str, electronvolt: Electronvolt, bracketed: bool) -> Resu
         unit = unit.times(factor, sign * exponent(rest));
         if take(rest, '/') {
             sign = -1.0;
-        } else if !take(rest, '*') && !rest.starts_with(is_unit_letter) {
+        } else if !take(rest, '*') && !take(rest, '.') && !rest.starts_with(is_unit_letter) {
             return Ok(unit);
         } else if sign < 0.0 && rest.trim_start().starts_with(is_unit_letter) {
             return Err("a product after `/` is ambiguous: use brackets, as in `W/(m K)`".into());

@@ -75,7 +75,7 @@ impl Formula {
         }
         let varies = self.ops.contains(&Op::Time);
         let weight = |&point: &[f64; 2]| match varies {
-            true => self.enclosure(point, Interval { low: 0.0, high: end }).width(),
+            true => self.enclosure(point, Interval { low: 0.0, high: end }).width().min(f64::MAX),
             false => self.at(point, 0.0).abs(),
         };
         let weights: Vec<_> = points.par_iter().map(weight).collect();

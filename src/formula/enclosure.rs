@@ -2,9 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{DEVICE_STACK, Formula, Op};
+use super::{DEVICE_STACK, Formula, Op, split_operand};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
     pub low: f64,
     pub high: f64,
@@ -84,7 +84,7 @@ impl Interval {
 impl Formula {
     pub fn enclosure(&self, [x, y]: [f64; 2], time: Interval) -> Interval {
         let mut stack = Vec::with_capacity(DEVICE_STACK);
-        for op in &self.ops {
+        for (step, op) in self.ops.iter().enumerate() {
             let mut pop = || stack.pop().unwrap_or(Interval::ALL);
             let bounds = match *op {
                 Op::Number(value) => Interval::around([value]),
@@ -102,7 +102,14 @@ impl Formula {
                 Op::Sign => pop().map(|value| f64::from(value > 0.0) - f64::from(value < 0.0)),
                 Op::Add => pop().zip(pop(), |b, a| a + b),
                 Op::Subtract => pop().zip(pop(), |b, a| a - b),
-                Op::Multiply => pop().zip(pop(), product),
+                Op::Multiply => match (pop(), pop()) {
+                    (b, a)
+                        if a == b && a.straddles_zero() && has_like_operands(&self.ops[..step]) =>
+                    {
+                        a.abs().map(|value| value * value)
+                    }
+                    (b, a) => b.zip(a, product),
+                },
                 Op::Divide => pop().inverse().zip(pop(), product),
                 Op::Min => pop().zip(pop(), f64::min),
                 Op::Max => pop().zip(pop(), f64::max),
@@ -115,6 +122,12 @@ impl Formula {
         }
         stack.pop().unwrap_or(Interval::ALL)
     }
+}
+
+/// Whether the last two values of a program are the same formula.
+fn has_like_operands(ops: &[Op]) -> bool {
+    let (before, last) = split_operand(ops);
+    split_operand(before).1 == last
 }
 
 /// An infinite end stands for large numbers, whose product with zero is zero.

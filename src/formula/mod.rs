@@ -41,6 +41,27 @@ pub enum Op {
     Sign,
 }
 
+impl Op {
+    fn operands(self) -> usize {
+        match self {
+            Op::Number(_) | Op::X | Op::Y | Op::Time => 0,
+            Op::Add | Op::Subtract | Op::Multiply | Op::Divide => 2,
+            Op::Power | Op::Min | Op::Max | Op::Atan2 => 2,
+            _ => 1,
+        }
+    }
+}
+
+/// Splits a program into what comes before its last complete value, and that value's own steps.
+fn split_operand(ops: &[Op]) -> (&[Op], &[Op]) {
+    let mut missing = 1;
+    let start = ops.iter().rposition(|op| {
+        missing = missing - 1 + op.operands();
+        missing == 0
+    });
+    ops.split_at(start.unwrap_or(0))
+}
+
 /// A quantity that may vary in space and time. It takes and gives CGS.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Formula {
@@ -55,6 +76,32 @@ impl Formula {
     pub fn as_constant(&self) -> Option<f64> {
         let varies = self.ops.iter().any(|op| matches!(op, Op::X | Op::Y | Op::Time));
         (!varies).then(|| self.at([0.0; 2], 0.0))
+    }
+
+    pub fn varies_in_space(&self) -> bool {
+        self.ops.iter().any(|op| matches!(op, Op::X | Op::Y))
+    }
+
+    /// The largest parts that depend on time alone, such as a pulse that a spot multiplies.
+    pub fn parts_in_time(&self) -> Vec<Self> {
+        let (mut parts, mut pending) = (Vec::new(), vec![&self.ops[..]]);
+        while let Some(ops) = pending.pop() {
+            let part = Self { ops: ops.to_vec() };
+            let Some((last, mut rest)) = ops.split_last().filter(|_| ops.contains(&Op::Time))
+            else {
+                continue;
+            };
+            if part.varies_in_space() {
+                for _ in 0..last.operands() {
+                    let (before, operand) = split_operand(rest);
+                    pending.push(operand);
+                    rest = before;
+                }
+            } else if !parts.contains(&part) {
+                parts.push(part);
+            }
+        }
+        parts
     }
 
     pub fn at(&self, [x, y]: [f64; 2], time: f64) -> f64 {

@@ -122,7 +122,9 @@ impl Parser<'_> {
                  put a dimensional constant in [parameters]"
             )
         } else if rest.starts_with(',') {
-            format!("expected {what} at `{found}`; if that is a decimal comma, write a point")
+            format!(
+                "expected {what} at `{found}`; write no thousands separator, and a point for a decimal comma"
+            )
         } else {
             format!("expected {what} at `{found}`")
         })

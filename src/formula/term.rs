@@ -93,12 +93,7 @@ impl Term {
 pub fn stack_depth(ops: &[Op]) -> usize {
     let mut depth = 0;
     let heights = ops.iter().map(|op| {
-        match op {
-            Op::Number(_) | Op::X | Op::Y | Op::Time => depth += 1,
-            Op::Add | Op::Subtract | Op::Multiply | Op::Divide => depth -= 1,
-            Op::Power | Op::Min | Op::Max | Op::Atan2 => depth -= 1,
-            _ => {}
-        }
+        depth = depth + 1 - op.operands();
         depth
     });
     heights.max().unwrap_or(0)

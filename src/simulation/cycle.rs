@@ -77,6 +77,7 @@ impl<'a> Cycle<'a> {
             cycle.dispatches.extend(heat::dispatches(problem, with_lines));
         }
         if problem.hydro.enabled && problem.ale.rezone != Rezone::None {
+            cycle.on_outflow_sides(Kernel::NoteOutflow);
             cycle.rezone();
             cycle.grow();
             (1..=remap_passes(problem).0).for_each(|pass| cycle.remap(pass));
@@ -103,8 +104,15 @@ impl<'a> Cycle<'a> {
         self.dispatches.push(kernel.over(self.nodes));
     }
 
-    fn on_tied_nodes(&mut self, kernel: Kernel) {
-        self.dispatches.extend(self.ties.map(|ties| kernel.over(ties.extent())));
+    fn impose_ties(&mut self, lead: Kernel, follow: Kernel) {
+        let both = |ties: &Ties| [lead.over(ties.lines()), follow.over(ties.extent())];
+        self.dispatches.extend(self.ties.into_iter().flat_map(both));
+    }
+
+    fn on_outflow_sides(&mut self, kernel: Kernel) {
+        if self.problem.boundaries.contains(&Boundary::Outflow) {
+            self.dispatches.push(kernel.over([self.nodes[0].max(self.nodes[1]), 4]));
+        }
     }
 
     fn lagrange(&mut self) {
@@ -121,11 +129,8 @@ impl<'a> Cycle<'a> {
         }
         self.on_cells(Kernel::CornerForces);
         self.on_nodes(Kernel::Accelerate);
-        if self.problem.boundaries.contains(&Boundary::Outflow) {
-            self.dispatches.push(Kernel::LetWavesOut.over([self.nodes[0].max(self.nodes[1]), 4]));
-        }
-        self.on_tied_nodes(Kernel::Lead);
-        self.on_tied_nodes(Kernel::Follow);
+        self.on_outflow_sides(Kernel::LetWavesOut);
+        self.impose_ties(Kernel::Lead, Kernel::Follow);
         self.on_cells(Kernel::DoWork);
     }
 
@@ -204,8 +209,7 @@ impl<'a> Cycle<'a> {
         self.on_nodes(Kernel::GatherNodeFluxes);
         self.on_nodes(Kernel::SweepMomentum);
         self.on_nodes(Kernel::RemapNodes);
-        self.on_tied_nodes(Kernel::LeadRemapped);
-        self.on_tied_nodes(Kernel::FollowRemapped);
+        self.impose_ties(Kernel::LeadRemapped, Kernel::FollowRemapped);
         self.on_cells(Kernel::ReturnHeat);
         self.on_nodes(Kernel::FinishRemap);
         self.dispatches[first..].iter_mut().for_each(|dispatch| *dispatch = dispatch.with(pass));

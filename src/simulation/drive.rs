@@ -1,7 +1,7 @@
 //! The formulas that drive a problem from outside, and the times that its steps must land on to follow them.
 
 use crate::error::{Error, Result};
-use crate::formula::{Course, Formula, Op};
+use crate::formula::{Course, Formula};
 use crate::mesh::{Mesh, Point};
 use crate::problem::{Boundary, HeatBoundary, Problem};
 
@@ -41,7 +41,7 @@ impl Drive {
     /// Where it acts at the start.
     fn points(self, mesh: &Mesh, formula: &Formula) -> Vec<Point> {
         match self {
-            _ if !formula.ops.iter().any(|op| matches!(op, Op::X | Op::Y)) => vec![[0.0; 2]],
+            _ if !formula.varies_in_space() => vec![[0.0; 2]],
             Self::Velocity { side, .. } | Self::Pressure { side } => mesh.side_positions(side),
             Self::Flux { side } | Self::Temperature { side } => {
                 let nodes = mesh.side_positions(side);
@@ -85,18 +85,19 @@ impl Schedule {
         let (mut courses, mut knots, longest) = (Vec::new(), Vec::new(), max_step(problem));
         for (drive, formula) in drives(problem) {
             let course = formula.course(&drive.points(&problem.mesh, formula), end);
-            match &course.knots {
+            if course.knots.is_none() && problem.time.max_step.is_none() {
+                return Err(Error::Input(format!(
+                    "the formula for {} changes too often in {end:.2e} s to be followed: \
+                     shorten time.end, or give a time.max_step that resolves it",
+                    drive.name()
+                )));
+            }
+            // These hold wherever the matter has moved to.
+            let parts = formula.parts_in_time().into_iter().filter(|part| part != formula);
+            let of_parts = parts.filter_map(|part| part.course(&[[0.0; 2]], end).knots);
+            for all in of_parts.chain(course.knots.clone()) {
                 // Steps of the longest length follow the rest.
-                Some(all) => knots
-                    .extend(all.windows(2).filter(|ends| ends[1] - ends[0] < longest).flatten()),
-                None if problem.time.max_step.is_some() => {}
-                None => {
-                    return Err(Error::Input(format!(
-                        "the formula for {} changes too often in {end:.2e} s to be followed: \
-                         shorten time.end, or give a time.max_step that resolves it",
-                        drive.name()
-                    )));
-                }
+                knots.extend(all.windows(2).filter(|ends| ends[1] - ends[0] < longest).flatten());
             }
             courses.push((drive, course));
         }

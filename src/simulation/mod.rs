@@ -40,7 +40,7 @@ use cycle::Cycle;
 use drive::{Schedule, max_step};
 use fields::{STATE, to_points};
 use nondynamical::Ties;
-use outflow::UNSHOCKED;
+use outflow::SIDE_MEMORY;
 use scales::Gauge;
 use step::Ticks;
 
@@ -183,7 +183,7 @@ impl Simulation {
             let values = saved.fields.remove(target.field.info().name).unwrap_or_default();
             self.lattice.upload(&mut self.device, target, &values)?;
         }
-        self.load_unshocked(saved.fields.remove(UNSHOCKED))?;
+        self.load_side_memory(saved.fields.remove(SIDE_MEMORY))?;
 
         self.progress = Progress { gauge: Some(self.lattice.gauge), ..saved.progress };
         let is_new = self.progress.allowed_step.is_none();
@@ -229,7 +229,7 @@ impl Simulation {
             Ok((source.field.info().name.into(), self.lattice.download(&mut self.device, source)?))
         };
         let mut fields: BTreeMap<_, _> = STATE.into_iter().map(fetch).collect::<Result<_>>()?;
-        fields.extend(self.save_unshocked()?.map(|own| (UNSHOCKED.into(), own)));
+        fields.extend(self.save_side_memory()?.map(|own| (SIDE_MEMORY.into(), own)));
         Ok(SavedState { fields, progress: self.progress.clone() })
     }
 

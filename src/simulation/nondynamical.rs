@@ -3,20 +3,23 @@
 #[cfg(test)]
 mod tests;
 
-use std::f64::consts::FRAC_PI_4;
+use std::f64::consts::FRAC_PI_2;
 
-use super::fields::{Centring, Lattice, StateField, Unit, to_planes};
+use super::fields::{Centring, Lattice, StateField, Unit};
 use crate::device::code::*;
 use crate::device::{self, Device, Field};
 use crate::error::Result;
 use crate::mesh::{Mesh, Point};
 use crate::problem::Problem;
 
-/// A span is no longer than this share of the same logical edge where that is longest,
+/// A span is no stiffer than a cell of this share of the same logical edge where that is longest,
 /// so a mesh that is thin throughout, by design, keeps all its nodes.
 const SHARE_OF_LONGEST: f64 = 0.25;
+/// A span is as stiff as a cell of this share of its length. Its followers carry only a third of its mass in the fastest
+/// mode, which alone would make it 1/√3; the area-weighted axis, which has no mass, makes it less.
+const STIFF_WIDTH: f64 = 0.5;
 /// Radians.
-const MOST_TURNING: f64 = FRAC_PI_4;
+const MOST_TURNING: f64 = FRAC_PI_2;
 /// Keeps rounding from telling apart edges that are alike.
 const SLACK: f64 = 1e-6;
 
@@ -35,7 +38,7 @@ fn length([x, y]: Point) -> f64 {
     (x * x + y * y).sqrt()
 }
 
-/// Turns `a` by the angle from the unit vector `from` to the unit vector `to`.
+/// a · conj(from) · to, as complex numbers. For unit vectors that turns `a` by the angle from one to the other.
 fn carried(a: Point, from: Point, to: Point) -> Point {
     let (along, across) = (a[0] * from[0] + a[1] * from[1], a[1] * from[0] - a[0] * from[1]);
     [along * to[0] - across * to[1], along * to[1] + across * to[0]]
@@ -88,8 +91,9 @@ impl Lines<'_> {
     fn fill(self, line: usize, edge: usize, longest: f64) -> Option<f64> {
         let own = self.edge_length(line, edge);
         let fitting = |fill: f64| Some(fill).filter(|&fill| fill > 0.0 && fill <= 0.5 + SLACK);
-        let of_longest = fitting(own / (SHARE_OF_LONGEST * longest))?;
-        let of_clearance = own / self.clearance(line, edge).min(self.clearance(line, edge + 1));
+        let of_longest = STIFF_WIDTH * fitting(own / (SHARE_OF_LONGEST * longest))?;
+        let of_clearance =
+            STIFF_WIDTH * own / self.clearance(line, edge).min(self.clearance(line, edge + 1));
         let [cos, sin] =
             carried([1.0, 0.0], self.tangent(line, edge), self.tangent(line, edge + 1));
         let of_turning = sin.atan2(cos).abs() / MOST_TURNING;
@@ -150,8 +154,10 @@ fn divided(line: usize, start: usize, fills: &[f64]) -> Vec<Span> {
 
 struct Follower {
     node: usize,
-    /// Behind and ahead, each with its weight.
-    leaders: [(usize, f64); 2],
+    /// Behind and ahead.
+    leaders: [usize; 2],
+    /// From the one to the other, as a complex number from 0 to 1.
+    place: Point,
 }
 
 /// The nondynamical points of a mesh. They lie on the lines of one index.
@@ -159,8 +165,6 @@ pub struct Ties {
     axis: usize,
     spans: Vec<Span>,
     followers: Vec<Follower>,
-    /// Zero at a node that is not tied.
-    tangents: Vec<Point>,
 }
 
 impl Ties {
@@ -176,21 +180,22 @@ impl Ties {
             .into_iter()
             .filter(|(_, spans)| !spans.is_empty())
             .max_by_key(|(_, spans)| spans.iter().map(|span| span.last - span.first).max())?;
-        let (mut followers, mut tangents) = (Vec::new(), vec![[0.0; 2]; mesh.nodes.len()]);
+        let mut followers = Vec::new();
         for &Span { line, first, last } in &spans {
-            let whole: f64 = (first..last).map(|edge| lines.edge_length(line, edge)).sum();
-            let mut share = 0.0;
-            for step in first + 1..last {
-                share += lines.edge_length(line, step - 1) / whole;
-                let leaders =
-                    [(lines.node(line, first), 1.0 - share), (lines.node(line, last), share)];
-                followers.push(Follower { node: lines.node(line, step), leaders });
-            }
-            for step in first..=last {
-                tangents[lines.node(line, step)] = lines.tangent(line, step);
-            }
+            let from_first = |step| chord(lines.point(line, first), lines.point(line, step));
+            let whole = from_first(last);
+            followers.extend((first + 1..last).map(|step| Follower {
+                node: lines.node(line, step),
+                leaders: [first, last].map(|step| lines.node(line, step)),
+                place: carried(from_first(step), whole, [length(whole).powi(-2), 0.0]),
+            }));
         }
-        Some(Self { axis: lines.axis, spans, followers, tangents })
+        Some(Self { axis: lines.axis, spans, followers })
+    }
+
+    /// A site for each line up to the last that has ties.
+    pub fn lines(&self) -> [i32; 2] {
+        [self.extent()[1 - self.axis], 1]
     }
 
     /// The least dispatch that holds every tied node.
@@ -203,20 +208,10 @@ impl Ties {
 
     /// Gives the followers their leaders' velocity.
     pub fn impose(&self, velocity: &mut [Point]) {
-        for &Follower { node, leaders } in &self.followers {
-            let [behind, ahead] = leaders.map(|(leader, weight)| {
-                carried(velocity[leader], self.tangents[leader], self.tangents[node])
-                    .map(|part| weight * part)
-            });
-            velocity[node] = [behind[0] + ahead[0], behind[1] + ahead[1]];
-        }
-    }
-
-    /// Hands the followers' masses to their leaders.
-    pub fn lump(&self, node_mass: &mut [f64]) {
-        for &Follower { node, leaders } in &self.followers {
-            let mass = std::mem::take(&mut node_mass[node]);
-            leaders.into_iter().for_each(|(leader, weight)| node_mass[leader] += weight * mass);
+        for &Follower { node, leaders, place } in &self.followers {
+            let [behind, ahead] = leaders.map(|leader| velocity[leader]);
+            let [u, v] = carried(chord(behind, ahead), [1.0, 0.0], place);
+            velocity[node] = [behind[0] + u, behind[1] + v];
         }
     }
 
@@ -226,7 +221,8 @@ impl Ties {
         for &Span { line, first, last } in &self.spans {
             let whole: f64 = (first..last).map(|edge| lines.edge_length(line, edge)).sum();
             for edge in first..last {
-                of_edges[lines.node(line, edge)] = whole / lines.edge_length(line, edge);
+                of_edges[lines.node(line, edge)] =
+                    (STIFF_WIDTH * whole / lines.edge_length(line, edge)).max(1.0);
             }
         }
         let mut of_cells = vec![1.0; of_edges.len()];
@@ -244,12 +240,12 @@ impl Ties {
     }
 
     pub fn upload(&self, device: &mut Device, lattice: &Lattice, problem: &Problem) -> Result<()> {
-        let (lines, count) = (Lines { mesh: &problem.mesh, axis: self.axis }, self.tangents.len());
+        let (lines, count) =
+            (Lines { mesh: &problem.mesh, axis: self.axis }, problem.mesh.nodes.len());
         let place = |plane: i32, node: usize| plane as usize * count + node;
-        let mut planes = to_planes(&self.tangents);
-        planes.resize(place(TIE_PLANES, 0), 0.0);
+        let mut planes = vec![0.0; place(TIE_PLANES, 0)];
         for follower in &self.followers {
-            planes[place(TIE_SHARE, follower.node)] = follower.leaders[1].1;
+            [planes[place(0, follower.node)], planes[place(1, follower.node)]] = follower.place;
         }
         for &Span { line, first, last } in &self.spans {
             for edge in first..last {
@@ -261,8 +257,8 @@ impl Ties {
         let target = StateField { field: Field::Tie, centring: Centring::Node, unit: Unit::Number };
         lattice.upload(device, target, &planes)?;
 
-        device.reserve(Field::LedVelocity, 2 * lattice.plane())?;
+        device.reserve(Field::LeaderRow, LEADER_ROW_PLANES as usize * lattice.plane())?;
         let step = [0, 1].map(|axis| i32::from(axis == self.axis));
-        device.put(Field::Ties, &[device::Ties { step }])
+        device.put(Field::Ties, &[device::Ties { step, length: self.extent()[self.axis] - 1 }])
     }
 }

@@ -49,9 +49,6 @@ impl Simulation {
             .zip(&self.roles)
             .filter(|(_, role)| *role & ON_AXIS != 0)
             .for_each(|(mass, _)| *mass = 0.0);
-        if let Some(ties) = &self.ties {
-            ties.lump(&mut node_mass);
-        }
         let (mut energy, fractions) = (self.fetch(Field::Energy)?, self.fetch(Field::Fraction)?);
         let (problem, start) = (&self.problem, &self.problem.start);
         settle_debts(&mut energy, &mass, problem);

@@ -1,4 +1,4 @@
-//! The reference-Jacobian rezoner, run on rough meshes.
+//! The rezoners alone, run on rough meshes.
 
 use super::Simulation;
 use super::fields::Centring;
@@ -6,7 +6,7 @@ use crate::device::{
     Backend, DeviceOptions, Dispatch, Field, Kernel, Precision, Search, TwinReport, from_scalars,
 };
 use crate::mesh::{Mesh, Point};
-use crate::problem::Problem;
+use crate::problem::{Problem, Rezone};
 
 const GRADED: &str = r#"geometry = "xy"
 units = "cgs"
@@ -55,7 +55,7 @@ fn roughened(home: &Mesh, amount: f64, seed: u64) -> Mesh {
 fn rezoned(simulation: &mut Simulation, trial: &Mesh) -> (Mesh, Vec<f64>) {
     let place = |kernel| simulation.cycle.iter().position(|one| one.kernel == kernel).unwrap();
     let dispatches: Vec<Dispatch> =
-        simulation.cycle[place(Kernel::FindReferences)..=place(Kernel::RezoneJacobian)].to_vec();
+        simulation.cycle[place(Kernel::DoWork) + 1..place(Kernel::Aim)].to_vec();
     let Simulation { device, lattice, clock, .. } = simulation;
     clock.state = crate::device::code::RUNNING;
     device.put(Field::Clock, &[*clock]).unwrap();
@@ -103,10 +103,27 @@ fn a_rough_mesh_returns_towards_its_grading() {
 
 #[test]
 fn a_graded_mesh_under_uniform_strain_is_left_alone() {
-    let problem = graded(1.0);
-    let mut squeezed = problem.mesh.clone();
-    squeezed.move_nodes(|[x, y]| [x, 0.2 * y]);
-    assert!(distance(&rezoned(&mut on_cpu(&problem), &squeezed).0, &squeezed) < 1e-14);
+    for rezone in [Rezone::ReferenceJacobian, Rezone::Winslow] {
+        let mut problem = graded(1.0);
+        problem.ale.rezone = rezone;
+        let mut squeezed = problem.mesh.clone();
+        squeezed.move_nodes(|[x, y]| [x, 0.2 * y]);
+        assert!(distance(&rezoned(&mut on_cpu(&problem), &squeezed).0, &squeezed) < 1e-14);
+    }
+}
+
+#[test]
+fn winslow_leaves_a_mesh_whose_indices_are_harmonic_functions() {
+    let overrides = ["ale={rezone='winslow',threshold=1}", "mesh={x=[0,1],y=[0,1],cells=[16,16]}"];
+    let problem = Problem::from_text(GRADED, &overrides.map(String::from)).unwrap();
+    // ξ = x and η = y + 0.8 x + x y, whose lines cross aslant.
+    let mut harmonic = problem.mesh.clone();
+    harmonic.move_nodes(|[xi, eta]| [xi, (eta - 0.8 * xi) / (1.0 + xi)]);
+    let (goal, _) = rezoned(&mut on_cpu(&problem), &harmonic);
+    for node in (1..16).flat_map(|j| (1..16).map(move |i| 17 * j + i)) {
+        let [(x, y), (u, v)] = [&goal, &harmonic].map(|mesh| mesh.nodes[node].into());
+        assert!((x - u).hypot(y - v) < 3e-6, "node {node} moves by {}", (x - u).hypot(y - v));
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::fields::{holds_nodes, to_planes};
 use super::growth::growth_axis;
 use super::nondynamical::Ties;
-use super::outflow::UNSHOCKED;
+use super::outflow::SIDE_MEMORY;
 use super::roles::{neighbours, side_nodes};
 use super::scales::Gauge;
 use super::step::Step;
@@ -84,7 +84,7 @@ fn along_walls(problem: &Problem, node: usize, role: i32, velocity: Point) -> Po
 impl SavedState {
     /// The oldest format of checkpoint that holds all of this.
     pub fn format(&self) -> i64 {
-        let is_later = self.progress.grows || self.fields.contains_key(UNSHOCKED);
+        let is_later = self.progress.grows || self.fields.contains_key(SIDE_MEMORY);
         if is_later { 2 } else { 1 }
     }
 

@@ -116,3 +116,11 @@ fn the_index_ends_every_path_in_ascii() {
     let frame = hdf5_pure::File::open(desk.path("out/frame_0000.h5")).unwrap();
     assert!(frame.dataset("cell/fraction_cavité").is_ok());
 }
+
+#[test]
+fn matter_that_flies_past_a_polar_origin_gets_a_warning() {
+    let (desk, half) = (Desk::new(), "check noh --set mesh.angle=['-90deg','90deg']");
+    assert!(!desk.expect(0, half).stderr.contains("origin"));
+    let flying = desk.expect(0, &format!("{half} --set region.1.velocity=[0,1]"));
+    assert_has(&flying.stderr, "origin of the polar mesh");
+}

@@ -69,3 +69,28 @@ fn a_plane_shock_along_the_axis_stays_plane() {
     }
     assert_all_below(1e-9, jets);
 }
+
+const SHELL: &str = r#"
+geometry = "rz"
+units = "cgs"
+mesh = { kind = "polar", radius = [0.05, 1], angle = ["-90 deg", "90 deg"], cells = [16, 24] }
+material.gas = { gamma = 1.4, cv = 1 }
+region = [{ name = "gas", material = "gas", density = 1, energy = 0, velocity = [0, 1] }]
+boundary = { inner = "free", outer = "free" }
+time.end = 0.3
+"#;
+
+#[test]
+fn nondynamical_points_keep_momentum_and_fly_with_their_mesh() {
+    let [_, flown] = run(SHELL, "");
+    assert_all_below(
+        1e-12,
+        [("flight".into(), largest(flown.density().iter().map(|density| density - 1.0)))],
+    );
+    let drift = |options: &str| {
+        let hot = format!("region.gas.energy=0.01 + exp(-(x^2 + (y - 0.4)^2)/0.04); {options}");
+        let [start, end] = run(SHELL, &hot).map(|state| momentum(&state, 1));
+        (options.into(), end / start - 1.0)
+    };
+    assert_all_below(1e-12, ["ale.threshold=1.1", "hydro.rz_scheme=control-volume"].map(drift));
+}

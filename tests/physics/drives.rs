@@ -101,3 +101,20 @@ fn a_piston_carries_an_eulerian_mesh_along() {
         (3..14).map(|cell| (format!("cell {cell}"), end.pressure()[cell] / exact - 1.0)),
     );
 }
+
+#[test]
+fn a_pulse_reaches_a_small_spot_and_matter_that_has_flown_into_it() {
+    let gas = "material.gas={cv=1}; time.end=3; boundary={left='free',right='free'}";
+    let heat = |case: &str, exact: f64| {
+        let [start, end] = run_on(Backend::Cpu, Precision::F64, BAR, &format!("{gas}; {case}"));
+        (
+            case.into(),
+            (internal_energy(&end) - internal_energy(&start)) / (1e-9 * PI.sqrt() * exact) - 1.0,
+        )
+    };
+    let spot = "mesh={x=[0,1],y=[0,1],cells=[50,50]}; region=[{material='gas',density=1,energy=0}]; \
+                hydro.energy_source=1e-5*step(0.02 - abs(x - 0.8))*step(0.02 - abs(y - 0.12))*exp(-((t - 2.5 - 1e-3*x)/1e-4)^2)";
+    let flight = "region=[{material='gas',density=1,energy=0,velocity=[1,0]}]; \
+                  hydro.energy_source=1e-5*step(x - 1.5)*exp(-((t - 2.513)/1e-4)^2)";
+    assert_all_below(0.005, [heat(spot, 0.0016), heat(flight, 0.5)]);
+}

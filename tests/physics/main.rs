@@ -6,6 +6,7 @@ mod foil;
 mod materials;
 mod mirror;
 mod outflow;
+mod rezone;
 
 use ejecta::{Backend, DeviceOptions, Precision, Problem, Simulation, Snapshot};
 

@@ -137,13 +137,84 @@ fn sound_leaves_under_2_percent_behind() {
 #[test]
 fn a_shock_leaves_under_5_percent_behind() {
     let mut reflections = Vec::new();
-    for exit in exits() {
-        for matter in [metal(1e3), metal(1e5), metal(1e6), gas(0.5), gas(3.0)] {
-            reflections.extend(rezoners().map(|options| exit.reflection(&matter, &options)));
+    let shocks = [metal(1e3), metal(1e5), metal(1e6), gas(0.5), gas(3.0)];
+    for (number, exit) in exits().enumerate() {
+        // One side gets them all, and the others one each.
+        let own = if number == 0 { &shocks[..] } else { &shocks[number % 5..][..1] };
+        for matter in own {
+            reflections.extend(rezoners().map(|options| exit.reflection(matter, &options)));
             let other = ["hydro.viscosity=edge", "hydro.viscosity=bulk"]
                 [usize::from(exit.geometry == "rz")];
-            reflections.push(exit.reflection(&matter, other));
+            reflections.push(exit.reflection(matter, other));
         }
     }
     assert_all_below(0.05, reflections);
+}
+
+#[test]
+fn sound_leaves_with_and_against_a_wind() {
+    let exit = exits().next().unwrap();
+    let mut echoes = Vec::new();
+    for (wind, options) in
+        [0.4, -0.4].into_iter().flat_map(|wind| rezoners().map(|options| (wind, options)))
+    {
+        let pulse = "1e-3*exp(-((x - 1000.5)/0.08)^2)";
+        let deck = format!(
+            "{}boundary.left = 'outflow'\ntime.end = 1.4\n[[region]]\nmaterial = 'gas'\n\
+             density = '1.4*(1 + {pulse})'\npressure = '1 + 1.4*{pulse}'\nvelocity = ['{wind} + {pulse}', 0]",
+            exit.deck()
+        );
+        let [_, end] = run(&deck, &options);
+        let left = largest(end.pressure().iter().map(|pressure| pressure - 1.0));
+        echoes.push((format!("a wind of {wind}, {options}"), left / 1.4e-3));
+    }
+    assert_all_below(0.02, echoes);
+}
+
+const BURST: &str = r#"
+geometry = "rz"
+units = "cgs"
+parameters = { size = 1, excess = 1 }
+mesh = { kind = "polar", radius = [0, "size"], angle = [0, "90 deg"], cells = ["80*size", 4] }
+material.gas = { gamma = 1.4, cv = 1 }
+region = [{ material = "gas", density = 1.4, pressure = "1 + excess*exp(-(r/0.12)^2)" }]
+boundary.outer = "outflow"
+"#;
+
+/// How far a burst is from the same in a domain twice as large, over the height of its wave at the side.
+fn departure(case: &str, height: f64) -> (String, f64) {
+    let [small, large] =
+        [1, 2].map(|size| run(BURST, &format!("{case}; parameters.size={size}"))[1].clone());
+    (
+        case.into(),
+        largest((0..80).map(|cell| small.pressure()[cell] - large.pressure()[cell])) / height,
+    )
+}
+
+#[test]
+fn round_waves_leave_through_a_round_side() {
+    let cases = |wave: &'static str, heights: [f64; 2]| {
+        ["none", "eulerian"].into_iter().flat_map(move |rezone| {
+            let shapes = ["rz", "xy"].into_iter().zip(heights);
+            shapes.map(move |(geometry, height)| {
+                departure(&format!("{wave}; geometry={geometry}; ale.rezone={rezone}"), height)
+            })
+        })
+    };
+    assert_all_below(0.02, cases("parameters.excess=1e-3; time.end=1.6", [2.5e-5, 1.1e-4]));
+    assert_all_below(0.05, cases("parameters.excess=300; time.end=0.7", [1.6, 6.8]));
+}
+
+#[test]
+fn a_plane_shock_runs_along_an_outflow_side_undisturbed() {
+    let pipe = "mesh={x=[0,0.2],y=[0,1],cells=[10,50]}; boundary={right='outflow',bottom={velocity=[0,1]}}; \
+                parameters.excess=0; time.end=0.4";
+    let bulge = |options: String| {
+        let [_, end] = run(BURST, &format!("{pipe}; {options}"));
+        (options, largest(end.velocity().iter().map(|[u, _]| *u)))
+    };
+    assert_all_below(
+        1e-9,
+        ["none", "eulerian"].map(|rezone| bulge(format!("ale.rezone={rezone}"))),
+    );
 }

@@ -95,3 +95,13 @@ fn what_flows_out_is_on_the_ledger() {
         assert!(largest(misses) < 1e-4, "{ledger:?}");
     }
 }
+
+#[test]
+fn a_step_strains_a_ring_around_the_axis_by_a_quarter_at_most() {
+    let ring = "geometry=rz; mesh={x=[1,1.01],y=[0,1],cells=[1,1]}; boundary={left='free',right='free'}; \
+                region=[{material='gas',density=1,energy=0,velocity=[-1,0]}]; ale.rezone=none; hydro.viscosity=none";
+    let mut simulation = on_cpu(&deck(SWIRL, ring), Precision::F64);
+    take_cycles(&mut simulation, 1);
+    assert_eq!(simulation.last_step().reason(), "deformation");
+    assert!((simulation.time() / (0.25 * 1.005) - 1.0).abs() < 1e-4, "{}", simulation.time());
+}

@@ -182,3 +182,20 @@ fn a_gas_at_rest_stays_at_rest() {
     }
     assert_all_below(1e-12, &all, |one| largest(one.after.velocity.concat()));
 }
+
+#[test]
+fn a_cell_in_debt_is_paid_by_its_neighbours() {
+    let random = &mut Rng::with_seed(0);
+    let mut problem = random_problem("", random);
+    let debtor = 3 * problem.mesh.cells[0] + 3;
+    problem.start.energy[debtor] = -0.2;
+    let (mut simulation, mut goal) = (on_cpu(&problem, Precision::F64), problem.mesh.clone());
+    shake(&mut goal, 1e-6, random);
+    simulation.move_mesh(&goal).unwrap();
+    let energy = simulation.save().unwrap().fields.remove("energy").unwrap();
+    assert!(
+        energy[debtor].abs() < 1e-12 && (0.9..0.99).contains(&energy[debtor + 1]),
+        "{energy:?}"
+    );
+    assert_balanced(&simulation, "after the loan");
+}

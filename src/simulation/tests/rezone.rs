@@ -85,3 +85,16 @@ fn no_matter_crosses_an_interface() {
         }
     }
 }
+
+#[test]
+fn the_edge_of_a_region_stays_sharp_in_a_wind() {
+    let wind = "mesh={x=[0,1],y=[0,0.1],cells=[100,1]}; boundary={left='outflow',right='outflow'}; ale.rezone=eulerian; \
+                region=[{material='gas',density=1,energy=0,velocity=[1,0]},\
+                {name='dye',material='gas',box={x=[0,0.2]},density=1,energy=0,velocity=[1,0]}]";
+    let mut simulation = on_cpu(&deck(SWIRL, wind), Precision::F64);
+    simulation.advance_to(0.5).unwrap();
+    let (_, dye) = simulation.snapshot().unwrap().fractions.remove(0);
+    // Without slopes it would spread over 17 cells.
+    let mixed = dye.iter().filter(|&&share| (0.05..0.95).contains(&share)).count();
+    assert!((1..=6).contains(&mixed) && (dye.iter().sum::<f64>() - 70.0).abs() < 0.01, "{dye:?}");
+}
