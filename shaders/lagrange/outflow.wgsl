@@ -169,7 +169,8 @@ fn let_wave_out(node: vec2i, side: i32) {
 
     // A spherical wave has ∂u/∂t + c ∂u/∂r = −½ c (g + ḡ), for g = 2u/r and ∂ḡ/∂t = (c/r) (g − ḡ) (after Bayliss and Turkel 1980).
     let steady = select(recalled(node, side, STEADY_SPREADING), spreading, clock.cycle == 0);
-    let sound_path = last.sound_speed * clock.step;
+    // No wave leaves against a supersonic inflow.
+    let sound_path = clamp(2.0 * last.sound_speed + last.speed, ZERO, last.sound_speed) * clock.step;
     remember(node, side, STEADY_SPREADING, lerp(steady, spreading, min(0.5 * abs(curvature) * sound_path, ONE)));
     let inner_closing = dot(velocity_of(clamp(inner - OUTWARD[side], vec2i(0), grid.cells)) - velocity_of(inner), normal);
     let restoring = restoring_gain(node, side, last, width, abs(closing) + abs(inner_closing));

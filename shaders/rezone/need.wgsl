@@ -6,8 +6,8 @@ var<storage, read_write> new_hold: array<real>;
 // A share of the mesh's cells along each index.
 const HOLD_REACH = 0.25;
 // An outflow side stands still while matter crosses it, and a jump in the cells' size there would reflect waves.
-// So distortion counts this many times at its nodes.
-const OUTFLOW_DISTORTION = 64.0;
+// So its nodes are held once their distortion exceeds 1 by about this much.
+const OUTFLOW_DISTORTION = 0.025;
 
 // The greatest condition number of a node's corners, relative to their starting shapes: 1 for a cell that has
 // only turned or shrunk evenly, (s + 1/s) / 2 for one stretched by s.
@@ -63,8 +63,10 @@ fn excess_distortion(distorted: real) -> real {
 // The share of the flow that a node does not follow. It spreads from where the mesh is worst, falling off
 // over a fixed part of the domain: were it local, the mesh would pile up against the nodes that are held.
 fn hold_of(node: vec2i, distorted: real) -> real {
-    let felt = select(distorted, 1.0 + OUTFLOW_DISTORTION * (distorted - 1.0), has(node_role[at(node)], OUTFLOW_NODE));
-    var held = unit_range(0.5 * (excess_distortion(felt) - 0.5));
+    var held = unit_range(0.5 * (excess_distortion(distorted) - 0.5));
+    if has(node_role[at(node)], OUTFLOW_NODE) {
+        held = max(held, unit_range((distorted - 1.0) * (1.0 / OUTFLOW_DISTORTION) - 0.5));
+    }
     let fall = 1.0 / max(HOLD_REACH * vec2r(grid.cells), vec2r(2.0));
     for (var way = 0; way < 8; way++) {
         held = max(held, hold[at(node + RING[way])] - length(fall * vec2r(RING[way])));
