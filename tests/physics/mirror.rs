@@ -54,8 +54,8 @@ fn a_burst_keeps_its_mirror_images() {
 
 #[test]
 fn an_impact_into_vacuum_keeps_its_mirror_image() {
-    let case = |rezone| {
-        (format!("{rezone}"), asymmetry(&run(IMPACT, &format!("ale.rezone={rezone}"))[1], 0))
+    let case = |&rezone: &&str| {
+        (rezone.to_owned(), asymmetry(&run(IMPACT, &format!("ale.rezone={rezone}"))[1], 0))
     };
     assert_all_below(1e-9, REZONERS[1..].iter().map(case));
 }
