@@ -1,40 +1,9 @@
-//! The WGSL module of one kernel: what it uses of the library, its bindings and its entry point.
+//! The WGSL of one kernel: its entry point, and what that uses of the library. The GPU back end adds the buffers.
 
 use std::collections::BTreeSet;
 
+use crate::item::Item;
 use crate::library::{Kernel, Library};
-
-/// A declaration at the top level, which starts in the first column.
-struct Item {
-    keyword: &'static str,
-    name: String,
-    text: String,
-}
-
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
-}
-
-fn items(source: &str) -> Vec<Item> {
-    let mut items: Vec<Item> = Vec::new();
-    for line in source.lines().map(|line| line.split("//").next().unwrap_or_default().trim_end()) {
-        let keywords = ["enable", "alias", "const", "struct", "fn", "var"];
-        if let Some(keyword) = keywords.into_iter().find(|keyword| line.starts_with(keyword)) {
-            let rest =
-                line.split_once(if keyword == "var" { '>' } else { ' ' }).unwrap_or_default().1;
-            items.push(Item {
-                keyword,
-                name: words(rest).next().unwrap_or_default().into(),
-                text: String::new(),
-            });
-        }
-        if let Some(item) = items.last_mut().filter(|_| !line.is_empty()) {
-            item.text += line;
-            item.text.push('\n');
-        }
-    }
-    items
-}
 
 fn entry_point(library: &Library, kernel: &Kernel) -> String {
     // A single kernel may write the clock, and a barrier must not follow a branch on what is written.
@@ -56,7 +25,7 @@ fn entry_point(library: &Library, kernel: &Kernel) -> String {
     let call = match kernel.single {
         true => format!("if lane == 0u && is_gate_open() {{ kernel_{}(); }}", kernel.name),
         false => format!(
-            "if all(vec2i(id.xy) < launch.size) {{ kernel_{}(vec2i(id.xy)); }}",
+            "if all(vec2i(id.xy) < launch.size) {{ kernel_{}(launch.origin + vec2i(id.xy)); }}",
             kernel.name
         ),
     };
@@ -73,37 +42,40 @@ fn main(
     )
 }
 
+/// An item's text with `name[index]` as `field_name[(index)]` for each plain array, and a lone atomic as
+/// `field_name[(0)]`, so that the back end can find every access, and point it into another buffer.
+fn marked(library: &Library, item: &Item) -> String {
+    let mut text = item.text.clone();
+    for used in item.uses.iter().rev() {
+        let Some((_, field)) = library.sources.find(&used.name) else { continue };
+        let (open, mut depth) = (used.offset + used.name.len(), 0);
+        if field.is_plain_array() {
+            let close = text[open..].find(|mark| {
+                depth += i32::from(mark == '[') - i32::from(mark == ']');
+                depth == 0
+            });
+            text.insert(open + close.unwrap_or(0), ')');
+            text.insert(open + 1, '(');
+        } else if field.is_buffer() && field.type_name() == "atomic<i32>" {
+            text.insert_str(open, "[(0)]");
+        } else {
+            continue;
+        }
+        text.insert_str(used.offset, "field_");
+    }
+    text + "\n"
+}
+
 pub fn module(library: &Library, kernel: &Kernel) -> String {
-    let items = items(&library.source);
-    let entry = entry_point(library, kernel);
-
-    let mut called = BTreeSet::new();
-    let mut pending = vec![entry.as_str()];
-    while let Some(text) = pending.pop() {
-        for name in text.split('(').filter_map(|before| words(before).last()) {
-            let function = items.iter().find(|item| item.keyword == "fn" && item.name == name);
-            pending.extend(function.filter(|_| called.insert(name)).map(|item| item.text.as_str()));
-        }
+    let entry = Item::new(&entry_point(library, kernel), 0);
+    let (mut needed, mut pending) = (BTreeSet::new(), vec![&entry]);
+    while let Some(item) = pending.pop() {
+        let new = item.uses.iter().filter(|used| needed.insert(&used.name));
+        pending.extend(new.filter_map(|used| Some(library.sources.find(&used.name)?.1)));
     }
-
-    let bindings = library.bindings(kernel);
-    let mut text = String::new();
-    for item in &items {
-        let is_buffer =
-            item.text.starts_with("var<storage") || item.text.starts_with("var<uniform");
-        if !is_buffer {
-            if item.keyword != "fn" || called.contains(item.name.as_str()) {
-                text += &item.text;
-            }
-        } else if let Some(number) =
-            bindings.iter().position(|&(global, _)| library.name(global) == item.name)
-        {
-            let access = if bindings[number].1 { "read_write" } else { "read" };
-            text += &format!(
-                "@group(0) @binding({number}) {}",
-                item.text.replacen("read_write", access, 1)
-            );
-        }
-    }
-    text + &entry
+    let is_kept = |item: &&Item| {
+        item.text.starts_with("enable") || (needed.contains(&item.name) && !item.is_buffer())
+    };
+    let items = library.sources.items().map(|(_, item)| item).filter(is_kept);
+    items.map(|item| marked(library, item)).collect::<String>() + &entry.text
 }

@@ -1,16 +1,14 @@
 //! The shader files joined, parsed and validated at one precision.
 
-use std::fs;
-use std::path::{Path, PathBuf};
-
 use naga::valid::{Capabilities, GlobalUse, ModuleInfo, ValidationFlags, Validator};
-use naga::{
-    AddressSpace, Function, GlobalVariable, Handle, Module, SourceLocation, Type, TypeInner,
-};
+use naga::{AddressSpace, Function, GlobalVariable, Handle, Module, Span, Type, TypeInner};
+
+use crate::sources::{Sources, Texts};
+use crate::stages::LEDGER;
 
 pub struct Library {
     pub precision: &'static str,
-    pub source: String,
+    pub sources: Sources,
     pub module: Module,
     info: ModuleInfo,
 }
@@ -25,51 +23,53 @@ pub struct Kernel {
 
 pub type Global = Handle<GlobalVariable>;
 
-fn shader_files(folder: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        if path.is_dir() && !path.ends_with("precision") {
-            shader_files(&path, files)?;
-        } else if path.extension().is_some_and(|extension| extension == "wgsl") {
-            files.push(path);
+/// The file and line of a part of the joined files.
+fn place(sources: &Sources, span: Span) -> String {
+    let mut offset = span.to_range().map_or(0, |range| range.start);
+    for file in &sources.files {
+        match file.code.get(..offset).filter(|before| before.len() < file.code.len()) {
+            Some(before) => return file.place(1 + before.matches('\n').count()),
+            None => offset = offset.saturating_sub(file.code.len()),
         }
     }
-    Ok(())
+    "shaders".into()
+}
+
+/// An error's message, followed by those of its causes.
+fn with_causes(error: &dyn std::error::Error) -> String {
+    let causes = std::iter::successors(Some(error), |error| error.source());
+    causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }
 
 impl Library {
-    pub fn load(precision: &'static str) -> Result<Self, String> {
-        let mut files = Vec::new();
-        shader_files(Path::new("shaders"), &mut files)
-            .map_err(|error| format!("shaders: {error}"))?;
-        files.sort();
-        files.insert(0, format!("shaders/precision/{precision}.wgsl").into());
-
-        let mut source = String::new();
-        let mut first_lines = Vec::new();
-        for file in &files {
-            first_lines.push(source.lines().count() as u32);
-            source += &fs::read_to_string(file)
-                .map_err(|error| format!("{}: {error}", file.display()))?;
-            source.push('\n');
-        }
-        let place = |location: Option<SourceLocation>| {
-            let line = location.map_or(1, |location| location.line_number);
-            let file = first_lines.partition_point(|&first| first < line) - 1;
-            format!("{}:{} ({precision})", files[file].display(), line - first_lines[file])
+    pub fn new(texts: &Texts, precision: &'static str) -> Result<Self, String> {
+        let sources = Sources::new(texts, precision)?;
+        let joined: String = sources.files.iter().map(|file| file.code.as_str()).collect();
+        let report = |span: Option<Span>, why: String| {
+            format!("{}: {why} (in {precision})", place(&sources, span.unwrap_or_default()))
         };
-        let module = naga::front::wgsl::parse_str(&source).map_err(|error| {
-            format!("{}\n{}", place(error.location(&source)), error.emit_to_string(&source))
+        let module = naga::front::wgsl::parse_str(&joined).map_err(|error| {
+            report(error.labels().next().map(|label| label.0), error.message().into())
         })?;
-        let info = Validator::new(
-            ValidationFlags::all() - ValidationFlags::BINDINGS,
-            Capabilities::FLOAT64,
-        )
-        .validate(&module)
-        .map_err(|error| {
-            format!("{}\n{}", place(error.location(&source)), error.emit_to_string(&source))
-        })?;
-        Ok(Self { precision, source, module, info })
+        let flags = ValidationFlags::all() - ValidationFlags::BINDINGS;
+        let info =
+            Validator::new(flags, Capabilities::FLOAT64).validate(&module).map_err(|error| {
+                report(error.spans().last().map(|span| span.0), with_causes(error.as_inner()))
+            })?;
+        let library = Self { precision, sources, module, info };
+        let is_named =
+            |&global: &Global| library.is_sum(global) || library.name(global).starts_with("least_");
+        match library.reductions().into_iter().find(|global| !is_named(global)) {
+            Some(global) => Err(format!(
+                "{}: a private variable is a reduction, whose name starts with sum_, least_ or {LEDGER}",
+                library.place(library.module.global_variables.get_span(global))
+            )),
+            None => Ok(library),
+        }
+    }
+
+    pub fn place(&self, span: Span) -> String {
+        place(&self.sources, span)
     }
 
     pub fn kernels(&self) -> Vec<Kernel> {
@@ -86,45 +86,30 @@ impl Library {
         self.module.global_variables[global].name.as_deref().unwrap_or_default()
     }
 
-    fn globals(&self, keep: impl Fn(AddressSpace, &str) -> bool) -> Vec<Global> {
+    fn globals(&self, keep: impl Fn(AddressSpace) -> bool) -> Vec<Global> {
         let all = self.module.global_variables.iter();
-        let mut globals: Vec<_> = all
-            .filter(|(handle, global)| keep(global.space, self.name(*handle)))
-            .map(|(handle, _)| handle)
-            .collect();
+        let mut globals: Vec<_> =
+            all.filter(|(_, global)| keep(global.space)).map(|(handle, _)| handle).collect();
         globals.sort_by_key(|&global| self.name(global));
         globals
     }
 
     /// The buffers, in the order of the `Field` enum.
     pub fn fields(&self) -> Vec<Global> {
-        self.globals(|space, _| {
-            matches!(space, AddressSpace::Storage { .. } | AddressSpace::Uniform)
-        })
+        self.globals(|space| matches!(space, AddressSpace::Storage { .. } | AddressSpace::Uniform))
     }
 
-    /// The private variables, each a `sum_` or a `least_`, in the order of their slots.
+    /// The private variables, in the order of their slots.
     pub fn reductions(&self) -> Vec<Global> {
-        self.globals(|space, name| {
-            let private = space == AddressSpace::Private;
-            assert!(
-                !private || name.starts_with("sum_") || name.starts_with("least_"),
-                "`{name}` is no reduction"
-            );
-            private
-        })
+        self.globals(|space| space == AddressSpace::Private)
     }
 
     pub fn is_sum(&self, reduction: Global) -> bool {
-        self.name(reduction).starts_with("sum_")
+        ["sum_", LEDGER].iter().any(|prefix| self.name(reduction).starts_with(prefix))
     }
 
     pub fn uses(&self, kernel: &Kernel, global: Global) -> bool {
         !self.info[kernel.function][global].is_empty()
-    }
-
-    pub fn reads(&self, kernel: &Kernel, global: Global) -> bool {
-        self.info[kernel.function][global].contains(GlobalUse::READ)
     }
 
     pub fn writes(&self, kernel: &Kernel, global: Global) -> bool {

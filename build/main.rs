@@ -2,7 +2,10 @@
 //! one WGSL module a kernel, and each kernel's vectorised CPU twin. See docs/kernels.md.
 
 mod entry;
+mod item;
 mod library;
+mod sources;
+mod stages;
 mod tables;
 mod twin;
 
@@ -10,6 +13,21 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, process};
 
 use library::Library;
+use sources::Texts;
+
+/// Adds the shaders under a folder, whose own path under `shaders/` is `prefix`.
+fn read(folder: &Path, prefix: &str, texts: &mut Texts) -> std::io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        let name = format!("{prefix}{}", path.file_stem().unwrap_or_default().to_string_lossy());
+        if path.is_dir() {
+            read(&path, &(name + "/"), texts)?;
+        } else if path.extension().is_some_and(|extension| extension == "wgsl") {
+            texts.insert(name, fs::read_to_string(path)?);
+        }
+    }
+    Ok(())
+}
 
 /// An unchanged file keeps its date, so that an incremental build can skip it.
 fn write(path: &Path, text: &str) -> Result<(), String> {
@@ -21,15 +39,24 @@ fn write(path: &Path, text: &str) -> Result<(), String> {
 
 fn generate() -> Result<(), String> {
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
-    let libraries = [Library::load("f32")?, Library::load("f64")?];
+    let mut texts = Texts::new();
+    read(Path::new("shaders"), "", &mut texts).map_err(|error| format!("shaders: {error}"))?;
+    let libraries = [Library::new(&texts, "f32")?, Library::new(&texts, "f64")?];
+    let mut footprints = Vec::new();
     for library in &libraries {
+        // Both precisions touch the same sites.
+        footprints.clear();
         for kernel in library.kernels() {
-            let stem = format!("{}_{}", kernel.name, library.precision);
+            let (stem, twin) = (
+                format!("{}_{}", kernel.name, library.precision),
+                twin::translate(library, &kernel)?,
+            );
             write(&out.join(format!("{stem}.wgsl")), &entry::module(library, &kernel))?;
-            write(&out.join(format!("{stem}.rs")), &twin::translate(library, &kernel))?;
+            write(&out.join(format!("{stem}.rs")), &twin.code)?;
+            footprints.push(twin.footprint);
         }
     }
-    write(&out.join("tables.rs"), &tables::generate(&libraries))
+    write(&out.join("tables.rs"), &tables::generate(&libraries, &footprints))
 }
 
 /// Which x86-64 twins to compile: all, or for a quick build AVX2 alone.

@@ -1,4 +1,4 @@
-//! The Rust declarations that mirror the shaders: fields, kernels, records and integer constants.
+//! The Rust declarations that mirror the shaders: fields, kernels, terms, records and integer constants.
 
 use std::collections::BTreeMap;
 
@@ -7,6 +7,7 @@ use naga::{
 };
 
 use crate::library::{Global, Library};
+use crate::twin::Footprint;
 
 fn camel_case(name: &str) -> String {
     name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect()
@@ -139,32 +140,34 @@ fn fields(libraries: &[Library; 2]) -> String {
         let members = paths(&library.module, part, String::new());
         let uniform = library.module.global_variables[field].space == AddressSpace::Uniform;
         let name = library.name(field);
-        let is_partner =
-            |other: &&str| *other == format!("next_{name}") || format!("next_{other}") == name;
-        let partner = camel_case(
-            fields.iter().map(|&other| library.name(other)).find(is_partner).unwrap_or(name),
-        );
+        let (_, item) = library.sources.find(name).expect("a field is declared");
+        let (type_name, is_plain_array, is_atomic) =
+            (item.type_name(), item.is_plain_array(), library.is_atomic(field));
         text += &format!(
-            "FieldInfo {{ name: {name:?}, members: &{members:?}, uniform: {uniform}, partner: Field::{partner}, layouts: [{}] }},\n",
+            "FieldInfo {{ name: {name:?}, members: &{members:?}, type_name: {type_name:?}, is_uniform: {uniform}, \
+             is_plain_array: {is_plain_array}, is_atomic: {is_atomic}, layouts: [{}] }},\n",
             layouts.join(", ")
         );
     }
     text + "];\n" + &records.into_values().collect::<String>()
 }
 
-fn kernels(libraries: &[Library; 2]) -> String {
+fn kernels(libraries: &[Library; 2], footprints: &[Footprint]) -> String {
     let library = &libraries[1];
     let kernels = library.kernels();
     let mut text =
         enumeration("Kernel", &kernels.iter().map(|k| camel_case(&k.name)).collect::<Vec<_>>());
     let mut twins = String::new();
     text += &format!("pub static KERNELS: [KernelInfo; {}] = [\n", kernels.len());
-    for kernel in &kernels {
+    for (kernel, footprint) in kernels.iter().zip(footprints) {
         let binding = |&(global, writable): &(Global, bool)| {
-            let (reads, writes) = (library.reads(kernel, global), library.writes(kernel, global));
+            let (reads, writes) = (footprint.reads(global), footprint.writes(global));
+            let reach = footprint
+                .reach(global)
+                .map_or("Anywhere".into(), |sites| format!("Within({sites})"));
             let field = camel_case(library.name(global));
             format!(
-                "Binding {{ field: Field::{field}, reads: {reads}, writes: {writes}, writable: {writable} }}, "
+                "Binding {{ field: Field::{field}, reads: {reads}, writes: {writes}, writable: {writable}, reach: Reach::{reach} }}, "
             )
         };
         let bindings: String = library.bindings(kernel).iter().map(binding).collect();
@@ -187,9 +190,23 @@ fn kernels(libraries: &[Library; 2]) -> String {
     text + "];\n" + &twins
 }
 
-pub fn generate(libraries: &[Library; 2]) -> String {
+/// The members of the struct `Terms` (stages.rs).
+fn terms(module: &Module) -> String {
+    let members = module.types.iter().find_map(|(_, ty)| match &ty.inner {
+        TypeInner::Struct { members, .. } if ty.name.as_deref() == Some("Terms") => Some(members),
+        _ => None,
+    });
+    let names: Vec<_> =
+        members.into_iter().flatten().filter_map(|member| member.name.as_deref()).collect();
+    let variants: Vec<_> = names.iter().map(|name| camel_case(name)).collect();
+    enumeration("Term", &variants)
+        + &format!("pub const TERMS: [&str; {}] = {names:?};\n", names.len())
+}
+
+/// `footprints` are in the order of the kernels.
+pub fn generate(libraries: &[Library; 2], footprints: &[Footprint]) -> String {
     let library = &libraries[1];
-    let mut text = fields(libraries) + &kernels(libraries);
+    let mut text = fields(libraries) + &kernels(libraries, footprints) + &terms(&library.module);
     let reductions: Vec<_> =
         library.reductions().iter().map(|&global| library.name(global)).collect();
     text += &format!("pub const REDUCTIONS: [&str; {}] = {reductions:?};\n", reductions.len());

@@ -14,7 +14,7 @@ use crate::tables::Part;
 const WORTH_SKIPPING: usize = 16;
 const MOST_UNROLLED: usize = 32;
 
-/// Functions of shaders/precision whose twins are methods of the host's floats.
+/// Functions of shaders/common whose twins are methods of the host's floats.
 const NATIVE: [(&str, &str); 7] = [
     ("real_exp", "exp"),
     ("real_log", "ln"),
@@ -24,6 +24,9 @@ const NATIVE: [(&str, &str); 7] = [
     ("is_finite", "is_finite"),
     ("leading_bits", "leading_bits"),
 ];
+
+/// A block, and the first of its statements that is still to run.
+type Rest<'a> = (&'a Block, usize);
 
 /// One way through a branch: its code, and the variables at its end.
 struct Arm {
@@ -58,24 +61,28 @@ impl<'a> Translator<'a> {
         self.variables.push(result.unwrap_or(Value::Group(Vec::new())));
         let caller =
             mem::replace(&mut self.frame, Frame::new(function, arguments, self.variables.len()));
-        for (_, local) in function.local_variables.iter() {
-            let start = local.init.map(|init| self.value(init));
-            self.variables.push(start.unwrap_or_else(|| self.zero(Part::of(module, local.ty))));
+        for (handle, local) in function.local_variables.iter() {
+            self.span = function.local_variables.get_span(handle);
+            let zero = self.zero(Part::of(module, local.ty));
+            let start = local.init.map_or(zero, |init| self.value(init));
+            self.variables.push(start);
         }
-        self.run(&[&function.body[..]]);
+        self.run(&[(&function.body, 0)]);
         self.variables.truncate(self.frame.first_local);
         self.frame = caller;
         self.variables.pop().expect("the result was pushed")
     }
 
     /// Runs the first block and then the others, until one returns, breaks or continues.
-    fn run(&mut self, blocks: &[&'a [Statement]]) {
-        let Some((block, later)) = blocks.split_first() else { return };
-        for (number, statement) in block.iter().enumerate() {
-            let followed = |first: &'a Block| [&[&first[..], &block[number + 1..]], later].concat();
+    fn run(&mut self, blocks: &[Rest<'a>]) {
+        let Some((&(block, first), later)) = blocks.split_first() else { return };
+        for (number, (statement, &span)) in block.span_iter().enumerate().skip(first) {
+            let followed = |inner: &'a Block| [&[(inner, 0), (block, number + 1)], later].concat();
+            self.span = span;
             match statement {
                 Statement::Emit(range) => {
                     for handle in range.clone() {
+                        self.span = self.frame.function.expressions.get_span(handle);
                         self.frame.values[handle.index()] =
                             Some(self.evaluate(&self.frame.function.expressions, handle));
                     }
@@ -87,7 +94,7 @@ impl<'a> Translator<'a> {
                     if escapes(accept) || escapes(reject) {
                         return self.branch(&condition, [&followed(accept), &followed(reject)]);
                     }
-                    self.branch(&condition, [&[accept], &[reject]]);
+                    self.branch(&condition, [&[(accept, 0)], &[(reject, 0)]]);
                 }
                 Statement::Loop { body, continuing, break_if } => {
                     self.repeat(body, continuing, *break_if)
@@ -122,6 +129,7 @@ impl<'a> Translator<'a> {
                         self.frame.values[result.index()] = Some(value);
                     }
                 }
+                Statement::Switch { .. } => self.refuse("`switch`"),
                 other => self.refuse(&format!("{other:?}")),
             }
         }
@@ -152,7 +160,7 @@ impl<'a> Translator<'a> {
         arm
     }
 
-    fn branch(&mut self, condition: &Scalar, ways: [&[&'a [Statement]]; 2]) {
+    fn branch(&mut self, condition: &Scalar, ways: [&[Rest<'a>]; 2]) {
         if let Some(known) = condition.known() {
             self.run(ways[usize::from(known == 0.0)]);
         } else if condition.spread.is_uniform() {
@@ -233,38 +241,38 @@ impl<'a> Translator<'a> {
         let slot = self.variables.len();
         self.variables.push(Value::Scalar(Scalar::truth(true)));
         self.frame.loops.push(slot);
-        let turn = |this: &mut Self| {
-            this.run(&[body]);
+        let iteration = |this: &mut Self| {
+            this.run(&[(body, 0)]);
             let going = this.variables[slot].scalar().clone();
-            this.branch(&going, [&[continuing], &[]]);
+            this.branch(&going, [&[(continuing, 0)], &[]]);
         };
 
         let start = (self.writer.clone(), self.variables.clone());
         let mut going = Some(1.0);
         for _ in 0..=MOST_UNROLLED {
             if going == Some(1.0) {
-                turn(self);
+                iteration(self);
                 going = self.variables[slot].scalar().known();
             }
         }
         if going != Some(0.0) {
             (self.writer, self.variables) = start;
-            self.repeat_at_run_time(&turn);
+            self.repeat_at_run_time(&iteration);
         }
         self.frame.loops.pop();
         self.variables.pop();
     }
 
     /// The last leaf is the flag that says whether the loop goes on.
-    fn repeat_at_run_time(&mut self, turn: &impl Fn(&mut Self)) {
+    fn repeat_at_run_time(&mut self, iteration: &impl Fn(&mut Self)) {
         let start = self.leaves();
         let flag = start.len() - 1;
         let mut active = self.active.clone();
         let mut carried = start.clone();
-        // Widen what the loop carries until one turn gives back what it takes.
+        // Widen what the loop carries until one iteration gives back what it takes.
         let arm = loop {
             self.set_leaves(&carried);
-            let arm = self.arm(active.clone(), turn);
+            let arm = self.arm(active.clone(), iteration);
             let diverges = !arm.leaves[flag].spread.is_uniform();
             let mut settled = true;
             for n in (0..flag).filter(|&n| arm.leaves[n] != start[n]) {

@@ -12,6 +12,14 @@ use crate::tables::{Part, members};
 impl Translator<'_> {
     pub fn zero(&self, part: Part) -> Value {
         match part {
+            Part::Scalar(naga::ScalarKind::Uint) => {
+                self.refuse("a variable of the type u32: use i32")
+            }
+            Part::Composite(ty)
+                if matches!(self.library.module.types[ty].inner, TypeInner::Matrix { .. }) =>
+            {
+                self.refuse("matrices")
+            }
             Part::Scalar(kind) => Value::Scalar(Scalar::constant(Kind::of(kind), 0.0)),
             Part::Composite(ty) => Value::Group(
                 members(&self.library.module, ty)
@@ -68,12 +76,14 @@ impl Translator<'_> {
             }
             Expression::ZeroValue(ty) => self.zero(Part::of(module, ty)),
             Expression::Compose { ty, ref components } => {
-                let values = components.iter().map(|&component| get(self, component));
+                let values: Vec<_> =
+                    components.iter().map(|&component| get(self, component)).collect();
                 Value::Group(match module.types[ty].inner {
+                    TypeInner::Matrix { .. } => self.refuse("matrices"),
                     TypeInner::Vector { .. } => {
-                        values.flat_map(|value| value.members().to_vec()).collect()
+                        values.iter().flat_map(|value| value.members().to_vec()).collect()
                     }
-                    _ => values.collect(),
+                    _ => values,
                 })
             }
             Expression::Splat { size, value } => {
@@ -129,12 +139,7 @@ impl Translator<'_> {
                 self.math(fun, &operands.iter().collect::<Vec<_>>())
             }
             Expression::As { expr, target } => {
-                // The only u32 that a kernel may hold is the count of a shift.
-                let kind = if target.kind == naga::ScalarKind::Uint {
-                    Kind::Int
-                } else {
-                    Kind::of(target.kind)
-                };
+                let kind = Kind::of(target.kind);
                 let operand = get(self, expr);
                 Value::zip(&[&operand], &mut |each| match (each[0].kind, kind) {
                     (from, to) if from == to => each[0].clone(),

@@ -1,8 +1,10 @@
 //! Loads and stores: variables live in the translator, fields in the device's memory.
 
-use naga::{AtomicFunction, Expression, Handle, TypeInner};
+use naga::{AtomicFunction, Expression, Handle, ScalarKind, TypeInner};
 
 use super::Translator;
+use super::footprint::Access;
+use super::polynomial::Polynomial;
 use super::value::{Kind, Place, Scalar, Spread, Value};
 use crate::library::Global;
 use crate::tables::{Part, members};
@@ -72,18 +74,45 @@ impl Translator<'_> {
         Some((0..count).map(|n| self.step_into(place.clone(), &integer(n))).collect())
     }
 
-    /// A scalar in a buffer: its field, its kind and its index in scalars of that kind.
-    fn address(&mut self, place: &Place) -> (Global, Kind, Scalar) {
+    /// A scalar in a buffer: its field, its kind and its index in scalars of that kind. It joins the footprint.
+    fn address(&mut self, place: &Place, is_store: bool) -> (Global, Kind, Scalar) {
         let Place::Buffer { field, part: Part::Scalar(kind), offset, steps } = place else {
             self.refuse("an atomic outside a buffer")
         };
+        if *kind == ScalarKind::Uint {
+            self.refuse("a buffer of u32: use i32");
+        }
         let kind = Kind::of(*kind);
         let size = if kind == Kind::Real && self.library.precision == "f64" { 8 } else { 4 };
         let index = steps.iter().fold(integer(offset / size), |sum, (index, stride)| {
             let step = self.writer.apply("mul", &[index, &integer(stride / size)]);
             self.writer.apply("add", &[&sum, &step])
         });
+        self.footprint.0.push(Access::new(
+            *field,
+            is_store,
+            &self.writer.polynomial(&index),
+            self.span,
+        ));
         (*field, kind, index)
+    }
+
+    /// The name of a struct's member, as in `grid.pitch`, if that is what a place is.
+    fn member_name(&self, place: &Place) -> Option<String> {
+        let Place::Buffer { field, offset, .. } = place else { return None };
+        let module = &self.library.module;
+        let TypeInner::Struct { members, .. } =
+            &module.types[module.global_variables[*field].ty].inner
+        else {
+            return None;
+        };
+        let member = members.iter().find(|member| member.offset == *offset)?;
+        let is_scalar = matches!(Part::of(module, member.ty), Part::Scalar(_));
+        Some(format!(
+            "{}.{}",
+            self.library.name(*field),
+            member.name.as_ref().filter(|_| is_scalar)?
+        ))
     }
 
     /// Has unit tests check the index of each active lane, before the last line's access.
@@ -119,7 +148,7 @@ impl Translator<'_> {
         if let Some(members) = self.split(place) {
             return Value::Group(members.iter().map(|member| self.load(member)).collect());
         }
-        let (field, kind, index) = self.address(place);
+        let (field, kind, index) = self.address(place, false);
         let (name, prefix, at) = (self.library.name(field), kind.prefix(), &index.code);
         let is_atomic = kind == Kind::Int && self.library.is_atomic(field);
         let expression = match index.spread {
@@ -142,6 +171,11 @@ impl Translator<'_> {
         // A load that is still in scope was checked for these lanes, and perhaps more.
         if self.writer.lines.len() > lines {
             self.check_bounds("Load", place, kind, &index);
+        }
+        if let Some(member) =
+            self.member_name(place).filter(|_| !self.library.writes(self.kernel, field))
+        {
+            self.writer.polynomials.insert(value.code.clone(), Polynomial::symbol(&member));
         }
         Value::Scalar(value)
     }
@@ -168,7 +202,7 @@ impl Translator<'_> {
                 .zip(value.members())
                 .for_each(|(member, value)| self.store(member, value));
         } else {
-            let (field, kind, index) = self.address(place);
+            let (field, kind, index) = self.address(place, true);
             if kind == Kind::Int && self.library.is_atomic(field) {
                 return self.update(place, "store", value.scalar());
             }
@@ -200,7 +234,7 @@ impl Translator<'_> {
 
     /// `update` is a method of `AtomicI32`.
     fn update(&mut self, place: &Place, update: &str, value: &Scalar) {
-        let (field, kind, index) = self.address(place);
+        let (field, kind, index) = self.address(place, true);
         let name = self.library.name(field);
         let line = if self.kernel.single {
             format!("field_{name}.atomic({}).{update}({}, Relaxed);", index.code, value.code)

@@ -2,15 +2,29 @@
 
 mod control;
 mod expression;
+mod footprint;
 mod memory;
+mod polynomial;
 mod value;
 mod writer;
 
-use naga::Function;
+use std::panic::{self, AssertUnwindSafe};
+
+use naga::{Function, Span};
 
 use crate::library::{Global, Kernel, Library};
+pub use footprint::Footprint;
 use value::{Kind, Scalar, Spread, Value};
 use writer::Writer;
+
+pub struct Twin {
+    /// A module whose `run` does one row of the kernel, or all of a single kernel.
+    pub code: String,
+    pub footprint: Footprint,
+}
+
+/// Why a kernel cannot be translated.
+struct Refusal(String);
 
 struct Translator<'a> {
     library: &'a Library,
@@ -22,6 +36,9 @@ struct Translator<'a> {
     frame: Frame<'a>,
     /// The lanes that reach the current statement.
     active: Scalar,
+    /// Of the current statement or expression.
+    span: Span,
+    footprint: Footprint,
 }
 
 struct Frame<'a> {
@@ -50,12 +67,11 @@ fn named(kind: Kind, spread: Spread, code: impl Into<String>) -> Value {
 }
 
 impl Translator<'_> {
+    /// Unwinds to `translate`, which spares every step of the walk a `Result`.
     fn refuse(&self, what: &str) -> ! {
-        let function = self.frame.function.name.as_deref().unwrap_or_default();
-        panic!(
-            "{function} ({}): kernels do not support {what}; see docs/kernels.md",
-            self.library.precision
-        )
+        let place = self.library.place(self.span);
+        let why = format!("{place}: kernels do not support {what}; see docs/kernels.md");
+        panic::resume_unwind(Box::new(Refusal(why)))
     }
 
     fn single(&mut self) -> String {
@@ -117,9 +133,9 @@ with_lanes!({lanes}, Called{lanes}, job, sweep(job, row, partials))
 }}
 #[inline(always)]
 fn sweep<L: Lanes<Scalar = Real>>(l: L, job: &Job, row: i32, partials: &mut [Ranked]) {{
-{before}let mut column = 0_i32;
-while column < job.columns {{
-let inside = l.int_lt(l.count_from(column), l.int(job.columns));
+{before}let mut column = job.columns.start;
+while column < job.columns.end {{
+let inside = l.int_lt(l.count_from(column), l.int(job.columns.end));
 {body}
 column += L::WIDTH as i32;
 }}
@@ -142,8 +158,7 @@ column += L::WIDTH as i32;
     }
 }
 
-/// A module whose `run` does one row of the kernel, or all of a single kernel.
-pub fn translate(library: &Library, kernel: &Kernel) -> String {
+pub fn translate(library: &Library, kernel: &Kernel) -> Result<Twin, String> {
     let mut translator = Translator {
         library,
         kernel,
@@ -152,7 +167,15 @@ pub fn translate(library: &Library, kernel: &Kernel) -> String {
         variables: Vec::new(),
         frame: Frame::new(&library.module.functions[kernel.function], Vec::new(), 0),
         active: Scalar::truth(true),
+        span: library.module.functions.get_span(kernel.function),
+        footprint: Footprint::default(),
     };
-    let code = if kernel.single { translator.single() } else { translator.row() };
-    format!("use crate::device::cpu::prelude::*;\ntype Real = {};\n{code}", library.precision)
+    let walk = || if kernel.single { translator.single() } else { translator.row() };
+    let body = panic::catch_unwind(AssertUnwindSafe(walk)).map_err(|cause| {
+        cause.downcast::<Refusal>().unwrap_or_else(|other| panic::resume_unwind(other)).0
+    })?;
+    translator.footprint.check(library, &kernel.name)?;
+    let code =
+        format!("use crate::device::cpu::prelude::*;\ntype Real = {};\n{body}", library.precision);
+    Ok(Twin { code, footprint: translator.footprint })
 }

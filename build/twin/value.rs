@@ -16,9 +16,9 @@ impl Kind {
     pub fn of(kind: ScalarKind) -> Self {
         match kind {
             ScalarKind::Float | ScalarKind::AbstractFloat => Self::Real,
-            ScalarKind::Sint | ScalarKind::AbstractInt => Self::Int,
+            // The only u32 that a kernel may hold is the count of a shift.
+            ScalarKind::Sint | ScalarKind::Uint | ScalarKind::AbstractInt => Self::Int,
             ScalarKind::Bool => Self::Bool,
-            ScalarKind::Uint => panic!("kernels use i32, not u32"),
         }
     }
 

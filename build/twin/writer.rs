@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::polynomial::Polynomial;
 use super::value::{Kind, Scalar, Spread};
 
 #[derive(Clone, Default)]
@@ -9,6 +10,8 @@ pub struct Writer {
     pub lines: Vec<String>,
     /// The pure expressions in scope, so that each is computed once.
     pub computed: HashMap<String, String>,
+    /// What is known of integers, by their variables. Any other is a symbol of its own.
+    pub polynomials: HashMap<String, Polynomial>,
     names: usize,
 }
 
@@ -157,7 +160,24 @@ impl Writer {
         } else {
             scalar_form(a.kind, operation).replace('A', &a.code).replace('B', &b.code)
         };
-        self.pure(kind, spread, expression)
+        let result = self.pure(kind, spread, expression);
+        if kind == Kind::Int && ["add", "sub", "mul"].contains(&operation) {
+            let [a, b] = [a, b].map(|operand| self.polynomial(operand));
+            let polynomial = match operation {
+                "mul" => a.times(&b),
+                _ => a.plus(&b, if operation == "add" { 1 } else { -1 }),
+            };
+            self.polynomials.insert(result.code.clone(), polynomial);
+        }
+        result
+    }
+
+    pub fn polynomial(&self, integer: &Scalar) -> Polynomial {
+        match (integer.known(), self.polynomials.get(&integer.code)) {
+            (Some(value), _) => Polynomial::constant(value as i64),
+            (_, Some(polynomial)) => polynomial.clone(),
+            _ => Polynomial::symbol(&integer.code),
+        }
     }
 
     pub fn select(&mut self, condition: &Scalar, accept: &Scalar, reject: &Scalar) -> Scalar {

@@ -1,7 +1,13 @@
 // Sides with a given temperature or a given flux.
 
+#import common/{clock, formula, grid, math, precision, sides, state}
+#import heat/state
+
 // On a held edge its temperature at the end of the step; on an edge with a flux, the heat that enters in the step.
 var<storage, read_write> edge_given: array<real>;
+
+// Heat goes straight into a cell if conducting it in would take this many times the temperature that it brings about.
+const DIRECT_HEAT = 16.0;
 
 // The kind of the edge that a site owns across an axis.
 fn edge_kind(site: vec2i, axis: i32) -> i32 {
@@ -26,7 +32,7 @@ fn given_around(cell: vec2i, kind: i32, otherwise: vec4r) -> vec4r {
 fn direct_heat(cell: vec2i, conductances: vec4r) -> vec4r {
     let heat = given_around(cell, HEAT_FLUX, vec4r());
     let reach = thermal_of(cell, TRIAL_TEMPERATURE) + abs(heat) / max(thermal_of(cell, CAPACITY), TINY);
-    return select(vec4r(), heat, abs(heat) > 16.0 * conductances * reach);
+    return select(vec4r(), heat, abs(heat) > DIRECT_HEAT * conductances * reach);
 }
 
 // A site is an edge's number along a side, and the side.

@@ -1,15 +1,23 @@
 // Conductivity: a power law, or Spitzer and Härm (1953) with a flux limit.
 
+#import common/{clock, grid, math, precision, quad, ranked, settings, state}
+#import common/eos/lookup
+#import heat/{boundary, state}
+
 const CONDUCTS_NOT: i32 = 0;
 const CONDUCTS_POWER: i32 = 1;
 const CONDUCTS_SPITZER: i32 = 2;
 
-// Gas within this factor of the vacuum's density is vacuum that a shock has compressed.
-const VACUUM_MARGIN: real = 100.0;
 // Keeps the flux limit from shutting heat out of cold vapour, which that heat would ionise.
 const LEAST_IONIZATION: real = 0.1;
 // Far past any conductance that changes a result, and far from overflow.
 const MOST_CONDUCTANCE: real = 1e20;
+// The logarithm of a conductivity that an f32 still holds.
+const MOST_LOGARITHM = 80.0;
+// Spitzer's conductivity goes as 1 / (Z + 3.3), which allows for collisions between electrons.
+const SPITZER_CHARGE = 3.3;
+// In cold, dense plasma the Coulomb logarithm's formula falls to nothing.
+const LEAST_COULOMB_LOGARITHM = 2.0;
 
 struct Conductor {
     law: i32,
@@ -26,12 +34,13 @@ struct Conductor {
 
 var<storage, read_write> conductors: array<Conductor>;
 
-// The parts of the conductivity and of the flux limit that a cell's edges share.
+// What a cell's edges share. Spitzer: κ / T^2.5 = a / ((Z + 3.3) lnΛ), and q / T^1.5 for the limit q on the flux.
+// A power law: ln(κ / T^n) = ln a + m ln ρ.
 fn conductivity_factors(conductor: Conductor, density: real, temperature: real, ionization: real) -> vec2r {
     if conductor.law == CONDUCTS_SPITZER {
         let electrons = density * max(ionization, LEAST_IONIZATION);
         let logarithm = conductor.coulomb_logarithm + real_log(max(temperature / sqrt(electrons), TINY));
-        return vec2r(conductor.coefficient / ((ionization + 3.3) * max(logarithm, real(2.0))), conductor.streaming * electrons);
+        return vec2r(conductor.coefficient / ((ionization + SPITZER_CHARGE) * max(logarithm, real(LEAST_COULOMB_LOGARITHM))), conductor.streaming * electrons);
     }
     var factor = conductor.coefficient;
     if conductor.density_exponent != 0.0 {
@@ -41,7 +50,7 @@ fn conductivity_factors(conductor: Conductor, density: real, temperature: real, 
 }
 
 fn power_law(factor: real, exponent: real, temperatures: vec4r) -> vec4r {
-    let most = real(80.0);
+    let most = real(MOST_LOGARITHM);
     if exponent == 0.0 {
         return vec4r(real_exp(min(factor, most)));
     }
@@ -61,6 +70,7 @@ fn edge_gradients(quad: Quad, rises: vec4r) -> vec4r {
 }
 
 // A cell's own conductivity at its edges' temperatures, which lets a front enter cold matter.
+// The flux limit turns κ into κ / (1 + κ |∇T| / q).
 fn edge_conductivities(conductor: Conductor, cell: vec2i, quad: Quad, temperatures: vec4r) -> vec4r {
     let factor = thermal_of(cell, CONDUCTIVITY_FACTOR);
     if conductor.law == CONDUCTS_POWER {
@@ -101,7 +111,7 @@ fn kernel_survey_heat(cell: vec2i) {
     let is_warm = (temperature > TINY) & (spare > TINY);
     // Cooling to zero must not cost more energy than the cell has.
     let specific = select(state.heat_capacity, min(state.heat_capacity, spare / temperature), is_warm);
-    let is_matter = density > VACUUM_MARGIN * settings.vacuum_density;
+    let is_matter = !is_vacuum(density);
     let capacity = select(ZERO, max(mass[at(cell)] * specific, TINY), is_matter);
     let start = select(ZERO, max(energy[at(cell)] - least, ZERO) * (temperature / spare), is_warm);
 
@@ -139,5 +149,5 @@ fn kernel_open_conduction() {
     fresh.size = sum_heat_size;
     fresh.method = ITERATING;
     conduction = fresh;
-    clock.state = WEIGHING;
+    clock.state = ASSEMBLING;
 }

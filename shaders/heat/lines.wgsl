@@ -1,6 +1,9 @@
 // The V-cycle for stretched cells, where relaxing one cell at a time does not smooth: whole lines of cells are
 // solved at once, alternate ones together, along each index in turn.
 
+#import common/{launch, math, precision, quad}
+#import heat/multigrid
+
 // Longer lines are cut into pieces, coloured like a chessboard.
 const LONGEST_LINE: i32 = 8192;
 
@@ -42,6 +45,7 @@ fn kernel_relax_lines(site: vec2i) {
     }
 }
 
+// r = s − C T + Σ k_n (T_n − T)
 fn kernel_line_residual(cell: vec2i) {
     let level = levels[launch.argument];
     let here = on_level(level, cell, 0);
@@ -49,6 +53,7 @@ fn kernel_line_residual(cell: vec2i) {
     level_scratch[here] = level_source[here] - level_capacity[here] * level_value[here] + inflow;
 }
 
+// The coarse source is the sum of the four fine residuals.
 fn kernel_restrict_all(cell: vec2i) {
     let fine = levels[launch.argument - 1];
     let first = on_level(fine, 2 * cell, 0);

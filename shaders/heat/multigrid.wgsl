@@ -1,6 +1,8 @@
 // One symmetric V-cycle for a five-point system on the cells. Each level joins two by two cells of the last,
 // and is smoothed by red-black Gauss-Seidel. A kernel's argument is its level.
 
+#import common/{grid, launch, math, precision}
+
 // Where a level lies in the fields below, with a margin of zeros around it.
 struct Level {
     cells: vec2i,
@@ -42,7 +44,7 @@ fn is_red(cell: vec2i) -> bool {
     return ((cell.x + cell.y) & 1) == 0;
 }
 
-// The value that balances a cell against its neighbours.
+// Gauss-Seidel: T = (s + Σ k_n T_n) / (C + Σ k_n), for the source s and the links k to the neighbours.
 fn relaxed(level: Level, cell: vec2i, heat: real, neighbours: vec4r) -> real {
     let links = links_of(level, cell);
     let diagonal = level_capacity[on_level(level, cell, 0)] + total(links);
@@ -89,6 +91,7 @@ fn kernel_level_residual(cell: vec2i) {
     level_value[on_level(level, cell, 0)] = total(links_of(level, cell) * scratch_around(level, cell));
 }
 
+// The coarse source is the sum of the four fine residuals, of which only the red two are not zero.
 fn kernel_restrict_red(cell: vec2i) {
     let fine = levels[launch.argument - 1];
     let first = on_level(fine, 2 * cell, 0);
@@ -99,6 +102,7 @@ fn parent_value(cell: vec2i) -> real {
     return level_value[on_level(levels[launch.argument + 1], vec2i(cell.x >> 1u, cell.y >> 1u), 0)];
 }
 
+// T ← T + T_parent, which is the transpose of the restriction.
 fn kernel_prolong(cell: vec2i) {
     let here = on_level(levels[launch.argument], cell, 0);
     level_value[here] = level_scratch[here] + parent_value(cell);

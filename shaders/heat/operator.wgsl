@@ -2,6 +2,15 @@
 // The heat that enters a cell through its edges is W (edge temperatures - cell temperature). Eliminating the
 // cell's temperature leaves a symmetric positive definite system for the edges'.
 
+#import common/{clock, grid, math, precision, quad, settings, state}
+#import heat/{boundary, conductivity, state}
+
+// The correction for rz is left out of a cell so distorted that it would take away all but this share of its conductance.
+const LEAST_AXIAL_SHARE = 0.125;
+// A conductance below this share of the heat capacity, or below this value, changes no temperature and would underflow.
+const NEGLIGIBLE_OF_CAPACITY = 1e-18;
+const NEGLIGIBLE_CONDUCTANCE = 1e-26;
+
 // A symmetric matrix over a cell's edges: each edge with itself, the next and the opposite one.
 struct EdgeMatrix {
     own: vec4r,
@@ -15,11 +24,6 @@ var<storage, read_write> edge_coupling: array<real>;
 var<storage, read_write> edge_anchor: array<real>;
 // The diagonal of W.
 var<storage, read_write> edge_conductance: array<real>;
-
-// Outward, and as long as the edges.
-fn edge_normals(quad: Quad) -> Corners {
-    return Corners(next(quad.y) - quad.y, quad.x - next(quad.x));
-}
 
 // From the centroid of the area to the edges' midpoints.
 fn edge_arms(quad: Quad) -> Corners {
@@ -43,8 +47,8 @@ fn applied(matrix: EdgeMatrix, a: vec4r) -> vec4r {
     return matrix.own * a + matrix.ring * next(a) + previous(matrix.ring * a) + matrix.across * opposite(a);
 }
 
-// W at unit conductivity. It is a sum of squares, so any cell with a positive area makes it definite:
-// the cell's gradient, and how far each edge is from the linear field. On a rectangle it is diagonal.
+// W at unit conductivity: N Nᵀ / A + 2 Σ_e |n_e|² d_e d_eᵀ / A, for the normals N and the departure d_e of edge e from the
+// linear field. It is a sum of squares, so any cell with a positive area makes it definite. On a rectangle it is diagonal.
 fn unit_conductance(quad: Quad) -> EdgeMatrix {
     let normals = edge_normals(quad);
     let arms = edge_arms(quad);
@@ -63,7 +67,7 @@ fn unit_conductance(quad: Quad) -> EdgeMatrix {
         let found = applied(matrix, arms.y);
         let exact = radii * normals.y;
         let energies = vec2r(dot(found, arms.y), dot(exact, arms.y));
-        if (energies.x > 0.0) & (energies.y > 0.125 * energies.x) {
+        if (energies.x > 0.0) & (energies.y > LEAST_AXIAL_SHARE * energies.x) {
             matrix = plus_outer(plus_outer(matrix, -1.0 / energies.x, found), 1.0 / energies.y, exact);
         }
     }
@@ -78,7 +82,9 @@ fn guessed_edge_temperatures(cell: vec2i) -> vec4r {
     return 0.5 * (own + given_around(cell, HEAT_HELD, beyond));
 }
 
-fn kernel_weigh_cells(cell: vec2i) {
+// Backward Euler: C (T − T₀) = 1ᵀ W (θ − T), for the heat capacity C, the edges' temperatures θ and W scaled by κ Δt.
+// With w = W 1, eliminating T leaves W − w wᵀ / (C + 1ᵀw) between the edges, and ties them to T₀ by w C / (C + 1ᵀw).
+fn kernel_assemble_cells(cell: vec2i) {
     let quad = trial_quad(cell);
     let capacity = thermal_of(cell, CAPACITY);
     let temperatures = guessed_edge_temperatures(cell);
@@ -89,8 +95,7 @@ fn kernel_weigh_cells(cell: vec2i) {
             stepped = min(conductivities * clock.step, vec4r(conductance_ceiling(conductors[material], capacity, quad)));
         }
     }
-    // What could not change the cell's temperature in any number of steps is dropped before it underflows.
-    let kept = select(vec4r(), stepped, stepped > vec4r(max(1e-18 * capacity, real(1e-26))));
+    let kept = select(vec4r(), stepped, stepped > vec4r(max(NEGLIGIBLE_OF_CAPACITY * capacity, real(NEGLIGIBLE_CONDUCTANCE))));
     let matrix = scaled_both_sides(unit_conductance(quad), sqrt(kept));
 
     let pulls = applied(matrix, vec4r(1.0));
@@ -125,8 +130,8 @@ fn conductances_of(cell: vec2i) -> vec4r {
     );
 }
 
-// The heat that enters a cell through each edge. Differences come first, so rounding is a share of the flux
-// and not of the temperature, however stiff the step.
+// The heat that enters a cell through edge e: Σ_f coupling_ef (θ_e − θ_f) + anchor_e (θ_e − T₀). Differences come first,
+// so rounding is a share of the flux and not of the temperature, however stiff the step.
 fn heat_entering(cell: vec2i, edges: vec4r, base: real) -> vec4r {
     let ring = vec4r(
         edge_coupling[at(cell)], edge_coupling[in_plane(cell, 1)],

@@ -1,12 +1,23 @@
 // Conjugate gradients for the edges' temperatures. The preconditioner keeps only the diagonal of each cell's W,
 // which lets it eliminate the edges and hand a five-point system for the cells to multigrid.
 
+#import common/{clock, grid, math, precision}
+#import heat/{boundary, lines, multigrid, operator, state}
+
 // Iterations between checks on whether the line smoother, at about four times the cost, would be quicker.
 const CHECK_EVERY: i32 = 5;
+// A cell tied this many times more strongly along one index than across it is too stretched for point smoothing.
 const MOST_STRETCH: real = 4.0;
+// Twenty times what the most skewed meshes take.
 const MOST_ITERATIONS: i32 = 2000;
 // The least that a pass reduces its squared error by.
 const LEAST_REDUCTION: real = 1e-3;
+// Rounding stops one pass from reducing its error by more than this.
+const REACHABLE_REDUCTION = 64.0 * EPSILON;
+// An error or a heat capacity below this share of the rounding of the rest is noise.
+const NOISE = 0.01;
+// Nothing sets the first step for conduction, so it may be many orders too long, and is cut by this besides.
+const FIRST_STEP_CUT = 0.25;
 
 var<storage, read_write> edge_residual: array<real>;
 var<storage, read_write> edge_direction: array<real>;
@@ -23,7 +34,8 @@ fn conductances_at(site: vec2i, axis: i32) -> vec2r {
     return vec2r(edge_conductance[in_plane(site, OWN_EDGE[axis])], edge_conductance[in_plane(site - AHEAD[axis], FAR_EDGE[axis])]);
 }
 
-fn kernel_weigh_edges(site: vec2i) {
+// The five-point system joins two cells by their conductances in series, a b / (a + b). Also makes the first guess at θ.
+fn kernel_assemble_edges(site: vec2i) {
     let finest = levels[0];
     for (var axis = 0; axis < 2; axis++) {
         let edge = in_plane(site, axis);
@@ -44,8 +56,7 @@ fn kernel_weigh_edges(site: vec2i) {
         }
         edge_temperature[edge] = temperature;
     }
-    // A capacity far below the rounding of the conductances would only amplify noise.
-    let least = 0.01 * real(EPSILON) * total(conductances_of(site));
+    let least = NOISE * real(EPSILON) * total(conductances_of(site));
     level_capacity[on_level(finest, site, 0)] = max(thermal_of(site, CAPACITY), least);
 }
 
@@ -54,6 +65,7 @@ fn conducted_heat(cell: vec2i) -> vec4r {
     return given_around(cell, HEAT_FLUX, vec4r()) - direct_heat(cell, conductances_of(cell));
 }
 
+// r = b − A θ: the heat that an edge is given, less what its two cells take from it.
 fn kernel_find_residual(site: vec2i) {
     let own = heat_entering_now(site);
     for (var axis = 0; axis < 2; axis++) {
@@ -76,6 +88,7 @@ fn kernel_start_iterating() {
     clock.state = conduction.method;
 }
 
+// The cells' source: Σ_e W_ee r_e / (a + b), for the conductances a and b on the two sides of edge e.
 fn kernel_gather_residual(cell: vec2i) {
     let edges = vec4i(in_plane(cell, 1), at(cell + EAST), in_plane(cell + NORTH, 1), at(cell));
     var jumps: vec4r;
@@ -91,6 +104,7 @@ fn kernel_gather_residual(cell: vec2i) {
     }
 }
 
+// z = (r + a T_a + b T_b) / (a + b), from the cells' solution T.
 fn kernel_precondition_edges(site: vec2i) {
     let finest = levels[0];
     for (var axis = 0; axis < 2; axis++) {
@@ -102,16 +116,16 @@ fn kernel_precondition_edges(site: vec2i) {
     }
 }
 
-fn kernel_choose_turn() {
+// β = (r · z) / (r · z)_before
+fn kernel_find_beta() {
     let product = sum_heat_product;
     if conduction.pass_iterations == 0 {
-        // Rounding stops the true error from falling further than this in one pass.
-        let reachable = square(64.0 * real(EPSILON)) * product;
+        let reachable = square(real(REACHABLE_REDUCTION)) * product;
         let wanted = square(max(heat_settings.tolerance, real(EPSILON))) * conduction.size;
         conduction.leaves_defect = i32(reachable > wanted);
-        conduction.goal = max(clamp(wanted, reachable, LEAST_REDUCTION * product), square(0.01 * real(EPSILON)) * conduction.size);
+        conduction.goal = max(clamp(wanted, reachable, LEAST_REDUCTION * product), square(NOISE * real(EPSILON)) * conduction.size);
     }
-    conduction.turn = select(ZERO, product / conduction.product, conduction.product > 0.0);
+    conduction.beta = select(ZERO, product / conduction.product, conduction.product > 0.0);
     conduction.product = product;
     if conduction.method == ITERATING && conduction.pass_iterations % CHECK_EVERY == 0 {
         let progress = product / max(conduction.checked_product, TINY);
@@ -126,10 +140,11 @@ fn kernel_choose_turn() {
     }
 }
 
-fn kernel_turn_direction(site: vec2i) {
+// d ← z + β d
+fn kernel_update_direction(site: vec2i) {
     for (var axis = 0; axis < 2; axis++) {
         let edge = in_plane(site, axis);
-        edge_direction[edge] = edge_work[edge] + conduction.turn * edge_direction[edge];
+        edge_direction[edge] = edge_work[edge] + conduction.beta * edge_direction[edge];
     }
 }
 
@@ -141,6 +156,7 @@ fn heat_entering_along_direction(cell: vec2i) -> vec4r {
     return heat_entering(cell, edges, ZERO);
 }
 
+// A d, and d · A d.
 fn kernel_apply_operator(site: vec2i) {
     let own = heat_entering_along_direction(site);
     for (var axis = 0; axis < 2; axis++) {
@@ -153,33 +169,34 @@ fn kernel_apply_operator(site: vec2i) {
 
 // Takes the cycle back.
 fn give_up_conduction(cell: vec2i) {
-    // Nothing sets the first step for conduction, so it may be many orders too long.
     if clock.cycle == 0 {
-        clock.step *= 0.25;
+        clock.step *= FIRST_STEP_CUT;
     }
     raise_fault(FAULT_UNCONVERGED, cell);
     clock.state = RUNNING;
 }
 
-fn kernel_choose_stride() {
+// α = (r · z) / (d · A d)
+fn kernel_find_alpha() {
     let product = conduction.product;
     let is_sound = is_finite(product) && is_finite(sum_heat_product);
     let is_exact = abs(product) <= max(conduction.goal, TINY) && sum_heat_product <= TINY;
-    conduction.stride = select(ZERO, product / sum_heat_product, is_sound && sum_heat_product > TINY);
+    conduction.alpha = select(ZERO, product / sum_heat_product, is_sound && sum_heat_product > TINY);
     conduction.iterations += 1;
     conduction.pass_iterations += 1;
     // Both estimate the squared error before this step (Hestenes and Stiefel 1952).
-    if is_sound && (is_exact || abs(product) * max(conduction.stride, ONE) <= max(conduction.goal, TINY)) {
+    if is_sound && (is_exact || abs(product) * max(conduction.alpha, ONE) <= max(conduction.goal, TINY)) {
         clock.state = JUDGING;
-    } else if conduction.stride <= 0.0 || conduction.pass_iterations >= MOST_ITERATIONS {
+    } else if conduction.alpha <= 0.0 || conduction.pass_iterations >= MOST_ITERATIONS {
         give_up_conduction(conduction.fastest_cell);
     }
 }
 
-fn kernel_take_stride(site: vec2i) {
+// θ ← θ + α d, and r ← r − α A d
+fn kernel_update_solution(site: vec2i) {
     for (var axis = 0; axis < 2; axis++) {
         let edge = in_plane(site, axis);
-        edge_temperature[edge] += conduction.stride * edge_direction[edge];
-        edge_residual[edge] -= conduction.stride * edge_work[edge];
+        edge_temperature[edge] += conduction.alpha * edge_direction[edge];
+        edge_residual[edge] -= conduction.alpha * edge_work[edge];
     }
 }

@@ -1,12 +1,14 @@
 // What the conduction kernels share. A site owns its west edge (plane 0) and its south edge (plane 1).
 // A vec4r holds a value for each edge of a cell, anticlockwise from the south one.
 
+#import common/{clock, grid, math, precision}
+
 // States of the clock. They halt every other stage, so a solve can run on through later recorded cycles.
-const WEIGHING: i32 = 16;
-const ITERATING: i32 = 17;
-const ITERATING_BY_LINES: i32 = 18;
-const JUDGING: i32 = 19;
-const DEPOSITING: i32 = 20;
+const ASSEMBLING: i32 = FIRST_STAGE_STATE;
+const ITERATING: i32 = FIRST_STAGE_STATE + 1;
+const ITERATING_BY_LINES: i32 = FIRST_STAGE_STATE + 2;
+const JUDGING: i32 = FIRST_STAGE_STATE + 3;
+const DEPOSITING: i32 = FIRST_STAGE_STATE + 4;
 
 const HEAT_INSULATED: i32 = 0;
 const HEAT_FLUX: i32 = 1;
@@ -40,11 +42,12 @@ struct Conduction {
     checked_product: real,
     // Whether rounding keeps this pass from reaching the tolerance.
     leaves_defect: i32,
+    // The product at which this pass has converged.
     goal: real,
     // Of the conjugate gradients: residual · preconditioned residual, β and α.
     product: real,
-    turn: real,
-    stride: real,
+    beta: real,
+    alpha: real,
     // The factors that balance the cells' gains and losses against the boundaries.
     on_gains: real,
     on_losses: real,

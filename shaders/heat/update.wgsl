@@ -1,22 +1,37 @@
 // What follows a linear solve: another pass with new conductivities, or the change in energy.
 
+#import common/{clock, grid, math, precision, ranked, state}
+#import common/eos/lookup
+#import heat/{boundary, operator, solver, state}
+
 // A front advances a cell in a pass.
 const USUAL_PASSES: i32 = 24;
-// The share of the moved heat that may be in doubt because conductivity lags temperature.
-const MOST_DOUBT: real = 0.05;
-// A doubt below this share of a cell's temperature is none.
-const SLIGHT_DOUBT: real = 0.01;
+// The share of the moved heat that may be wrong because conductivity lags temperature.
+const MOST_LAG_ERROR: real = 0.05;
+// Such an error below this share of a cell's temperature is none.
+const SLIGHT_LAG_ERROR: real = 0.01;
 // The change of temperature in a step, relative and averaged over the moved heat, that sets the next step.
 const USUAL_CHANGE: real = 0.1;
 // Moving less than this share of all heat does not hold the step back.
 const SLIGHT_HEAT: real = 1e-3;
+// Keeps the next step finite when nothing changes.
+const LEAST_CHANGE = 1e-9;
+// The guess at the temperature moves by at least this share of its error in these first passes, to follow a front.
+const FRONT_SHARE = 0.6;
+const FRONT_PASSES: i32 = 4;
+// After this many shorter steps the passes are doubled with each retry, this many times at most.
+const PLAIN_RETRIES: i32 = 3;
+const MOST_DOUBLINGS: i32 = 4;
+
+var<private> ledger_energy_from_conduction: real;
+var<storage, read_write> count_conduction_iterations: atomic<i32>;
 
 var<private> sum_heat_gains: real;
 var<private> sum_heat_losses: real;
 var<private> sum_heat_solved: real;
 var<private> sum_heat_through_sides: real;
 var<private> sum_heat_slack: real;
-var<private> sum_heat_doubt: real;
+var<private> sum_lag_error: real;
 var<private> sum_heat_change: real;
 var<private> sum_heat_held: real;
 var<private> least_negated_change: Ranked;
@@ -29,12 +44,13 @@ fn tally_sides(cell: vec2i, rise: real) {
     sum_heat_slack += error * total(select(vec4r(), conductances_of(cell), is_held));
 }
 
-// Early passes follow a front; later ones damp the swing of a cell whose temperature falls as conductivity rises.
+// Later passes damp the swing of a cell whose temperature falls as its conductivity rises, by 2 / (2 + n) for κ ∝ Tⁿ.
 fn guess_damping() -> real {
     let damped = 2.0 / (2.0 + heat_settings.nonlinearity);
-    return select(damped, max(damped, select(real(0.6), ONE, conduction.passes == 0)), conduction.passes < 4);
+    return select(damped, max(damped, select(real(FRONT_SHARE), ONE, conduction.passes == 0)), conduction.passes < FRONT_PASSES);
 }
 
+// A cell's rise in temperature is Σ_e anchor_e (θ_e − T₀) / C. The lag of κ ∝ Tⁿ makes a share n |T − T_guess| / T of it wrong.
 fn kernel_measure_heat(cell: vec2i) {
     let capacity = thermal_of(cell, CAPACITY);
     if capacity == 0.0 {
@@ -63,8 +79,8 @@ fn kernel_measure_heat(cell: vec2i) {
     let start = thermal_of(cell, START_TEMPERATURE);
     let guess = thermal_of(cell, GUESSED_TEMPERATURE);
     let nearby = max(max(temperature, largest(thermal_around(cell, START_TEMPERATURE))), max(start, TINY));
-    let doubt = at_stake * min(heat_settings.nonlinearity * abs(temperature - guess) / nearby, ONE);
-    sum_heat_doubt += capacity * max(doubt - SLIGHT_DOUBT * nearby, ZERO);
+    let lag_error = at_stake * min(heat_settings.nonlinearity * abs(temperature - guess) / nearby, ONE);
+    sum_lag_error += capacity * max(lag_error - SLIGHT_LAG_ERROR * nearby, ZERO);
     thermal[in_plane(cell, GUESSED_TEMPERATURE)] = guess + guess_damping() * (temperature - guess);
 
     // Heat that only passes through a cell, from a laser say, changes nothing there.
@@ -94,7 +110,7 @@ fn balance_heat(gains: real, losses: real, through_sides: real, rounding: real) 
 
 // Where shorter steps have not helped, as with a point source, the front is allowed to cross many cells.
 fn most_passes() -> i32 {
-    return USUAL_PASSES << u32(clamp(clock.retries - 3, 0, 4));
+    return USUAL_PASSES << u32(clamp(clock.retries - PLAIN_RETRIES, 0, MOST_DOUBLINGS));
 }
 
 fn kernel_judge_heat() {
@@ -105,20 +121,21 @@ fn kernel_judge_heat() {
     let corrects_defect = conduction.passes == 1 && conduction.leaves_defect != 0;
     // Balancing must not cover up a solve that has lost track of the heat.
     let lost = abs(sum_heat_solved - sum_heat_through_sides) - sum_heat_slack - SLIGHT_HEAT * sum_heat_held;
-    let is_doubtful = max(sum_heat_doubt, lost) > MOST_DOUBT * moved;
-    if !is_finite(sum_heat_solved) || (is_doubtful && conduction.passes >= most_passes()) {
+    let is_unconverged = max(sum_lag_error, lost) > MOST_LAG_ERROR * moved;
+    if !is_finite(sum_heat_solved) || (is_unconverged && conduction.passes >= most_passes()) {
         give_up_conduction(conduction.fastest_cell);
-    } else if corrects_defect || is_doubtful {
-        clock.state = WEIGHING;
+    } else if corrects_defect || is_unconverged {
+        clock.state = ASSEMBLING;
     } else {
         // Thin matter must not be charged with heat that dense matter has lost in rounding.
         balance_heat(sum_heat_gains, sum_heat_losses, sum_heat_through_sides, 4.0 * real(EPSILON) * sum_heat_held);
         let change = sum_heat_change / max(moved + SLIGHT_HEAT * sum_heat_held, TINY);
-        conduction.next_step = clock.step * USUAL_CHANGE / max(change, real(1e-9));
+        conduction.next_step = clock.step * USUAL_CHANGE / max(change, real(LEAST_CHANGE));
         clock.state = DEPOSITING;
     }
 }
 
+// e ← e + C ΔT / M, with the factors that balance the heat.
 fn kernel_deposit_heat(cell: vec2i) {
     let heat = thermal_of(cell, HEAT_GAINED);
     let before = trial_energy[at(cell)];
@@ -126,8 +143,7 @@ fn kernel_deposit_heat(cell: vec2i) {
     // Only rounding can take a cell below its least energy.
     trial_energy[at(cell)] = max(after, min(before, least_energy_of(cell)));
     if all(cell == vec2i(0)) {
-        sum_conducted_energy += conduction.boundary_heat;
-        sum_conduction_iterations += real(conduction.iterations);
+        ledger_energy_from_conduction += conduction.boundary_heat;
         if heat_settings.limits_step != 0 {
             limit_step(conduction.next_step, REASON_HEATING, conduction.fastest_cell);
         }
@@ -135,5 +151,6 @@ fn kernel_deposit_heat(cell: vec2i) {
 }
 
 fn kernel_close_conduction() {
+    atomicStore(&count_conduction_iterations, conduction.iterations);
     clock.state = RUNNING;
 }

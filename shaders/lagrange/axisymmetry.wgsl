@@ -1,5 +1,13 @@
 // What a planar cell's viscous forces lack in rz. Pressures, being isotropic, lack nothing.
 
+#import common/{grid, math, precision, quad, settings, tensor}
+
+// Two strains count as equal if the square of their difference is under this share of their own.
+// They are equal in a cell at a polar origin, where rounding must not pick the share.
+const EQUAL_STRAINS = 0.01;
+// The viscosity fades out once weighting by radius leaves less than one part in this many of its heating.
+const HEATING_FADE = 256.0;
+
 // The hoop stress is read off the stresses along the two mesh indices, by where the hoop strain lies
 // between their strains. In spherical flow on a polar mesh that is the angular stress, which keeps symmetry.
 struct Hoop {
@@ -25,8 +33,7 @@ fn hoop_of(quad: Quad, velocities: Corners) -> Hoop {
     let strain = vec2r(dot(stretch.along_i, medians.along_i), dot(stretch.along_j, medians.along_j)) * per_length;
     let excess = hoop_strain_rate(quad, velocities) - strain.y;
     let gap = strain.x - strain.y;
-    // Strains within a tenth count as equal. They are so in a cell at a polar origin, where rounding must not pick the share.
-    let share = unit_range(excess * gap / max(gap * gap, 0.01 * norm2(strain) + TINY));
+    let share = unit_range(excess * gap / max(gap * gap, EQUAL_STRAINS * norm2(strain) + TINY));
     let a = medians.along_i;
     let b = medians.along_j;
     let reading = (share * per_length.x) * (a.xxy * a.xyy) + ((1.0 - share) * per_length.y) * (b.xxy * b.xyy);
@@ -72,5 +79,5 @@ fn axisymmetric_viscosity(planar: Corners, quad: Quad, velocities: Corners, visc
         heating = heating_by(forces, relative, vec4r(1.0));
     }
     let intended = heating_by(planar, relative, vec4r(0.25 * total(quad.radius)));
-    return scaled(forces, vec4r(unit_range(256.0 * heating / max(intended, TINY))));
+    return scaled(forces, vec4r(unit_range(HEATING_FADE * heating / max(intended, TINY))));
 }

@@ -1,7 +1,10 @@
 // The deck's formulas for boundaries and sources, evaluated for the coming step.
 
+#import common/{clock, formula, grid, math, precision, quad, settings, sides, state}
+
 // Two rows for each side: its nodes' velocity at the end of the step, or their pressure halfway.
 var<storage, read_write> side_values: array<real>;
+const DRIVEN_ROWS: i32 = 8;
 // Specific power, halfway through the step.
 var<storage, read_write> source: array<real>;
 
@@ -13,7 +16,7 @@ fn side_value_index(side: i32, component: i32, along: i32) -> i32 {
 fn kernel_drive_sides(site: vec2i) {
     let side = site.y / 2;
     let kind = settings.sides[side];
-    if is_halted() | (kind < BOUNDARY_VELOCITY) | (site.x > grid.cells[axis_along(side)]) {
+    if (kind < BOUNDARY_VELOCITY) | (site.x > grid.cells[axis_along(side)]) {
         return;
     }
     let node = side_node(side, site.x);
@@ -23,9 +26,6 @@ fn kernel_drive_sides(site: vec2i) {
 }
 
 fn kernel_drive_source(cell: vec2i) {
-    if is_halted() {
-        return;
-    }
     let quad = moved(cell_quad(cell), cell_velocities(cell), 0.5 * clock.step);
     let centre = point_of(position_of(cell)) + 0.5 * clock.step * velocity_of(cell) + 0.25 * vec2r(total(quad.x), total(quad.y));
     source[at(cell)] = evaluate(FORMULA_SOURCE, centre, 0.5 * clock.step);

@@ -1,5 +1,8 @@
 // The force that each cell puts on its corners, half a step ahead.
 
+#import common/{clock, grid, math, precision, quad, settings, state, tensor}
+#import lagrange/{axisymmetry, driving, settings, viscosity}
+
 // Planar in the area-weighted scheme, where a node weights them by its own radius.
 var<storage, read_write> force_x: array<real>;
 var<storage, read_write> force_y: array<real>;
@@ -56,12 +59,12 @@ fn edge_smoothness(cell: vec2i) -> vec4r {
 // Subzonal and viscous forces, in the scheme's form.
 fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, subzones: vec4r) -> Corners {
     let densities = corner_shares(cell) * mass[at(cell)] / subzones;
-    var forces = subzonal_forces(quad, settings.merit * square(gas.sound_speed) * (densities - gas.density));
+    var forces = subzonal_forces(quad, hydro.merit * square(gas.sound_speed) * (densities - gas.density));
 
     var viscous: Corners;
     var hoop_viscosity = ZERO;
     var acts = false;
-    if settings.viscosity == VISCOSITY_TENSOR {
+    if hydro.viscosity == VISCOSITY_TENSOR {
         acts = viscosity_input[in_plane(cell, COMPRESSION_RATE)] > 0.0;
         if acts {
             let gradient = gradient_of(quad, velocities);
@@ -70,7 +73,7 @@ fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, su
             viscous = tensor_viscosity(quad, velocities, gradient, coefficient.lengths, strength);
             hoop_viscosity = strength * coefficient.shortest;
         }
-    } else if settings.viscosity == VISCOSITY_EDGE {
+    } else if hydro.viscosity == VISCOSITY_EDGE {
         acts = true;
         viscous = edge_viscosity(quad, velocities, gas, edge_smoothness(cell));
     }
@@ -87,9 +90,6 @@ fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, su
 }
 
 fn kernel_corner_forces(cell: vec2i) {
-    if is_halted() {
-        return;
-    }
     let velocities = cell_velocities(cell);
     let quad = moved(cell_quad(cell), velocities, 0.5 * clock.step);
     let subzones = max(subzone_volumes(quad), vec4r(TINY));
@@ -105,10 +105,10 @@ fn kernel_corner_forces(cell: vec2i) {
 
     // Along the isentrope, which is second order and needs no further call of the equation of state.
     var stress = pressure[at(cell)] + square(gas.sound_speed) * gas.density * rate * (0.5 * clock.step);
-    if settings.has_source != 0 {
+    if hydro.has_source != 0 {
         stress += (gas.gamma - 1.0) * gas.density * source[at(cell)] * (0.5 * clock.step);
     }
-    if settings.viscosity == VISCOSITY_BULK {
+    if hydro.viscosity == VISCOSITY_BULK {
         stress += bulk_viscosity(quad, velocities, gas, max(rate, ZERO));
     }
     let forces = added(scaled(normals, vec4r(stress)), stabilising_forces(cell, quad, velocities, gas, subzones));

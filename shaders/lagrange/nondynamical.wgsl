@@ -3,6 +3,9 @@
 // That holds exactly in a translation, a rotation and a uniform compression. After the step or the remap has given each
 // node its own velocity v, the leaders take the U that minimises Σ m |u − v|², which keeps momentum and does no work.
 
+#import common/{clock, constraints, grid, math, precision, quad, roles, state, tensor}
+#import lagrange/step
+
 struct Ties {
     // From a node to the next along its line; zero on a mesh without ties.
     step: vec2i,
@@ -19,6 +22,9 @@ const TIE_AHEAD: i32 = 3;
 // The width that sets a cell's stiffness, over its own.
 const TIE_WIDENING: i32 = 4;
 const TIE_PLANES: i32 = 5;
+
+// What the step, or the remap, has given each node on its own. The field of either stands in for this name.
+var<storage, read_write> untied_velocity: array<real>;
 
 // Each leader's row of the normal equations, once the leaders behind it are eliminated.
 // Its solution then replaces the first two planes with the leader's new velocity.
@@ -48,10 +54,6 @@ fn tie_place(node: vec2i) -> vec2r {
     return vec2r(tie[at(node)], tie[in_plane(node, 1)]);
 }
 
-fn own_mass(node: vec2i) -> real {
-    return counted_mass(node, node_role[at(node)]);
-}
-
 fn complex_product(a: vec2r, b: vec2r) -> vec2r {
     return vec2r(a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x);
 }
@@ -73,12 +75,8 @@ fn set_leader_pair(node: vec2i, plane: i32, pair: vec2r) {
     leader_row[in_plane(node, plane + 1)] = pair.y;
 }
 
-// What the step, or the remap, has given a node on its own.
-fn untied_velocity(node: vec2i, remapped: bool) -> vec2r {
-    if remapped {
-        return new_velocity_of(node);
-    }
-    return trial_velocity_of(node);
+fn untied_velocity_of(node: vec2i) -> vec2r {
+    return vec2r(untied_velocity[at(node)], untied_velocity[in_plane(node, 1)]);
 }
 
 // The pivot's inverse, within the directions that walls and driven sides leave to a leader.
@@ -88,7 +86,7 @@ fn leader_mobility(node: vec2i, pivot: Symmetric) -> Symmetric {
 }
 
 // The forward sweep of the Thomas algorithm, along the line from `first`.
-fn eliminate_leaders(first: vec2i, remapped: bool) {
+fn eliminate_leaders(first: vec2i) {
     var carried: LeaderRow;
     for (var step = 0; step <= ties.length; step++) {
         let leader = first + step * ties.step;
@@ -101,9 +99,9 @@ fn eliminate_leaders(first: vec2i, remapped: bool) {
                 let follower = leader + offset * ties.step;
                 let z = tie_place(follower);
                 let rest = vec2r(1.0 - z.x, -z.y);
-                let led = between_leaders(untied_velocity(leader, remapped), untied_velocity(leader + reach * ties.step, remapped), z);
+                let led = between_leaders(untied_velocity_of(leader), untied_velocity_of(leader + reach * ties.step), z);
                 let weight = own_mass(follower);
-                let impulse = weight * (untied_velocity(follower, remapped) - led);
+                let impulse = weight * (untied_velocity_of(follower) - led);
                 own.impulse += complex_product(conjugate(rest), impulse);
                 own.coupling += weight * complex_product(conjugate(rest), z);
                 own.pivot.mean += weight * norm2(rest);
@@ -134,12 +132,12 @@ fn solve_leaders(first: vec2i, remapped: bool) {
             let pivot = Symmetric(leader_row[in_plane(leader, 6)], leader_pair(leader, 4));
             let impulse = leader_pair(leader, 0) - complex_product(leader_pair(leader, 2), change);
             change = times(leader_mobility(leader, pivot), impulse);
-            let speed = untied_velocity(leader, remapped) + change;
-            set_leader_pair(leader, 0, speed);
+            let velocity = untied_velocity_of(leader) + change;
+            set_leader_pair(leader, 0, velocity);
             if has(node_role[at(leader)], WALL_ALONG_I | WALL_ALONG_J | DRIVEN_NODE) {
                 let reaction = times(pivot, change) - impulse;
                 tally_momentum(reaction);
-                sum_boundary_energy += dot(reaction, select(0.5 * (velocity_of(leader) + speed), speed, remapped));
+                ledger_energy_from_boundaries += dot(reaction, select(0.5 * (velocity_of(leader) + velocity), velocity, remapped));
             }
         }
     }
@@ -147,17 +145,8 @@ fn solve_leaders(first: vec2i, remapped: bool) {
 
 // A site is the number of a line.
 fn kernel_lead(line: vec2i) {
-    if !is_halted() {
-        eliminate_leaders(line.x * ties.step.yx, false);
-        solve_leaders(line.x * ties.step.yx, false);
-    }
-}
-
-fn kernel_lead_remapped(line: vec2i) {
-    if is_remapping() {
-        eliminate_leaders(line.x * ties.step.yx, true);
-        solve_leaders(line.x * ties.step.yx, true);
-    }
+    eliminate_leaders(line.x * ties.step.yx);
+    solve_leaders(line.x * ties.step.yx, false);
 }
 
 fn tied_velocity(node: vec2i) -> vec2r {
@@ -166,25 +155,9 @@ fn tied_velocity(node: vec2i) -> vec2r {
 }
 
 fn kernel_follow(node: vec2i) {
-    if !is_halted() & is_tied(node) {
+    if is_tied(node) {
         correct_velocity(node, node_role[at(node)], tied_velocity(node));
     }
-}
-
-// The kinetic energy that the ties take is ½ m |u − v|².
-fn kernel_follow_remapped(node: vec2i) {
-    if !is_remapping() | !is_tied(node) {
-        return;
-    }
-    let speed = tied_velocity(node);
-    let lost = 0.5 * norm2(speed - new_velocity_of(node));
-    if settings.returns_heat != 0 {
-        node_heat[at(node)] += lost;
-    } else {
-        sum_remap_energy -= own_mass(node) * lost;
-    }
-    new_velocity[at(node)] = speed.x;
-    new_velocity[in_plane(node, 1)] = speed.y;
 }
 
 // Stretches a cell's corner positions or velocities along the ties, to the width that sets its stiffness.

@@ -1,9 +1,12 @@
 // Outflow sides, which let waves leave as if the matter went on beyond them. Speeds are along the outward normal.
 
-// What the sides remember follows the driven sides' rows in `side_values`: for even cycles, and then for odd ones.
-// A cycle writes the other half, so that it can be taken back.
-const DRIVEN_ROWS: i32 = 8;
-// The matter that a leaving shock has not reached. All is zero where no shock is leaving.
+#import common/{clock, constraints, grid, math, precision, quad, ranked, roles, settings, sides, state}
+#import lagrange/{axisymmetry, settings, step}
+
+// What the sides remember, for even cycles and then for odd ones. A cycle writes the other half, so that it can be taken back.
+var<storage, read_write> side_memory: array<real>;
+
+// Its rows for one side. First the matter that a leaving shock has not reached. All is zero where no shock is leaving.
 const UNSHOCKED_WEIGHT: i32 = 0;
 const UNSHOCKED_PRESSURE: i32 = 1;
 const UNSHOCKED_SPEED: i32 = 2;
@@ -24,6 +27,8 @@ const SOFTEST_SHOCK = 0.1;
 const STEADY_SHOCK = 0.005;
 // A shock that has left is forgotten while sound crosses this many cells.
 const SHOCK_MEMORY = 16.0;
+// The correction for flow through the side fades out over the last of this many parts of the way to Mach 1.
+const SONIC_FADE = 4.0;
 
 // The means of the two cells beside the mesh line that ends at a node of the side.
 struct Layer {
@@ -81,7 +86,7 @@ fn outward_normal(node: vec2i, side: i32, role: i32) -> vec2r {
 
 // What forces other than gravity add to a node's speed in this step.
 fn forced_gain(node: vec2i, accelerated: vec2r, normal: vec2r) -> real {
-    return dot(accelerated - velocity_of(node) - clock.step * settings.gravity, normal);
+    return dot(accelerated - velocity_of(node) - clock.step * hydro.gravity, normal);
 }
 
 // ∂u/∂t + c ∂u/∂n = 0, centred in the last cell and in the step (Mur 1981), which makes the echo second order.
@@ -124,15 +129,15 @@ fn shock_weight(last: Layer, deep: Layer, pressure_jump: real, speed_jump: real,
 }
 
 fn memory_index(cycle: i32, side: i32, row: i32, node: vec2i) -> i32 {
-    return in_side_row(DRIVEN_ROWS + (4 * (cycle % 2) + side) * MEMORY_ROWS + row, node[axis_along(side)]);
+    return in_side_row((4 * (cycle % 2) + side) * MEMORY_ROWS + row, node[axis_along(side)]);
 }
 
 fn recalled(node: vec2i, side: i32, row: i32) -> real {
-    return side_values[memory_index(clock.cycle, side, row, node)];
+    return side_memory[memory_index(clock.cycle, side, row, node)];
 }
 
 fn remember(node: vec2i, side: i32, row: i32, value: real) {
-    side_values[memory_index(clock.cycle + 1, side, row, node)] = value;
+    side_memory[memory_index(clock.cycle + 1, side, row, node)] = value;
 }
 
 // The remap has no slopes beyond the side, so flow through it changes the incoming invariant p − ρ c u of the last layer.
@@ -140,7 +145,7 @@ fn remember(node: vec2i, side: i32, row: i32, value: real) {
 fn restoring_gain(node: vec2i, side: i32, last: Layer, width: real, variation: real) -> real {
     let impedance = max(last.density * last.sound_speed, TINY);
     let drift = (last.pressure - recalled(node, side, LAGRANGIAN_PRESSURE)) / impedance - (last.speed - recalled(node, side, LAGRANGIAN_SPEED));
-    let is_subsonic = unit_range(4.0 * (1.0 - abs(last.speed) / max(last.sound_speed, TINY)));
+    let is_subsonic = unit_range(SONIC_FADE * (1.0 - abs(last.speed) / max(last.sound_speed, TINY)));
     let most = 2.0 * real(settings.rezone_every * min(clock.cycle, 1)) * abs(last.speed) * clock.step / width * variation;
     return is_subsonic * clamp(drift, -most, most);
 }
@@ -210,7 +215,7 @@ fn let_wave_out(node: vec2i, side: i32) {
     let corrected = trial_velocity_of(node) + change;
     let impulse = counted_mass(node, role) * change;
     tally_momentum(impulse);
-    sum_boundary_energy += 0.5 * dot(impulse, velocity_of(node) + corrected);
+    ledger_energy_from_boundaries += 0.5 * dot(impulse, velocity_of(node) + corrected);
     correct_velocity(node, role, corrected);
 }
 
@@ -221,7 +226,7 @@ fn is_on_outflow_side(node: vec2i, side: i32) -> bool {
 // A site is a node's number along a side, and the side. A corner of two outflow sides belongs to the left or right one.
 fn kernel_let_waves_out(site: vec2i) {
     let side = site.y;
-    if is_halted() || settings.sides[side] != BOUNDARY_OUTFLOW {
+    if settings.sides[side] != BOUNDARY_OUTFLOW {
         return;
     }
     let node = side_node(side, site.x);
@@ -233,25 +238,4 @@ fn kernel_let_waves_out(site: vec2i) {
             let_wave_out(node, other);
         }
     }
-}
-
-// p + (c² − Γ p / ρ) Δρ + Γ ρ Δe, which spares a call of the equation of state.
-fn trial_pressure(cell: vec2i) -> real {
-    let density = mass[at(cell)] / volume_of(cell_quad(cell));
-    let gruneisen = viscosity_input[in_plane(cell, ADIABATIC_INDEX)] - 1.0;
-    let by_density = square(sound_speed[at(cell)]) - gruneisen * pressure[at(cell)] / density;
-    let compression = mass[at(cell)] / volume_of(trial_quad(cell)) - density;
-    return pressure[at(cell)] + by_density * compression + gruneisen * density * (trial_energy[at(cell)] - energy[at(cell)]);
-}
-
-// Runs before the rezone, on the sites of `let_waves_out`.
-fn kernel_note_outflow(site: vec2i) {
-    let side = site.y;
-    let node = side_node(side, site.x);
-    if is_abandoned() | (settings.sides[side] != BOUNDARY_OUTFLOW) | !is_node(node) {
-        return;
-    }
-    let normal = outward_normal(node, side, node_role[at(node)]);
-    remember(node, side, LAGRANGIAN_PRESSURE, 0.5 * (trial_pressure(cell_beside(node, side, 0)) + trial_pressure(cell_beside(node, side, 1))));
-    remember(node, side, LAGRANGIAN_SPEED, 0.5 * dot(trial_velocity_of(node) + trial_velocity_of(node - OUTWARD[side]), normal));
 }

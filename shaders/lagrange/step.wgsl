@@ -1,5 +1,12 @@
 // The compatible update: nodes take the corner forces, and cells pay for exactly the work that those do.
 
+#import common/{clock, grid, math, precision, quad, roles, settings, state}
+#import lagrange/{axisymmetry, boundary, driving, forces, settings}
+
+var<private> ledger_energy_from_boundaries: real;
+var<private> ledger_energy_from_gravity: real;
+var<private> ledger_energy_from_sources: real;
+
 // In the area-weighted scheme, the radius that turns a node's planar force into a true one.
 fn force_weight(node: vec2i, role: i32) -> real {
     if settings.area_weighted == 0 {
@@ -14,32 +21,28 @@ fn force_weight(node: vec2i, role: i32) -> real {
     return weight;
 }
 
-// The mass that a node's momentum and kinetic energy are counted with.
-fn counted_mass(node: vec2i, role: i32) -> real {
-    return select(node_mass[at(node)], ZERO, has(role, ON_AXIS));
-}
-
-fn move_node(node: vec2i, speed: vec2r) {
-    let displacement = 0.5 * clock.step * (velocity_of(node) + speed);
+// x' = x + ½ Δt (u + u')
+fn move_node(node: vec2i, velocity: vec2r) {
+    let displacement = 0.5 * clock.step * (velocity_of(node) + velocity);
     let reach = abs(vec2r(position_of(node)) + displacement * (1.0 / grid.quantum));
     if max(reach.x, reach.y) > grid.range {
         raise_fault(FAULT_OUT_OF_RANGE, node);
     }
-    set_trial_node(node, shifted(position_of(node), displacement), speed);
+    set_trial_node(node, shifted(position_of(node), displacement), velocity);
 }
 
 fn mobility_of(node: vec2i, role: i32) -> real {
     return force_weight(node, role) / max(node_mass[at(node)], TINY);
 }
 
-// What the cells' forces and gravity make of a node's velocity.
+// u' = u + Δt (Σ_c F_cp / m_p + g)
 fn unbounded_velocity(node: vec2i, role: i32) -> vec2r {
     var forces: Corners;
     for (var corner = 0; corner < 4; corner++) {
         forces.x[corner] = force_x[in_plane(node - CORNER[corner], corner)];
         forces.y[corner] = force_y[in_plane(node - CORNER[corner], corner)];
     }
-    return velocity_of(node) + clock.step * (mobility_of(node, role) * vec2r(total(forces.x), total(forces.y)) + settings.gravity);
+    return velocity_of(node) + clock.step * (mobility_of(node, role) * vec2r(total(forces.x), total(forces.y)) + hydro.gravity);
 }
 
 // With the forces and constraints of the sides.
@@ -48,41 +51,36 @@ fn bounded_velocity(unbounded: vec2r, node: vec2i, role: i32) -> vec2r {
 }
 
 fn kernel_accelerate(node: vec2i) {
-    if is_halted() {
-        return;
-    }
     let role = node_role[at(node)];
     let start = velocity_of(node);
-    var speed = unbounded_velocity(node, role);
+    var velocity = unbounded_velocity(node, role);
     let counted = counted_mass(node, role);
     if has(role, BOUNDARY_NODE) {
-        let unbounded = speed;
-        speed = bounded_velocity(unbounded, node, role);
-        let impulse = counted * (speed - unbounded);
+        let unbounded = velocity;
+        velocity = bounded_velocity(unbounded, node, role);
+        let impulse = counted * (velocity - unbounded);
         tally_momentum(impulse);
-        sum_boundary_energy += 0.5 * dot(impulse, start + speed);
+        ledger_energy_from_boundaries += 0.5 * dot(impulse, start + velocity);
     }
-    let fall = counted * clock.step * settings.gravity;
+    let fall = counted * clock.step * hydro.gravity;
     tally_momentum(fall);
-    sum_gravity_energy += 0.5 * dot(fall, start + speed);
-    move_node(node, speed);
+    ledger_energy_from_gravity += 0.5 * dot(fall, start + velocity);
+    move_node(node, velocity);
 }
 
 // Gives a node that has been accelerated another velocity, and books the outside forces' work at that.
-fn correct_velocity(node: vec2i, role: i32, speed: vec2r) {
+fn correct_velocity(node: vec2i, role: i32, velocity: vec2r) {
     let before = trial_velocity_of(node);
-    let shift = 0.5 * counted_mass(node, role) * (speed - before);
-    sum_gravity_energy += clock.step * dot(settings.gravity, shift);
+    let shift = 0.5 * counted_mass(node, role) * (velocity - before);
+    ledger_energy_from_gravity += clock.step * dot(hydro.gravity, shift);
     if has(role, BOUNDARY_NODE) {
-        sum_boundary_energy += dot(before - unbounded_velocity(node, role), shift);
+        ledger_energy_from_boundaries += dot(before - unbounded_velocity(node, role), shift);
     }
-    move_node(node, speed);
+    move_node(node, velocity);
 }
 
+// e' = e − Δt Σ_p F_cp · ½ (u_p + u'_p) / M + Δt S
 fn kernel_do_work(cell: vec2i) {
-    if is_halted() {
-        return;
-    }
     let start = cell_velocities(cell);
     var weights = vec4r(0.5);
     if settings.area_weighted != 0 {
@@ -90,9 +88,9 @@ fn kernel_do_work(cell: vec2i) {
         weights *= moved(trial_quad(cell), trial_velocities(cell), -0.5 * clock.step).radius;
     }
     var power = heating_by(corner_forces_of(cell), added(start, trial_velocities(cell)), weights) / mass[at(cell)];
-    if settings.has_source != 0 {
+    if hydro.has_source != 0 {
         power += source[at(cell)];
-        sum_source_energy += mass[at(cell)] * source[at(cell)] * clock.step;
+        ledger_energy_from_sources += mass[at(cell)] * source[at(cell)] * clock.step;
     }
     let heated = energy[at(cell)] + power * clock.step;
     trial_energy[at(cell)] = heated;
@@ -100,4 +98,10 @@ fn kernel_do_work(cell: vec2i) {
     if inverted | !is_finite(heated) {
         raise_fault(select(FAULT_NOT_FINITE, FAULT_INVERTED, is_finite(heated)), cell);
     }
+}
+
+// Starts a cycle in which the mesh does not move.
+fn kernel_hold_still(node: vec2i) {
+    set_trial_node(node, position_of(node), velocity_of(node));
+    trial_energy[at(node)] = energy[at(node)];
 }

@@ -1,27 +1,21 @@
 // Artificial viscosities, as pure functions of one cell. Forces are those of a planar cell.
 
+#import common/{math, precision, quad, tensor}
+#import lagrange/{axisymmetry, settings}
+
 // The tensor viscosity's length across a thin cell is at most this many of its widths.
 const MOST_VISCOUS_WIDTHS: real = 2.0;
 // Half of what corner quadrature gives, which makes hourglassing no stiffer than compression.
 const HOURGLASS_DAMPING = 0.125;
+// The tensor viscosity sets in where compression is a tenth of the whole gradient, and is whole where it is half.
+const FADE_SLOPE = 2.5;
+const FADE_START = 0.25;
 const HOURGLASS = vec4r(1.0, -1.0, 1.0, -1.0);
 
 struct Gas {
     density: real,
     sound_speed: real,
     gamma: real,
-}
-
-// The gradients of the two components of a vector.
-struct Gradient {
-    of_x: vec2r,
-    of_y: vec2r,
-}
-
-// A symmetric tensor: mean · I + [[shear.x, shear.y], [shear.y, -shear.x]].
-struct Symmetric {
-    mean: real,
-    shear: vec2r,
 }
 
 // The tensor viscosity is density · speed · lengths.
@@ -31,33 +25,10 @@ struct TensorCoefficient {
     shortest: real,
 }
 
-fn gradient_of(quad: Quad, field: Corners) -> Gradient {
-    let normals = area_gradient(quad);
-    let rise = Corners(field.x - opposite(field.x), field.y - opposite(field.y));
-    let per_area = 1.0 / area_of(quad);
-    return Gradient(
-        vec2r(dot(rise.x.xy, normals.x.xy), dot(rise.x.xy, normals.y.xy)) * per_area,
-        vec2r(dot(rise.y.xy, normals.x.xy), dot(rise.y.xy, normals.y.xy)) * per_area,
-    );
-}
-
-fn divergence(gradient: Gradient) -> real {
-    return gradient.of_x.x + gradient.of_y.y;
-}
-
-fn symmetric_part(gradient: Gradient) -> Symmetric {
-    let shear = vec2r(gradient.of_x.x - gradient.of_y.y, gradient.of_x.y + gradient.of_y.x);
-    return Symmetric(0.5 * divergence(gradient), 0.5 * shear);
-}
-
-fn times(tensor: Symmetric, a: vec2r) -> vec2r {
-    return tensor.mean * a + vec2r(dot(tensor.shear, a), cross2(a, tensor.shear));
-}
-
 // Viscous pressure over density and velocity jump (Kuropatenko 1967).
 fn kuropatenko(gas: Gas, jump: real) -> real {
-    let quadratic = settings.quadratic_viscosity * (gas.gamma + 1.0) * 0.25 * jump;
-    let linear = settings.linear_viscosity * gas.sound_speed;
+    let quadratic = hydro.quadratic_viscosity * (gas.gamma + 1.0) * 0.25 * jump;
+    let linear = hydro.linear_viscosity * gas.sound_speed;
     return quadratic + sqrt(quadratic * quadratic + linear * linear);
 }
 
@@ -94,7 +65,7 @@ fn tensor_coefficient(quad: Quad, gradient: Gradient, gas: Gas) -> TensorCoeffic
     let width = squeezed_width(metric, symmetric_part(gradient));
     let rate = max(-divergence(gradient), ZERO);
     // Fades out where the flow mostly shears or turns. Were it linear in the rate, shear would feed sound waves.
-    let share = square(unit_range(2.5 * rate / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY) - 0.25));
+    let share = square(unit_range(FADE_SLOPE * rate / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY) - FADE_START));
 
     let elongation = length(metric.shear);
     let shortest = min(width, MOST_VISCOUS_WIDTHS * area_of(quad) / sqrt(metric.mean + elongation));
@@ -146,16 +117,16 @@ fn edge_viscosity(quad: Quad, velocities: Corners, gas: Gas, smooth_share: vec4r
 fn viscous_damping(quad: Quad, velocities: Corners, gas: Gas, inverse_width: real) -> real {
     let gradient = gradient_of(quad, velocities);
     var damping = ZERO;
-    if settings.viscosity == VISCOSITY_TENSOR {
+    if hydro.viscosity == VISCOSITY_TENSOR {
         if divergence(gradient) < 0.0 {
             let coefficient = tensor_coefficient(quad, gradient, gas);
             damping = coefficient.speed * coefficient.shortest * square(inverse_width);
         }
-    } else if settings.viscosity == VISCOSITY_BULK {
+    } else if hydro.viscosity == VISCOSITY_BULK {
         let width = squeezed_width(metric_of(quad), symmetric_part(gradient));
         let rate = -divergence(gradient) - hoop_strain_rate(quad, velocities);
         damping = select(ZERO, kuropatenko(gas, rate * width) * width * square(inverse_width), rate > 0.0);
-    } else if settings.viscosity == VISCOSITY_EDGE {
+    } else if hydro.viscosity == VISCOSITY_EDGE {
         let jumps = Corners(next(velocities.x) - velocities.x, next(velocities.y) - velocities.y);
         damping = kuropatenko(gas, sqrt(largest(jumps.x * jumps.x + jumps.y * jumps.y))) * inverse_width;
     }

@@ -1,5 +1,7 @@
 // The beam: where it runs, and how its energy is spread over time and across the spot.
 
+#import common/{clock, grid, math, precision}
+
 struct Beam {
     // The way that the light travels, and the axis across it.
     direction: vec2r,
@@ -34,6 +36,10 @@ var<uniform> beam: Beam;
 var<storage, read_write> pulse: array<PulsePoint>;
 // The share of the power within each of SPOT_INTERVALS + 1 even distances from the middle.
 var<storage, read_write> spot: array<real>;
+
+// The greatest nearness of a cell on each ray, and the index of the cell that has it; 0 for none.
+var<storage, read_write> ray_nearness: array<atomic<i32>>;
+var<storage, read_write> ray_owner: array<atomic<i32>>;
 
 // A place in the beam: across it from its middle, and along it from the gauge's origin.
 fn in_beam(place: Location) -> vec2r {

@@ -1,11 +1,18 @@
 // Heating the lit cells, and keeping the next step short enough for what it will bring them.
 
+#import common/{clock, grid, math, precision, quad, settings, state}
+#import lagrange/settings
+#import laser/{beam, rays}
+
+var<private> ledger_energy_from_laser: real;
+var<private> ledger_laser_incident: real;
+
 // The step over which a sound wave, driven by this specific energy alone, stays within the Courant limit.
 // In a plasma the square of the sound speed is close to the specific energy.
 fn step_for_heating(quad: Quad, gain: real) -> real {
     let medians = medians_of(quad);
     let width = area_of(quad) / sqrt(max(norm2(medians.along_i), norm2(medians.along_j)));
-    return settings.courant * width / sqrt(max(gain, TINY));
+    return hydro.courant * width / sqrt(max(gain, TINY));
 }
 
 fn kernel_absorb_light(cell: vec2i) {
@@ -13,7 +20,7 @@ fn kernel_absorb_light(cell: vec2i) {
         return;
     }
     if all(cell == vec2i(0)) {
-        sum_laser_incident += shot.energy;
+        ledger_laser_incident += shot.energy;
         if shot.next_step < STEP_GROWTH * clock.allowed.value {
             limit_step(shot.next_step, REASON_HEATING, cell);
         }
@@ -21,7 +28,7 @@ fn kernel_absorb_light(cell: vec2i) {
     let absorbed = beam.absorption * lit_share(cell);
     if absorbed > 0.0 {
         trial_energy[at(cell)] += absorbed * shot.energy / mass[at(cell)];
-        sum_laser_energy += absorbed * shot.energy;
+        ledger_energy_from_laser += absorbed * shot.energy;
         if settings.hydro_enabled != 0 {
             limit_step(step_for_heating(trial_quad(cell), absorbed * shot.next_energy / mass[at(cell)]), REASON_HEATING, cell);
         }

@@ -1,6 +1,9 @@
 // Shadowing by a depth buffer: evenly spaced straight rays, each of which stops in the nearest cell that shades it.
 // Rays decide only who is lit. A cell's power comes from the exact ends of its shade, so it has no sampling noise.
 
+#import common/{clock, grid, launch, math, precision, quad}
+#import laser/{beam, surface}
+
 // What the laser does in this cycle.
 struct Shot {
     is_on: i32,
@@ -18,22 +21,16 @@ struct Shot {
 }
 
 var<storage, read_write> shot: Shot;
-// The greatest nearness of a cell on each ray, and the index of the cell that has it; 0 for none.
-var<storage, read_write> ray_nearness: array<atomic<i32>>;
-var<storage, read_write> ray_owner: array<atomic<i32>>;
 
 // The arguments of `stop_rays`.
 const FIND_NEAREST: i32 = 0;
 const CLAIM_RAYS: i32 = 1;
 // Nearnesses this close differ by round-off alone.
 const NEARNESS_SLACK: i32 = 4;
-
-fn clear_rays(cell: vec2i) {
-    for (var ray = cell.y * grid.cells.x + cell.x; ray < beam.rays; ray += grid.cells.x * grid.cells.y) {
-        atomicStore(&ray_nearness[ray], 0);
-        atomicStore(&ray_owner[ray], 0);
-    }
-}
+// A step that would deliver too much is cut to this share of what would just do, so that the search ends.
+const STEP_UNDERSHOOT = 0.95;
+// During the pulse, a collapse of the step is judged against this share of the pulse's length.
+const STEP_OF_PULSE = 1e-3;
 
 // Spreads the rays over the shades, with one to spare at each side.
 fn spread_rays() {
@@ -60,14 +57,14 @@ fn kernel_plan_shot() {
     var next_step = STEP_GROWTH * clock.allowed.value;
     var next_energy = pulse_energy(then, next_step);
     while next_energy > MOST_OF_PULSE * beam.energy {
-        next_step = min(next_step, beam.end - then) * clamp(0.95 * MOST_OF_PULSE * beam.energy / next_energy, real(0.5), ONE);
+        next_step = min(next_step, beam.end - then) * clamp(STEP_UNDERSHOOT * MOST_OF_PULSE * beam.energy / next_energy, real(0.5), ONE);
         next_energy = pulse_energy(then, next_step);
     }
     shot.next_step = next_step;
     shot.next_energy = next_energy;
     // The long steps of cold matter before the pulse must not make its short ones look like a collapse.
     if next_energy > 0.0 {
-        clock.longest_allowed = min(clock.longest_allowed, 1e-3 * beam.length);
+        clock.longest_allowed = min(clock.longest_allowed, STEP_OF_PULSE * beam.length);
     }
 }
 

@@ -1,5 +1,9 @@
 // The critical surface (Liska and Kuchařík 2007, section 6), as the shadow that each cell casts.
 
+#import common/{clock, grid, math, precision, quad, ranked, settings, state}
+#import common/eos/lookup
+#import laser/beam
+
 // Two planes: the density over the critical density, and the cell's volume.
 var<storage, read_write> overdensity: array<real>;
 // Four planes: the two ends of a cell's opaque part across the beam, each followed by its depth along the beam.
@@ -16,6 +20,13 @@ var<private> least_shade_back: Ranked;
 // A cell's corners stay within this factor of its own density. Else the vacuum beside a solid would stop light.
 const MOST_CONTRAST: real = 2.0;
 
+fn clear_rays(cell: vec2i) {
+    for (var ray = cell.y * grid.cells.x + cell.x; ray < beam.rays; ray += grid.cells.x * grid.cells.y) {
+        atomicStore(&ray_nearness[ray], 0);
+        atomicStore(&ray_owner[ray], 0);
+    }
+}
+
 fn kernel_weigh_electrons(cell: vec2i) {
     if is_abandoned() || !is_pulse_near() {
         return;
@@ -24,7 +35,7 @@ fn kernel_weigh_electrons(cell: vec2i) {
     let density = mass[at(cell)] / volume;
     let ionization = max(state_of(cell, density, trial_energy[at(cell)]).ionization, beam.least_ionization);
     let ratio = density * ionization / critical_density[i32(material_number[at(cell)]) - 1];
-    overdensity[at(cell)] = select(ZERO, ratio, density > 2.0 * settings.vacuum_density);
+    overdensity[at(cell)] = select(ratio, ZERO, is_vacuum(density));
     overdensity[in_plane(cell, 1)] = volume;
     clear_rays(cell);
 }

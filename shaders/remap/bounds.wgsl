@@ -1,6 +1,9 @@
 // Keeping a quantity within its local bounds by changing its corrections, which conserves it:
 // by repair (after Kuchařík, Shashkov and Wendroff 2003) or by flux correction (Zalesak 1979).
 
+#import common/{grid, math, precision, quad, state}
+#import remap/{passes, reconstruct, settings, swept}
+
 // How much more a cell can take (plane 0) and give (plane 1). Negative is out of bounds.
 var<storage, read_write> room: array<real>;
 var<storage, read_write> next_room: array<real>;
@@ -12,12 +15,21 @@ const TAKE: i32 = 0;
 const GIVE: i32 = 1;
 // Round-off in the swept volumes is no reason to repair.
 const BOUNDS_SLACK = 32.0 * EPSILON;
+// The share of its room that a cell offers each of its four neighbours: all of it in the near pass, and half in the wide one.
+const NEAR_OFFER = 0.25;
+const WIDE_OFFER = 0.125;
+// In the wide pass it also offers this share of its neighbours' room, which is the other half of theirs.
+const RELAYED_OFFER = 0.03125;
 
-// `amount` is what the cell will hold without its corrections, and `capacity` turns the bounds into amounts.
+// Values that repair has left out of bounds.
+var<storage, read_write> count_unrepaired: atomic<i32>;
+
+// A cell can take f_high · capacity − amount, and give amount − f_low · capacity, where `amount` is what it will hold
+// without its corrections.
 fn set_room(cell: vec2i, bounds: Bounds, capacity: real, amount: real, corrections: vec4r, most_given: real, most_relayed: real) {
     let slack = BOUNDS_SLACK * abs(amount);
     var left = vec2r(bounds.high * capacity - amount, amount - bounds.low * capacity) + slack;
-    if settings.flux_corrected != 0 {
+    if remapping.flux_corrected != 0 {
         // As the shares of its incoming and outgoing corrections that the cell can bear.
         let asked = max(vec2r(total(max(corrections, vec4r())), total(max(-corrections, vec4r()))), vec2r(TINY));
         left = clamp(left, vec2r(), asked) / asked;
@@ -30,6 +42,7 @@ fn set_room(cell: vec2i, bounds: Bounds, capacity: real, amount: real, correctio
     room[in_plane(cell, GIVE)] = left[GIVE];
 }
 
+// A correction is scaled by min(R⁺ of its receiver, R⁻ of its donor), for the shares R that each can bear.
 fn kernel_limit_corrections(site: vec2i) {
     if !is_remapping() {
         return;
@@ -48,17 +61,17 @@ fn kernel_limit_corrections(site: vec2i) {
 fn offer(cell: vec2i, kind: i32, is_wide: bool) -> vec2r {
     let own = max(room[in_plane(cell, kind)], ZERO);
     if !is_wide {
-        return vec2r(0.25 * own, 0.0);
+        return vec2r(NEAR_OFFER * own, 0.0);
     }
     var beyond: vec4r;
     for (var way = 0; way < 4; way++) {
         let other = cell + AROUND[way];
         beyond[way] = select(ZERO, max(room[in_plane(other, kind)], ZERO), is_alike(cell, other));
     }
-    return vec2r(0.125 * own, select(ZERO, min(0.03125 * total(beyond), 0.25 * relay_limit[at(cell)]), room[in_plane(cell, kind)] >= 0.0));
+    return vec2r(WIDE_OFFER * own, select(ZERO, min(RELAYED_OFFER * total(beyond), NEAR_OFFER * relay_limit[at(cell)]), room[in_plane(cell, kind)] >= 0.0));
 }
 
-// What a cell that lacks room of this kind unloads on each of AROUND: on their own room first.
+// What a cell that lacks room of this kind unloads on each of AROUND: excess · offer / Σ offers, on their own room first.
 fn unloaded(cell: vec2i, kind: i32, is_wide: bool) -> vec4r {
     var offers: Corners;
     for (var way = 0; way < 4; way++) {
@@ -105,12 +118,12 @@ fn kernel_repair_wide(cell: vec2i) {
     }
 }
 
-// Runs flipped, on the room that the wide pass left.
+// `next_room`, which the wide pass left, stands in for `room`.
 fn kernel_repair_near(cell: vec2i) {
     if is_remapping() {
         let left = repair(cell, false);
         if min(left[TAKE], left[GIVE]) < -BOUNDS_SLACK * left.z {
-            atomicAdd(&signals.unrepaired, 1);
+            atomicAdd(&count_unrepaired, 1);
         }
     }
 }

@@ -1,5 +1,8 @@
 // The cells' new mass, energy and corner masses.
 
+#import common/{clock, grid, math, precision, quad, settings, state}
+#import remap/{bounds, passes, reconstruct, swept}
+
 // Specific energy, on its way from the trial state back to it.
 var<storage, read_write> new_energy: array<real>;
 // The inertia that passes inside a cell from each corner to the next.
@@ -10,10 +13,15 @@ const MOST_DRAINED = 0.98;
 
 // The floor of density, over that of the vacuum.
 const THINNEST_VACUUM = 0.01;
+// The shares of what a cell retains that repair may take from it, and may pass through it.
+const MOST_REPAIRED = 0.5;
+const MOST_RELAYED = 0.25;
 
-fn refuse_pass() {
-    atomicMax(&signals.refused_in_pass, pass_number());
-}
+var<private> ledger_mass_from_outflow: real;
+var<private> ledger_energy_from_outflow: real;
+var<private> ledger_mass_from_floors: real;
+var<private> ledger_energy_from_floors: real;
+var<storage, read_write> count_floors: atomic<i32>;
 
 fn kernel_bound_density(cell: vec2i) {
     if !is_pass_open() {
@@ -23,7 +31,7 @@ fn kernel_bound_density(cell: vec2i) {
     let amount = mass[at(cell)] + total(entering_mass(cell));
     // What leaves a cell carries that cell's energy and velocity, so it must come from the mass that was there.
     let retained = max(mass[at(cell)] + total(min(entering_mass(cell) + entering_correction(cell), vec4r())), ZERO);
-    set_room(cell, local_bounds(cell, DENSITY), moments_of(quad).volume, amount, entering_correction(cell), 0.5 * retained, 0.25 * retained);
+    set_room(cell, local_bounds(cell, DENSITY), moments_of(quad).volume, amount, entering_correction(cell), MOST_REPAIRED * retained, MOST_RELAYED * retained);
     if !is_valid(quad) {
         refuse_pass();
     }
@@ -38,7 +46,7 @@ fn kernel_settle_mass(site: vec2i) {
     }
 }
 
-// The specific energy that the cell would have from its donors' means.
+// The specific energy that the cell would have from its donors' means: e + Σ δm (e_donor − e) / M′, over what enters.
 fn donor_energy(cell: vec2i, inflow: vec4r, filled: real) -> real {
     let own = trial_energy[at(cell)];
     var excess: vec4r;
@@ -60,10 +68,11 @@ fn kernel_bound_energy(cell: vec2i) {
     }
     let specific = donor_energy(cell, inflow, filled);
     new_energy[at(cell)] = specific;
-    set_room(cell, local_bounds(cell, ENERGY), filled, filled * specific, entering_correction(cell), HUGE, 0.25 * filled * abs(specific));
+    set_room(cell, local_bounds(cell, ENERGY), filled, filled * specific, entering_correction(cell), HUGE, MOST_RELAYED * filled * abs(specific));
 }
 
-// A corner's excess density relaxes by the mass that enters the cell (Caramana 2001, equations 13 and 14).
+// A corner's excess density relaxes by the mass that enters the cell (Caramana 2001, equations 13 and 14):
+// ρ′_k / ρ′ − 1 = kept · (ρ_k / ρ − 1), where `kept` is the share of the new mass that was there before.
 fn relaxed_shares(shares: vec4r, old_volumes: vec4r, new_volumes: vec4r, kept: real) -> vec4r {
     let masses = new_volumes * ((1.0 - kept) + shares * (kept * total(old_volumes)) / max(old_volumes, vec4r(TINY)));
     return masses * (1.0 / total(masses));
@@ -106,11 +115,11 @@ fn tally_outflow(cell: vec2i, inflow: vec4r, radius: vec4r) {
     }
     if largest(outside) > 0.0 {
         let masses = corner_inflow(outside * inflow, radius);
-        let speeds = trial_velocities(cell);
-        sum_outflow_mass += total(masses);
-        tally_momentum(vec2r(dot(masses, speeds.x), dot(masses, speeds.y)));
-        sum_outflow_energy += dot(masses, trial_energy[at(cell)] + 0.5 * (speeds.x * speeds.x + speeds.y * speeds.y));
-        sum_outflow_energy += dot(outside, entering_correction(cell));
+        let velocities = trial_velocities(cell);
+        ledger_mass_from_outflow += total(masses);
+        tally_momentum(vec2r(dot(masses, velocities.x), dot(masses, velocities.y)));
+        ledger_energy_from_outflow += dot(masses, trial_energy[at(cell)] + 0.5 * (velocities.x * velocities.x + velocities.y * velocities.y));
+        ledger_energy_from_outflow += dot(outside, entering_correction(cell));
     }
 }
 
@@ -118,15 +127,16 @@ fn tally_outflow(cell: vec2i, inflow: vec4r, radius: vec4r) {
 fn floor_mass(cell: vec2i, filled: real, volume: real, shares: vec4r) -> real {
     let added = max(THINNEST_VACUUM * settings.vacuum_density * volume - filled, ZERO);
     if added > 0.0 {
-        let speeds = trial_velocities(cell);
-        sum_floor_mass += added;
-        tally_momentum(added * vec2r(dot(shares, speeds.x), dot(shares, speeds.y)));
-        sum_floor_energy += added * (new_energy[at(cell)] + 0.5 * dot(shares, speeds.x * speeds.x + speeds.y * speeds.y));
-        atomicAdd(&signals.floors, 1);
+        let velocities = trial_velocities(cell);
+        ledger_mass_from_floors += added;
+        tally_momentum(added * vec2r(dot(shares, velocities.x), dot(shares, velocities.y)));
+        ledger_energy_from_floors += added * (new_energy[at(cell)] + 0.5 * dot(shares, velocities.x * velocities.x + velocities.y * velocities.y));
+        atomicAdd(&count_floors, 1);
     }
     return added;
 }
 
+// M′ = M + Σ δm, and e′ = the donors' mean + Σ corrections / M′
 fn kernel_remap_cells(cell: vec2i) {
     if !is_remapping() {
         return;

@@ -1,5 +1,13 @@
 // Returning lost kinetic energy as heat, and writing the remapped trial state.
 
+#import common/{grid, math, precision, state}
+#import common/eos/lookup
+#import remap/{cells, nodes, passes}
+
+// The share of the energy that a cell can spare which it offers each of its four neighbours.
+const LENT_SHARE = 0.25;
+
+// e ← e + Σ_p s_p q_p, for the inertia shares s and the specific kinetic energy q that each node lost.
 fn kernel_return_heat(cell: vec2i) {
     if !is_remapping() {
         return;
@@ -16,12 +24,12 @@ fn spare_energy(cell: vec2i, least: real) -> real {
     return mass[at(cell)] * (new_energy[at(cell)] - least);
 }
 
-// What a cell in debt takes from each of AROUND. Those of its own material offer a quarter of what they can spare.
+// What a cell in debt takes from each of AROUND that is of its own material: debt · offer / Σ offers.
 fn borrowed(cell: vec2i, least: real) -> vec4r {
     var offers: vec4r;
     for (var way = 0; way < 4; way++) {
         let other = cell + AROUND[way];
-        offers[way] = select(ZERO, 0.25 * max(spare_energy(other, least), ZERO), is_alike(cell, other));
+        offers[way] = select(ZERO, LENT_SHARE * max(spare_energy(other, least), ZERO), is_alike(cell, other));
     }
     return offers * (clamp(-spare_energy(cell, least), ZERO, total(offers)) / max(total(offers), TINY));
 }

@@ -1,6 +1,10 @@
 // The remap of momentum between the nodes, by the inertia that passes between their corners. The Lagrangian step
 // counts momentum with the same masses, so that nothing is lost in changing from one to the other.
 
+#import common/{clock, constraints, grid, math, precision, quad, roles, settings, state}
+#import lagrange/step
+#import remap/{cells, passes, settings, swept}
+
 // Into each node from the one before it, along each mesh index.
 var<storage, read_write> node_flux: array<real>;
 // The nodes' masses before this pass.
@@ -10,6 +14,14 @@ var<storage, read_write> momentum_correction: array<real>;
 var<storage, read_write> new_velocity: array<real>;
 // The specific kinetic energy that the remap lost at each node.
 var<storage, read_write> node_heat: array<real>;
+
+// Keeps the ratio of the mass that stays to the mass that leaves finite.
+const LEAST_LEAVING = 1e-6;
+// A node's slopes set in where what arrives is a quarter of what leaves, and are whole where it is three quarters.
+const FEED_SLOPE = 2.0;
+const FEED_START = 0.5;
+
+var<private> ledger_energy_from_remap: real;
 
 fn node_inflow(node: vec2i) -> vec4r {
     return entering(vec2r(node_flux[at(node)], node_flux[in_plane(node, 1)]), node_flux[at(node + EAST)], node_flux[in_plane(node + NORTH, 1)]);
@@ -23,26 +35,7 @@ fn new_velocity_of(node: vec2i) -> vec2r {
     return vec2r(new_velocity[at(node)], new_velocity[in_plane(node, 1)]);
 }
 
-fn inertia_of(node: vec2i) -> real {
-    let role = node_role[at(node)];
-    var masses: vec4r;
-    for (var corner = 0; corner < 4; corner++) {
-        let cell = node - CORNER[corner];
-        var share = inertia_share[in_plane(cell, corner)];
-        if has(role, ON_AXIS) {
-            // The next corner lies along AROUND[corner], and the previous one along the way after that.
-            share = select(ZERO, inertia_share[in_plane(cell, (corner + 1) % 4)], has(role, OFF_AXIS << u32(corner)))
-                + select(ZERO, inertia_share[in_plane(cell, (corner + 3) % 4)], has(role, OFF_AXIS << u32((corner + 1) % 4)));
-        }
-        masses[corner] = mass[at(cell)] * share;
-    }
-    return total(masses);
-}
-
-fn kernel_weigh_nodes(node: vec2i) {
-    node_mass[at(node)] = inertia_of(node);
-}
-
+// The mass that passes between two nodes is the sum of what passes between their corners in the two cells beside their edge.
 fn kernel_gather_node_fluxes(node: vec2i) {
     if !is_remapping() {
         return;
@@ -84,11 +77,11 @@ fn surroundings_of(node: vec2i) -> Surroundings {
     let inflow = node_inflow(node);
     let arrives = total(max(inflow, vec4r()));
     let stays = max(node_mass[at(node)] - arrives, ZERO);
-    let leaves = max(total(max(-inflow, vec4r())), 1e-6 * stays + TINY);
+    let leaves = max(total(max(-inflow, vec4r())), LEAST_LEAVING * stays + TINY);
     around.retention = stays / leaves;
     // A slope pulls what stays towards the velocity upstream. It fades where little comes from there,
     // or vacuum would hold back the tail of a body.
-    let fed = unit_range(2.0 * arrives / leaves - 0.5);
+    let fed = unit_range(FEED_SLOPE * arrives / leaves - FEED_START);
     around.per_i *= fed;
     around.per_j *= fed;
     return around;
@@ -123,6 +116,7 @@ fn face_share(before: vec2i, node: vec2i) -> real {
     return 0.5 - 0.5 * (second - first) * (second + first) / max(first * first + second * second + first * second, TINY);
 }
 
+// What the slopes add to a flux of momentum: δm (u at the middle of the swept region − u_donor).
 fn kernel_sweep_momentum(node: vec2i) {
     if !is_remapping() {
         return;
@@ -160,16 +154,16 @@ fn new_mesh_lines(node: vec2i) -> Medians {
 }
 
 // The velocity that walls, driven sides and the cut-off leave to a node.
-fn permitted_velocity(node: vec2i, speed: vec2r) -> vec2r {
+fn permitted_velocity(node: vec2i, velocity: vec2r) -> vec2r {
     let role = node_role[at(node)];
-    var permitted = speed;
-    if settings.cutoff_density > 0.0 {
+    var permitted = velocity;
+    if remapping.cutoff_density > 0.0 {
         var densest = ZERO;
         for (var corner = 0; corner < 4; corner++) {
             let cell = node - CORNER[corner];
             densest = max(densest, select(ZERO, mass[at(cell)] / volume_of(new_quad(cell)), is_cell(cell)));
         }
-        permitted = select(speed, vec2r(), densest < settings.cutoff_density);
+        permitted = select(velocity, vec2r(), densest < remapping.cutoff_density);
     }
     if has(role, BOUNDARY_NODE) {
         let lines = with_straight_walls(new_mesh_lines(node), node);
@@ -186,7 +180,8 @@ fn entering_from_outside(node: vec2i, way: i32) -> real {
     return flux * (real(node[axis] == 0) - real(node[axis] == grid.cells[axis]));
 }
 
-// Kinetic energy is accounted for in differences of velocity, so that a fast, cold flow stays cold.
+// u′ = u + (Σ δm (u_donor − u) + corrections) / m′. The kinetic energy that this loses is worked out from differences
+// of velocity too, so that a fast, cold flow stays cold.
 fn kernel_remap_nodes(node: vec2i) {
     if !is_remapping() {
         return;
@@ -216,16 +211,16 @@ fn kernel_remap_nodes(node: vec2i) {
     var heat = lost * per_mass - 0.5 * norm2(change);
 
     let weight = counted_mass(node, role);
-    let speed = permitted_velocity(node, own + change);
-    let forced = speed - (own + change);
+    let velocity = permitted_velocity(node, own + change);
+    let forced = velocity - (own + change);
     tally_momentum(weight * forced);
     heat += 0.5 * norm2(forced);
-    sum_boundary_energy += select(ZERO, weight * dot(forced, speed), has(role, BOUNDARY_NODE));
-    if settings.returns_heat == 0 {
-        sum_remap_energy -= weight * heat;
+    ledger_energy_from_boundaries += select(ZERO, weight * dot(forced, velocity), has(role, BOUNDARY_NODE));
+    if remapping.returns_heat == 0 {
+        ledger_energy_from_remap -= weight * heat;
         heat = 0.0;
     }
     node_heat[at(node)] = heat;
-    new_velocity[at(node)] = speed.x;
-    new_velocity[in_plane(node, 1)] = speed.y;
+    new_velocity[at(node)] = velocity.x;
+    new_velocity[in_plane(node, 1)] = velocity.y;
 }

@@ -1,5 +1,9 @@
 // Linear reconstruction of density and specific energy in the Lagrangian cells.
 
+#import common/{grid, math, precision, quad, state}
+#import rezone/growth
+#import remap/passes
+
 // From the cell's first node; weighted by radius in rz, so that a linear field has its mean there.
 var<storage, read_write> centroid: array<real>;
 var<storage, read_write> cell_density: array<real>;
@@ -14,27 +18,16 @@ const LEVEL_CONTRAST = 4096.0;
 
 // A trend of less than this share a cell is a ripple on a plateau, which must not widen its own bounds.
 const FAINTEST_TREND = 1e-4;
+// A trend is continued for this many cells, which reaches the far vertices of a skewed one, and by this share of a bound at most.
+const TREND_REACH = 1.5;
+const MOST_WIDENING = 0.5;
+
+// The lines between centroids span at least this share of the cell's own area, however the neighbours are folded.
+const LEAST_SPAN = 1e-3;
 
 struct Bounds {
     low: real,
     high: real,
-}
-
-// Whether this pass of the remap has work to do, which a later kernel may still refuse.
-fn is_pass_open() -> bool {
-    return atomicLoad(&signals.moved_in_pass) >= pass_number();
-}
-
-fn is_remapping() -> bool {
-    return is_pass_open() & (atomicLoad(&signals.refused_in_pass) == 0);
-}
-
-fn has_moved(node: vec2i) -> bool {
-    return any(new_position_of(node) != trial_position_of(node));
-}
-
-fn is_cell_moved(cell: vec2i) -> bool {
-    return has_moved(cell) | has_moved(cell + CORNER[1]) | has_moved(cell + CORNER[2]) | has_moved(cell + CORNER[3]);
 }
 
 fn centroid_of(cell: vec2i) -> vec2r {
@@ -50,15 +43,6 @@ fn mean_of(cell: vec2i, quantity: i32) -> real {
         return cell_density[at(cell)];
     }
     return trial_energy[at(cell)];
-}
-
-fn minmod(a: real, b: real) -> real {
-    return clamp(a, min(b, ZERO), max(b, ZERO));
-}
-
-// The central slope, cut so that it makes no new extremum along its line (van Leer 1977).
-fn monotonised_slope(behind: real, ahead: real) -> real {
-    return minmod(0.5 * (behind + ahead), 2.0 * minmod(behind, ahead));
 }
 
 // The extremes of the nine cells around. A steady trend is continued over a boundary, which keeps linear fields exact there.
@@ -81,9 +65,9 @@ fn local_bounds(cell: vec2i, quantity: i32) -> Bounds {
             let trend = minmod(minmod(near, far), 2.0 * near - far * (2.0 / 3.0));
             let applies = !is_alike(cell, cell + AROUND[way]) & is_alike(cell, inner) & is_alike(cell, deeper);
             let is_felt = unit_range(abs(trend) / max(FAINTEST_TREND * abs(own), TINY) - 1.0);
-            let reach = select(ZERO, 1.5 * is_felt * trend, applies);
-            bounds.low += clamp(reach, -0.5 * abs(bounds.low), ZERO);
-            bounds.high += clamp(reach, ZERO, 0.5 * abs(bounds.high));
+            let reach = select(ZERO, TREND_REACH * is_felt * trend, applies);
+            bounds.low += clamp(reach, -MOST_WIDENING * abs(bounds.low), ZERO);
+            bounds.high += clamp(reach, ZERO, MOST_WIDENING * abs(bounds.high));
         }
         if quantity == DENSITY {
             bounds.low = select(bounds.low, ZERO, borders_vacuum(cell));
@@ -92,6 +76,7 @@ fn local_bounds(cell: vec2i, quantity: i32) -> Bounds {
     return bounds;
 }
 
+// x_c = ∫ x dV / V, and ρ = M / V
 fn kernel_measure_cells(cell: vec2i) {
     if !is_pass_open() {
         return;
@@ -115,7 +100,7 @@ fn centroid_lines(cell: vec2i) -> Medians {
     return Medians(offsets[0] - offsets[2], offsets[1] - offsets[3]);
 }
 
-// The gradient that has the field's differences along both lines, which is exact for a linear field.
+// Solves ∇f · l = Δf along both lines l, which is exact for a linear field.
 fn central_gradient(cell: vec2i, quantity: i32, lines: Medians, medians: Medians) -> vec2r {
     let own = mean_of(cell, quantity);
     var steps: vec4r;
@@ -131,17 +116,19 @@ fn central_gradient(cell: vec2i, quantity: i32, lines: Medians, medians: Medians
     let along_i = lines.along_i + level.x * (medians.along_i - lines.along_i);
     let along_j = lines.along_j + level.y * (medians.along_j - lines.along_j);
     let rises = steps.xy - steps.zw;
-    let area = max(cross2(along_i, along_j), 1e-3 * cross2(medians.along_i, medians.along_j));
+    let area = max(cross2(along_i, along_j), LEAST_SPAN * cross2(medians.along_i, medians.along_j));
     return (rises.x * clockwise(along_j) - rises.y * clockwise(along_i)) * (1.0 / area);
 }
 
-// The share of a slope that keeps every vertex within bounds (Barth and Jespersen 1989).
+// Φ = min(1, (f_high − f) / greatest rise, (f − f_low) / greatest fall), which keeps every vertex within bounds
+// (Barth and Jespersen 1989).
 fn barth_jespersen(rises: vec4r, own: real, bounds: Bounds) -> real {
     let up = max(largest(rises), TINY);
     let down = max(-smallest(rises), TINY);
     return min(min(bounds.high - own, up) / up, min(own - bounds.low, down) / down);
 }
 
+// f(x) = f + Φ ∇f · (x − x_c)
 fn kernel_reconstruct(cell: vec2i) {
     if !is_pass_open() {
         return;

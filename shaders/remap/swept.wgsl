@@ -1,6 +1,9 @@
 // What crosses each edge as it sweeps to its new place. An edge field has a plane for each mesh index:
 // a site holds what passes into it from the site before.
 
+#import common/{grid, math, precision, quad, settings, state}
+#import remap/{passes, reconstruct}
+
 // First that of the donor's mean density; after `settle_mass`, all of it.
 var<storage, read_write> mass_flux: array<real>;
 // What the slope adds to the flux of mass. The kernels that bound energy see `energy_correction` under this name.
@@ -29,7 +32,8 @@ fn is_outflow_edge(site: vec2i, axis: i32) -> bool {
         | ((site[axis] == grid.cells[axis]) & (settings.sides[2 * axis + 1] == BOUNDARY_OUTFLOW));
 }
 
-// The mass of the donor's mean density, and what the slopes add to mass and energy.
+// Over the swept region, of volume δV: ρ δV for the donor's mean density, what its slope adds, ∇ρ · ∫ (x − x_c) dV,
+// and what the slope of its energy adds, ρ ∇e · ∫ (x − x_c) dV.
 fn swept_through(site: vec2i, axis: i32) -> vec3<real> {
     let end = site + AHEAD[1 - axis];
     let before = site - AHEAD[axis];

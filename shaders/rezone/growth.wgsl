@@ -3,6 +3,9 @@
 // The mesh lines of one index stay straight. Along each, a band of cells follows the dense matter, and the rest
 // grow geometrically from there to the sides.
 
+#import common/{grid, math, precision, quad, ranked, settings, sides, state}
+#import rezone/{goal, rings, settings}
+
 struct Growth {
     // The mesh index along which the straight lines run.
     axis: i32,
@@ -15,6 +18,8 @@ struct Growth {
 }
 
 var<storage, read_write> growth: Growth;
+// Whether a free side has tilted yet.
+var<storage, read_write> has_grown: i32;
 // Three rows for the lines of cells: Σ w, Σ w s and Σ w s², for the distance s along the line and w = ρ² ds.
 var<storage, read_write> line_moments: array<real>;
 // Two rows for the lines of nodes: the ends of the band.
@@ -57,13 +62,13 @@ fn home_distance(line: HomeLine, index: i32) -> real {
 }
 
 fn is_growing() -> bool {
-    return is_rezone_cycle() && clock.grows != 0;
+    return is_rezone_cycle() && has_grown != 0;
 }
 
 // Whether a cell gains vacuum at a side.
 fn borders_vacuum(cell: vec2i) -> bool {
     var borders = false;
-    if clock.grows != 0 {
+    if has_grown != 0 {
         for (var side = 0; side < 4; side++) {
             borders |= (settings.sides[side] == BOUNDARY_FREE) & !is_cell(cell + OUTWARD[side]);
         }
@@ -100,11 +105,11 @@ fn kernel_plan_growth() {
     let foremost = -vec4r(least_left_margin.value, least_right_margin.value, least_bottom_margin.value, least_top_margin.value);
     growth.margins = select(vec4r(), foremost, settings.sides == vec4i(BOUNDARY_FREE));
     if sum_tilted_edges > 0.0 {
-        clock.grows = 1;
+        has_grown = 1;
     }
 }
 
-// A site is the number of a line of cells.
+// ∫ ρ² sⁿ ds for n = 0, 1, 2. A site is the number of a line of cells.
 fn kernel_weigh_lines(site: vec2i) {
     if !is_growing() {
         return;
@@ -128,8 +133,8 @@ fn kernel_weigh_lines(site: vec2i) {
     }
 }
 
-// A band is the slab with the mean and variance of the lines around. That widens it where the matter lies aslant,
-// and so bounds the skew of its cells. A site is the number of a line of nodes.
+// A band is the slab with the mean and variance σ² of the lines around, so its half width is √3 σ. That widens it where the
+// matter lies aslant, and so bounds the skew of its cells. A site is the number of a line of nodes.
 fn kernel_find_bands(site: vec2i) {
     if !is_growing() {
         return;
@@ -188,7 +193,7 @@ fn kernel_place_grown_nodes(node: vec2i) {
     let place = shifted(home_of(line.first), displacement);
     store_goal(node, place);
     let widths = widths_swept(node, span(trial_position_of(node), place));
-    least_growth_pace = lesser(least_growth_pace, Ranked(growth.most_movement * clock.boldness / max(widths, TINY), 0));
+    least_growth_pace = lesser(least_growth_pace, Ranked(growth.most_movement * movement_share / max(widths, TINY), 0));
 }
 
 fn kernel_pace_growth() {

@@ -2,6 +2,12 @@
 // Jacobian J would be with its own node alone at its reference position. Preconditioned conjugate gradients then
 // lower the misfit, which is the sum over all corners of |R⁻¹ J − I|² / det(R⁻¹ J).
 
+#import common/{grid, math, precision, quad, ranked, state, tensor}
+#import rezone/{goal, need, search, settings}
+
+// A direction is about as long as its step, so a barrier that it nears by less than this share need not be told apart.
+const FARTHEST_BARRIER = 0.125;
+
 struct Search {
     is_needed: i32,
     // Before the last step.
@@ -9,36 +15,22 @@ struct Search {
     // The step along the direction that is not yet in `search_shift`.
     step: real,
     // The share of the last direction that the next keeps.
-    memory: real,
+    beta: real,
     // The gradient, times the compliance, times the gradient.
-    steepness: real,
+    product: real,
 }
 
 var<storage, read_write> search: Search;
-var<storage, read_write> search_shift: array<real>;
-var<storage, read_write> search_direction: array<real>;
-var<storage, read_write> misfit_gradient: array<real>;
 // The derivative of a cell's misfit by each of its vertices.
 var<storage, read_write> corner_gradient_x: array<real>;
 var<storage, read_write> corner_gradient_y: array<real>;
 
-var<private> sum_distorted_nodes: real;
 var<private> sum_misfit: real;
 var<private> sum_misfit_slope: real;
 var<private> sum_misfit_curvature: real;
 var<private> least_search_step: Ranked;
-var<private> sum_steepness: real;
-var<private> sum_steepness_change: real;
-
-struct ReferenceCorner {
-    // The edges, which are the columns of R.
-    a: vec2r,
-    b: vec2r,
-    // The rows of its inverse, and the inverse of its determinant. All are zero for a corner at a polar origin.
-    per_a: vec2r,
-    per_b: vec2r,
-    per_area: real,
-}
+var<private> sum_gradient_product: real;
+var<private> sum_gradient_change: real;
 
 // A corner against its reference.
 struct Misfit {
@@ -49,14 +41,6 @@ struct Misfit {
     excess: vec4r,
     // det(R⁻¹ J).
     clearance: real,
-}
-
-fn reference_corner(a: vec2r, b: vec2r, shift: vec2r) -> ReferenceCorner {
-    let first = a - shift;
-    let second = b - shift;
-    let area = cross2(first, second) + max(barrier_offset(a, b), barrier_offset(first, second));
-    let per_area = select(ZERO, 1.0 / max(area, TINY), min(norm2(a), norm2(b)) > 0.0);
-    return ReferenceCorner(first, second, clockwise(second) * per_area, -clockwise(first) * per_area, per_area);
 }
 
 // Two vectors in units of the reference edges.
@@ -140,16 +124,16 @@ fn kernel_probe_search(cell: vec2i) {
         sum_misfit_curvature += 2.0 * dot(net, net) * per_clearance;
         approach = max(approach, max(-opening, ZERO) + sqrt(MOST_APPROACH * max(-bend, ZERO)));
     }
-    // A direction is about as long as its step, so a barrier much further off need not be told apart.
-    least_search_step = lesser(least_search_step, Ranked(MOST_APPROACH / max(approach, real(0.125)), 0));
+    least_search_step = lesser(least_search_step, Ranked(MOST_APPROACH / max(approach, real(FARTHEST_BARRIER)), 0));
 }
 
-// One step of Newton's method along the direction.
+// One step of Newton's method along the direction: −F′ / F″, short of the nearest barrier.
 fn kernel_choose_search_step() {
     search.misfit = sum_misfit;
     search.step = min(max(-sum_misfit_slope, ZERO) / max(sum_misfit_curvature, TINY), least_search_step.value);
 }
 
+// With E = R⁻¹ J − I and D = det(R⁻¹ J), a corner gives ∂F/∂J = 2 R⁻ᵀ E / D − |E / D|² cof(J) / det R.
 fn kernel_differentiate_misfit(cell: vec2i) {
     if search.is_needed == 0 {
         return;
@@ -194,24 +178,25 @@ fn kernel_gather_misfit_gradient(node: vec2i) {
     }
     let gradient = vec2r(total(parts.x), total(parts.y));
     let uphill = times(compliance_of(node), gradient);
-    sum_steepness += dot(uphill, gradient);
-    sum_steepness_change += dot(uphill, gradient - misfit_gradient_of(node));
+    sum_gradient_product += dot(uphill, gradient);
+    sum_gradient_change += dot(uphill, gradient - misfit_gradient_of(node));
     misfit_gradient[at(node)] = gradient.x;
     misfit_gradient[in_plane(node, 1)] = gradient.y;
 }
 
-// Polak and Ribière's rule, which starts afresh where it would turn negative.
+// β = g · C (g − g_before) / (g · C g)_before, for the gradient g and the compliance C (Polak and Ribière), kept within 0 and 1.
 fn kernel_conjugate_search() {
-    search.memory = select(ZERO, unit_range(sum_steepness_change / max(search.steepness, TINY)), search.steepness > 0.0);
-    search.steepness = sum_steepness;
+    search.beta = select(ZERO, unit_range(sum_gradient_change / max(search.product, TINY)), search.product > 0.0);
+    search.product = sum_gradient_product;
 }
 
-fn kernel_turn_search(node: vec2i) {
+// x ← x + step · d, and d ← β d − C g
+fn kernel_update_search(node: vec2i) {
     if search.is_needed == 0 {
         return;
     }
     let shift = search_shift_of(node, search.step);
-    let direction = search.memory * search_direction_of(node) - times(compliance_of(node), misfit_gradient_of(node));
+    let direction = search.beta * search_direction_of(node) - times(compliance_of(node), misfit_gradient_of(node));
     for (var axis = 0; axis < 2; axis++) {
         search_shift[in_plane(node, axis)] = shift[axis];
         search_direction[in_plane(node, axis)] = direction[axis];

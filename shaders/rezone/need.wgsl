@@ -1,16 +1,29 @@
 // How badly a node needs rezoning, and the motion that leaves the mesh no worse than it was.
 
+#import common/{grid, math, precision, roles, settings, sides, state}
+#import rezone/settings
+
+// The share of the flow that each node does not follow, as of the last rezone and of this one.
 var<storage, read_write> hold: array<real>;
 var<storage, read_write> new_hold: array<real>;
 
-// A share of the mesh's cells along each index.
+// The hold falls to nothing over this share of the mesh's cells along each index.
 const HOLD_REACH = 0.25;
 // An outflow side stands still while matter crosses it, and a jump in the cells' size there would reflect waves.
 // So its nodes are held once their distortion exceeds 1 by about this much.
 const OUTFLOW_DISTORTION = 0.025;
+// A node is held from this excess distortion on, and this much more for each further unit of it.
+const HOLD_START = 0.5;
+const HOLD_SLOPE = 0.5;
+// The least unit of excess distortion, for a threshold at or near 1.
+const LEAST_EXCESS_UNIT = 0.05;
+// Keeps a mesh that has only moved as a whole below a threshold of 1.
+const DISTORTION_SLACK = 64.0 * EPSILON;
+// One over the distortion of a corner that is flat or concave.
+const FLAT_CORNER = 1e-3;
 
-// The greatest condition number of a node's corners, relative to their starting shapes: 1 for a cell that has
-// only turned or shrunk evenly, (s + 1/s) / 2 for one stretched by s.
+// The greatest condition number |S|² / (2 det S) of a node's corners, for S = J J₀⁻¹ and the starting Jacobian J₀: 1 for a
+// cell that has only turned or shrunk evenly, (s + 1/s) / 2 for one stretched by s.
 fn distortion(ring: Ring, original: Ring) -> real {
     var worst = ONE;
     for (var way = 0; way < 8; way += 2) {
@@ -19,7 +32,7 @@ fn distortion(ring: Ring, original: Ring) -> real {
         let a0 = original[way];
         let b0 = original[(way + 2) % 8];
         let size = norm2(a * b0.y - b * a0.y) + norm2(b * a0.x - a * b0.x);
-        let condition = size / max(2.0 * cross2(a, b) * cross2(a0, b0), 1e-3 * size + TINY);
+        let condition = size / max(2.0 * cross2(a, b) * cross2(a0, b0), FLAT_CORNER * size + TINY);
         // The corners at a polar origin have no shape to keep.
         worst = max(worst, select(ONE, condition, cross2(a0, b0) > 0.0));
     }
@@ -28,10 +41,6 @@ fn distortion(ring: Ring, original: Ring) -> real {
 
 fn lagrangian_displacement(node: vec2i) -> vec2r {
     return span(position_of(node), trial_position_of(node));
-}
-
-fn is_moving_side(side: i32) -> bool {
-    return settings.sides[side] != BOUNDARY_WALL && settings.sides[side] != BOUNDARY_OUTFLOW;
 }
 
 // The motion of the domain itself over this step: a Coons patch of its moving sides.
@@ -55,17 +64,17 @@ fn domain_displacement(node: vec2i) -> vec2r {
     return displacement;
 }
 
-// How far past the threshold a distortion is, in units of the threshold's own distance from a perfect mesh.
+// ε = (κ − threshold) / (threshold − 1), for the distortion κ.
 fn excess_distortion(distorted: real) -> real {
-    return (distorted - settings.rezone_threshold - 64.0 * EPSILON) / max(settings.rezone_threshold - 1.0, real(0.05));
+    return (distorted - rezoning.threshold - DISTORTION_SLACK) / max(rezoning.threshold - 1.0, real(LEAST_EXCESS_UNIT));
 }
 
 // The share of the flow that a node does not follow. It spreads from where the mesh is worst, falling off
 // over a fixed part of the domain: were it local, the mesh would pile up against the nodes that are held.
 fn hold_of(node: vec2i, distorted: real) -> real {
-    var held = unit_range(0.5 * (excess_distortion(distorted) - 0.5));
+    var held = unit_range(HOLD_SLOPE * (excess_distortion(distorted) - HOLD_START));
     if has(node_role[at(node)], OUTFLOW_NODE) {
-        held = max(held, unit_range((distorted - 1.0) * (1.0 / OUTFLOW_DISTORTION) - 0.5));
+        held = max(held, unit_range((distorted - 1.0) * (1.0 / OUTFLOW_DISTORTION) - HOLD_START));
     }
     let fall = 1.0 / max(HOLD_REACH * vec2r(grid.cells), vec2r(2.0));
     for (var way = 0; way < 8; way++) {

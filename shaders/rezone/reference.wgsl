@@ -1,54 +1,13 @@
 // The first stage of the reference-Jacobian rezoner: where each node would best lie if its neighbours stood still.
 
-// From each node to its reference position.
-var<storage, read_write> reference_shift: array<real>;
-// Three planes for the inverse of a node's stiffness, which is zero in any direction that is barred to it.
-var<storage, read_write> compliance: array<real>;
+#import common/{constraints, grid, math, precision, quad, roles, tensor}
+#import rezone/{need, rings, search, settings}
 
+// The sum is convex and the start is near, so few will do.
 const NEWTON_STEPS: i32 = 3;
-// The barrier of a corner whose sine is below this is moved back, since a valid cell may be mildly concave.
-const LEAST_SINE = 0.05;
-// The most that one step may take from a corner's distance to its barrier.
-const MOST_APPROACH = 0.5;
 
-fn reference_shift_of(node: vec2i) -> vec2r {
-    return vec2r(reference_shift[at(node)], reference_shift[in_plane(node, 1)]);
-}
-
-fn compliance_of(node: vec2i) -> Symmetric {
-    return Symmetric(compliance[at(node)], vec2r(compliance[in_plane(node, 1)], compliance[in_plane(node, 2)]));
-}
-
-// The symmetric part of a bᵀ.
-fn dyad(a: vec2r, b: vec2r) -> Symmetric {
-    return symmetric_part(Gradient(a.x * b, a.y * b));
-}
-
-fn plus_scaled(tensor: Symmetric, factor: real, other: Symmetric) -> Symmetric {
-    return Symmetric(tensor.mean + factor * other.mean, tensor.shear + factor * other.shear);
-}
-
-// The inverse for a node that may move freely, along one mesh line or, if both are named, not at all.
-fn restricted_inverse(stiffness: Symmetric, along_i: bool, along_j: bool, lines: Medians) -> Symmetric {
-    let line = select(lines.along_j, lines.along_i, along_i);
-    var inverse = Symmetric(0.0, vec2r());
-    if !(along_i | along_j) {
-        let shear = stiffness.shear * (1.0 / max(stiffness.mean, TINY));
-        let determinant = stiffness.mean * max(1.0 - norm2(shear), 16.0 * EPSILON);
-        inverse = plus_scaled(inverse, 1.0 / max(determinant, TINY), Symmetric(1.0, -shear));
-    } else if along_i != along_j {
-        inverse = plus_scaled(inverse, 1.0 / max(dot(line, times(stiffness, line)), TINY), dyad(line, line));
-    }
-    return inverse;
-}
-
-// What is added to the determinant of a corner with edges a and b, to keep it clear of its barrier.
-fn barrier_offset(a: vec2r, b: vec2r) -> real {
-    return max(LEAST_SINE * sqrt(norm2(a) * norm2(b)) - cross2(a, b), ZERO);
-}
-
-// Minimises the sum of the condition numbers of the node's corners, relative to their starting shapes. Each is weighted
-// by its starting area, so that a graded mesh under uniform strain is at rest. The sum is convex.
+// Minimises Σ |J adj J₀|² / det J over the node's corners: their condition numbers relative to their starting shapes J₀,
+// each weighted by its starting area, so that a graded mesh under uniform strain is at rest.
 fn best_local_shift(node: vec2i, ring: Ring, original: Ring, role: i32) -> vec2r {
     var shift = vec2r();
     for (var iteration = 0; iteration < NEWTON_STEPS; iteration++) {

@@ -1,5 +1,8 @@
 // Winslow (1966) smoothing, with the starting mesh as the logical space, so that grading is kept.
 
+#import common/{grid, math, precision, quad, settings, sides}
+#import rezone/{goal, need, rings, settings}
+
 // A full Jacobi sweep would leave a checkerboard undamped.
 const WINSLOW_RELAXATION: real = 0.7;
 
@@ -9,6 +12,8 @@ fn weighted_curvature(ring: Ring, weights: vec3<real>) -> vec2r {
     return weights.x * (ring[0] + ring[4]) - 0.5 * weights.y * twist + weights.z * (ring[2] + ring[6]);
 }
 
+// One Jacobi sweep of α x_ξξ − 2β x_ξη + γ x_ηη = 0, with α = x_η², β = x_ξ · x_η and γ = x_ξ², less the affine image
+// of the same expression on the starting mesh.
 fn winslow_sweep(ring: Ring, original: Ring) -> vec2r {
     let lines = lines_of(ring);
     let metric = vec3(norm2(lines.along_j), dot(lines.along_i, lines.along_j), norm2(lines.along_i));

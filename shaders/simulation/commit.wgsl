@@ -1,56 +1,16 @@
 // Accepting a cycle's trial state, and finding the time step that it allows.
 
-// The most that one step may strain a cell, and carry matter across one where the mesh is rezoned.
-const MOST_STRAIN = 0.25;
-const MOST_FLOW: real = 0.45;
+#import common/{clock, grid, launch, precision, quad, settings, state, tensor}
+#import common/eos/lookup
+#import lagrange/{limit, viscosity}
 
-// Starts a cycle in which the mesh does not move.
-fn kernel_hold_still(node: vec2i) {
-    if is_halted() {
-        return;
-    }
-    set_trial_node(node, position_of(node), velocity_of(node));
-    trial_energy[at(node)] = energy[at(node)];
-}
+var<storage, read_write> copied_from: array<real>;
+var<storage, read_write> copied_to: array<real>;
 
-// The rate at which matter crosses the cell, over the most that a step allows.
-fn flow_rate(quad: Quad, velocities: Corners) -> real {
-    let medians = medians_of(quad);
-    let across_i = abs(velocities.x * medians.along_j.y - velocities.y * medians.along_j.x);
-    let across_j = abs(velocities.x * medians.along_i.y - velocities.y * medians.along_i.x);
-    return largest(across_i + across_j) / (area_of(quad) * MOST_FLOW);
-}
+// Cells beyond the edge of their material's table.
+var<storage, read_write> count_off_table: atomic<i32>;
 
-fn limit_step_in(cell: vec2i, own: Quad, own_velocities: Corners, gas: Gas) {
-    let corners = merged_corners(Corners(own.x, own.y), cell);
-    let quad = Quad(corners.x, corners.y, own.radius);
-    let velocities = merged_corners(own_velocities, cell);
-    let medians = medians_of(quad);
-    let skew = abs(dot(medians.along_i, medians.along_j));
-    let area = area_of(quad);
-    let inverse_width = sqrt(max(norm2(medians.along_i), norm2(medians.along_j)) + skew) * (1.0 / area);
-
-    // A damped oscillator is stable below 1 / (damping + sqrt(damping² + frequency²)).
-    let damping = viscous_damping(quad, velocities, gas, inverse_width);
-    let frequency = gas.sound_speed * inverse_width;
-    var rate = (damping + sqrt(damping * damping + frequency * frequency)) * (1.0 / settings.courant);
-    var reason = select(REASON_SOUND, REASON_VISCOSITY, damping > frequency);
-
-    let stretch = medians_of(Quad(velocities.x, velocities.y, vec4r()));
-    let strain = max(abs(in_cell_widths(medians, stretch.along_i)), abs(in_cell_widths(medians, stretch.along_j)));
-    let hoop = abs(hoop_strain_rate(quad, velocities));
-    let deformation = (strain.x + strain.y + hoop) * (1.0 / MOST_STRAIN);
-    reason = select(reason, REASON_DEFORMATION, deformation > rate);
-    rate = max(rate, deformation);
-
-    if settings.rezone_every > 0 {
-        let flow = flow_rate(own, own_velocities);
-        reason = select(reason, REASON_FLOW, flow > rate);
-        rate = max(rate, flow);
-    }
-    limit_step(1.0 / max(rate, TINY), reason, cell);
-}
-
+// Position, velocity and energy are copied here, since what follows from them needs them anyway.
 fn kernel_commit(site: vec2i) {
     if is_abandoned() {
         return;
@@ -72,10 +32,24 @@ fn kernel_commit(site: vec2i) {
     viscosity_input[in_plane(site, ADIABATIC_INDEX)] = state.gamma;
     viscosity_input[in_plane(site, COMPRESSION_RATE)] = -divergence(gradient_of(quad, velocities));
     // Vacuum is thinner than most tables reach, and no news.
-    if state.off_table & (density > 100.0 * settings.vacuum_density) {
-        atomicAdd(&signals.off_table, 1);
+    if state.off_table & !is_vacuum(density) {
+        atomicAdd(&count_off_table, 1);
     }
     if settings.hydro_enabled != 0 {
         limit_step_in(site, quad, velocities, Gas(density, state.sound_speed, state.gamma));
     }
+}
+
+// Copies between a field of the state and its trial, which stand in for these names. The argument is the number of planes.
+fn kernel_copy_planes(site: vec2i) {
+    if !is_abandoned() {
+        for (var plane = 0; plane < launch.argument; plane++) {
+            copied_to[in_plane(site, plane)] = copied_from[in_plane(site, plane)];
+        }
+    }
+}
+
+// Runs once, before the first cycle.
+fn kernel_weigh_nodes(node: vec2i) {
+    node_mass[at(node)] = inertia_of(node);
 }

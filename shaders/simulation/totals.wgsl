@@ -1,30 +1,32 @@
 // Mass, momentum and energy of the whole mesh, summed on the device so that no field need be read back.
 
-struct Holdings {
+#import common/{grid, math, precision, state}
+
+struct MeshTotals {
     mass: real,
     momentum: vec2r,
     kinetic_energy: real,
     internal_energy: real,
 }
 
-var<storage, read_write> holdings: Holdings;
+var<storage, read_write> mesh_totals: MeshTotals;
 
-var<private> sum_held_mass: real;
-var<private> sum_held_momentum_x: real;
-var<private> sum_held_momentum_y: real;
-var<private> sum_held_kinetic_energy: real;
-var<private> sum_held_internal_energy: real;
+var<private> sum_mesh_mass: real;
+var<private> sum_mesh_momentum_x: real;
+var<private> sum_mesh_momentum_y: real;
+var<private> sum_mesh_kinetic_energy: real;
+var<private> sum_mesh_internal_energy: real;
 
-fn kernel_sum_holdings(site: vec2i) {
-    let held = own_mass(site) * velocity_of(site);
-    sum_held_mass += mass[at(site)];
-    sum_held_momentum_x += held.x;
-    sum_held_momentum_y += held.y;
-    sum_held_kinetic_energy += 0.5 * dot(held, velocity_of(site));
-    sum_held_internal_energy += mass[at(site)] * energy[at(site)];
+fn kernel_sum_totals(site: vec2i) {
+    let momentum = own_mass(site) * velocity_of(site);
+    sum_mesh_mass += mass[at(site)];
+    sum_mesh_momentum_x += momentum.x;
+    sum_mesh_momentum_y += momentum.y;
+    sum_mesh_kinetic_energy += 0.5 * dot(momentum, velocity_of(site));
+    sum_mesh_internal_energy += mass[at(site)] * energy[at(site)];
 }
 
-fn kernel_report_holdings() {
-    let momentum = vec2r(sum_held_momentum_x, sum_held_momentum_y);
-    holdings = Holdings(sum_held_mass, momentum, sum_held_kinetic_energy, sum_held_internal_energy);
+fn kernel_report_totals() {
+    let momentum = vec2r(sum_mesh_momentum_x, sum_mesh_momentum_y);
+    mesh_totals = MeshTotals(sum_mesh_mass, momentum, sum_mesh_kinetic_energy, sum_mesh_internal_energy);
 }

@@ -11,7 +11,7 @@ pub use pennant::{Comparison, Pennant};
 pub use specimen::Specimen;
 pub use workload::Workload;
 
-use crate::device::{Backend, Cost, Device, DeviceOptions, Precision, adapter_reports};
+use crate::device::{Backend, Cost, Device, DeviceOptions, Precision, Term, adapter_reports};
 use crate::error::Result;
 
 pub const SMALLEST_SIZE: u32 = 8;
@@ -146,7 +146,8 @@ impl DeviceReport {
             cycles,
             seconds,
             cell_cycles_per_second,
-            iterations_per_cycle: specimen.simulation.ledger().counts.conduction_iterations as f64
+            iterations_per_cycle: specimen.simulation.ledger().count(Term::ConductionIterations)
+                as f64
                 / specimen.simulation.cycle() as f64,
             dispatches: kernels.iter().map(|kernel| kernel.dispatches).sum(),
             bytes_moved_per_cell,

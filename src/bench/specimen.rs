@@ -82,7 +82,8 @@ impl Specimen {
     /// The names of the cycle's kernels, in the order in which they first run.
     pub fn kernels(&self) -> Vec<&'static str> {
         let mut names = Vec::new();
-        for name in self.simulation.dispatches().iter().map(|dispatch| dispatch.kernel.info().name)
+        for name in
+            self.simulation.dispatches().into_iter().map(|dispatch| dispatch.kernel.info().name)
         {
             if !names.contains(&name) {
                 names.push(name);

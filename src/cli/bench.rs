@@ -6,8 +6,8 @@ use std::process::ExitCode;
 use clap::{ValueEnum, value_parser};
 use serde_json::json;
 
-use super::check::print;
 use super::device_arguments::DeviceArguments;
+use super::print::print;
 use crate::bench::{self, Comparison, DeviceReport, Measurement, Pennant, Workload};
 use crate::error::Result;
 

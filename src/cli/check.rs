@@ -1,36 +1,24 @@
 //! `ejecta check`: the resolved set-up, its totals and its memory need.
 
-use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use super::deck_arguments::DeckArguments;
-use crate::deck::memory::PEAK_BYTES_PER_CELL;
-use crate::error::{Error, Result};
-use crate::mesh::Geometry;
+use super::print::print;
+use crate::deck::memory::HOST_BYTES_PER_CELL;
+use crate::error::Result;
+use crate::problem::mesh::Geometry;
 use crate::problem::{Problem, UnitSystem};
-use crate::setup::starting_totals;
-
-const FIELD_BYTES_PER_CELL_IN_F32: usize = 256;
+use crate::simulation::{Totals, field_bytes};
 
 /// The summary is a TOML comment, so the whole output is a deck.
 pub fn run(arguments: DeckArguments) -> Result<ExitCode> {
     let problem = arguments.load()?;
     let line = |(label, value): (String, String)| format!("# {label:<18} {value}\n");
-    let summary: String = summary(&problem).into_iter().map(line).collect();
+    let summary: String = summary(&problem)?.into_iter().map(line).collect();
     print(&format!("{}\n{summary}", problem.resolved_deck))
 }
 
-/// A reader that has seen enough, such as `head`, is no failure.
-pub fn print(text: &str) -> Result<ExitCode> {
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::Failed(format!("cannot write to standard output: {error}")))
-        }
-        _ => Ok(ExitCode::SUCCESS),
-    }
-}
-
-fn summary(problem: &Problem) -> Vec<(String, String)> {
+fn summary(problem: &Problem) -> Result<Vec<(String, String)>> {
     let (mesh, start) = (&problem.mesh, &problem.start);
     let is_plane = mesh.geometry == Geometry::Xy;
     let [length, mass, momentum, energy] = match problem.units {
@@ -51,9 +39,8 @@ fn summary(problem: &Problem) -> Vec<(String, String)> {
     let widen = |[low, high]: [f64; 2], edge: f64| [low.min(edge), high.max(edge)];
     let edges = edges.filter(|&edge| edge > 0.0).fold([f64::INFINITY, 0.0], widen);
     let vacuum = start.mass.iter().filter(|&&mass| mass == 0.0).count();
-    let totals = starting_totals(problem);
-    let megabytes =
-        |bytes_per_cell: usize| format!("{:.1} MB", (cells * bytes_per_cell) as f64 / 1e6);
+    let totals = Totals::as_laid(problem);
+    let megabytes = |bytes: usize| format!("{:.1} MB", bytes as f64 / 1e6);
 
     let mut lines = Vec::new();
     let mut add = |label: &str, value: String| lines.push((label.to_owned(), value));
@@ -94,10 +81,8 @@ fn summary(problem: &Problem) -> Vec<(String, String)> {
         add("  shines from", format!("{:.4e} to {:.4e} s", pulse.start().max(0.0), pulse.end()));
     }
     add("frames", (problem.output.times.len() + 2).to_string());
-    let conduction = size_of::<f32>() * crate::heat::reals_per_cell(problem);
-    let [single, double] =
-        [1, 2].map(|words| megabytes(words * (FIELD_BYTES_PER_CELL_IN_F32 + conduction)));
-    add("memory for fields", format!("{single} in f32, {double} in f64"));
-    add("memory at most", megabytes(PEAK_BYTES_PER_CELL as usize + 2 * conduction));
-    lines
+    let [single, double] = field_bytes(problem.clone())?;
+    add("memory for fields", format!("{} in f32, {} in f64", megabytes(single), megabytes(double)));
+    add("memory at most", megabytes(double + cells * HOST_BYTES_PER_CELL as usize));
+    Ok(lines)
 }

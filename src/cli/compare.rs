@@ -2,15 +2,15 @@
 
 use std::process::ExitCode;
 
-use super::check::print;
 use super::deck_arguments::DeckArguments;
 use super::device_arguments::DeviceArguments;
-use super::watch::{describe, tell};
+use super::print::{print, tell};
+use super::watch::describe;
 use crate::device::{Backend, Departure, DeviceOptions, TwinReport};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
+use crate::problem::snapshot::Snapshot;
 use crate::simulation::Simulation;
-use crate::snapshot::Snapshot;
 
 /// The default number of cycles is this over the cells: every kernel's output is read back.
 const CELL_CYCLES: u64 = 1_000_000;

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::check::print;
+use super::print::print;
 use crate::error::Result;
 
 #[derive(clap::Args)]

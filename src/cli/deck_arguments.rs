@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::watch::tell;
+use super::print::tell;
 use crate::error::Result;
 use crate::problem::Problem;
 

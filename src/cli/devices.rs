@@ -2,11 +2,11 @@
 
 use std::process::ExitCode;
 
-use super::check::print;
+use super::print::print;
 use crate::deck::memory::{check_size, installed};
 use crate::device::{Backend, Description, Device, DeviceOptions, Precision, adapter_reports};
 use crate::error::Result;
-use crate::simulation::largest_field_bytes;
+use crate::stage::common::largest_field_bytes;
 
 /// The side of the largest square mesh whose fields each fit a buffer, and whose run fits the memory.
 fn largest_mesh(precision: Precision, buffer: u64, memory: Option<u64>) -> String {

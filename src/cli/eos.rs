@@ -6,14 +6,14 @@ use std::process::ExitCode;
 use clap::{ArgGroup, value_parser};
 use serde_json::{Map, Value};
 
-use super::check::print;
 use super::deck_arguments::{DeckArguments, warn};
+use super::print::print;
 use crate::constants::SPEED_OF_LIGHT;
 use crate::deck::{builtin, parse_quantity};
 use crate::error::{Error, Result};
-use crate::formula::Dimension;
-use crate::material::{Material, PRESETS, Preset, ROOM_TEMPERATURE};
 use crate::picture::chart::{Axis, Chart, Series};
+use crate::problem::formula::Dimension;
+use crate::problem::material::{Material, PRESETS, Preset, ROOM_TEMPERATURE};
 use crate::problem::{Problem, UnitSystem};
 
 const GPA: f64 = 1e10;

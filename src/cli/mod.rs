@@ -10,6 +10,7 @@ mod devices;
 mod eos;
 mod new;
 mod plot;
+mod print;
 mod report;
 mod resume;
 mod run;
@@ -82,7 +83,7 @@ fn dispatch(command: Command) -> Result<ExitCode> {
 
 pub fn main() -> ExitCode {
     dispatch(Arguments::parse().command).unwrap_or_else(|error| {
-        watch::tell(format!("error: {error}"));
+        print::tell(format!("error: {error}"));
         ExitCode::from(match error {
             Error::Input(_) => 2,
             Error::Failed(_) => 1,

@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::check::print;
+use super::print::print;
 use crate::deck::builtin;
 use crate::error::{Error, Result};
 

@@ -7,10 +7,10 @@ use clap::value_parser;
 
 use crate::deck::parse_quantity;
 use crate::error::{Error, Result};
-use crate::formula::Dimension;
 use crate::output::raster::Window;
 use crate::output::{Frame, read_frame};
 use crate::picture::{self, Style, Zoom};
+use crate::problem::formula::Dimension;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::device_arguments::DeviceArguments;
-use super::watch::{conclude, tell, watch};
+use super::print::tell;
+use super::watch::{conclude, watch};
 use crate::error::Result;
 use crate::run::{Run, Signals};
 

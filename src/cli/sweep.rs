@@ -5,10 +5,10 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::check::print;
 use super::deck_arguments::{DeckArguments, warn};
 use super::device_arguments::DeviceArguments;
-use super::watch::{headline, tell, watch};
+use super::print::{print, tell};
+use super::watch::{headline, watch};
 use crate::error::{Error, Result};
 use crate::run::Signals;
 use crate::run::sweep::{Case, Sweep};

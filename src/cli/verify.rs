@@ -5,8 +5,8 @@ use std::process::ExitCode;
 
 use serde_json::{Value, json};
 
-use super::check::print;
 use super::device_arguments::DeviceArguments;
+use super::print::print;
 use crate::device::Device;
 use crate::error::{Error, Result};
 use crate::verify::{self, Figure, Length, Limit, Outcome, Row, Settings};

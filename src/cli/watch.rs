@@ -1,13 +1,12 @@
 //! What the user sees of a run: its device, its progress and how it ended.
 
-use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::check::print;
+use super::print::{print, tell};
 use crate::device::{Backend, Description};
 use crate::error::Result;
 use crate::output::{Status, Summary};
@@ -19,11 +18,6 @@ const BAR_STEPS: u64 = 10_000;
 const BAR_INTERVAL: Duration = Duration::from_millis(100);
 /// In a log, lines come this far apart at first, and later a tenth of the time so far.
 const LINE_INTERVAL: Duration = Duration::from_secs(5);
-
-/// A line on standard error. A run outlives the terminal that it was started from.
-pub fn tell(line: String) {
-    writeln!(std::io::stderr(), "{line}").ok();
-}
 
 pub fn describe(device: &Description) -> String {
     let Description { backend, adapter, driver, precision, .. } = device;
@@ -108,7 +102,7 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: UnitSystem) -> Result<E
         "conservation",
         format!("mass {mass_error:.1e}, momentum {momentum_error:.1e}, energy {energy_error:.1e}"),
     );
-    let counts = serde_json::to_value(summary.counts).unwrap_or_default();
+    let counts = serde_json::to_value(&summary.counts).unwrap_or_default();
     let counts: Vec<_> = (counts.as_object().into_iter().flatten())
         .filter(|(name, count)| **count != 0 || ["retries", "floors"].contains(&name.as_str()))
         .map(|(name, count)| format!("{name} {count}"))

@@ -1,10 +1,11 @@
 //! `[boundary]` and `[conduction.boundary]`.
 
-use super::field::{Field, Range};
+use super::field::Field;
 use super::section::Section;
 use super::tree::Value;
-use crate::formula::{Dimension, Formula};
-use crate::mesh::{Geometry, Mesh, Point};
+use crate::problem::formula::{Dimension, Formula};
+use crate::problem::key::Range;
+use crate::problem::mesh::{Geometry, Mesh, Point};
 use crate::problem::{Boundary, HeatBoundary};
 
 /// What the deck calls the mesh's sides, in the order of `Problem::boundaries`. None if the mesh's kind is wrong.

@@ -1,14 +1,15 @@
-//! `[hydro]`, `[ale]`, `[time]` and `[output]`.
+//! `[hydro]`, `[ale]`, `[time]`, `[output]`, and the keys that stages declare.
 
-use super::field::Range;
+use std::collections::BTreeMap;
+
 use super::probes;
 use super::section::Section;
 use super::tree::Value;
-use crate::formula::Dimension;
-use crate::mesh::{Geometry, Mesh};
-use crate::problem::{
-    Ale, Hydro, LostKineticEnergy, Output, Remap, Rezone, RzScheme, Time, Viscosity,
-};
+use crate::problem::formula::Dimension;
+use crate::problem::key::{Key, Kind, Range};
+use crate::problem::mesh::{Geometry, Mesh};
+use crate::problem::{Ale, Hydro, Output, Rezone, RzScheme, Time};
+use crate::stage;
 
 /// Frames are numbered with four digits.
 pub const MAX_FRAMES: usize = 10_000;
@@ -16,23 +17,10 @@ const CHECKPOINT_SECONDS: f64 = 600.0;
 
 pub fn hydro(deck: &Section, geometry: Option<Geometry>) -> Hydro {
     let (hydro, default) = (deck.section("hydro"), Hydro::default());
-    let number = |key, range, default| hydro.quantity_or(key, Dimension::NUMBER, range, default);
-    let viscosities = [
-        ("tensor", Viscosity::Tensor),
-        ("edge", Viscosity::Edge),
-        ("bulk", Viscosity::Bulk),
-        ("none", Viscosity::None),
-    ];
     let schemes =
         [("area-weighted", RzScheme::AreaWeighted), ("control-volume", RzScheme::ControlVolume)];
-    let factor = Range::NOT_NEGATIVE.at_most(100.0);
     Hydro {
         enabled: hydro.flag_or("enabled", default.enabled),
-        viscosity: hydro.choice_or("viscosity", &viscosities, default.viscosity),
-        linear_viscosity: number("linear_viscosity", factor, default.linear_viscosity),
-        quadratic_viscosity: number("quadratic_viscosity", factor, default.quadratic_viscosity),
-        merit: number("merit", factor, default.merit),
-        courant: number("courant", Range::SHARE, default.courant),
         rz_scheme: hydro.choice_or("rz_scheme", &schemes, default.rz_scheme),
         nondynamical_points: hydro.flag_or("nondynamical_points", default.nondynamical_points),
         gravity: gravity(&hydro, geometry).unwrap_or(default.gravity),
@@ -63,7 +51,6 @@ pub fn heat_tolerance(deck: &Section, conducts: bool, moves: bool) -> f64 {
 
 pub fn ale(deck: &Section) -> Ale {
     let (ale, default) = (deck.section("ale"), Ale::default());
-    let number = |key, range, default| ale.quantity_or(key, Dimension::NUMBER, range, default);
     let rezoners = [
         ("auto", Rezone::Auto),
         ("winslow", Rezone::Winslow),
@@ -71,23 +58,39 @@ pub fn ale(deck: &Section) -> Ale {
         ("eulerian", Rezone::Eulerian),
         ("none", Rezone::None),
     ];
-    let remaps = [("repair", Remap::Repair), ("fcr", Remap::Fcr)];
-    let fates = [("heat", LostKineticEnergy::Heat), ("tally", LostKineticEnergy::Tally)];
-    let (thin, cutoff) = (Range::POSITIVE.at_most(0.01), Range::NOT_NEGATIVE.at_most(1.0));
+    let thin = Range::POSITIVE.at_most(0.01);
     Ale {
         rezone: ale.choice_or("rezone", &rezoners, default.rezone),
-        remap: ale.choice_or("remap", &remaps, default.remap),
         every: ale.count_or("every", 1, default.every),
-        threshold: number("threshold", Range::NOT_NEGATIVE, default.threshold),
-        max_movement: number("max_movement", Range::NOT_NEGATIVE, default.max_movement),
-        lost_kinetic_energy: ale.choice_or(
-            "lost_kinetic_energy",
-            &fates,
-            default.lost_kinetic_energy,
+        vacuum_density: ale.quantity_or(
+            "vacuum_density",
+            Dimension::NUMBER,
+            thin,
+            default.vacuum_density,
         ),
-        vacuum_density: number("vacuum_density", thin, default.vacuum_density),
-        velocity_cutoff: number("velocity_cutoff", cutoff, default.velocity_cutoff),
     }
+}
+
+fn stage_key(deck: &Section, Key { table, name, kind }: &Key) -> Option<f64> {
+    let table = deck.optional(table).section()?;
+    match *kind {
+        Kind::Number { dimension, range, default: Some(default) } => {
+            Some(table.quantity_or(name, dimension, range, default))
+        }
+        Kind::Number { dimension, range, default: None } => {
+            table.required(name).quantity(dimension, range)
+        }
+        Kind::Choice(words) => {
+            let choices: Vec<_> = words.iter().copied().zip(0..).collect();
+            Some(f64::from(table.choice_or(name, &choices, 0)))
+        }
+    }
+}
+
+/// After `[hydro]` and `[ale]`, which every deck has once they are read.
+pub fn stage_keys(deck: &Section) -> BTreeMap<[&'static str; 2], f64> {
+    let keys = stage::all().flat_map(|stage| stage.keys());
+    keys.filter_map(|key| Some(([key.table, key.name], stage_key(deck, key)?))).collect()
 }
 
 pub fn time(deck: &Section) -> Option<Time> {

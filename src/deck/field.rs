@@ -6,58 +6,9 @@ use super::report::alternatives;
 use super::scope::Fault;
 use super::section::{Context, Section};
 use super::tree::{Node, Origin, Value};
-use crate::formula::{DEVICE_STACK, Dimension, Formula, Op, stack_depth};
-use crate::mesh::Point;
-
-/// The values that a quantity may take, in CGS.
-#[derive(Clone, Copy)]
-pub struct Range {
-    least: f64,
-    least_allowed: bool,
-    most: f64,
-}
-
-impl Range {
-    pub const ANY: Self = Self::at_least(f64::MIN);
-    pub const POSITIVE: Self = Self::above(0.0);
-    pub const NOT_NEGATIVE: Self = Self::at_least(0.0);
-    pub const SHARE: Self = Self::POSITIVE.at_most(1.0);
-
-    pub const fn above(least: f64) -> Self {
-        Self { least, least_allowed: false, most: f64::MAX }
-    }
-
-    pub const fn at_least(least: f64) -> Self {
-        Self { least, least_allowed: true, most: f64::MAX }
-    }
-
-    pub const fn at_most(self, most: f64) -> Self {
-        Self { most, ..self }
-    }
-
-    fn check(self, value: f64, dimension: Dimension) -> Result<f64, String> {
-        let show = |value: f64| {
-            let number = format!("{value:?}");
-            format!("{} {}", number.trim_end_matches(".0"), dimension.cgs_unit()).trim().to_owned()
-        };
-        let rule = if !value.is_finite() {
-            "be finite".into()
-        } else if value > self.most {
-            format!("be at most {}", show(self.most))
-        } else if value > self.least || (value == self.least && self.least_allowed) {
-            return Ok(value);
-        } else if self.least == 0.0 {
-            if self.least_allowed { "not be negative" } else { "be positive" }.into()
-        } else {
-            format!(
-                "be {} {}",
-                if self.least_allowed { "at least" } else { "above" },
-                show(self.least)
-            )
-        };
-        Err(format!("must {rule}, but is {}", show(value)))
-    }
-}
+use crate::problem::formula::{DEVICE_STACK, Dimension, Formula, Op, stack_depth};
+use crate::problem::key::Range;
+use crate::problem::mesh::Point;
 
 #[derive(Clone)]
 pub struct Field<'a> {

@@ -1,14 +1,14 @@
 //! `[laser]`.
 
-use super::field::Range;
 use super::power_file::PowerFile;
 use super::section::Section;
 use super::tree::Value;
-use crate::formula::Dimension;
-use crate::laser::{Laser, Profile, Pulse, Spot};
-use crate::material::Material;
-use crate::mesh::{Geometry, Mesh, Point};
 use crate::problem::UnitSystem;
+use crate::problem::formula::Dimension;
+use crate::problem::key::Range;
+use crate::problem::laser::{Laser, Profile, Pulse, Spot};
+use crate::problem::material::Material;
+use crate::problem::mesh::{Geometry, Mesh, Point};
 
 /// In cm: from soft X-rays to microwaves. A value outside has the wrong unit.
 const WAVELENGTHS: Range = Range::at_least(1e-7).at_most(1.0);

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::field::Range;
 use super::section::Section;
-use super::solid;
+use super::solid::{self, plain};
 use super::tree::{Node, Origin, Table, Value};
 use crate::constants::{ATOMIC_MASS_UNIT, BOLTZMANN};
-use crate::formula::Dimension;
-use crate::material::{Conductivity, Eos, Material, PRESETS, Preset};
+use crate::problem::formula::Dimension;
+use crate::problem::key::Range;
+use crate::problem::material::{Conductivity, Eos, Material, PRESETS, Preset};
 
 pub const MAX_MATERIALS: usize = crate::device::code::MOST_MATERIALS as usize;
 
@@ -186,19 +186,6 @@ fn read(name: &str, section: &Section) -> Option<Material> {
         conductivity: law,
         ..material
     })
-}
-
-/// A material of which only the equation of state is known.
-pub fn plain(eos: Eos) -> Material {
-    Material {
-        name: String::new(),
-        eos,
-        atomic_mass: None,
-        ionization: None,
-        melting_point: None,
-        boiling_point: None,
-        conductivity: None,
-    }
 }
 
 fn ideal_gas(section: &Section, preset: Option<&Preset>) -> Option<Material> {

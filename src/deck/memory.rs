@@ -1,8 +1,10 @@
 //! How large a mesh may be.
 
 pub const MAX_CELLS: u64 = 1 << 27;
-/// A run's peak, with the set-up, the fields in f64 and a frame being written.
-pub const PEAK_BYTES_PER_CELL: u64 = 800;
+/// What a run needs at its peak beside its fields: the set-up, and a frame being written.
+pub const HOST_BYTES_PER_CELL: u64 = 288;
+/// With the fields of an ALE run in f64. It judges a mesh before the rest of its deck is known.
+const PEAK_BYTES_PER_CELL: u64 = HOST_BYTES_PER_CELL + 512;
 
 /// The memory of the machine, or of the job, container or process if that is less. None where unknown.
 pub fn installed() -> Option<u64> {

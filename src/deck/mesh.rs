@@ -3,12 +3,13 @@
 use std::f64::consts::TAU;
 
 use super::boundary::SideNames;
-use super::field::{Field, Range};
+use super::field::Field;
 use super::memory;
 use super::section::Section;
 use super::tree::Value;
-use crate::formula::Dimension;
-use crate::mesh::{Geometry, Mesh, Point, graded_lines, uniform_lines};
+use crate::problem::formula::Dimension;
+use crate::problem::key::Range;
+use crate::problem::mesh::{Geometry, Mesh, Point, graded_lines, uniform_lines};
 
 const MAX_FINE_LINES: usize = 64;
 

@@ -26,8 +26,8 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use crate::error::{Error, Result};
-use crate::formula::Dimension;
-use crate::mesh::Geometry;
+use crate::problem::formula::Dimension;
+use crate::problem::mesh::Geometry;
 use crate::problem::{Boundary, Problem, Rezone, UnitSystem};
 use crate::text::{read_text, tidy};
 use report::Report;
@@ -139,6 +139,7 @@ impl Context {
         let hydro = controls::hydro(&deck, geometry);
         let heat_tolerance = controls::heat_tolerance(&deck, conducts, hydro.enabled);
         let mut ale = controls::ale(&deck);
+        let keys = controls::stage_keys(&deck);
         let used = materials.as_ref().zip(regions.as_ref()).map(|(materials, (regions, _))| {
             regions
                 .iter()
@@ -175,6 +176,7 @@ impl Context {
             hydro,
             ale,
             laser,
+            keys,
             time: time?,
             output,
         })

@@ -4,7 +4,7 @@ use super::field::Field;
 use super::report::suggestion;
 use super::scope::{Fault, RESERVED_NAMES};
 use super::section::Section;
-use crate::formula::leading_name;
+use crate::problem::formula::leading_name;
 
 pub const MAX_PARAMETERS: usize = 256;
 

@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::units::{Electronvolt, Unit, shift};
-use crate::formula::Dimension;
-use crate::laser::Pulse;
+use super::powers_of_ten::shift;
+use super::units::{Electronvolt, Unit};
 use crate::problem::UnitSystem;
+use crate::problem::formula::Dimension;
+use crate::problem::laser::Pulse;
 use crate::text::read_text;
 
 const MAX_ROWS: usize = 1_000_000;

@@ -1,7 +1,6 @@
 //! Numbers as papers print them: `10^14`, `3x10^14`, `2.5×10⁻³`.
 
-use super::units::{is_unit_letter, shift};
-use crate::formula::leading_number;
+use crate::problem::formula::leading_number;
 
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺";
 
@@ -9,6 +8,20 @@ const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺";
 pub fn lowered(character: char) -> char {
     let mut pairs = SUPERSCRIPTS.chars().zip("0123456789-+".chars());
     pairs.find(|pair| pair.0 == character).map_or(character, |pair| pair.1)
+}
+
+/// `value` · 10^`decades`, moving the decimal point so that nothing is rounded.
+pub fn shift(value: f64, decades: f64) -> f64 {
+    let exact = || {
+        let text = format!("{value:e}");
+        let (digits, exponent) = text.split_once('e')?;
+        format!("{digits}e{}", exponent.parse::<f64>().ok()? + decades).parse().ok()
+    };
+    exact().unwrap_or_else(|| value * 10f64.powf(decades))
+}
+
+pub fn is_unit_letter(letter: char) -> bool {
+    letter.is_alphabetic() || matches!(letter, '°' | '%')
 }
 
 fn signed(text: &str) -> (f64, &str) {

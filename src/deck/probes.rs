@@ -6,8 +6,8 @@ use super::parameters;
 use super::scope::Scope;
 use super::section::{Context, Section};
 use super::tree::{Origin, Table, Value};
-use crate::formula::Dimension;
-use crate::mesh::Mesh;
+use crate::problem::formula::Dimension;
+use crate::problem::mesh::Mesh;
 use crate::problem::{Probe, UnitSystem};
 
 pub const MAX_PROBES: usize = 256;

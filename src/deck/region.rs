@@ -2,18 +2,19 @@
 
 use std::path::Path;
 
-use super::field::{Field, Range};
+use super::field::Field;
 use super::report::alternatives;
 use super::section::Section;
 use super::tree::Value;
 use crate::constants::SPEED_OF_LIGHT;
-use crate::formula::Dimension;
-use crate::material::{Material, PRESETS, Preset};
-use crate::mesh::{Geometry, Mesh};
 use crate::output::{Frame, folder, read_frame};
+use crate::problem::formula::Dimension;
+use crate::problem::key::Range;
+use crate::problem::material::{Material, PRESETS, Preset};
+use crate::problem::mesh::{Geometry, Mesh};
+use crate::problem::setup::{self, Fill, Given, Heat, Matter, Region, Shape};
+use crate::problem::transfer::Donor;
 use crate::problem::{RzScheme, Start, UnitSystem};
-use crate::remap::transfer::Donor;
-use crate::setup::{self, Fill, Given, Heat, Matter, Region, Shape};
 
 pub const MAX_REGIONS: usize = 256;
 

@@ -4,12 +4,13 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::powers_of_ten;
+use super::powers_of_ten::{is_unit_letter, shift};
 use super::report::suggestion;
-use super::units::{Electronvolt, Unit, is_unit_letter, shift};
-use crate::formula::{
+use super::units::{Electronvolt, Unit};
+use crate::problem::UnitSystem;
+use crate::problem::formula::{
     Dimension, Formula, Op, ParseError, Term, function_names, leading_number, parse,
 };
-use crate::problem::UnitSystem;
 
 pub const MAX_FORMULA_CHARACTERS: usize = 4096;
 pub const RESERVED_NAMES: [&str; 5] = ["x", "y", "r", "t", "pi"];

@@ -11,11 +11,12 @@ use std::cell::RefCell;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::field::{Field, Range};
+use super::field::Field;
 use super::report::{Report, alternatives, suggestion};
 use super::scope::Scope;
 use super::tree::{Node, Origin, Table, Value};
-use crate::formula::Dimension;
+use crate::problem::formula::Dimension;
+use crate::problem::key::Range;
 
 /// What all the sections of one deck share.
 pub struct Context {

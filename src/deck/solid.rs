@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use super::field::Range;
-use super::material::plain;
 use super::section::Section;
 use super::tree::Value;
 use crate::constants::{ATOMIC_MASS_UNIT, BOLTZMANN, SPEED_OF_LIGHT};
-use crate::formula::Dimension;
-use crate::material::{
+use crate::problem::formula::Dimension;
+use crate::problem::key::Range;
+use crate::problem::material::{
     Eos, Fit, Material, MieGruneisen, Preset, Qeos, Sesame, ShockModel, SoftSphere, Tillotson,
 };
 use crate::text::read_text;
@@ -213,4 +212,17 @@ pub fn table(section: &Section, preset: Option<&Preset>) -> Option<Material> {
         ionization: ionization.or(data.element.is_none().then_some(0.0)),
         ..plain(Eos::Table(Arc::new(table)))
     })
+}
+
+/// A material of which only the equation of state is known.
+pub fn plain(eos: Eos) -> Material {
+    Material {
+        name: String::new(),
+        eos,
+        atomic_mass: None,
+        ionization: None,
+        melting_point: None,
+        boiling_point: None,
+        conductivity: None,
+    }
 }

@@ -2,9 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::powers_of_ten::lowered;
+use super::powers_of_ten::{is_unit_letter, lowered};
 use crate::constants::{ELECTRON_VOLT, KELVIN_PER_EV};
-use crate::formula::{Dimension, leading_number};
+use crate::problem::formula::{Dimension, leading_number};
 
 /// `factor` · 10^`decades` in CGS. Decades are kept apart so that `150 um` is exactly `0.015 cm`.
 #[derive(Clone, Copy, Debug)]
@@ -79,20 +79,6 @@ const PREFIXES: [(&[&str], f64); 12] = [
     (&["T", "tera"], 12.0),
     (&["P", "peta"], 15.0),
 ];
-
-/// `value` · 10^`decades`, moving the decimal point so that nothing is rounded.
-pub fn shift(value: f64, decades: f64) -> f64 {
-    let exact = || {
-        let text = format!("{value:e}");
-        let (digits, exponent) = text.split_once('e')?;
-        format!("{digits}e{}", exponent.parse::<f64>().ok()? + decades).parse().ok()
-    };
-    exact().unwrap_or_else(|| value * 10f64.powf(decades))
-}
-
-pub fn is_unit_letter(letter: char) -> bool {
-    letter.is_alphabetic() || matches!(letter, '°' | '%')
-}
 
 fn symbol(name: &str, electronvolt: Electronvolt) -> Option<Unit> {
     let prefixable = |name: &str| match (name, electronvolt) {

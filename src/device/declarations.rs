@@ -9,9 +9,12 @@ pub struct FieldInfo {
     pub name: &'static str,
     /// For each scalar of an element, what follows the name to reach it.
     pub members: &'static [&'static str],
-    pub uniform: bool,
-    /// `next_x` for `x` and the reverse; else the field itself.
-    pub partner: Field,
+    /// In WGSL.
+    pub type_name: &'static str,
+    pub is_uniform: bool,
+    /// An array of numbers. Like a lone atomic, it may lie in one buffer with others of its type.
+    pub is_plain_array: bool,
+    pub is_atomic: bool,
     /// By precision.
     layouts: [Layout; 2],
 }
@@ -34,16 +37,28 @@ pub struct KernelInfo {
     pub bindings: &'static [Binding],
     /// Slots in [`REDUCTIONS`].
     pub reductions: &'static [usize],
-    /// WGSL, by precision.
+    /// WGSL without the declarations of its buffers, by precision.
     pub sources: [&'static str; 2],
     pub(super) twins: [fn(&Job, i32, &mut [Ranked]); 2],
 }
 
+/// What a kernel does with one field.
+#[derive(Clone, Copy)]
 pub struct Binding {
     pub field: Field,
     pub reads: bool,
     pub writes: bool,
+    /// An atomic is bound for writing even where it is only read.
     pub writable: bool,
+    pub reach: Reach,
+}
+
+/// How far from a kernel's own site the elements that it touches lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Reach {
+    /// This many sites, along each index.
+    Within(u8),
+    Anywhere,
 }
 
 impl Field {
@@ -56,9 +71,21 @@ impl Field {
     }
 }
 
+impl FieldInfo {
+    pub(super) fn is_lone_atomic(&self) -> bool {
+        self.type_name == "atomic<i32>"
+    }
+}
+
 impl Kernel {
     pub fn info(self) -> &'static KernelInfo {
         &KERNELS[self as usize]
+    }
+}
+
+impl Term {
+    pub fn name(self) -> &'static str {
+        TERMS[self as usize]
     }
 }
 
@@ -145,8 +172,8 @@ pub fn from_scalars<R: Record>(scalars: &[f64]) -> Vec<R> {
 impl Ranked {
     pub(super) const UNRANKED: Self = Self { value: 1e30, tag: i32::MAX };
 
-    fn is_sum(slot: usize) -> bool {
-        REDUCTIONS[slot].starts_with("sum_")
+    pub(super) fn is_sum(slot: usize) -> bool {
+        !REDUCTIONS[slot].starts_with("least_")
     }
 
     pub(super) fn empty(slot: usize) -> Self {

@@ -3,6 +3,7 @@
 mod adapters;
 mod cpu;
 mod declarations;
+mod dispatch;
 mod gpu;
 mod options;
 mod profile;
@@ -12,74 +13,17 @@ mod twin;
 
 pub use adapters::{adapter_reports, quieten_drivers};
 pub use declarations::*;
+pub use dispatch::Dispatch;
 pub use options::{Backend, DeviceOptions, Precision};
 pub use profile::{Cost, Profile};
 pub use twin::{Departure, TwinReport};
 
 use crate::error::Result;
 
-/// One run of a kernel over `size` sites. A single kernel ignores the size.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Dispatch {
-    pub kernel: Kernel,
-    pub size: [i32; 2],
-    /// The kernel's `launch.argument`.
-    pub argument: i32,
-    /// Whether each field `x` changes places with its `next_x`, for a kernel that is run on its own output.
-    pub flipped: bool,
-    /// A name in the kernel, and the field that stands behind it in this run.
-    pub stand_in: Option<(Field, Field)>,
-    /// The state that the device's clock must be in for the kernel to run, or `ANY_STATE`.
-    pub gate: i32,
-    /// Whether a row needs only the rows within three of it from the dispatch before, which has the same gate.
-    pub trails: bool,
-}
-
-impl Kernel {
-    pub fn over(self, size: [i32; 2]) -> Dispatch {
-        Dispatch {
-            kernel: self,
-            size,
-            argument: 0,
-            flipped: false,
-            stand_in: None,
-            trails: false,
-            gate: code::ANY_STATE,
-        }
-    }
-
-    pub fn once(self) -> Dispatch {
-        self.over([1, 1])
-    }
-}
-
-impl Dispatch {
-    pub fn with(self, argument: i32) -> Self {
-        Self { argument, ..self }
-    }
-
-    pub fn flipped(self) -> Self {
-        Self { flipped: true, ..self }
-    }
-
-    pub fn when(self, state: i32) -> Self {
-        Self { gate: state, ..self }
-    }
-
-    /// The buffer behind one of the kernel's names.
-    fn bound(self, field: Field) -> Field {
-        match self.stand_in {
-            Some((name, other)) if name == field => other,
-            _ if self.flipped => field.info().partner,
-            _ => field,
-        }
-    }
-}
-
 /// What a back end must do. New buffers hold zeros.
 trait Engine: Send {
     fn allocate(&mut self, field: Field, bytes: usize) -> Result<()>;
-    fn share(&mut self, field: Field, owner: Field);
+    fn share(&mut self, field: Field, owner: Field, bytes: usize);
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()>;
     /// May return before the work is done.
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()>;
@@ -96,6 +40,8 @@ trait Engine: Send {
     }
     #[cfg(test)]
     fn lose(&self) {}
+    #[cfg(test)]
+    fn limit_buffers(&mut self, _: usize) {}
     /// How many buffers and bind groups a GPU has made.
     #[cfg(test)]
     fn objects_made(&self) -> u64 {
@@ -191,6 +137,12 @@ impl Device {
         self.engine.lose();
     }
 
+    /// Makes a GPU behave as if a kernel could bind only this many storage buffers.
+    #[cfg(test)]
+    pub fn limit_buffers(&mut self, most: usize) {
+        self.engine.limit_buffers(most);
+    }
+
     pub fn precision(&self) -> Precision {
         self.description.precision
     }
@@ -205,11 +157,11 @@ impl Device {
         Ok(())
     }
 
-    /// Lets a scratch field live in the buffer of another of its type, which no kernel uses with it.
-    pub fn share(&mut self, field: Field, owner: Field) {
-        self.engine.share(field, owner);
-        self.lengths[field as usize] = self.lengths[owner as usize];
-        self.shared_bytes += self.bytes(owner);
+    /// Lets a field live in the first elements of another of its type, which no kernel uses with it.
+    pub fn share(&mut self, field: Field, owner: Field, elements: usize) {
+        self.lengths[field as usize] = elements;
+        self.shared_bytes += self.bytes(field);
+        self.engine.share(field, owner, self.bytes(field));
     }
 
     #[cfg(test)]
@@ -262,8 +214,7 @@ impl Device {
         let sites = |dispatch: &Dispatch| dispatch.size.map(f64::from).iter().product::<f64>();
         let most = dispatches.iter().map(sites).fold(1.0, f64::max);
         let moved = |dispatch: &Dispatch| {
-            let bindings = dispatch.kernel.info().bindings.iter();
-            let whole = bindings.map(|used| {
+            let whole = dispatch.uses().map(|used| {
                 (usize::from(used.reads) + usize::from(used.writes)) * self.bytes(used.field)
             });
             // A kernel on the sides, or on a coarse level of the multigrid, touches only its part of a field.

@@ -4,10 +4,13 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use naga::{AddressSpace, Module};
 
-use super::{Kernel, Precision};
+use super::gpu::MOST_UNIFORMS;
+use super::gpu::module::{self, Slot};
+use super::{Binding, Kernel, Precision};
 
 fn validated(kernel: Kernel, precision: Precision) -> (Module, ModuleInfo) {
-    let source = kernel.info().sources[precision as usize];
+    let each = (0..kernel.info().bindings.len()).map(|binding| Slot { binding, offset: 0 });
+    let source = &module::source(kernel, precision, &each.collect::<Vec<_>>(), true);
     let module = naga::front::wgsl::parse_str(source)
         .unwrap_or_else(|error| panic!("{kernel:?}: {}", error.emit_to_string(source)));
     let capabilities =
@@ -56,8 +59,6 @@ fn every_kernel_in_f32_translates_to_msl_and_hlsl() {
 fn every_kernel_keeps_to_the_portable_limits() {
     // WARP has the fewest storage buffers of the adapters that are supported.
     const STORAGE_BUFFERS: usize = 16;
-    // Metal has 29 buffers of all kinds.
-    const BUFFERS: usize = 29;
     let limits = wgpu::Limits::default();
     for kernel in Kernel::ALL {
         let (module, _) = validated(kernel, Precision::F64);
@@ -69,9 +70,13 @@ fn every_kernel_keeps_to_the_portable_limits() {
         let storage = sizes(|space| matches!(space, AddressSpace::Storage { .. }));
         let uniforms = sizes(|space| space == AddressSpace::Uniform);
         assert_eq!(storage.len() + uniforms.len(), kernel.info().bindings.len(), "{kernel:?}");
-        assert!(storage.len() <= STORAGE_BUFFERS, "{kernel:?} binds {}", storage.len());
-        assert!(storage.len() + uniforms.len() <= BUFFERS, "{kernel:?}");
-        assert!(uniforms.len() as u32 <= limits.max_uniform_buffers_per_shader_stage, "{kernel:?}");
+        // Plain arrays can be joined, into one buffer for each of their three types, and so can lone atomics.
+        let joins = |used: &&Binding| {
+            used.field.info().is_plain_array || used.field.info().is_lone_atomic()
+        };
+        let least = storage.len() - kernel.info().bindings.iter().filter(joins).count() + 4;
+        assert!(least <= STORAGE_BUFFERS, "{kernel:?} needs {least} buffers");
+        assert!(uniforms.len() <= MOST_UNIFORMS, "{kernel:?}");
         let fits = |&size: &u32| u64::from(size) <= limits.max_uniform_buffer_binding_size;
         assert!(uniforms.iter().all(fits), "{kernel:?}: {uniforms:?}");
 

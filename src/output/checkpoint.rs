@@ -9,10 +9,11 @@ use super::atomic::cannot_write;
 use super::folder::{CHECKPOINT, NEXT_CHECKPOINT, PREVIOUS_CHECKPOINT};
 use super::hdf5::{self, Attribute, Reader, Values};
 use super::recorder::Bookmark;
+use crate::device::Field;
 use crate::error::{Error, Result};
 use crate::simulation::{Progress, SavedState};
 
-const NEWEST_FORMAT: i64 = 2;
+const FORMAT: i64 = 2;
 
 /// The newest first.
 pub const NAMES: [&str; 2] = [CHECKPOINT, PREVIOUS_CHECKPOINT];
@@ -80,7 +81,6 @@ fn checksum(record: &[u8], fields: &BTreeMap<String, Vec<f64>>) -> i64 {
 impl Checkpoint {
     /// The folder's checkpoint becomes the previous one, once this one is whole on the disk.
     pub fn write(self, folder: &Path) -> Result<()> {
-        let format = self.state.format();
         let Self { origin, loop_seconds, bookmark, state: SavedState { fields, progress } } = self;
         let [next, newest, previous] =
             [NEXT_CHECKPOINT, CHECKPOINT, PREVIOUS_CHECKPOINT].map(|name| folder.join(name));
@@ -92,7 +92,7 @@ impl Checkpoint {
             .and_then(|json| serde_json::from_slice::<Record>(&json).map(|_| json))
             .map_err(|_| cannot_write(&newest, "the run's totals are not finite"))?;
         let attributes = vec![
-            ("checkpoint_format", Attribute::Integer(format)),
+            ("checkpoint_format", Attribute::Integer(FORMAT)),
             ("time", Attribute::Number(time)),
             ("cycle", Attribute::Integer(cycle as i64)),
             ("checksum", Attribute::Integer(checksum(&record, &fields))),
@@ -120,9 +120,14 @@ impl Checkpoint {
             serde_json::from_slice(&json)
                 .map_err(|cause| file.error(format!("/record is damaged ({cause})")))?;
         let field = |name: String| file.f64s(&format!("state/{name}")).map(|values| (name, values));
-        let fields = fields.into_iter().map(field).collect::<Result<_>>()?;
+        let mut fields = fields.into_iter().map(field).collect::<Result<_>>()?;
         if checksum(&json, &fields) != file.integer("checksum")? {
             return Err(file.error("it is damaged (its checksum is wrong)"));
+        }
+        // Format 1 has this field among the run's progress, under another name.
+        let record: serde_json::Value = serde_json::from_slice(&json).unwrap_or_default();
+        if let Some(share) = record["progress"]["boldness"].as_f64() {
+            fields.insert(Field::MovementShare.info().name.into(), vec![share]);
         }
         Ok(Self { origin, loop_seconds, bookmark, state: SavedState { fields, progress } })
     }
@@ -132,15 +137,14 @@ impl Checkpoint {
         let mut faults = Vec::new();
         for name in NAMES {
             match Self::open(&folder.join(name)) {
-                Ok((file, 1..=NEWEST_FORMAT)) => match Self::read(&file) {
+                Ok((file, 1..=FORMAT)) => match Self::read(&file) {
                     Ok(checkpoint) => return Ok((checkpoint, faults.pop())),
                     Err(fault) => faults.push(fault),
                 },
                 // That is no damage, and falling back would throw it away.
                 Ok((file, other)) => {
-                    let why = format!(
-                        "its format is {other}, and this ejecta reads up to {NEWEST_FORMAT}"
-                    );
+                    let why =
+                        format!("its format is {other}, and this ejecta reads up to {FORMAT}");
                     return Err(file.error(why));
                 }
                 Err(fault) => faults.push(fault),
@@ -196,7 +200,7 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         sample(1).write(folder.path()).unwrap();
         let mut broken = sample(2);
-        broken.state.progress.ledger.energy_from_floors = f64::NAN;
+        broken.state.progress.ledger.amounts.insert("energy_from_floors".into(), f64::NAN);
         assert!(broken.write(folder.path()).is_err());
         assert!(
             matches!(Checkpoint::read_newest(folder.path()), Ok((it, None)) if it == sample(1))

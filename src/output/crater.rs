@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::phase::{Phase, Substance};
 use super::raster::{Grid, Window};
 use super::table::Row;
-use super::target::{Target, heaviest_part};
+use super::target::{Face, Target, heaviest_part};
 use super::units::{Quantity, Units};
-use crate::mesh::{Geometry, Point};
-use crate::snapshot::Snapshot;
+use crate::problem::mesh::Geometry;
+use crate::problem::snapshot::Snapshot;
 
 /// Space is empty below this share of its starting density. A half would not do: a gas that
 /// expands freely keeps only 0.37 to 0.42 of its density at its first surface.
@@ -18,15 +18,6 @@ const EMPTY: f64 = 0.25;
 
 /// Samples along each side of the target, and then of the crater found in it.
 const SAMPLES: [usize; 2] = [160, 400];
-
-/// The target's original surface.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Face {
-    /// Where the line of the impact meets it.
-    pub centre: Point,
-    /// A unit vector along an axis.
-    pub inward: Point,
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Size {
@@ -41,20 +32,6 @@ pub struct Crater {
     /// Bounded by the boiling point (Liska and Kuchařík 2007); None if no material has phases.
     pub by_boiling: Option<Size>,
     pub by_density: Size,
-}
-
-impl Face {
-    /// The depth of a point, and its distance from the line of the impact.
-    fn locate(&self, at: Point) -> [f64; 2] {
-        let ([x, y], [nx, ny]) = ([0, 1].map(|k| at[k] - self.centre[k]), self.inward);
-        [x * nx + y * ny, (x * ny - y * nx).abs()]
-    }
-
-    /// The point at a depth, and a distance to one side of the line of the impact.
-    pub fn point(&self, depth: f64, aside: f64) -> Point {
-        let ([x, y], [nx, ny]) = (self.centre, self.inward);
-        [x + depth * nx - aside * ny, y + depth * ny + aside * nx]
-    }
 }
 
 impl Size {

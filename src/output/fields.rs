@@ -1,37 +1,15 @@
 //! The real-valued fields of a frame: one list for the writer, the index and the pictures.
 
 use super::units::Quantity;
-use crate::mesh::Point;
-use crate::snapshot::Snapshot;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Centring {
-    Node,
-    Cell,
-}
-
-impl Centring {
-    pub fn group(self) -> &'static str {
-        match self {
-            Self::Node => "node",
-            Self::Cell => "cell",
-        }
-    }
-
-    /// With the second mesh index first.
-    pub fn shape(self, [nx, ny]: [usize; 2]) -> [usize; 2] {
-        match self {
-            Self::Node => [ny + 1, nx + 1],
-            Self::Cell => [ny, nx],
-        }
-    }
-}
+use crate::problem::mesh::{Centring, Point};
+use crate::problem::snapshot::Snapshot;
 
 #[derive(Clone, Copy)]
 enum Source {
     Scalars(fn(&Snapshot) -> &[f64]),
     Component(fn(&Snapshot) -> &[Point], usize),
     Fraction(usize),
+    OfStage(usize),
 }
 
 pub struct Field {
@@ -53,6 +31,7 @@ impl Field {
             Source::Scalars(get) => scaled(get(snapshot)),
             Source::Component(get, axis) => get(snapshot).iter().map(|p| p[axis] / unit).collect(),
             Source::Fraction(region) => scaled(&snapshot.fractions[region].1),
+            Source::OfStage(number) => scaled(&snapshot.stage_fields[number].values),
         }
     }
 }
@@ -71,6 +50,7 @@ pub fn fraction_names<'a>(regions: impl IntoIterator<Item = &'a String>) -> Vec<
     names
 }
 
+/// Those that every run has.
 pub fn layout<'a>(regions: impl Iterator<Item = &'a String>) -> Vec<Field> {
     use Centring::{Cell, Node};
     use Source::{Component, Fraction, Scalars};
@@ -101,6 +81,13 @@ pub fn layout<'a>(regions: impl Iterator<Item = &'a String>) -> Vec<Field> {
 
 impl Snapshot {
     pub(crate) fn fields(&self) -> Vec<Field> {
-        layout(self.fractions.iter().map(|(region, _)| region))
+        let mut fields = layout(self.fractions.iter().map(|(region, _)| region));
+        fields.extend(self.stage_fields.iter().enumerate().map(|(number, own)| Field {
+            name: own.name.clone(),
+            centring: Centring::Cell,
+            quantity: own.quantity,
+            source: Source::OfStage(number),
+        }));
+        fields
     }
 }

@@ -3,17 +3,19 @@
 use std::io;
 use std::path::Path;
 
-use super::crater::{Crater, Face, Size};
-use super::fields::{Centring, fraction_names};
+use super::crater::{Crater, Size};
+use super::fields::fraction_names;
 use super::hdf5::{self, Attribute, Reader, Values};
 use super::phase::Substance;
+use super::target::Face;
 use super::units::{Quantity, Units};
 use crate::error::Result;
-use crate::mesh::{Geometry, Mesh, Point};
+use crate::problem::mesh::{Centring, Geometry, Mesh, Point};
+use crate::problem::snapshot::{Snapshot, StageField};
 use crate::problem::{Problem, UnitSystem};
-use crate::snapshot::Snapshot;
 
-const FORMAT: i64 = 1;
+/// A frame without fields of stages is written in format 1.
+const NEWEST_FORMAT: i64 = 2;
 
 /// What a frame holds beside the state.
 #[derive(Clone, Debug, PartialEq)]
@@ -73,7 +75,7 @@ fn attributes(header: &Header, snapshot: &Snapshot) -> Vec<(&'static str, Attrib
     let transition =
         |n: usize| substances.iter().map(|s| s.transitions.map_or(0.0, |t| t[n])).collect();
     let mut attributes = vec![
-        ("format", Integer(FORMAT)),
+        ("format", Integer(if snapshot.stage_fields.is_empty() { 1 } else { NEWEST_FORMAT })),
         ("time", Number(snapshot.time)),
         ("cycle", Integer(snapshot.cycle as i64)),
         ("geometry", Text(if units.geometry == Geometry::Rz { "rz" } else { "xy" }.into())),
@@ -87,6 +89,12 @@ fn attributes(header: &Header, snapshot: &Snapshot) -> Vec<(&'static str, Attrib
     if !snapshot.fractions.is_empty() {
         let regions = snapshot.fractions.iter().map(|(name, _)| name.clone());
         attributes.push(("regions", Texts(regions.collect())));
+    }
+    if !snapshot.stage_fields.is_empty() {
+        let fields = || snapshot.stage_fields.iter();
+        attributes.push(("stage_fields", Texts(fields().map(|own| own.name.clone()).collect())));
+        let symbols = fields().map(|own| units.unit(own.quantity).symbol.into());
+        attributes.push(("stage_units", Texts(symbols.collect())));
     }
     if let Some(Crater { face, by_boiling, by_density }) = crater {
         let size = |size: Size| Numbers(size.expressed(*units).to_array().into());
@@ -105,10 +113,12 @@ pub fn read_frame(path: &Path) -> Result<Frame> {
         return Err(file.error("it is not a frame of ejecta"));
     }
     match file.integer("format")? {
-        FORMAT => {}
+        1..=NEWEST_FORMAT => {}
         other => {
-            let age = if other > FORMAT { "needs a newer ejecta" } else { "is unknown" };
-            return Err(file.error(format!("its format, {other}, {age}; this one reads {FORMAT}")));
+            let age = if other > NEWEST_FORMAT { "needs a newer ejecta" } else { "is unknown" };
+            return Err(file.error(format!(
+                "its format, {other}, {age}; this one reads up to {NEWEST_FORMAT}"
+            )));
         }
     }
     let header = read_header(&file)?;
@@ -191,7 +201,15 @@ fn read_snapshot(file: &Reader, header: &Header) -> Result<Snapshot> {
     if material.iter().any(|&index| usize::from(index) >= header.substances.len()) {
         return Err(file.error("/cell/material names a material that the frame does not list"));
     }
-    let regions = if file.has_attribute("regions") { file.texts("regions")? } else { Vec::new() };
+    let texts = |name| if file.has_attribute(name) { file.texts(name) } else { Ok(Vec::new()) };
+    let stage_field = |(name, symbol): (String, String)| {
+        let quantity = (Quantity::ALL.into_iter().find(|&own| units.unit(own).symbol == symbol))
+            .ok_or_else(|| file.error(format!("the unit `{symbol}` is unknown")))?;
+        Ok(StageField { values: cell(&name, quantity)?, name, quantity })
+    };
+    let stage_fields =
+        texts("stage_fields")?.into_iter().zip(texts("stage_units")?).map(stage_field);
+    let regions = texts("regions")?;
     let fractions = (fraction_names(&regions).iter().zip(regions))
         .map(|(name, region)| Ok((region, cell(name, Quantity::Number)?)))
         .collect::<Result<_>>()?;
@@ -210,6 +228,7 @@ fn read_snapshot(file: &Reader, header: &Header) -> Result<Snapshot> {
         ionization: cell("ionization", Quantity::Number)?,
         material,
         fractions,
+        stage_fields: stage_fields.collect::<Result<_>>()?,
         vacuum_density: file.number("vacuum_density")? * units.unit(Quantity::Density).size,
     })
 }

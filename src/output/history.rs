@@ -2,10 +2,33 @@
 
 use super::table::Row;
 use super::units::{Quantity, Units};
-use crate::ledger::{Ledger, Totals};
+use crate::device::Term::{self, *};
+use crate::simulation::{Counts, Ledger, Totals};
+use crate::stage::common::Account;
+
+// The columns of format 1, which every run has, in this order. Those of later stages follow if they are in use.
+const ENERGIES: [Term; 8] = [
+    EnergyFromFloors,
+    EnergyFromBoundaries,
+    EnergyFromOutflow,
+    EnergyFromGravity,
+    EnergyFromSources,
+    EnergyFromRemap,
+    EnergyFromConduction,
+    EnergyFromLaser,
+];
+const MASSES: [Term; 2] = [MassFromOutflow, MassFromFloors];
+const COUNTS: [Term; 4] = [Floors, Unrepaired, OffTable, ConductionIterations];
+
+/// With those of format 1, whether or not their stages are in use.
+pub fn reported_counts(ledger: &Ledger) -> Counts {
+    let mut counts = ledger.counts.clone();
+    counts.of_stages.extend(COUNTS.map(|term| (term.name().into(), ledger.count(term))));
+    counts
+}
 
 /// Where a run stands after a cycle, in CGS.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Progress<'a> {
     pub time: f64,
     pub cycle: u64,
@@ -32,20 +55,23 @@ impl Progress<'_> {
             .number("momentum_y", momentum(totals.momentum[1]))
             .number("kinetic_energy", energy(totals.kinetic_energy))
             .number("internal_energy", energy(totals.internal_energy));
-        for (name, term) in ledger.energy_terms() {
-            row = row.number(name, energy(term));
-        }
-        row.number("mass_from_outflow", mass(ledger.mass_from_outflow))
-            .number("mass_from_floors", mass(ledger.mass_from_floors))
+        let with_term = |row: Row, (term, account): (Term, Account)| match account {
+            Account::Mass => row.number(term.name(), mass(ledger.amount(term))),
+            Account::Energy | Account::Memo => row.number(term.name(), energy(ledger.amount(term))),
+            Account::Count => row.count(term.name(), ledger.count(term)),
+        };
+        row = ENERGIES.map(|term| (term, Account::Energy)).into_iter().fold(row, with_term);
+        row = MASSES.map(|term| (term, Account::Mass)).into_iter().fold(row, with_term);
+        let incident = ledger.amount(LaserIncident);
+        row = row
             .number("momentum_gained_x", momentum(ledger.momentum_gained[0]))
             .number("momentum_gained_y", momentum(ledger.momentum_gained[1]))
-            .number("laser_incident", energy(ledger.laser_incident))
-            .number("laser_lost", energy(ledger.laser_incident - ledger.energy_from_laser))
+            .number("laser_incident", energy(incident))
+            .number("laser_lost", energy(incident - ledger.amount(EnergyFromLaser)))
             .count("retries", ledger.counts.retries)
-            .count("untanglings", ledger.counts.untanglings)
-            .count("floors", ledger.counts.floors)
-            .count("unrepaired", ledger.counts.unrepaired)
-            .count("off_table", ledger.counts.off_table)
-            .count("conduction_iterations", ledger.counts.conduction_iterations)
+            .count("untanglings", ledger.counts.untanglings);
+        row = COUNTS.map(|term| (term, Account::Count)).into_iter().fold(row, with_term);
+        let written = [&ENERGIES[..], &MASSES, &COUNTS, &[LaserIncident]].concat();
+        ledger.terms().filter(|(term, _)| !written.contains(term)).fold(row, with_term)
     }
 }

@@ -1,7 +1,7 @@
 //! Finds the cell that holds a point.
 
 use super::raster::{affine_weights, triangles};
-use crate::mesh::{Mesh, Point};
+use crate::problem::mesh::{Mesh, Point};
 
 /// How far outside a cell, in its own widths, a point still counts as on its edge.
 const EDGE: f64 = 1e-6;

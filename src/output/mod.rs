@@ -26,11 +26,10 @@ pub mod samples;
 mod tests;
 
 pub use crater::Crater;
-pub use fields::Centring;
 #[cfg(test)]
 pub use frame::write_frame;
 pub use frame::{Frame, Header, read_frame};
-pub use history::Progress;
+pub use history::{Progress, reported_counts};
 pub use recorder::{Bookmark, Recorder, Sampling};
 pub use summary::{Status, Summary};
 pub use table::plain_text;

@@ -1,10 +1,7 @@
 //! Solid, liquid and gas, told apart by temperature as in Kuchařík et al. (2006).
 
-use crate::material::Material;
-use crate::snapshot::Snapshot;
-
-/// Shocks compress the gas that stands for vacuum, so cells count as empty up to this multiple of it.
-const VACUUM_MARGIN: f64 = 100.0;
+use crate::problem::material::Material;
+use crate::problem::snapshot::Snapshot;
 
 /// The numbers are those of `/cell/phase`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,10 +30,6 @@ impl From<&Material> for Substance {
 }
 
 impl Snapshot {
-    pub(crate) fn is_vacuum(&self, cell: usize) -> bool {
-        self.density[cell] <= VACUUM_MARGIN * self.vacuum_density
-    }
-
     pub(crate) fn phase(&self, cell: usize, substances: &[Substance]) -> Phase {
         let temperature = self.temperature[cell];
         match substances[usize::from(self.material[cell])].transitions {

@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::locate::{Location, in_cell, locate};
 use super::table::Row;
 use super::units::{Quantity, Units};
-use crate::mesh::Point;
 use crate::problem::Probe;
-use crate::snapshot::Snapshot;
+use crate::problem::mesh::Point;
+use crate::problem::snapshot::Snapshot;
 
 /// Corrections of a moving probe's place by the velocity found there.
 const CORRECTIONS: usize = 3;
@@ -150,9 +150,9 @@ pub fn carry_over(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mesh::Geometry;
     use crate::output::samples;
     use crate::problem::UnitSystem;
+    use crate::problem::mesh::Geometry;
 
     const UNITS: Units = Units { system: UnitSystem::Cgs, geometry: Geometry::Xy };
 

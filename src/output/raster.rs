@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::mesh::{Mesh, Point};
+use crate::problem::mesh::{Mesh, Point};
 
 /// A rectangle along the axes, in cm.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -13,8 +13,8 @@ use super::table::{self, Table};
 use super::target::Target;
 use super::{atomic, folder, xdmf};
 use crate::error::Result;
+use crate::problem::snapshot::Snapshot;
 use crate::problem::{Probe, Problem};
-use crate::snapshot::Snapshot;
 
 /// The crater is measured at every frame, and at samples about this many times in a run.
 const CRATER_ROWS: f64 = 40.0;
@@ -27,6 +27,9 @@ pub struct Bookmark {
     last_frame_cycle: Option<u64>,
     next_crater_time: f64,
     tracks: Vec<Track>,
+    /// The names of the stages' fields in the frames.
+    #[serde(default)]
+    stage_fields: Vec<String>,
 }
 
 impl Bookmark {
@@ -151,6 +154,8 @@ impl Recorder {
             write_frame(&self.folder.join(name), &self.header, snapshot)?;
             self.bookmark.frame_times.push(snapshot.time);
             self.bookmark.last_frame_cycle = Some(snapshot.cycle);
+            self.bookmark.stage_fields =
+                snapshot.stage_fields.iter().map(|own| own.name.clone()).collect();
             self.write_index(snapshot.mesh.cells, snapshot.fractions.iter().map(|f| &f.0))?;
         }
         if self.probes.is_some() {
@@ -202,7 +207,8 @@ impl Recorder {
         cells: [usize; 2],
         regions: impl Iterator<Item = &'a String>,
     ) -> Result<()> {
-        let index = xdmf::index(&self.bookmark.frame_times, cells, regions);
+        let index =
+            xdmf::index(&self.bookmark.frame_times, cells, regions, &self.bookmark.stage_fields);
         atomic::write(&self.folder.join(folder::INDEX), index)
     }
 }

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::{Progress, Recorder};
-use crate::ledger::{Ledger, Totals};
-use crate::mesh::{Geometry, Mesh, Point};
+use crate::problem::mesh::{Geometry, Mesh, Point};
+use crate::problem::snapshot::Snapshot;
 use crate::problem::{Problem, UnitSystem};
-use crate::snapshot::Snapshot;
+use crate::simulation::{Ledger, Totals};
 
 pub const END: f64 = 8e-8;
 /// The radius of the crater at the end, in cm.
@@ -39,6 +39,7 @@ pub fn snapshot(mesh: Mesh, time: f64, state: impl Fn(Point) -> (f64, f64)) -> S
         ionization: vec![3.0; cells.len()],
         material: vec![0; cells.len()],
         fractions: Vec::new(),
+        stage_fields: Vec::new(),
         vacuum_density: 2.7e-9,
         mesh,
         node_mass,
@@ -134,7 +135,10 @@ pub fn record(recorder: &mut Recorder, problem: &Problem, cycles: std::ops::Rang
             step_reason: if cycle < 3 { "growth" } else { "sound" },
             step_cell: (cycle >= 3).then_some([1, 2]),
             totals,
-            ledger: Ledger { energy_from_outflow: -1e6 * cycle as f64, ..Ledger::default() },
+            ledger: Ledger {
+                amounts: [("energy_from_outflow".into(), -1e6 * cycle as f64)].into(),
+                ..Ledger::default()
+            },
         };
         recorder.history(&progress).unwrap();
         recorder.sample(&state).unwrap();

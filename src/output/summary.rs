@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::crater::Size;
 use super::{atomic, folder};
 use crate::error::Result;
-use crate::ledger::Counts;
+use crate::simulation::Counts;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]

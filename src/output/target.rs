@@ -1,9 +1,8 @@
 //! Finds what is struck, and where, from a problem's starting state.
 
-use super::crater::Face;
 use super::raster::Window;
-use crate::mesh::{Geometry, Mesh, Point};
 use crate::problem::Start;
+use crate::problem::mesh::{Geometry, Mesh, Point};
 
 /// Matter at rest that is thinner than this share of the densest is ambient gas, not a body.
 const THINNEST_BODY: f64 = 0.01;
@@ -13,6 +12,29 @@ const FLYER_ASPECT: f64 = 0.25;
 
 /// A node is at rest below this share of the greatest speed.
 const REST: f64 = 1e-6;
+
+/// The target's original surface.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Face {
+    /// Where the line of the impact meets it.
+    pub centre: Point,
+    /// A unit vector along an axis.
+    pub inward: Point,
+}
+
+impl Face {
+    /// The depth of a point, and its distance from the line of the impact.
+    pub fn locate(&self, at: Point) -> [f64; 2] {
+        let ([x, y], [nx, ny]) = ([0, 1].map(|k| at[k] - self.centre[k]), self.inward);
+        [x * nx + y * ny, (x * ny - y * nx).abs()]
+    }
+
+    /// The point at a depth, and a distance to one side of the line of the impact.
+    pub fn point(&self, depth: f64, aside: f64) -> Point {
+        let ([x, y], [nx, ny]) = (self.centre, self.inward);
+        [x + depth * nx - aside * ny, y + depth * ny + aside * nx]
+    }
+}
 
 /// The heaviest body at rest, as it was at the start.
 pub struct Target {

@@ -7,10 +7,10 @@ use super::samples::{self, RADIUS};
 use super::target::Target;
 use super::*;
 use crate::error::Error;
-use crate::mesh::Geometry::{Rz, Xy};
 use crate::problem::Problem;
 use crate::problem::UnitSystem::{Cgs, Si};
-use crate::snapshot::Snapshot;
+use crate::problem::mesh::Geometry::{Rz, Xy};
+use crate::problem::snapshot::Snapshot;
 
 fn close(a: f64, b: f64, tolerance: f64) -> bool {
     (a - b).abs() <= tolerance * b.abs()
@@ -96,7 +96,7 @@ fn foreign_and_newer_files_are_refused_by_name() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("file.h5");
     for (name, complaint) in [("other", "not a frame"), ("format", "newer ejecta")] {
-        hdf5::write(&path, vec![(name, Attribute::Integer(2))], |_| Ok(())).unwrap();
+        hdf5::write(&path, vec![(name, Attribute::Integer(3))], |_| Ok(())).unwrap();
         assert!(matches!(read_frame(&path), Err(Error::Input(text)) if text.contains(complaint)));
     }
 }

@@ -1,22 +1,8 @@
 //! From the program's CGS to the units that results are written in.
 
-use crate::mesh::Geometry;
+use crate::problem::mesh::Geometry;
+pub use crate::problem::quantity::Quantity;
 use crate::problem::{Problem, UnitSystem};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Quantity {
-    Number,
-    Length,
-    Speed,
-    Density,
-    Pressure,
-    SpecificEnergy,
-    Temperature,
-    Volume,
-    Mass,
-    Momentum,
-    Energy,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Units {

@@ -1,14 +1,16 @@
 //! The index that makes the frames one time series for ParaView, VisIt and pyvista.
 
-use super::fields::{Centring, layout};
+use super::fields::layout;
 use super::folder::frame_name;
+use crate::problem::mesh::Centring;
 
-/// The index of frames at these times, with the fractions of these regions.
+/// The index of frames at these times, with the fractions of these regions and these fields of stages.
 /// Dataset names hold no character that XML would need escaped.
 pub fn index<'a>(
     times: &[f64],
     cells: [usize; 2],
     regions: impl Iterator<Item = &'a String>,
+    stage_fields: &[String],
 ) -> String {
     let fields = layout(regions);
     let dimensions = |centring: Centring| {
@@ -41,6 +43,9 @@ pub fn index<'a>(
         );
         for field in fields.iter().filter(|field| !matches!(field.name.as_str(), "x" | "y")) {
             grids += &attribute(field.centring, &field.name, real);
+        }
+        for name in stage_fields {
+            grids += &attribute(Centring::Cell, name, real);
         }
         for name in ["phase", "material"] {
             grids += &attribute(Centring::Cell, name, "NumberType=\"UChar\" Precision=\"1\"");

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use ab_glyph::{Font, FontRef, ScaleFont};
 
-use crate::mesh::Point;
+use crate::problem::mesh::Point;
 
 pub type Colour = [u8; 3];
 

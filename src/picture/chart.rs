@@ -5,8 +5,8 @@ use std::path::Path;
 use super::canvas::{Area, Canvas, Colour, FAINT_INK, INK, Pen, Type};
 use super::scale::{Edge, Scale, draw_ticks};
 use crate::error::Result;
-use crate::mesh::Point;
 use crate::output::atomic;
+use crate::problem::mesh::Point;
 
 const SIZE: [usize; 2] = [1200, 750];
 const EM: f64 = 30.0;

@@ -6,8 +6,8 @@ use super::scale::{Edge, LENGTHS, Scale, TIMES, Tick, draw_ticks, number};
 use super::subject::{LEVELS, Phases, Subject, phase_scales};
 use super::view::View;
 use crate::error::Result;
-use crate::mesh::Geometry;
 use crate::output::{Crater, Frame};
+use crate::problem::mesh::Geometry;
 
 /// Limits on the field's height over its width. A window that would be a mere strip is stretched.
 const FLATTEST: f64 = 0.1;

@@ -3,10 +3,10 @@
 use super::canvas::{Area, Canvas, Colour, Pen, WHITE};
 use super::scale::Scale;
 use super::view::View;
-use crate::mesh::Point;
-use crate::output::Centring;
 use crate::output::raster::{Grid, triangles};
-use crate::snapshot::Snapshot;
+use crate::problem::mesh::Centring;
+use crate::problem::mesh::Point;
+use crate::problem::snapshot::Snapshot;
 
 /// Samples along each side of a pixel.
 const FINE: usize = 2;

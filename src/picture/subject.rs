@@ -5,7 +5,8 @@ use colorous::Gradient;
 use super::canvas::Colour;
 use super::scale::{Scale, superscript};
 use crate::error::{Error, Result};
-use crate::output::{Centring, Frame, Quantity};
+use crate::output::{Frame, Quantity};
+use crate::problem::mesh::Centring;
 
 /// Temperature, in one colour map for each phase.
 pub const PHASE: &str = "phase";

@@ -3,10 +3,10 @@ use super::subject::{LEVELS, Subject};
 use super::view::View;
 use super::*;
 use crate::error::Error;
-use crate::mesh::Geometry::{self, Rz, Xy};
 use crate::output::raster::Window;
 use crate::output::{Header, samples};
 use crate::problem::UnitSystem::Cgs;
+use crate::problem::mesh::Geometry::{self, Rz, Xy};
 
 fn frame(geometry: Geometry) -> Frame {
     let problem = samples::impact(geometry, Cgs, [60, 90]);

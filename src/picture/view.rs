@@ -3,10 +3,11 @@
 use super::scale::Scale;
 use super::subject::{PHASE, Phases, Subject};
 use crate::error::{Error, Result};
-use crate::mesh::Geometry;
+use crate::output::Frame;
 use crate::output::raster::Window;
-use crate::output::{Centring, Frame};
-use crate::snapshot::Snapshot;
+use crate::problem::mesh::Centring;
+use crate::problem::mesh::Geometry;
+use crate::problem::snapshot::Snapshot;
 
 /// The most that a log scale spans unless its range is given.
 const LOG_DEPTH: f64 = 1e-6;

@@ -185,7 +185,7 @@ impl Run {
             step_reason: step.reason(),
             step_cell: step.cell(simulation.problem().mesh.cells),
             totals: simulation.totals(),
-            ledger: *simulation.ledger(),
+            ledger: simulation.ledger().clone(),
         };
         self.writer.send(move |recorder| recorder.history(&row))
     }
@@ -270,7 +270,7 @@ impl Run {
             mass_error: errors.mass,
             momentum_error: errors.momentum,
             energy_error: errors.energy,
-            counts: simulation.ledger().counts,
+            counts: crate::output::reported_counts(simulation.ledger()),
             crater: None,
         }
     }

@@ -1,18 +1,15 @@
 //! Handing the device a batch of cycles, and booking what comes back.
 
 use super::Simulation;
-use super::cycle::Cycle;
-use super::drive::Schedule;
-use super::fields::Centring;
-use super::settings::upload_formulas;
+use super::formulas::upload_formulas;
+use super::ledger::Totals;
 use super::step::{Step, Ticks};
 use crate::device::code::{
-    COLLAPSED, FAULTED, ITERATING_BY_LINES, REASON_DRIVE, REASON_OUTPUT, RUNNING,
+    COLLAPSED, FAULTED, FIRST_STAGE_STATE, REASON_DRIVE, REASON_OUTPUT, RUNNING,
 };
-use crate::device::{Dispatch, Entry, Field, Holdings, Kernel, from_scalars};
+use crate::device::{Dispatch, Entry, Field, Kernel, MeshTotals, from_scalars};
 use crate::error::{Error, Result};
-use crate::heat;
-use crate::ledger::Totals;
+use crate::problem::drive::Schedule;
 
 /// The rows of the journal.
 pub const LONGEST_BATCH: usize = 128;
@@ -31,11 +28,16 @@ impl Simulation {
         if time >= self.ticks.horizon() {
             self.ticks = Ticks::reaching(time);
             self.clock = self.saved_clock();
-            upload_formulas(&mut self.device, &self.problem, &self.lattice.scales, self.ticks)?;
+            upload_formulas(
+                &mut self.device,
+                &self.domain.problem,
+                &self.domain.lattice.scales,
+                self.ticks,
+            )?;
         }
         if time > self.scheduled_end {
             self.scheduled_end = time.max(2.0 * self.scheduled_end).min(self.ticks.horizon());
-            self.schedule = Schedule::up_to(self.scheduled_end, &self.problem)?;
+            self.schedule = Schedule::up_to(self.scheduled_end, &self.domain.problem)?;
         }
         let ticks = self.ticks;
         while let Some(knot) = (self.schedule)
@@ -58,7 +60,7 @@ impl Simulation {
             }
             // Cycles after the stop do nothing, but are not free, so the batch is cut to about what is needed.
             let expected = (time - self.progress.time)
-                / (self.clock.allowed.value * self.lattice.scales.time());
+                / (self.clock.allowed.value * self.domain.scales().time());
             let cycles = (last_cycle - self.progress.cycle)
                 .min((1.1 * expected + 2.0).min(LONGEST_BATCH as f64) as u64);
             (self.clock.stop, self.clock.stop_reason) = (stop, reason);
@@ -84,16 +86,17 @@ impl Simulation {
     /// Records enough for these cycles, if their solves are as long as the last ones.
     fn run_batch(&mut self, cycles: u64) -> Result<()> {
         let recorded = (cycles as f64 * self.recordings).min(LONGEST_BATCH as f64) as usize;
-        let (cycle, iterations) = (self.cycle(), self.ledger().counts.conduction_iterations);
+        let (cycle, before) = (self.cycle(), self.ledger().clone());
         let start = Kernel::StartBatch.once().when(RUNNING);
-        self.exchange(&[vec![start], self.cycle.repeat(recorded)].concat())?;
-        if self.clock.state == ITERATING_BY_LINES {
-            self.cycle = Cycle::step(&self.problem, self.ties.as_ref(), true);
-        }
-        let iterations = self.ledger().counts.conduction_iterations - iterations;
+        self.exchange(&[vec![start], self.plan.step().repeat(recorded)].concat())?;
+        self.plan.expect(self.clock.state);
         self.recordings = match self.cycle() - cycle {
             0 => (2.0 * self.recordings).min(LONGEST_BATCH as f64),
-            taken => heat::recordings(iterations as f64 / taken as f64),
+            taken => {
+                let mean =
+                    |term| (self.ledger().count(term) - before.count(term)) as f64 / taken as f64;
+                self.plan.stages.iter().map(|stage| stage.recordings(&mean)).fold(1.0, f64::max)
+            }
         };
         Ok(())
     }
@@ -102,31 +105,29 @@ impl Simulation {
     pub(crate) fn warm_up(&mut self) -> Result<()> {
         let before = (self.clock, self.progress.clone());
         self.clock.last_cycle = self.clock.cycle;
-        self.exchange(&[&[Kernel::StartBatch.once()], &self.cycle[..]].concat())?;
+        self.exchange(&[&[Kernel::StartBatch.once()], &self.plan.step()[..]].concat())?;
         (self.clock, self.progress) = before;
         Ok(())
     }
 
     /// Sends the clock, runs the kernels, and waits once for the clock, the journal and the totals.
     pub(super) fn exchange(&mut self, dispatches: &[Dispatch]) -> Result<()> {
-        if !heat::is_solving(self.clock.state) {
+        // A stage that has stopped in the middle of a solve goes on with it.
+        if self.clock.state < FIRST_STAGE_STATE {
             self.clock.state = RUNNING;
         }
         self.clock.entries = 0;
         self.device.put(Field::Clock, &[self.clock])?;
         self.device.run(dispatches)?;
-        self.device.run(&[
-            Kernel::SumHoldings.over(self.lattice.sites(Centring::Node)),
-            Kernel::ReportHoldings.once(),
-        ])?;
-        let [clock, journal, holdings] =
-            self.device.download([Field::Clock, Field::Journal, Field::Holdings])?;
+        self.device.run(&[self.domain.on_nodes(Kernel::SumTotals), Kernel::ReportTotals.once()])?;
+        let [clock, journal, totals] =
+            self.device.download([Field::Clock, Field::Journal, Field::MeshTotals])?;
 
-        let (scales, cycle, time) = (self.lattice.scales, self.clock.cycle, self.clock.time);
+        let (scales, cycle, time) = (self.domain.lattice.scales, self.clock.cycle, self.clock.time);
         self.clock = from_scalars(&clock)[0];
         let entries = &from_scalars::<Entry>(&journal)[..self.clock.entries as usize];
-        entries.iter().for_each(|entry| self.book(entry));
         let progress = &mut self.progress;
+        progress.ledger.book(entries, &self.plan.stages, &scales);
         if let Some(last) = entries.last().filter(|_| self.clock.cycle > cycle) {
             progress.last_step = Step { length: last.step * scales.time(), tag: last.step_tag };
             progress.ledger.counts.retries +=
@@ -139,10 +140,9 @@ impl Simulation {
         progress.allowed_step =
             Some((self.clock.allowed.value * scales.time(), self.clock.allowed.tag));
         progress.longest_allowed_step = self.clock.longest_allowed * scales.time();
-        (progress.retries, progress.boldness) = (self.clock.retries, self.clock.boldness);
-        progress.grows = self.clock.grows != 0;
+        progress.retries = self.clock.retries;
 
-        let held: Holdings = from_scalars(&holdings)[0];
+        let held: MeshTotals = from_scalars(&totals)[0];
         self.totals = Totals {
             mass: held.mass * scales.mass(),
             momentum: held.momentum.map(|momentum| momentum * scales.momentum()),
@@ -150,31 +150,5 @@ impl Simulation {
             internal_energy: held.internal_energy * scales.energy(),
         };
         Ok(())
-    }
-
-    fn book(&mut self, entry: &Entry) {
-        let (scales, ledger) = (&self.lattice.scales, &mut self.progress.ledger);
-        ledger.mass_from_floors += entry.floor_mass * scales.mass();
-        ledger.mass_from_outflow += entry.outflow_mass * scales.mass();
-        for (gained, momentum) in ledger.momentum_gained.iter_mut().zip(entry.momentum) {
-            *gained += momentum * scales.momentum();
-        }
-        for (term, energy) in [
-            (&mut ledger.energy_from_boundaries, entry.boundary_energy),
-            (&mut ledger.energy_from_outflow, entry.outflow_energy),
-            (&mut ledger.energy_from_gravity, entry.gravity_energy),
-            (&mut ledger.energy_from_sources, entry.source_energy),
-            (&mut ledger.energy_from_floors, entry.floor_energy),
-            (&mut ledger.energy_from_remap, entry.remap_energy),
-            (&mut ledger.energy_from_conduction, entry.conducted_energy),
-            (&mut ledger.energy_from_laser, entry.laser_energy),
-            (&mut ledger.laser_incident, entry.laser_incident),
-        ] {
-            *term += energy * scales.energy();
-        }
-        ledger.counts.floors += entry.floors as u64;
-        ledger.counts.unrepaired += entry.unrepaired as u64;
-        ledger.counts.conduction_iterations += entry.conduction_iterations as u64;
-        ledger.counts.off_table += entry.off_table as u64;
     }
 }

@@ -2,56 +2,40 @@
 
 mod batch;
 mod cycle;
-mod drive;
-mod fields;
-mod growth;
-mod nondynamical;
-mod outflow;
+mod formulas;
+mod ledger;
+mod plan;
 mod readout;
 mod recovery;
-#[cfg(test)]
-mod rezone_tests;
-mod roles;
 mod saved;
-mod scales;
-mod settings;
 mod step;
 #[cfg(test)]
 mod tests;
 
-pub use fields::{Centring, Lattice, StateField, Unit, largest_field_bytes};
+pub use ledger::{Counts, Imbalance, Ledger, Totals};
 pub use saved::{Progress, SavedState};
-pub use scales::Scales;
 pub use step::Step;
-
-use std::collections::BTreeMap;
 
 use crate::device::code::{REASON_GROWTH, REASON_OUTPUT, RUNNING, TAG_CELLS};
 use crate::device::{
-    Clock, Description, Device, DeviceOptions, Dispatch, Field, Kernel, Ranked, TwinReport,
+    Clock, Description, Device, DeviceOptions, Dispatch, Field, Kernel, Precision, Ranked,
+    TwinReport,
 };
 use crate::error::{Error, Result};
-use crate::heat;
-use crate::ledger::{Imbalance, Ledger, Totals};
-use crate::material::Material;
-use crate::mesh::Mesh;
-use crate::problem::{Problem, Rezone};
-use cycle::Cycle;
-use drive::{Schedule, max_step};
-use fields::{STATE, to_points};
-use nondynamical::Ties;
-use outflow::SIDE_MEMORY;
-use scales::Gauge;
+use crate::problem::Problem;
+use crate::problem::drive::{Schedule, max_step};
+use crate::problem::material::Material;
+use crate::problem::mesh::Mesh;
+use crate::problem::scales::Gauge;
+use crate::stage::common::{Domain, Shape, State, to_points};
+use plan::Plan;
 use step::Ticks;
 
 /// A problem being solved on one device.
 pub struct Simulation {
-    problem: Problem,
+    domain: Domain,
+    plan: Plan,
     pub(crate) device: Device,
-    lattice: Lattice,
-    roles: Vec<i32>,
-    ties: Option<Ties>,
-    cycle: Vec<Dispatch>,
     ticks: Ticks,
     schedule: Schedule,
     /// The time up to which the schedule holds.
@@ -75,6 +59,14 @@ fn least_energy(Problem { materials, start, .. }: &Problem) -> f64 {
     let least: Vec<_> = materials.iter().map(Material::least_energy).collect();
     let held = start.mass.iter().zip(&start.material).map(|(mass, &index)| mass * least[index]);
     held.sum::<f64>() / start.mass.iter().sum::<f64>()
+}
+
+/// What a problem's fields take on a device, in f32 and in f64.
+pub fn field_bytes(problem: Problem) -> Result<[usize; 2]> {
+    let schedule = Schedule::up_to(problem.time.end, &problem)?;
+    let mut domain = Domain::new(problem, &schedule, Precision::F64);
+    let plan = Plan::new(&mut domain)?;
+    Ok([Precision::F32, Precision::F64].map(|precision| plan.bytes(&domain, precision)))
 }
 
 impl Simulation {
@@ -103,42 +95,18 @@ impl Simulation {
 
     fn start(problem: &Problem, mut device: Device, saved: Option<SavedState>) -> Result<Self> {
         let schedule = Schedule::up_to(problem.time.end, problem)?;
-        let (scales, roles) = (Scales::of(problem, &schedule), roles::node_roles(problem));
-        let gauge = Gauge::holding([&problem.mesh; 2], &scales, device.precision());
-        let lattice = Lattice { cells: problem.mesh.cells, scales, gauge };
-        lattice.allocate(&mut device, problem)?;
-        settings::upload(&mut device, problem, &scales)?;
-        growth::upload(&mut device, problem)?;
-        Material::upload_all(&problem.materials, &mut device, &scales)?;
-        heat::upload(&mut device, problem, &scales)?;
-        if let Some(laser) = &problem.laser {
-            laser.upload(&mut device, problem, &scales)?;
-        }
+        let mut domain = Domain::new(problem.clone(), &schedule, device.precision());
+        let plan = Plan::new(&mut domain)?;
+        plan.allocate(&domain, &mut device)?;
         device.reserve(Field::Journal, batch::LONGEST_BATCH)?;
 
-        let numbers: Vec<_> =
-            problem.start.material.iter().map(|&index| index as f64 + 1.0).collect();
-        let constant = |field, centring| StateField { field, centring, unit: Unit::Number };
-        lattice.upload(&mut device, constant(Field::MaterialNumber, Centring::Cell), &numbers)?;
-        let bits: Vec<_> = roles.iter().map(|&role| f64::from(role)).collect();
-        lattice.upload(&mut device, constant(Field::NodeRole, Centring::Node), &bits)?;
-
-        let ties = Ties::of(problem, &roles);
-        if let Some(ties) = &ties {
-            ties.upload(&mut device, &lattice, problem)?;
-        }
-
-        let saved = saved
-            .unwrap_or_else(|| SavedState::starting(problem, &roles, ties.as_ref(), scales.turn));
+        let saved = saved.unwrap_or_default();
         let ticks = Ticks::reaching(problem.time.end.max(saved.progress.time));
-        settings::upload_formulas(&mut device, problem, &scales, ticks)?;
+        formulas::upload_formulas(&mut device, problem, domain.scales(), ticks)?;
         let mut simulation = Self {
-            problem: problem.clone(),
+            domain,
+            plan,
             device,
-            lattice,
-            roles,
-            cycle: Cycle::step(problem, ties.as_ref(), false),
-            ties,
             ticks,
             schedule,
             scheduled_end: problem.time.end,
@@ -152,58 +120,75 @@ impl Simulation {
         Ok(simulation)
     }
 
-    fn load(&mut self, mut saved: SavedState) -> Result<()> {
-        let planes = fields::planes_needed(&self.problem);
-        for StateField { field, centring, .. } in STATE {
-            let planes =
-                planes.iter().find(|(other, _)| *other == field).map_or(0, |(_, planes)| *planes);
-            let name = field.info().name;
-            if saved.fields.entry(name.into()).or_default().len()
-                != planes * self.lattice.count(centring)
-            {
-                return Err(Error::Input(format!(
-                    "the saved state's {name} does not fit this problem"
-                )));
+    /// The values of each field of the state: at time zero the stages' own, and else the saved ones.
+    fn values_of(&self, saved: &mut SavedState) -> Result<Vec<(State, Vec<f64>)>> {
+        let is_new = saved.progress.allowed_step.is_none();
+        if is_new {
+            let starts = self.plan.stages.iter().flat_map(|stage| stage.start(&self.domain));
+            saved.fields.extend(starts.map(|(field, values)| (field.info().name.into(), values)));
+        }
+        let values = |state: &State| {
+            let (name, count) = (state.field.info().name, self.domain.lattice.values(state.shape));
+            match saved.fields.remove(name) {
+                Some(values) if values.len() == count => Ok((state.clone(), values)),
+                // Format 1 of checkpoints has no memory of the sides, and its meshes have not grown.
+                None if is_new || matches!(state.shape, Shape::List(_)) => {
+                    Ok((state.clone(), vec![0.0; count]))
+                }
+                _ => {
+                    Err(Error::Input(format!("the saved state's {name} does not fit this problem")))
+                }
             }
-        }
-        let (home, scales, precision) =
-            (&self.problem.mesh, self.lattice.scales, self.device.precision());
-        let mesh = Mesh { nodes: to_points(&saved.fields[Field::Position.info().name]), ..*home };
-        let fitting = Gauge::holding([&mesh, home], &scales, precision);
-        self.lattice.gauge = saved
-            .progress
-            .gauge
-            .filter(|kept| kept.is_integer && fitting.is_integer)
-            .unwrap_or(fitting);
-        self.device.put(Field::Grid, &[self.lattice.grid(home.geometry)])?;
-        if self.problem.ale.rezone != Rezone::None {
-            self.lattice.upload_mesh(&mut self.device, Field::Home, home)?;
-        }
-        for target in STATE {
-            let values = saved.fields.remove(target.field.info().name).unwrap_or_default();
-            self.lattice.upload(&mut self.device, target, &values)?;
-        }
-        self.load_side_memory(saved.fields.remove(SIDE_MEMORY))?;
+        };
+        self.domain.state.iter().map(values).collect()
+    }
 
-        self.progress = Progress { gauge: Some(self.lattice.gauge), ..saved.progress };
+    /// Keeps the saved gauge if this precision has any use for it.
+    fn choose_gauge(&mut self, fields: &[(State, Vec<f64>)], saved: Option<Gauge>) {
+        let Domain { problem: Problem { mesh: home, .. }, lattice, .. } = &mut self.domain;
+        let positions = fields.iter().filter(|(state, _)| state.field == Field::Position);
+        let mesh =
+            Mesh { nodes: positions.flat_map(|(_, planes)| to_points(planes)).collect(), ..*home };
+        let fitting = Gauge::holding([&mesh, home], &lattice.scales, self.device.precision());
+        lattice.gauge =
+            saved.filter(|kept| kept.is_integer && fitting.is_integer).unwrap_or(fitting);
+    }
+
+    fn load(&mut self, mut saved: SavedState) -> Result<()> {
+        let mut fields = self.values_of(&mut saved)?;
+        self.choose_gauge(&fields, saved.progress.gauge);
+        for stage in &self.plan.stages {
+            stage.upload(&self.domain, &mut self.device)?;
+        }
+        let lattice = self.domain.lattice;
+        for (state, values) in
+            fields.extract_if(.., |(state, _)| matches!(state.shape, Shape::Planes(..)))
+        {
+            lattice.upload_state(&mut self.device, &state, &values)?;
+        }
+
+        self.progress = Progress { gauge: Some(lattice.gauge), ..saved.progress };
         let is_new = self.progress.allowed_step.is_none();
         if is_new {
-            self.device.run(&[Kernel::WeighNodes.over(self.lattice.sites(Centring::Node))])?;
+            self.device.run(&[self.domain.on_nodes(Kernel::WeighNodes)])?;
         }
         self.clock = self.saved_clock();
         let before = (self.clock, self.progress.clone());
-        self.exchange(&Cycle::move_mesh(&self.problem, self.ties.as_ref(), 0))?;
+        self.exchange(&self.plan.survey.clone())?;
         if is_new {
             self.progress.starting_totals = self.totals;
         } else {
             (self.clock, self.progress) = before;
         }
-        Ok(())
+        // The lists come last, since closing the survey's cycle may change them.
+        fields
+            .iter()
+            .try_for_each(|(state, values)| lattice.upload_state(&mut self.device, state, values))
     }
 
     fn saved_clock(&self) -> Clock {
-        let (progress, unit) = (&self.progress, self.lattice.scales.time());
-        let max_step = (max_step(&self.problem) / unit).min(1e29);
+        let (progress, unit) = (&self.progress, self.domain.scales().time());
+        let max_step = (max_step(&self.domain.problem) / unit).min(1e29);
         let (allowed, tag) = progress.allowed_step.unwrap_or((f64::MAX, REASON_GROWTH * TAG_CELLS));
         let time = self.ticks.count(progress.time, progress.time_remainder);
         Clock {
@@ -212,24 +197,24 @@ impl Simulation {
             time,
             stop: time,
             stop_reason: REASON_OUTPUT,
-            grows: progress.grows.into(),
             coarse_tick: self.ticks.coarse / unit,
             max_step,
             allowed: Ranked { value: (allowed / unit).min(max_step), tag },
             longest_allowed: progress.longest_allowed_step / unit,
             retries: progress.retries,
-            boldness: progress.boldness,
             ..Clock::default()
         }
     }
 
     /// The state to go on from.
     pub(crate) fn save(&mut self) -> Result<SavedState> {
-        let fetch = |source: StateField| {
-            Ok((source.field.info().name.into(), self.lattice.download(&mut self.device, source)?))
+        let fetch = |state: &State| {
+            Ok((
+                state.field.info().name.into(),
+                self.domain.lattice.download_state(&mut self.device, state)?,
+            ))
         };
-        let mut fields: BTreeMap<_, _> = STATE.into_iter().map(fetch).collect::<Result<_>>()?;
-        fields.extend(self.save_side_memory()?.map(|own| (SIDE_MEMORY.into(), own)));
+        let fields = self.domain.state.iter().map(fetch).collect::<Result<_>>()?;
         Ok(SavedState { fields, progress: self.progress.clone() })
     }
 
@@ -244,12 +229,12 @@ impl Simulation {
     }
 
     pub(crate) fn problem(&self) -> &Problem {
-        &self.problem
+        &self.domain.problem
     }
 
     #[cfg(test)]
-    pub(crate) fn scales(&self) -> Scales {
-        self.lattice.scales
+    pub(crate) fn scales(&self) -> crate::problem::scales::Scales {
+        self.domain.lattice.scales
     }
 
     pub(crate) fn description(&self) -> &Description {
@@ -257,8 +242,8 @@ impl Simulation {
     }
 
     /// The kernels of one cycle.
-    pub(crate) fn dispatches(&self) -> &[Dispatch] {
-        &self.cycle
+    pub(crate) fn dispatches(&self) -> Vec<Dispatch> {
+        self.plan.step()
     }
 
     pub(crate) fn last_step(&self) -> Step {
@@ -275,7 +260,7 @@ impl Simulation {
 
     pub(crate) fn imbalance(&self) -> Imbalance {
         let Progress { starting_totals, ledger, .. } = &self.progress;
-        let geometry = self.problem.mesh.geometry;
+        let geometry = self.domain.problem.mesh.geometry;
         self.totals.imbalance(starting_totals, ledger, self.least_energy, geometry)
     }
 }

@@ -3,13 +3,12 @@
 use rayon::prelude::*;
 
 use super::Simulation;
-use super::fields::{STATE, to_points};
-use super::saved::vacuum_density;
 use crate::device::Field;
 use crate::device::code::ON_AXIS;
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::snapshot::Snapshot;
+use crate::problem::snapshot::{Snapshot, StageField};
+use crate::stage::common::{Unit, to_points};
 
 /// A cold cell may owe a little energy, which it pays when it is next heated.
 /// A snapshot shows the debts as paid by all other cells of that material in proportion, so that its total is still the true one.
@@ -29,28 +28,48 @@ fn settle_debts(energy: &mut [f64], mass: &[f64], problem: &Problem) {
 
 impl Simulation {
     fn fetch(&mut self, field: Field) -> Result<Vec<f64>> {
-        let source =
-            STATE.into_iter().find(|source| source.field == field).expect("a field of the state");
-        self.lattice.download(&mut self.device, source)
+        let state = self.domain.state.iter().find(|state| state.field == field);
+        self.domain.lattice.download_state(&mut self.device, state.expect("a field of the state"))
+    }
+
+    fn stage_fields(&mut self) -> Result<Vec<StageField>> {
+        let (lattice, cells) = (&self.domain.lattice, self.domain.problem.mesh.cell_count());
+        let mut fields = Vec::new();
+        for state in self.domain.state.iter().filter(|state| !state.shown.is_empty()) {
+            let Unit::Of(quantity) = state.units[0] else { continue };
+            let factor = if quantity.is_extensive() { lattice.scales.revolution } else { 1.0 };
+            let planes = lattice.download_state(&mut self.device, state)?;
+            fields.extend(state.shown.iter().zip(planes.chunks(cells)).map(|(&name, plane)| {
+                StageField {
+                    name: name.into(),
+                    quantity,
+                    values: plane.iter().map(|value| factor * value).collect(),
+                }
+            }));
+        }
+        Ok(fields)
     }
 
     /// The current state. It reads every field from the device.
     pub fn snapshot(&mut self) -> Result<Snapshot> {
-        let mesh = self.lattice.download_mesh(
+        let mesh = self.domain.lattice.download_mesh(
             &mut self.device,
             Field::Position,
-            self.problem.mesh.geometry,
+            self.domain.problem.mesh.geometry,
         )?;
         let velocity = to_points(&self.fetch(Field::Velocity)?);
         let (mut mass, mut node_mass) = (self.fetch(Field::Mass)?, self.fetch(Field::NodeMass)?);
-        mass.iter_mut().chain(&mut node_mass).for_each(|mass| *mass *= self.lattice.scales.turn);
+        mass.iter_mut()
+            .chain(&mut node_mass)
+            .for_each(|mass| *mass *= self.domain.lattice.scales.revolution);
         node_mass
             .iter_mut()
-            .zip(&self.roles)
+            .zip(&self.domain.roles)
             .filter(|(_, role)| *role & ON_AXIS != 0)
             .for_each(|(mass, _)| *mass = 0.0);
         let (mut energy, fractions) = (self.fetch(Field::Energy)?, self.fetch(Field::Fraction)?);
-        let (problem, start) = (&self.problem, &self.problem.start);
+        let stage_fields = self.stage_fields()?;
+        let (problem, start) = (&self.domain.problem, &self.domain.problem.start);
         settle_debts(&mut energy, &mass, problem);
 
         let density: Vec<_> =
@@ -68,7 +87,8 @@ impl Simulation {
                 .zip(fractions.chunks(mesh.cell_count()).map(<[f64]>::to_vec))
                 .collect(),
             material: start.material.iter().map(|&index| index as u8).collect(),
-            vacuum_density: vacuum_density(problem),
+            vacuum_density: problem.vacuum_density(),
+            stage_fields,
             mesh,
             velocity,
             node_mass,

@@ -1,19 +1,16 @@
 //! What the host does when shorter steps have not cured a cycle, and what it says when nothing does.
 
 use super::Simulation;
-use super::cycle::Cycle;
 use super::step::{Step, tagged_cell};
 use crate::device::Field;
 use crate::device::code::*;
 use crate::error::{Error, Result};
-use crate::mesh::Mesh;
+use crate::problem::mesh::Mesh;
 use crate::problem::{Rezone, UnitSystem};
-use crate::rezone::untangle::untangle;
+use crate::stage::rezone::untangle::untangle;
 
 /// Each round halves the step `MOST_RETRIES` times.
 const MOST_ROUNDS: i32 = 4;
-/// The passes of the remap in one request.
-const PASSES: i32 = 4;
 
 fn described(fault: i32) -> &'static str {
     match fault {
@@ -38,20 +35,28 @@ impl Simulation {
                 saved.progress.gauge = None;
                 self.load(saved)
             }
-            FAULT_INVERTED if self.problem.ale.rezone != Rezone::None => self.untangle_ahead(),
+            FAULT_INVERTED if self.domain.problem.is_rezoned() => self.untangle_ahead(),
             _ => Ok(()),
         }
     }
 
     fn mesh(&mut self, field: Field) -> Result<Mesh> {
-        self.lattice.download_mesh(&mut self.device, field, self.problem.mesh.geometry)
+        self.domain.lattice.download_mesh(
+            &mut self.device,
+            field,
+            self.domain.problem.mesh.geometry,
+        )
     }
 
     /// Nothing can be remapped from a tangled mesh, so the moves that would mend it are made before the step.
     fn untangle_ahead(&mut self) -> Result<()> {
         let (mut goal, tangled) = (self.mesh(Field::Position)?, self.mesh(Field::TrialPosition)?);
-        let movable: Vec<_> =
-            self.roles.iter().map(|role| role & (KEPT_ALONG_I | KEPT_ALONG_J) == 0).collect();
+        let movable: Vec<_> = self
+            .domain
+            .roles
+            .iter()
+            .map(|role| role & (KEPT_ALONG_I | KEPT_ALONG_J) == 0)
+            .collect();
         let mut mended = tangled.clone();
         untangle(&mut mended, &movable);
         if mended == tangled {
@@ -66,12 +71,12 @@ impl Simulation {
 
     /// Remaps the state towards another mesh with the same boundaries, by up to two cell widths.
     pub(crate) fn move_mesh(&mut self, goal: &Mesh) -> Result<()> {
-        self.lattice.upload_mesh(&mut self.device, Field::Goal, goal)?;
-        self.exchange(&Cycle::move_mesh(&self.problem, self.ties.as_ref(), PASSES))
+        self.domain.lattice.upload_mesh(&mut self.device, Field::Goal, goal)?;
+        self.exchange(&self.plan.move_mesh.clone())
     }
 
     pub(super) fn collapse_report(&mut self) -> Error {
-        let unit = self.lattice.scales.time();
+        let unit = self.domain.scales().time();
         let step = Step { length: self.clock.allowed.value * unit, tag: self.clock.allowed.tag };
         let longest = self.clock.longest_allowed * unit;
         let reason = match step.tag / TAG_CELLS {
@@ -86,23 +91,23 @@ impl Simulation {
     }
 
     fn failure(&mut self, why: &str, tag: i32) -> Error {
-        let [i, j] = tagged_cell(tag, self.lattice.cells);
+        let [i, j] = tagged_cell(tag, self.domain.lattice.cells);
         let (metres, unit) =
-            if self.problem.units == UnitSystem::Si { (0.01, "m") } else { (1.0, "cm") };
+            if self.domain.problem.units == UnitSystem::Si { (0.01, "m") } else { (1.0, "cm") };
         let place = self.mesh(Field::Position).map_or(String::new(), |mesh| {
             let cell = j * mesh.cells[0] + i;
             let [x, y] = mesh.quad(cell).0[0].map(|position| position * metres);
-            let share = mesh.quad(cell).area() / self.problem.mesh.quad(cell).area();
+            let share = mesh.quad(cell).area() / self.domain.problem.mesh.quad(cell).area();
             format!(", at x = {x:.4e} {unit}, y = {y:.4e} {unit}, which has {share:.1e} of its starting area")
         });
         let is_interface =
             |role: i32| role & (KEPT_ALONG_I | KEPT_ALONG_J) != 0 && role & BOUNDARY_NODE == 0;
-        let corners = self.problem.mesh.corners(j * self.lattice.cells[0] + i);
-        let advice = match self.problem.ale.rezone {
-            Rezone::None if self.problem.hydro.enabled => {
+        let corners = self.domain.problem.mesh.corners(j * self.domain.lattice.cells[0] + i);
+        let advice = match self.domain.problem.ale.rezone {
+            Rezone::None if self.domain.problem.hydro.enabled => {
                 "\nThe mesh follows the flow: try --set ale.rezone=auto."
             }
-            _ if corners.iter().any(|&node| is_interface(self.roles[node])) => {
+            _ if corners.iter().any(|&node| is_interface(self.domain.roles[node])) => {
                 "\nThe interface between two materials there must stay on a mesh line, and cannot fold. \
                  Use one material, with regions of different density."
             }

@@ -2,21 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::scales::power_of_two;
-use crate::device::code::{FINE_TICKS, REASON_GROWTH, REASON_RETRY, TAG_CELLS};
+use crate::device::code::*;
+use crate::problem::scales::power_of_two;
+use crate::stage;
 
-/// In the order of the `REASON_` constants of shaders/simulation/clock.wgsl.
-const REASONS: [&str; 10] = [
-    "sound",
-    "viscosity",
-    "deformation",
-    "flow",
-    "heating",
-    "growth",
-    "max_step",
-    "output",
-    "retry",
-    "drive",
+/// The reasons for a step that are no stage's.
+pub const CLOCK_REASONS: [(i32, &str); 5] = [
+    (REASON_GROWTH, "growth"),
+    (REASON_MAX_STEP, "max_step"),
+    (REASON_OUTPUT, "output"),
+    (REASON_RETRY, "retry"),
+    (REASON_DRIVE, "drive"),
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -34,17 +30,16 @@ pub fn tagged_cell(tag: i32, cells: [usize; 2]) -> [usize; 2] {
 
 impl Step {
     pub fn reason(&self) -> &'static str {
-        REASONS
-            .get((self.tag / TAG_CELLS) as usize)
-            .filter(|_| self.length > 0.0)
-            .unwrap_or(&"start")
+        let mut reasons = stage::all().flat_map(|stage| stage.limits()).chain(&CLOCK_REASONS);
+        let found = reasons.find(|(reason, _)| *reason == self.tag / TAG_CELLS);
+        found.filter(|_| self.length > 0.0).map_or("start", |(_, name)| name)
     }
 
     /// The mesh indices of the cell that set the step, if one did.
     pub fn cell(&self, cells: [usize; 2]) -> Option<[usize; 2]> {
         let reason = self.tag / TAG_CELLS;
-        (self.length > 0.0 && (reason < REASON_GROWTH || reason == REASON_RETRY))
-            .then(|| tagged_cell(self.tag, cells))
+        let has_cell = reason == REASON_RETRY || CLOCK_REASONS.iter().all(|own| own.0 != reason);
+        (self.length > 0.0 && has_cell).then(|| tagged_cell(self.tag, cells))
     }
 }
 

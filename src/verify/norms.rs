@@ -1,7 +1,7 @@
 //! Distances between a computed state and an exact one.
 
-use crate::mesh::Point;
-use crate::snapshot::Snapshot;
+use crate::problem::mesh::Point;
+use crate::problem::snapshot::Snapshot;
 
 pub fn length([x, y]: Point) -> f64 {
     x.hypot(y)

@@ -2,9 +2,9 @@
 
 use super::exact::{State, Symmetry};
 use super::norms::{cell_error, length};
-use crate::mesh::Point;
 use crate::picture::chart::{Axis, Chart, Series};
-use crate::snapshot::Snapshot;
+use crate::problem::mesh::Point;
+use crate::problem::snapshot::Snapshot;
 
 const EXACT_POINTS: u32 = 1000;
 

@@ -5,12 +5,12 @@ use super::norms::{largest, length, order};
 use super::profile::Profile;
 use super::rows::Row;
 use crate::deck::builtin;
-use crate::device::{DeviceOptions, Precision};
+use crate::device::{DeviceOptions, Precision, Term};
 use crate::error::{Error, Result};
-use crate::mesh::Geometry;
 use crate::problem::Problem;
+use crate::problem::mesh::Geometry;
+use crate::problem::snapshot::Snapshot;
 use crate::simulation::Simulation;
-use crate::snapshot::Snapshot;
 
 /// A run that crawls is a miss, and must not hold up the other rows.
 pub const MAX_CYCLES: u64 = 100_000;
@@ -189,8 +189,8 @@ impl Trial<'_> {
         let ledger = simulation.ledger();
         let energy = kinetic_energy(now) + internal_energy(now);
         let added = largest([
-            ledger.mass_from_floors.abs() / now.mass.iter().sum::<f64>(),
-            ledger.energy_from_floors.abs() / energy.max(f64::MIN_POSITIVE),
+            ledger.amount(Term::MassFromFloors).abs() / now.mass.iter().sum::<f64>(),
+            ledger.amount(Term::EnergyFromFloors).abs() / energy.max(f64::MIN_POSITIVE),
         ]);
         let needs_none = !problem.hydro.enabled || (is_flat && now.vacuum_density == 0.0);
         self.balance("floors", added, if needs_none { 0.0 } else { 1e-4 });

@@ -3,11 +3,11 @@
 use tempfile::TempDir;
 
 use super::{assert_close, load, refusal};
-use crate::mesh::Geometry;
 use crate::output::{Header, samples, write_frame};
+use crate::problem::mesh::Geometry;
+use crate::problem::snapshot::Snapshot;
 use crate::problem::{Problem, UnitSystem};
-use crate::setup::starting_totals;
-use crate::snapshot::Snapshot;
+use crate::simulation::Totals;
 
 const DECK: &str = r#"geometry = "rz"
 units = "cgs"
@@ -57,7 +57,7 @@ fn a_frame_keeps_its_totals_on_a_new_mesh_and_its_floor_stays_vacuum() {
     let in_matter = |values: &[f64]| (0..50).map(|c| state.mass[c] * values[c]).sum::<f64>();
     for scheme in ["hydro.rz_scheme=area-weighted", "hydro.rz_scheme=control-volume"] {
         let problem = load(&deck, &[scheme, "region.flyer.offset=[0, -0.33]"]);
-        let totals = starting_totals(&problem);
+        let totals = Totals::as_laid(&problem);
         assert_close(totals.mass, in_matter(&[1.0; 50]), 1e-12);
         assert_close(mass_of(&problem, "flyer"), totals.mass, 1e-12);
         assert_close(mass_of(&problem, "core"), in_matter(&state.fractions[0].1), 1e-12);

@@ -5,8 +5,8 @@ use fastrand::Rng;
 use super::manual::examples;
 use super::{GAS, load, try_load};
 use crate::deck::parse_quantity;
-use crate::formula::Dimension;
 use crate::problem::UnitSystem;
+use crate::problem::formula::Dimension;
 
 fn rounds(usual: usize) -> usize {
     usual * std::env::var("EJECTA_FUZZ").ok().and_then(|factor| factor.parse().ok()).unwrap_or(1)

@@ -6,8 +6,8 @@ use std::path::Path;
 use super::load;
 use crate::deck::section::Context;
 use crate::deck::{builtin, tree::Value};
-use crate::formula::function_names;
 use crate::problem::Problem;
+use crate::problem::formula::function_names;
 
 pub fn manual() -> String {
     crate::text::tidy(include_str!("../../../docs/deck.md"))
@@ -69,9 +69,12 @@ fn the_manual_has_the_keys_that_the_code_reads_and_no_others() {
     assert!(stale.is_empty(), "no example in docs/deck.md makes the code read {stale:?}");
     known.extend(documented.iter().flat_map(|key| key.0.split('.')));
     // The equations of state have their keys on a page of their own.
-    let materials = include_str!("../../../docs/materials.md");
+    // So has the stage that only tests have.
+    let elsewhere =
+        [include_str!("../../../docs/materials.md"), include_str!("../../../docs/stages.md")]
+            .concat();
     let missing: Vec<_> =
-        asked.difference(&known).filter(|key| !materials.contains(&format!("`{key}`"))).collect();
+        asked.difference(&known).filter(|key| !elsewhere.contains(&format!("`{key}`"))).collect();
     assert!(missing.is_empty(), "docs/deck.md lacks {missing:?}");
 }
 

@@ -1,6 +1,6 @@
 use super::{assert_close, load, refusal};
-use crate::material::tests::{ALUMINIUM, liquid_file, shock_models, solid_file};
-use crate::material::{Eos, PRESETS};
+use crate::problem::material::tests::{ALUMINIUM, liquid_file, shock_models, solid_file};
+use crate::problem::material::{Eos, PRESETS};
 
 const BLOCK: &str = r#"geometry = "xy"
 mesh = { x = [0, "1 mm"], y = [0, "1 mm"], cells = [2, 2] }

@@ -1,5 +1,5 @@
 use super::{GAS, assert_close, load};
-use crate::mesh::graded_lines;
+use crate::problem::mesh::graded_lines;
 
 #[test]
 fn a_graded_axis_grows_smoothly_from_its_band_at_any_resolution() {

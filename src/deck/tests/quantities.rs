@@ -3,10 +3,10 @@ use std::f64::consts::PI;
 use super::{GAS, assert_close, load};
 use crate::constants::{ELECTRON_VOLT, KELVIN_PER_EV};
 use crate::deck::parse_quantity;
-use crate::formula::{Dimension, stack_depth};
-use crate::material::Conductivity;
+use crate::problem::formula::{Dimension, stack_depth};
+use crate::problem::material::Conductivity;
 use crate::problem::{Rezone, UnitSystem};
-use crate::setup::starting_totals;
+use crate::simulation::Totals;
 
 fn cgs(text: &str, dimension: Dimension) -> f64 {
     parse_quantity(text, dimension, UnitSystem::Cgs).unwrap_or_else(|error| panic!("{error}"))
@@ -140,8 +140,8 @@ fn an_si_deck_is_the_same_problem_as_its_cgs_twin() {
     assert_eq!(si.mesh.extent(), [[0.0, 100.0]; 2]);
     assert_close(si.start.velocity[4][0], 1e5, 1e-15);
     // 1500 kg and 5 J in each metre of depth.
-    assert_close(starting_totals(&si).mass, 1.5e4, 1e-14);
-    assert_close(starting_totals(&si).internal_energy, 5e5, 1e-14);
+    assert_close(Totals::as_laid(&si).mass, 1.5e4, 1e-14);
+    assert_close(Totals::as_laid(&si).internal_energy, 5e5, 1e-14);
     let Some(Conductivity::Power { coefficient, .. }) = si.materials[0].conductivity else {
         panic!("no power law");
     };

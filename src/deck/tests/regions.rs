@@ -2,7 +2,7 @@ use std::f64::consts::{PI, TAU};
 
 use super::{GAS, assert_close, load, refusal};
 use crate::problem::Problem;
-use crate::setup::starting_totals;
+use crate::simulation::Totals;
 
 const MESHES: [&str; 6] = [
     "mesh.cells=[1, 1]",
@@ -74,7 +74,7 @@ fn random_regions_have_totals_that_do_not_depend_on_the_mesh() {
         let scheme =
             ["hydro.rz_scheme=area-weighted", "hydro.rz_scheme=control-volume"][random.usize(0..2)];
         let totals =
-            MESHES.map(|mesh| starting_totals(&load(GAS, &[geometry, scheme, mesh, &regions])));
+            MESHES.map(|mesh| Totals::as_laid(&load(GAS, &[geometry, scheme, mesh, &regions])));
         let energy = |index: usize| totals[index].kinetic_energy + totals[index].internal_energy;
         for index in 1..totals.len() {
             assert_close(totals[index].mass, totals[0].mass, 1e-12);

@@ -6,6 +6,7 @@ mod lanes;
 mod memory;
 mod wavefront;
 
+use std::ops::Range;
 use std::time::Instant;
 
 use fearless_simd::Level;
@@ -13,7 +14,7 @@ use rayon::prelude::*;
 
 use super::code::ANY_STATE;
 use super::{
-    Backend, Binding, Description, Dispatch, Engine, Field, Launch, Precision, REDUCTIONS, Ranked,
+    Backend, Binding, Description, Dispatch, Engine, Field, Precision, REDUCTIONS, Ranked,
     to_scalars,
 };
 use crate::error::{Error, Result};
@@ -66,7 +67,7 @@ const MOST_THREADS: usize = 1024;
 /// What every row of one dispatch is given.
 pub struct Job {
     pub level: Level,
-    pub columns: i32,
+    pub columns: Range<i32>,
     /// In the order of the kernel's bindings.
     pub fields: Vec<Memory>,
     #[cfg(test)]
@@ -86,8 +87,8 @@ struct State {
     level: Level,
     buffers: Vec<Buffer>,
     launches: Vec<Buffer>,
-    /// The field whose buffer each field uses.
-    owners: [Field; Field::ALL.len()],
+    /// The field whose buffer each field uses, and how many bytes of it.
+    places: [(Field, usize); Field::ALL.len()],
     partials: Partials,
 }
 
@@ -111,7 +112,7 @@ impl Cpu {
                 level: Level::new(),
                 buffers,
                 launches: Vec::new(),
-                owners: Field::ALL,
+                places: Field::ALL.map(|field| (field, 0)),
                 partials,
             },
         })
@@ -141,12 +142,17 @@ impl Cpu {
 
 impl State {
     fn buffer(&mut self, field: Field) -> &mut Buffer {
-        &mut self.buffers[self.owners[field as usize] as usize]
+        &mut self.buffers[self.places[field as usize].0 as usize]
+    }
+
+    fn contents(&mut self, field: Field) -> &mut [u8] {
+        let (_, bytes) = self.places[field as usize];
+        &mut self.buffer(field).bytes()[..bytes]
     }
 
     /// The state is the clock's first member.
     fn skips(&mut self, Dispatch { gate, .. }: Dispatch) -> bool {
-        gate != ANY_STATE && self.buffer(Field::Clock).bytes()[..4] != gate.to_ne_bytes()
+        gate != ANY_STATE && self.contents(Field::Clock)[..4] != gate.to_ne_bytes()
     }
 
     fn joined(&self, slot: usize) -> Ranked {
@@ -155,27 +161,25 @@ impl State {
 
     /// `place` tells apart the launches of one chain.
     fn bind(&mut self, dispatch: Dispatch, place: usize) -> Job {
-        let Dispatch { kernel, size, argument, gate, .. } = dispatch;
-        let launch = to_scalars(&[Launch { size, argument, workgroups: 0, gate }]);
+        let launch = to_scalars(&[dispatch.launch(0)]);
         let launch = Field::Launch.layout(self.precision).encode(self.precision, &launch);
         if place == self.launches.len() {
             self.launches.push(Buffer::zeroed(launch.len(), 0).unwrap_or_default());
         }
         self.launches[place].bytes().copy_from_slice(&launch);
-        let memory = |used: &Binding| match used.field {
+        let memory = |used: Binding| match used.field {
             Field::Launch => self.launches[place].share(),
-            field => self.buffer(dispatch.bound(field)).share(),
+            field => self.buffer(field).share(),
         };
         Job {
-            fields: kernel.info().bindings.iter().map(memory).collect(),
+            fields: dispatch.uses().map(memory).collect(),
             level: self.level,
-            columns: size[0],
+            columns: dispatch.sites(0),
             #[cfg(test)]
-            bounds: (kernel.info().bindings.iter())
-                .map(|used| {
-                    let field = dispatch.bound(used.field);
+            bounds: (dispatch.uses())
+                .map(|Binding { field, .. }| {
                     let element = field.layout(self.precision).size;
-                    bounds::Bounds::new(kernel, field, self.buffer(field).bytes(), element)
+                    bounds::Bounds::new(dispatch.kernel, field, self.contents(field), element)
                 })
                 .collect(),
         }
@@ -185,7 +189,7 @@ impl State {
         if self.skips(dispatch) {
             return;
         }
-        let ([columns, rows], info) = (dispatch.size, dispatch.kernel.info());
+        let (rows, info) = (dispatch.sites(1), dispatch.kernel.info());
         let job = self.bind(dispatch, 0);
         let twin = info.twins[self.precision as usize];
         if info.single {
@@ -196,38 +200,33 @@ impl State {
             }
             twin(&job, 0, &mut totals);
         } else {
-            self.partials[..rows as usize]
+            self.partials[rows.start as usize..rows.end as usize]
                 .par_iter_mut()
-                .enumerate()
-                .with_min_len((SITES_PER_TASK / columns.max(1)).max(1) as usize)
-                .for_each(|(row, partials)| twin(&job, row as i32, partials));
+                .zip(rows)
+                .with_min_len((SITES_PER_TASK / dispatch.size[0].max(1)).max(1) as usize)
+                .for_each(|(partials, row)| twin(&job, row, partials));
         }
     }
 
-    /// A dispatch and those that trail it.
+    /// A dispatch and those that are fused with it.
     fn run_chain(&mut self, chain: &[Dispatch]) {
-        let rows = chain.iter().map(|dispatch| dispatch.size[1] as usize).max().unwrap_or(0);
-        let outgrows_cache = rows * chain[0].size[0] as usize > SITES_IN_CACHE;
-        let height = wavefront::band_height(chain.len(), rows, rayon::current_num_threads());
-        let Some(height) =
-            height.filter(|_| chain.len() > 1 && outgrows_cache && !self.skips(chain[0]))
-        else {
+        let rows = chain.iter().map(|dispatch| dispatch.sites(1).end as usize).max().unwrap_or(0);
+        let lag = |dispatch: &Dispatch| usize::from(dispatch.lag.unwrap_or(0));
+        let gains = chain.len() > 1 && rows * chain[0].size[0] as usize > SITES_IN_CACHE;
+        let longest = chain.last().map_or(0, lag);
+        let height = wavefront::band_height(longest, rows, rayon::current_num_threads());
+        let Some(height) = height.filter(|_| gains && !self.skips(chain[0])) else {
             return chain.iter().for_each(|&dispatch| self.run(dispatch));
         };
         let jobs: Vec<_> =
             chain.iter().enumerate().map(|(place, &dispatch)| self.bind(dispatch, place)).collect();
-        let precision = self.precision;
-        wavefront::sweep(
-            &mut self.partials[..rows],
-            chain.len(),
-            height,
-            |stage, row, partials| {
-                let Dispatch { kernel, size: [_, rows], .. } = chain[stage];
-                if (row as i32) < rows {
-                    kernel.info().twins[precision as usize](&jobs[stage], row as i32, partials);
-                }
-            },
-        );
+        let (precision, lags) = (self.precision, chain.iter().map(lag).collect::<Vec<_>>());
+        wavefront::sweep(&mut self.partials[..rows], &lags, height, |link, row, partials| {
+            let (dispatch, row) = (chain[link], row as i32);
+            if dispatch.sites(1).contains(&row) {
+                dispatch.kernel.info().twins[precision as usize](&jobs[link], row, partials);
+            }
+        });
     }
 }
 
@@ -241,22 +240,25 @@ impl Engine for Cpu {
         };
         self.state.buffers[field as usize] =
             Buffer::zeroed(bytes, field as usize).ok_or_else(failure)?;
+        self.state.places[field as usize] = (field, bytes);
         Ok(())
     }
 
-    fn share(&mut self, field: Field, owner: Field) {
-        self.state.owners[field as usize] = owner;
+    fn share(&mut self, field: Field, owner: Field, bytes: usize) {
+        self.state.places[field as usize] = (owner, bytes);
     }
 
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {
-        self.state.buffer(field).bytes()[..bytes.len()].copy_from_slice(bytes);
+        self.state.contents(field)[..bytes.len()].copy_from_slice(bytes);
         Ok(())
     }
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
         let state = &mut self.state;
         self.pool.install(|| {
-            dispatches.chunk_by(|_, next| next.trails).for_each(|chain| state.run_chain(chain))
+            dispatches
+                .chunk_by(|_, next| next.lag.is_some())
+                .for_each(|chain| state.run_chain(chain))
         });
         Ok(())
     }
@@ -272,7 +274,7 @@ impl Engine for Cpu {
     }
 
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>> {
-        Ok(fields.iter().map(|&field| self.state.buffer(field).bytes().to_vec()).collect())
+        Ok(fields.iter().map(|&field| self.state.contents(field).to_vec()).collect())
     }
 
     fn reductions(&mut self) -> Result<Vec<Ranked>> {

@@ -3,44 +3,37 @@
 
 use rayon::prelude::*;
 
-/// How far a kernel trails the one before: the reach of the widest stencil.
-const LAG: usize = 3;
-
-/// The rows of one band, or None if bands would be too thin to gain anything.
-pub fn band_height(stages: usize, rows: usize, threads: usize) -> Option<usize> {
+/// The rows of one band, or None if bands would be too thin to gain anything. `lag` is that of the last link.
+pub fn band_height(lag: usize, rows: usize, threads: usize) -> Option<usize> {
     // Two bands a thread even out a flow that is busier in some rows than in others.
     let heights = [2 * threads, threads].map(|bands| rows.div_ceil(bands));
-    heights.into_iter().find(|&height| height >= 4 * LAG * stages)
+    // The seams between bands then hold half of the last link's rows at most.
+    heights.into_iter().find(|&height| height > 4 * lag)
 }
 
-/// Calls `run(stage, row, item)` once for every stage and row, and not before the stage before has
-/// finished all rows within `LAG`.
+/// Calls `run(link, row, item)` once for every link of the chain and every row, and not before each earlier link
+/// has finished all rows within the difference of their lags. The lags start at zero and never fall.
 pub fn sweep<T: Send>(
     items: &mut [T],
-    stages: usize,
+    lags: &[usize],
     height: usize,
     run: impl Fn(usize, usize, &mut T) + Sync,
 ) {
-    // Each stage keeps further from its band's ends, where the next band may not be done yet.
+    // Each link keeps its lag from the band's ends, where the next band may not be done yet.
     items.par_chunks_mut(height).enumerate().for_each(|(band, items)| {
         for front in 0..height {
-            for stage in (0..stages).filter(|stage| front >= 2 * LAG * stage) {
-                let row = front - LAG * stage;
-                if let Some(item) = items.get_mut(row) {
-                    run(stage, band * height + row, item);
+            for (link, lag) in lags.iter().enumerate().filter(|&(_, lag)| front >= 2 * lag) {
+                if let Some(item) = items.get_mut(front - lag) {
+                    run(link, band * height + front - lag, item);
                 }
             }
         }
     });
-    // The seams that this leaves, a stage at a time.
-    for stage in 1..stages {
-        let inside = LAG * stage..height - LAG * stage;
-        let seams: Vec<_> = items
-            .iter_mut()
-            .enumerate()
-            .filter(|(row, _)| !inside.contains(&(row % height)))
-            .collect();
-        seams.into_par_iter().for_each(|(row, item)| run(stage, row, item));
+    // The seams that this leaves, a link at a time.
+    for (link, &lag) in lags.iter().enumerate().filter(|&(_, &lag)| lag > 0) {
+        let is_seam = |row: usize| !(lag..height - lag).contains(&(row % height));
+        let seams: Vec<_> = items.iter_mut().enumerate().filter(|(row, _)| is_seam(*row)).collect();
+        seams.into_par_iter().for_each(|(row, item)| run(link, row, item));
     }
 }
 
@@ -51,16 +44,20 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_row_runs_each_stage_once_and_after_its_neighbours() {
-        for (stages, rows, threads) in [(3, 100, 1), (3, 541, 2), (11, 541, 2), (4, 1000, 7)] {
+    fn every_row_runs_each_link_once_and_after_its_neighbours() {
+        let lags = [0, 0, 3, 4, 4, 6, 7];
+        for (links, rows, threads) in [(2, 100, 1), (3, 541, 2), (7, 541, 2), (4, 1000, 7)] {
             let done: Vec<_> = (0..rows).map(|_| AtomicUsize::new(0)).collect();
-            let height = band_height(stages, rows, threads).unwrap();
-            sweep(&mut vec![(); rows], stages, height, |stage, row, _| {
-                let near = &done[row.saturating_sub(LAG)..(row + LAG + 1).min(rows)];
-                assert!(near.iter().all(|other| (stage..=stage + 1).contains(&other.load(SeqCst))));
-                assert_eq!(done[row].fetch_add(1, SeqCst), stage);
+            let height = band_height(lags[links - 1], rows, threads).unwrap();
+            sweep(&mut vec![(); rows], &lags[..links], height, |link, row, _| {
+                for earlier in 0..link {
+                    let reach = lags[link] - lags[earlier];
+                    let near = &done[row.saturating_sub(reach)..(row + reach + 1).min(rows)];
+                    assert!(near.iter().all(|other| other.load(SeqCst) > earlier));
+                }
+                assert_eq!(done[row].fetch_add(1, SeqCst), link);
             });
-            assert!(done.iter().all(|count| count.load(SeqCst) == stages));
+            assert!(done.iter().all(|count| count.load(SeqCst) == links));
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The GPU back end: the WGSL kernels through wgpu.
 
+mod buffers;
+pub mod module;
 mod timestamps;
 
 use std::cell::Cell;
@@ -11,15 +13,20 @@ use wgpu::util::DeviceExt;
 
 use super::code::{WORKGROUP_COLUMNS, WORKGROUP_ROWS};
 use super::{
-    Binding, Dispatch, Engine, Field, Kernel, Launch, Precision, REDUCTIONS, Ranked, from_scalars,
+    Binding, Dispatch, Engine, Field, Kernel, Precision, REDUCTIONS, Ranked, from_scalars,
     to_scalars,
 };
 use crate::error::{Error, Result};
+use buffers::Place;
+use module::Slot;
 
 /// Windows resets a GPU that one submission keeps busy for about 2 s. This is about 0.1 s on a slow one.
 const SITES_PER_SUBMISSION: i64 = 100_000_000;
 /// Status blocks are read every batch and keep their staging buffers; fields give theirs back.
 const KEPT_STAGING_BYTES: u64 = 1 << 18;
+/// Metal gives a kernel 29 buffers of all kinds, and this many are left for uniforms.
+pub const MOST_UNIFORMS: usize = 8;
+const MOST_STORAGE_BUFFERS: usize = 29 - MOST_UNIFORMS;
 
 pub struct Gpu {
     device: wgpu::Device,
@@ -29,10 +36,12 @@ pub struct Gpu {
     /// False on lavapipe, which would compile a kernel anew for its uniforms' values at every dispatch.
     /// It gets them as read-only storage.
     binds_uniforms: bool,
-    buffers: HashMap<Field, wgpu::Buffer>,
+    /// The storage buffers that one kernel may bind.
+    most_buffers: usize,
+    places: HashMap<Field, Place>,
     staging: HashMap<Field, wgpu::Buffer>,
-    pipelines: HashMap<Kernel, wgpu::ComputePipeline>,
-    bind_groups: HashMap<Dispatch, wgpu::BindGroup>,
+    pipelines: HashMap<(Kernel, Vec<Slot>), wgpu::ComputePipeline>,
+    prepared: HashMap<Dispatch, (wgpu::ComputePipeline, wgpu::BindGroup)>,
     /// Buffers and bind groups, of which steady running makes none.
     objects_made: Cell<u64>,
     /// The first error that wgpu reported. Nothing on the device is trusted after it.
@@ -73,16 +82,20 @@ impl Gpu {
             on_loss.get_or_init(|| format!("the GPU was lost ({reason:?}) {message}"));
         });
 
+        let binds_uniforms = adapter.get_info().driver != "llvmpipe";
+        let storage_buffers = (device.limits().max_storage_buffers_per_shader_stage as usize)
+            .saturating_sub(if binds_uniforms { 0 } else { MOST_UNIFORMS });
         let mut gpu = Self {
             device,
             queue,
             precision,
             workgroups: workgroups(extent).iter().product::<u32>() as i32,
-            binds_uniforms: adapter.get_info().driver != "llvmpipe",
-            buffers: HashMap::new(),
+            binds_uniforms,
+            most_buffers: storage_buffers.min(MOST_STORAGE_BUFFERS),
+            places: HashMap::new(),
             staging: HashMap::new(),
             pipelines: HashMap::new(),
-            bind_groups: HashMap::new(),
+            prepared: HashMap::new(),
             objects_made: Cell::new(0),
             failure,
         };
@@ -111,7 +124,7 @@ impl Gpu {
     }
 
     fn is_uniform(&self, field: Field) -> bool {
-        self.binds_uniforms && field.info().uniform
+        self.binds_uniforms && field.info().is_uniform
     }
 
     fn usage(&self, field: Field) -> BufferUsages {
@@ -131,16 +144,11 @@ impl Gpu {
         }
     }
 
-    fn compile(&self, kernel: Kernel) -> wgpu::ComputePipeline {
-        let (info, device) = (kernel.info(), &self.device);
-        let label = Some(info.name);
-        let text = info.sources[self.precision as usize];
-        let source = wgpu::ShaderSource::Wgsl(match self.binds_uniforms {
-            true => text.into(),
-            false => text.replace("var<uniform>", "var<storage, read>").into(),
-        });
-        let entries: Vec<_> = info
-            .bindings
+    fn compile(&self, kernel: Kernel, slots: &[Slot]) -> wgpu::ComputePipeline {
+        let (label, device) = (Some(kernel.info().name), &self.device);
+        let text = module::source(kernel, self.precision, slots, self.binds_uniforms);
+        let source = wgpu::ShaderSource::Wgsl(text.into());
+        let entries: Vec<_> = module::bindings(kernel, slots)
             .iter()
             .enumerate()
             .map(|(number, used)| self.layout_entry(number, used))
@@ -168,45 +176,55 @@ impl Gpu {
         })
     }
 
-    /// Makes what a dispatch needs, the first time that it is seen.
-    fn prepare(&mut self, dispatch: Dispatch) -> Result<()> {
-        let Dispatch { kernel, size, argument, gate, .. } = dispatch;
-        if self.bind_groups.contains_key(&dispatch) {
-            return Ok(());
+    /// Makes what each dispatch needs, the first time that it is seen.
+    fn prepare(&mut self, dispatches: &[Dispatch]) -> Result<()> {
+        // Joining buffers undoes what was prepared, so it all comes first.
+        for step in [Self::fit, Self::bind] {
+            for dispatch in dispatches {
+                if !self.prepared.contains_key(dispatch) {
+                    step(self, *dispatch)?;
+                }
+            }
         }
-        if !self.pipelines.contains_key(&kernel) {
-            self.pipelines.insert(kernel, self.compile(kernel));
-            self.check()?;
-        }
-        let launch = to_scalars(&[Launch { size, argument, workgroups: self.workgroups, gate }]);
+        Ok(())
+    }
+
+    fn bind(&mut self, dispatch: Dispatch) -> Result<()> {
+        let (buffers, slots) = self.slots(dispatch);
+        let key = (dispatch.kernel, slots);
+        let known = self.pipelines.get(&key).cloned();
+        let pipeline = known.unwrap_or_else(|| self.compile(key.0, &key.1));
+        self.check()?;
+        let launch = to_scalars(&[dispatch.launch(self.workgroups)]);
         let launch = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: Some("launch"),
             contents: &Field::Launch.layout(self.precision).encode(self.precision, &launch),
             usage: self.usage(Field::Launch),
         });
-        let entry = |(number, used): (usize, &Binding)| wgpu::BindGroupEntry {
-            binding: number as u32,
-            resource: if used.field == Field::Launch {
-                &launch
-            } else {
-                &self.buffers[&dispatch.bound(used.field)]
-            }
-            .as_entire_binding(),
-        };
+        let entries: Vec<_> = (0..)
+            .zip(&buffers)
+            .map(|(binding, (field, buffer))| wgpu::BindGroupEntry {
+                binding,
+                resource: if *field == Field::Launch { &launch } else { buffer }
+                    .as_entire_binding(),
+            })
+            .collect();
         let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: Some(kernel.info().name),
-            layout: &self.pipelines[&kernel].get_bind_group_layout(0),
-            entries: &kernel.info().bindings.iter().enumerate().map(entry).collect::<Vec<_>>(),
+            label: Some(dispatch.kernel.info().name),
+            layout: &pipeline.get_bind_group_layout(0),
+            entries: &entries,
         });
-        self.bind_groups.insert(dispatch, group);
+        self.pipelines.insert(key, pipeline.clone());
+        self.prepared.insert(dispatch, (pipeline, group));
         self.objects_made.update(|count| count + 1);
         self.check()
     }
 
     fn record(&self, pass: &mut wgpu::ComputePass, dispatch: &Dispatch) {
         let [columns, rows] = workgroups(dispatch.size);
-        pass.set_pipeline(&self.pipelines[&dispatch.kernel]);
-        pass.set_bind_group(0, &self.bind_groups[dispatch], &[]);
+        let (pipeline, group) = &self.prepared[dispatch];
+        pass.set_pipeline(pipeline);
+        pass.set_bind_group(0, group, &[]);
         pass.dispatch_workgroups(columns, rows, 1);
     }
 
@@ -256,30 +274,26 @@ impl Engine for Gpu {
                 (100.0 * limit as f64 / bytes as f64).floor(),
             )));
         }
-        let usage = self.usage(field);
-        let buffer = self.buffer(
-            field,
-            bytes as u64,
-            usage | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
-        );
-        self.buffers.insert(field, buffer);
+        self.places.insert(field, self.new_place(field, bytes as u64));
         self.staging.remove(&field);
-        self.bind_groups.clear();
+        self.prepared.clear();
         self.check()
     }
 
-    fn share(&mut self, field: Field, owner: Field) {
-        self.buffers.insert(field, self.buffers[&owner].clone());
-        self.bind_groups.clear();
+    fn share(&mut self, field: Field, owner: Field, bytes: usize) {
+        self.places.insert(field, Place { size: bytes as u64, ..self.places[&owner].clone() });
+        self.staging.remove(&field);
+        self.prepared.clear();
     }
 
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {
-        self.queue.write_buffer(&self.buffers[&field], 0, bytes);
+        let Place { buffer, offset, .. } = &self.places[&field];
+        self.queue.write_buffer(buffer, *offset, bytes);
         self.check()
     }
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
-        dispatches.iter().try_for_each(|&dispatch| self.prepare(dispatch))?;
+        self.prepare(dispatches)?;
         dispatches.chunks(per_submission(dispatches)).for_each(|some| self.submit(some));
         self.check()
     }
@@ -288,10 +302,10 @@ impl Engine for Gpu {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let mut copies = Vec::new();
         for &field in fields {
-            let (source, kept) = (&self.buffers[&field], self.staging.remove(&field));
+            let (source, kept) = (&self.places[&field], self.staging.remove(&field));
             let usage = BufferUsages::MAP_READ | BufferUsages::COPY_DST;
-            let copy = kept.unwrap_or_else(|| self.buffer(field, source.size(), usage));
-            encoder.copy_buffer_to_buffer(source, 0, &copy, 0, source.size());
+            let copy = kept.unwrap_or_else(|| self.buffer(field, source.size, usage));
+            encoder.copy_buffer_to_buffer(&source.buffer, source.offset, &copy, 0, source.size);
             copies.push(copy);
         }
         self.queue.submit([encoder.finish()]);
@@ -309,12 +323,18 @@ impl Engine for Gpu {
         self.objects_made.get()
     }
 
+    #[cfg(test)]
+    fn limit_buffers(&mut self, most: usize) {
+        self.most_buffers = most;
+        self.prepared.clear();
+    }
+
     fn has_timestamps(&self) -> bool {
         self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY)
     }
 
     fn time(&mut self, dispatches: &[Dispatch]) -> Result<Vec<f64>> {
-        dispatches.iter().try_for_each(|&dispatch| self.prepare(dispatch))?;
+        self.prepare(dispatches)?;
         match self.has_timestamps() {
             true => self.by_timestamps(dispatches),
             false => super::profile::by_host_clock(self, dispatches),

@@ -23,9 +23,8 @@ pub(super) struct Twins {
     jittered_partials: Vec<Partials>,
 }
 
-fn bound(dispatch: Dispatch, keep: fn(&&Binding) -> bool) -> Vec<Field> {
-    let bindings = dispatch.kernel.info().bindings.iter().filter(keep);
-    let fields = bindings.map(|used| dispatch.bound(used.field));
+fn bound(dispatch: Dispatch, keep: fn(&Binding) -> bool) -> Vec<Field> {
+    let fields = dispatch.uses().filter(keep).map(|used| used.field);
     // Each back end fills these in its own way.
     fields.filter(|field| !matches!(field, Field::Launch | Field::Partials)).collect()
 }
@@ -126,9 +125,9 @@ impl Engine for Twins {
         self.gpu.allocate(field, bytes)
     }
 
-    fn share(&mut self, field: Field, owner: Field) {
-        self.cpu.share(field, owner);
-        self.gpu.share(field, owner);
+    fn share(&mut self, field: Field, owner: Field, bytes: usize) {
+        self.cpu.share(field, owner, bytes);
+        self.gpu.share(field, owner, bytes);
     }
 
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {

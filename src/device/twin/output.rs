@@ -1,6 +1,6 @@
 //! The outputs of a kernel that are judged apart, and the scale of each.
 
-use crate::device::{Field, Leaf, Precision, REDUCTIONS};
+use crate::device::{Field, Leaf, Precision, REDUCTIONS, Ranked};
 
 /// A difference is put down to rounding up to this many times what a jitter of the inputs does.
 const JITTERS: f64 = 8.0;
@@ -46,7 +46,7 @@ impl Output {
 
     pub fn of_reduction(slot: usize, value: f64, sites: f64) -> Self {
         let name = REDUCTIONS[slot];
-        let ceiling = value.abs().max(if name.starts_with("sum_") { sites } else { 1.0 });
+        let ceiling = value.abs().max(if Ranked::is_sum(slot) { sites } else { 1.0 });
         Self { name: name.into(), values: vec![value], leaf: Leaf::Real, ceiling }
     }
 

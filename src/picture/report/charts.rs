@@ -6,10 +6,10 @@ use std::path::Path;
 use csv::StringRecord;
 
 use crate::error::{Error, Result};
-use crate::mesh::Point;
 use crate::output::{Quantity, Units, atomic, folder};
 use crate::picture::chart::{Axis, Chart, Series};
 use crate::picture::scale::{LENGTHS, TIMES, superscript};
+use crate::problem::mesh::Point;
 
 /// Longer tables are thinned to between half this many cycles and this many.
 const MOST_CYCLES: usize = 4000;

@@ -1,16 +1,15 @@
 //! What decides the speed on a GPU, counted in f32.
 
-use super::super::fields::SHARED;
 use super::{Simulation, on_cpu, take_cycles};
 use crate::bench::Workload;
-use crate::device::{Backend, DeviceOptions, Field, Kernel, Precision};
+use crate::device::{Backend, DeviceOptions, Field, Precision};
 
 /// Dispatches, bytes moved for each cell, and bytes held for each. The margins, which fade on a large mesh, count as cells.
 fn counts(workload: Workload) -> (usize, f64, f64) {
     let simulation = on_cpu(&workload.problem(256).unwrap(), Precision::F32);
     let (device, cycle) = (&simulation.device, simulation.dispatches());
-    let per_site = |bytes: usize| bytes as f64 / simulation.lattice.plane() as f64;
-    (cycle.len(), per_site(device.traffic(cycle).iter().sum()), per_site(device.total_bytes()))
+    let per_site = |bytes: usize| bytes as f64 / simulation.domain.lattice.plane() as f64;
+    (cycle.len(), per_site(device.traffic(&cycle).iter().sum()), per_site(device.total_bytes()))
 }
 
 #[test]
@@ -48,22 +47,4 @@ fn steady_running_makes_nothing_reads_no_field_and_seldom_waits() {
     // The clock, the journal and the totals together are smaller than the smallest field.
     let read = after.bytes_read_back - before.bytes_read_back;
     assert!(read < device.bytes(Field::Mass) as u64, "{read} bytes read back");
-}
-
-#[test]
-fn no_kernel_binds_one_buffer_under_two_names() {
-    let owner = |field| SHARED.iter().find(|pair| pair.0 == field).map_or(field, |pair| pair.1);
-    for &(field, host) in SHARED {
-        assert_eq!(owner(host), host, "{field:?} lives in a field that has no buffer of its own");
-    }
-    for info in Kernel::ALL.map(Kernel::info) {
-        for is_flipped in [false, true] {
-            let bound = |field: Field| if is_flipped { field.info().partner } else { field };
-            let mut buffers: Vec<_> =
-                info.bindings.iter().map(|used| owner(bound(used.field))).collect();
-            buffers.sort();
-            let twice = buffers.windows(2).find(|pair| pair[0] == pair[1]);
-            assert_eq!(twice, None, "{}", info.name);
-        }
-    }
 }

@@ -5,8 +5,8 @@ use fastrand::Rng;
 use super::{
     PRECISIONS, SWIRL, assert_balanced, deck, largest, on_cpu, random_problem, signed, take_cycles,
 };
-use crate::device::{Field, Precision};
-use crate::mesh::Point;
+use crate::device::{Field, Precision, Term};
+use crate::problem::mesh::Point;
 
 const FLAT: &str = "boundary={left='free',right='free',bottom='free',top='free'}";
 const ROUND: [&str; 2] = [
@@ -74,7 +74,8 @@ fn the_work_of_a_piston_and_of_a_pressure_is_on_the_ledger() {
                 let mut simulation = on_cpu(&deck(SWIRL, &case), precision);
                 simulation.advance_to(0.5).unwrap();
                 assert_balanced(&simulation, &case);
-                let share = simulation.ledger().energy_from_boundaries / (1.2 * area * 0.5);
+                let share =
+                    simulation.ledger().amount(Term::EnergyFromBoundaries) / (1.2 * area * 0.5);
                 assert!((share - 1.0).abs() < 0.02, "{case}: {share}");
             }
         }
@@ -91,7 +92,10 @@ fn what_flows_out_is_on_the_ledger() {
         simulation.advance_to(0.5).unwrap();
         assert_balanced(&simulation, wind);
         let ledger = simulation.ledger();
-        let misses = [ledger.mass_from_outflow + 0.3, ledger.energy_from_outflow + 0.15];
+        let misses = [
+            ledger.amount(Term::MassFromOutflow) + 0.3,
+            ledger.amount(Term::EnergyFromOutflow) + 0.15,
+        ];
         assert!(largest(misses) < 1e-4, "{ledger:?}");
     }
 }

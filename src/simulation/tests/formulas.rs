@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 use std::mem::discriminant;
 
-use super::super::{Centring, StateField, Unit, settings};
+use super::super::formulas::upload_formulas;
 use super::{PRECISIONS, SWIRL, Simulation, deck};
 use crate::device::code::{OP_SIGN, RUNNING};
 use crate::device::{Backend, Clock, DeviceOptions, Field, Kernel, Precision};
 use crate::problem::Problem;
+use crate::problem::mesh::Centring;
 
 /// Each with whether its error is judged against its own value, rather than against one.
 const FORMULAS: [(&str, bool); 12] = [
@@ -32,14 +33,13 @@ fn with_source(formula: &str) -> Problem {
 
 /// The source in each cell at `time`.
 fn evaluate(simulation: &mut Simulation, problem: &Problem, time: f64) -> Vec<f64> {
-    let Simulation { device, lattice, clock, ticks, .. } = simulation;
-    let scales = lattice.scales;
-    settings::upload_formulas(device, problem, &scales, *ticks).unwrap();
+    let Simulation { device, domain, clock, ticks, .. } = simulation;
+    let scales = domain.lattice.scales;
+    upload_formulas(device, problem, &scales, *ticks).unwrap();
     let clock = Clock { state: RUNNING, step: 2.0 * time / scales.time(), ..*clock };
     device.put(Field::Clock, &[clock]).unwrap();
-    device.run(&[Kernel::DriveSource.over(lattice.sites(Centring::Cell))]).unwrap();
-    let source = StateField { field: Field::Source, centring: Centring::Cell, unit: Unit::Number };
-    let values = lattice.download(device, source).unwrap();
+    device.run(&[domain.on_cells(Kernel::DriveSource)]).unwrap();
+    let values = domain.lattice.download(device, Field::Source, Centring::Cell, 1.0).unwrap();
     values.iter().map(|value| value * scales.specific_energy() / scales.time()).collect()
 }
 

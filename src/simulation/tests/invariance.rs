@@ -88,9 +88,9 @@ fn f32_follows_a_mesh_that_flies_or_expands_far_beyond_its_start() {
             let case =
                 format!("{free}; {cold}; ale.rezone={rezone}; region.gas.velocity={velocity}");
             let mut simulation = on_cpu(&deck(SWIRL, &case), Precision::F32);
-            let first_gauge = simulation.lattice.gauge;
+            let first_gauge = simulation.domain.lattice.gauge;
             simulation.advance_to(300.0).unwrap_or_else(|error| panic!("{case}: {error}"));
-            assert_ne!(simulation.lattice.gauge, first_gauge);
+            assert_ne!(simulation.domain.lattice.gauge, first_gauge);
             assert_balanced(&simulation, &case);
             let state = simulation.snapshot().unwrap();
             let error = largest(state.density.iter().map(|found| found / density - 1.0));

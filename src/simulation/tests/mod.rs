@@ -7,17 +7,18 @@ mod invariance;
 mod recovery;
 mod remap;
 mod rezone;
-mod twins;
+mod rezoners;
+pub mod twins;
 
 use super::Simulation;
 use crate::device::{Backend, DeviceOptions, Precision};
-use crate::mesh::Point;
 use crate::problem::Problem;
+use crate::problem::mesh::Point;
 
 const PRECISIONS: [Precision; 2] = [Precision::F32, Precision::F64];
 
 /// An uneven gas that swirls and shocks between walls, on a bent mesh that fills no vector or workgroup evenly.
-const SWIRL: &str = r#"
+pub const SWIRL: &str = r#"
 geometry = "xy"
 units = "cgs"
 time.end = 1000
@@ -39,7 +40,7 @@ velocity = ["sin(pi*x)*cos(7*y + 1) + 0.5*sin(2*pi*x)", "sin(pi*y)*cos(9*x)"]
 "#;
 
 /// The upper half is of another material.
-const LAYER: &str = r#"
+pub const LAYER: &str = r#"
 [[region]]
 name = "layer"
 material = "other"
@@ -50,19 +51,21 @@ velocity = ["-sin(pi*x)", 0]
 "#;
 
 /// `overrides` are set apart by semicolons.
-fn deck(text: &str, overrides: &str) -> Problem {
+pub fn deck(text: &str, overrides: &str) -> Problem {
     let each = overrides.split(';').map(str::trim).filter(|one| !one.is_empty());
     Problem::from_text(text, &each.map(String::from).collect::<Vec<_>>())
         .unwrap_or_else(|error| panic!("{overrides}: {error}"))
 }
 
-fn on_cpu(problem: &Problem, precision: Precision) -> Simulation {
+pub fn on_cpu(problem: &Problem, precision: Precision) -> Simulation {
     Simulation::new(problem, &DeviceOptions::new(Backend::Cpu, precision)).unwrap()
 }
 
-fn take_cycles(simulation: &mut Simulation, cycles: u64) {
+pub fn take_cycles(simulation: &mut Simulation, cycles: u64) {
     let last = simulation.cycle() + cycles;
-    simulation.advance(simulation.problem.time.end, last).unwrap_or_else(|error| panic!("{error}"));
+    simulation
+        .advance(simulation.domain.problem.time.end, last)
+        .unwrap_or_else(|error| panic!("{error}"));
     assert_eq!(simulation.cycle(), last);
 }
 
@@ -86,7 +89,7 @@ fn signed(random: &mut fastrand::Rng) -> f64 {
 }
 
 /// Moves each node by up to this share of a cell of the unit square; along the side, if it is on one.
-fn shake(mesh: &mut crate::mesh::Mesh, share: f64, random: &mut fastrand::Rng) {
+fn shake(mesh: &mut crate::problem::mesh::Mesh, share: f64, random: &mut fastrand::Rng) {
     let cells = mesh.cells;
     for (node, place) in mesh.nodes.iter_mut().enumerate() {
         for (axis, index) in [node % (cells[0] + 1), node / (cells[0] + 1)].into_iter().enumerate()

@@ -50,7 +50,7 @@ fn untangling_starts_by_itself_when_shorter_steps_do_not_help() {
         problem.start.velocity[node] = [30.0, 20.0];
         let factor = 8.0 * failing_factor(&problem, precision);
         let mut simulation = overstep(&problem, precision, factor);
-        let counts = simulation.ledger().counts;
+        let counts = &simulation.ledger().counts;
         assert!(counts.untanglings == 1 && counts.retries >= 4, "{counts:?}");
         take_cycles(&mut simulation, 20);
         assert_balanced(&simulation, "after untangling");

@@ -1,5 +1,6 @@
 //! The remap alone, between seeded random meshes.
 
+use crate::device::Term;
 use fastrand::Rng;
 
 use super::{
@@ -7,10 +8,10 @@ use super::{
     take_cycles,
 };
 use crate::device::Precision;
-use crate::mesh::Point;
 use crate::problem::Problem;
+use crate::problem::mesh::Point;
+use crate::problem::snapshot::Snapshot;
 use crate::simulation::Simulation;
-use crate::snapshot::Snapshot;
 
 const SEEDS: u64 = 6;
 const SCHEMES: [&str; 3] =
@@ -113,7 +114,7 @@ fn momentum_is_conserved_without_the_ledger_where_no_wall_takes_any() {
 fn tallied_kinetic_energy_is_on_the_ledger() {
     let all = remaps("ale.lost_kinetic_energy=tally", roughen);
     assert_all_below(1e-13, &all, |Remapped { simulation, case, .. }| {
-        assert!(simulation.ledger().energy_from_remap < 0.0, "{case}");
+        assert!(simulation.ledger().amount(Term::EnergyFromRemap) < 0.0, "{case}");
         simulation.imbalance().energy
     });
 }

@@ -5,7 +5,7 @@ use super::{
     take_cycles,
 };
 use crate::device::Precision;
-use crate::snapshot::Snapshot;
+use crate::problem::snapshot::Snapshot;
 
 #[test]
 fn as_the_movement_vanishes_the_result_becomes_the_lagrangian_one() {

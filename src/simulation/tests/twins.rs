@@ -33,7 +33,7 @@ const FOIL: &str = "geometry=rz; time.end=1; material={gas={atomic_mass=27,ioniz
 
 /// The parts of a deck, and its overrides. Together they reach every kernel, and every option of each.
 #[rustfmt::skip]
-const CASES: &[(&[&str], &str)] = &[
+pub const CASES: &[(&[&str], &str)] = &[
     (&[SWIRL, HOLE], "geometry=rz; ale.rezone=winslow; ale.threshold=1; boundary.top=outflow; boundary.right=free"),
     (&[SWIRL, LAYER], "ale.rezone=eulerian; ale.remap=fcr; hydro.viscosity=edge; hydro.gravity=[0.3,-1]; ale.every=2"),
     (&[SWIRL, HOLE], "geometry=rz; hydro.rz_scheme=control-volume; ale.rezone=auto; ale.threshold=1; ale.lost_kinetic_energy=tally; ale.velocity_cutoff=1e-3; boundary.bottom=outflow"),
@@ -43,6 +43,7 @@ const CASES: &[(&[&str], &str)] = &[
     (&[SWIRL, LAYER], "geometry=rz; hydro.enabled=false; time.end=1; material.gas.conductivity={model='power',coefficient=1,temperature_exponent=2.5,density_exponent=-1}; material.other={atomic_mass=27,ionization=3,conductivity={model='spitzer',flux_limit=0.06,floor=1e3}}; conduction.boundary={right={flux='1 + y'},bottom={temperature='2 + x'}}"),
     (&[SWIRL], "hydro.enabled=false; mesh={x=[0,1],y=[0,1],cells=[21,19],map=['x^3','y^3']}; time={end=6,max_step=1}; material.gas.conductivity={model='power',coefficient=1}; conduction.boundary.top={temperature='2 + x'}"),
     (&[METALS], "ale.rezone=none"),
+    (&[SWIRL, LAYER], "ale.rezone=eulerian; isotope={half_life=0.1,heat=1}"),
     (&[SWIRL], FOIL),
     (&[SWIRL], "ale.rezone=eulerian; boundary={left={velocity=['1 + (t - 0.01)',0]},right='outflow'}; region.gas.velocity=['2*step(0.93 - x)',0]; region.gas.energy=1 + 4*step(0.93 - x); region.gas.density=1 + 2*step(0.93 - x)"),
     (&[SWIRL], "geometry=rz; mesh={kind='polar',radius=[0,1],angle=[0,'90 deg'],cells=[11,19]}; hydro.nondynamical_points=true; ale.rezone=winslow; ale.threshold=1"),
@@ -108,11 +109,14 @@ fn an_error_of_a_thousandth_is_named_in_a_small_field_plane_member_or_sum() {
         (Kernel::Commit, "velocity[1]"),
         (Kernel::Commit, "least_step"),
         (Kernel::Tick, "clock.step"),
-        (Kernel::Tick, "journal.source_energy"),
+        (Kernel::Tick, "journal.terms.energy_from_sources"),
     ] {
         let is_it =
             |departure: &Departure| departure.kernel == kernel && departure.output == output;
         assert!(named.iter().any(is_it), "{output} of {kernel:?} is not in {named:#?}");
     }
-    assert!(named.iter().any(|departure| departure.output == "sum_source_energy"), "{named:#?}");
+    assert!(
+        named.iter().any(|departure| departure.output == "ledger_energy_from_sources"),
+        "{named:#?}"
+    );
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::mesh::Point;
+use crate::problem::mesh::Point;
 
 pub fn velocity([x, y]: Point) -> Point {
     [(PI * x).sin() * (PI * y).cos(), -(PI * x).cos() * (PI * y).sin()]

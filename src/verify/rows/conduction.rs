@@ -3,8 +3,8 @@
 use super::Row;
 use crate::device::Field;
 use crate::error::Result;
-use crate::mesh::{Geometry, Point};
-use crate::snapshot::Snapshot;
+use crate::problem::mesh::{Geometry, Point};
+use crate::problem::snapshot::Snapshot;
 use crate::verify::exact::{Barenblatt, Symmetry};
 use crate::verify::norms::{cell_error, largest, length};
 use crate::verify::profile::Profile;

@@ -4,9 +4,9 @@ use std::f64::consts::TAU;
 
 use super::Row;
 use crate::error::Result;
-use crate::mesh::Mesh;
 use crate::problem::Problem;
-use crate::snapshot::Snapshot;
+use crate::problem::mesh::Mesh;
+use crate::problem::snapshot::Snapshot;
 use crate::verify::norms::{largest, order};
 use crate::verify::trial::{Run, Trial};
 

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::Row;
 use crate::error::{Error, Result};
-use crate::snapshot::Snapshot;
+use crate::problem::snapshot::Snapshot;
 use crate::verify::norms::largest;
 use crate::verify::trial::{MAX_CYCLES, Trial};
 

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::Row;
 use crate::error::Result;
-use crate::snapshot::Snapshot;
+use crate::problem::snapshot::Snapshot;
 use crate::verify::norms::largest;
 use crate::verify::trial::Trial;
 

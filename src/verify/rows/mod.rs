@@ -18,7 +18,7 @@ mod tubes;
 use super::exact::Symmetry;
 use super::trial::Trial;
 use crate::error::{Error, Result};
-use crate::mesh::{Geometry, Mesh};
+use crate::problem::mesh::{Geometry, Mesh};
 
 const FAMILIES: &[fn() -> Vec<Row>] = &[
     tubes::rows,

@@ -3,8 +3,8 @@
 use super::Row;
 use super::cyclic::swirled;
 use crate::error::Result;
-use crate::mesh::Mesh;
 use crate::problem::Rezone;
+use crate::problem::mesh::Mesh;
 use crate::verify::norms::{largest, length};
 use crate::verify::trial::{Run, Trial};
 

@@ -2,7 +2,7 @@
 
 use super::{Row, radial};
 use crate::error::Result;
-use crate::mesh::Geometry;
+use crate::problem::mesh::Geometry;
 use crate::verify::exact::Sedov;
 use crate::verify::profile::Comparison;
 use crate::verify::trial::{Trial, internal_energy};

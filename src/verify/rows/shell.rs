@@ -1,7 +1,7 @@
 //! Caramana's coasting shell, which tests the remap of mass and momentum.
 
 use super::Row;
-use crate::snapshot::Snapshot;
+use crate::problem::snapshot::Snapshot;
 use crate::verify::exact::{Shell, Symmetry};
 use crate::verify::norms::{largest, reversal};
 use crate::verify::profile::Comparison;

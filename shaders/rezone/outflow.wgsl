@@ -1,0 +1,25 @@
+// What outflow sides need to know of the state before it is remapped.
+
+#import common/{clock, grid, math, precision, quad, roles, settings, sides, state}
+#import lagrange/outflow
+
+// p + (c² − Γ p / ρ) Δρ + Γ ρ Δe, which spares a call of the equation of state.
+fn trial_pressure(cell: vec2i) -> real {
+    let density = mass[at(cell)] / volume_of(cell_quad(cell));
+    let gruneisen = viscosity_input[in_plane(cell, ADIABATIC_INDEX)] - 1.0;
+    let by_density = square(sound_speed[at(cell)]) - gruneisen * pressure[at(cell)] / density;
+    let compression = mass[at(cell)] / volume_of(trial_quad(cell)) - density;
+    return pressure[at(cell)] + by_density * compression + gruneisen * density * (trial_energy[at(cell)] - energy[at(cell)]);
+}
+
+// Runs on the sites of `let_waves_out`.
+fn kernel_note_outflow(site: vec2i) {
+    let side = site.y;
+    let node = side_node(side, site.x);
+    if is_abandoned() | (settings.sides[side] != BOUNDARY_OUTFLOW) | !is_node(node) {
+        return;
+    }
+    let normal = outward_normal(node, side, node_role[at(node)]);
+    remember(node, side, LAGRANGIAN_PRESSURE, 0.5 * (trial_pressure(cell_beside(node, side, 0)) + trial_pressure(cell_beside(node, side, 1))));
+    remember(node, side, LAGRANGIAN_SPEED, 0.5 * dot(trial_velocity_of(node) + trial_velocity_of(node - OUTWARD[side]), normal));
+}

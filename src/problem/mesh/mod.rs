@@ -1,0 +1,90 @@
+//! A logically rectangular mesh of quadrilaterals on the host.
+
+mod clip;
+mod generate;
+mod grading;
+mod quad;
+
+pub use clip::clip;
+pub use grading::{graded_lines, uniform_lines};
+pub use quad::Quad;
+
+pub type Point = [f64; 2];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Geometry {
+    Xy,
+    /// x is the radius and y runs along the axis.
+    Rz,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Centring {
+    Node,
+    Cell,
+}
+
+impl Centring {
+    /// Its name, and that of its group in a frame.
+    pub fn group(self) -> &'static str {
+        match self {
+            Self::Node => "node",
+            Self::Cell => "cell",
+        }
+    }
+
+    /// With the second mesh index first.
+    pub fn shape(self, [nx, ny]: [usize; 2]) -> [usize; 2] {
+        match self {
+            Self::Node => [ny + 1, nx + 1],
+            Self::Cell => [ny, nx],
+        }
+    }
+}
+
+/// Node positions in cm, with the second index slowest. Cells run anticlockwise.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mesh {
+    pub geometry: Geometry,
+    /// Cells along each mesh index.
+    pub cells: [usize; 2],
+    pub nodes: Vec<Point>,
+}
+
+impl Mesh {
+    pub fn cell_count(&self) -> usize {
+        self.cells[0] * self.cells[1]
+    }
+
+    pub fn node(&self, i: usize, j: usize) -> usize {
+        j * (self.cells[0] + 1) + i
+    }
+
+    /// The nodes of a cell, anticlockwise from its lowest indices.
+    pub fn corners(&self, cell: usize) -> [usize; 4] {
+        let (i, j) = (cell % self.cells[0], cell / self.cells[0]);
+        [self.node(i, j), self.node(i + 1, j), self.node(i + 1, j + 1), self.node(i, j + 1)]
+    }
+
+    pub fn quad(&self, cell: usize) -> Quad {
+        Quad(self.corners(cell).map(|node| self.nodes[node]))
+    }
+
+    /// The unit vector along a side, if it is straight.
+    pub fn straight_side(&self, side: usize) -> Option<Point> {
+        let nodes = self.side_positions(side);
+        let from_first = |[x, y]: Point| [x - nodes[0][0], y - nodes[0][1]];
+        let [x, y] = from_first(*nodes.last()?);
+        let length = x.hypot(y);
+        let is_straight = nodes
+            .iter()
+            .map(|&node| from_first(node))
+            .all(|[a, b]| (a * y - b * x).abs() < 1e-10 * length * length);
+        is_straight.then(|| [x / length, y / length])
+    }
+
+    /// For the full turn in rz, and for 1 cm of depth in xy.
+    pub fn volume(&self, cell: usize) -> f64 {
+        self.quad(cell).volume(self.geometry)
+    }
+}

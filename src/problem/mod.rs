@@ -1,0 +1,211 @@
+//! A checked problem, as the deck describes it. Everything is in CGS, with temperatures in kelvin.
+
+pub mod drive;
+pub mod formula;
+pub mod growth;
+pub mod key;
+pub mod laser;
+pub mod material;
+pub mod mesh;
+pub mod quantity;
+pub mod scales;
+pub mod setup;
+pub mod snapshot;
+pub mod transfer;
+pub mod vacuum;
+
+use std::collections::BTreeMap;
+
+use formula::Formula;
+use key::Key;
+use laser::Laser;
+use material::Material;
+use mesh::{Mesh, Point};
+
+/// A deck that has been read and checked.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) title: String,
+    pub(crate) units: UnitSystem,
+    /// The deck with its overrides and defaults filled in.
+    pub(crate) resolved_deck: String,
+    /// What the deck allows, but may not mean.
+    pub(crate) warnings: Vec<String>,
+    pub(crate) mesh: Mesh,
+    pub(crate) materials: Vec<Material>,
+    pub(crate) start: Start,
+    /// Left, right, bottom, top; on a polar mesh inner, outer, first, last.
+    pub(crate) boundaries: [Boundary; 4],
+    pub(crate) heat_boundaries: [HeatBoundary; 4],
+    /// The error in temperature, relative to its mean, that one step's conduction solve may leave.
+    pub(crate) heat_tolerance: f64,
+    pub(crate) hydro: Hydro,
+    pub(crate) ale: Ale,
+    pub(crate) laser: Option<Laser>,
+    /// The values of the stages' own keys, by table and name.
+    pub(crate) keys: BTreeMap<[&'static str; 2], f64>,
+    pub(crate) time: Time,
+    pub(crate) output: Output,
+}
+
+impl Problem {
+    /// The deck's `time.end`, in seconds.
+    pub fn end_time(&self) -> f64 {
+        self.time.end
+    }
+
+    /// Whether the deck has the table of a key.
+    pub(crate) fn has(&self, key: &Key) -> bool {
+        self.keys.contains_key(&[key.table, key.name])
+    }
+
+    /// The value of a key that a stage has declared.
+    pub(crate) fn value(&self, key: &Key) -> f64 {
+        assert!(self.has(key), "no stage has read {}.{}", key.table, key.name);
+        self.keys[&[key.table, key.name]]
+    }
+
+    /// Whether one of a choice's words was chosen.
+    pub(crate) fn chooses(&self, key: &Key, word: &str) -> bool {
+        matches!(key.kind, key::Kind::Choice(words) if words[self.value(key) as usize] == word)
+    }
+
+    /// Whether the mesh is ever moved through the matter.
+    pub(crate) fn is_rezoned(&self) -> bool {
+        self.hydro.enabled && self.ale.rezone != Rezone::None
+    }
+
+    /// Whether moving matter can leave through a side.
+    pub(crate) fn has_outflow(&self) -> bool {
+        self.hydro.enabled && self.boundaries.contains(&Boundary::Outflow)
+    }
+
+    /// Whether heat may cross any side.
+    pub(crate) fn has_heat_side(&self) -> bool {
+        self.heat_boundaries.iter().any(|side| *side != HeatBoundary::Insulated)
+    }
+
+    /// The materials that some cell holds. No other may have a bearing on the result.
+    pub(crate) fn used_materials(&self) -> impl Iterator<Item = (usize, &Material)> {
+        let mut is_used = vec![false; self.materials.len()];
+        self.start.material.iter().for_each(|&index| is_used[index] = true);
+        self.materials.iter().enumerate().filter(move |&(index, _)| is_used[index])
+    }
+}
+
+/// The system that results are written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UnitSystem {
+    Cgs,
+    Si,
+}
+
+/// The state at time zero. Vacuum cells have no mass; density is uniform within a cell.
+#[derive(Clone, Debug)]
+pub struct Start {
+    /// At the nodes.
+    pub velocity: Vec<Point>,
+    pub mass: Vec<f64>,
+    /// Specific internal energy.
+    pub energy: Vec<f64>,
+    /// An index into the materials. A vacuum cell has that of the nearest matter.
+    pub material: Vec<usize>,
+    /// The mass fraction of each named region in each cell.
+    pub fractions: Vec<(String, Vec<f64>)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Boundary {
+    /// Also the axis.
+    Wall,
+    Free,
+    Outflow,
+    Velocity([Formula; 2]),
+    Pressure(Formula),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum HeatBoundary {
+    Insulated,
+    /// Into the domain, in erg/(s cm²).
+    Flux(Formula),
+    Temperature(Formula),
+}
+
+#[derive(Clone, Debug)]
+pub struct Hydro {
+    /// False leaves the mesh still.
+    pub enabled: bool,
+    pub rz_scheme: RzScheme,
+    /// Whether nodes that crowd along a mesh line follow their neighbours (Caramana 2001, section 5).
+    pub nondynamical_points: bool,
+    pub gravity: Point,
+    /// erg/(g s)
+    pub energy_source: Option<Formula>,
+}
+
+impl Default for Hydro {
+    fn default() -> Self {
+        Self {
+            enabled: true,
+            rz_scheme: RzScheme::AreaWeighted,
+            nondynamical_points: true,
+            gravity: [0.0; 2],
+            energy_source: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RzScheme {
+    AreaWeighted,
+    ControlVolume,
+}
+
+#[derive(Clone, Debug)]
+pub struct Ale {
+    pub rezone: Rezone,
+    /// Cycles from one rezone to the next.
+    pub every: u64,
+    /// The density of vacuum, over the greatest starting density.
+    pub vacuum_density: f64,
+}
+
+impl Default for Ale {
+    fn default() -> Self {
+        Self { rezone: Rezone::Auto, every: 1, vacuum_density: 1e-9 }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rezone {
+    Auto,
+    Winslow,
+    ReferenceJacobian,
+    Eulerian,
+    None,
+}
+
+#[derive(Clone, Debug)]
+pub struct Time {
+    pub end: f64,
+    pub max_cycles: Option<u64>,
+    pub max_step: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    /// Rising, after zero and before the end. The first and the last state are always written too.
+    pub times: Vec<f64>,
+    /// Seconds of wall clock between checkpoints.
+    pub checkpoint_every: f64,
+    pub probes: Vec<Probe>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Probe {
+    pub name: String,
+    pub at: Point,
+    /// Whether it moves with the material.
+    pub moving: bool,
+}

@@ -1,3 +1,0 @@
-//! Moving the state from one mesh to another.
-
-pub mod transfer;

@@ -1,3 +1,0 @@
-//! Choosing a better mesh.
-
-pub mod untangle;

@@ -1,0 +1,53 @@
+//! A problem as the stages see it: laid out for a device.
+
+use super::fields::State;
+use super::lattice::Lattice;
+use super::roles::node_roles;
+use super::ties::Ties;
+use crate::device::{Dispatch, Kernel, Precision};
+use crate::problem::Problem;
+use crate::problem::drive::Schedule;
+use crate::problem::mesh::Centring;
+use crate::problem::scales::{Gauge, Scales};
+
+pub struct Domain {
+    pub problem: Problem,
+    pub lattice: Lattice,
+    /// Of each node.
+    pub roles: Vec<i32>,
+    pub ties: Option<Ties>,
+    /// Of all the stages in use.
+    pub state: Vec<State>,
+}
+
+impl Domain {
+    /// Its state is yet to be declared.
+    pub fn new(problem: Problem, schedule: &Schedule, precision: Precision) -> Self {
+        let (scales, roles) = (Scales::of(&problem, schedule), node_roles(&problem));
+        let gauge = Gauge::holding([&problem.mesh; 2], &scales, precision);
+        let lattice = Lattice { cells: problem.mesh.cells, scales, gauge };
+        Self { ties: Ties::of(&problem, &roles), problem, lattice, roles, state: Vec::new() }
+    }
+
+    pub fn scales(&self) -> &Scales {
+        &self.lattice.scales
+    }
+
+    pub fn on_cells(&self, kernel: Kernel) -> Dispatch {
+        kernel.over(self.lattice.sites(Centring::Cell))
+    }
+
+    pub fn on_nodes(&self, kernel: Kernel) -> Dispatch {
+        kernel.over(self.lattice.sites(Centring::Node))
+    }
+
+    /// The nodes of the longest side: a row of a list that has values along the sides.
+    pub fn side_length(&self) -> usize {
+        self.lattice.cells[0].max(self.lattice.cells[1]) + 1
+    }
+
+    /// A site is a node's number along a side, and one of so many rows.
+    pub fn on_sides(&self, kernel: Kernel, rows: i32) -> Dispatch {
+        kernel.over([self.side_length() as i32, rows]).reaching_anywhere()
+    }
+}

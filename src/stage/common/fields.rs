@@ -1,0 +1,100 @@
+//! How a stage declares its fields.
+
+use crate::device::Field;
+use crate::problem::mesh::Centring;
+use crate::problem::quantity::Quantity;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// This many planes of values at the mesh's sites. With none the field may be named, and reads as zeros.
+    Planes(Centring, usize),
+    /// This many elements, which a kernel indexes as it likes.
+    List(usize),
+}
+
+pub fn cells(planes: usize) -> Shape {
+    Shape::Planes(Centring::Cell, planes)
+}
+
+pub fn nodes(planes: usize) -> Shape {
+    Shape::Planes(Centring::Node, planes)
+}
+
+impl Shape {
+    pub fn planes(self) -> usize {
+        match self {
+            Self::Planes(_, planes) => planes,
+            Self::List(_) => 0,
+        }
+    }
+}
+
+/// A field that a checkpoint keeps. All others follow from these.
+#[derive(Clone, Debug)]
+pub struct State {
+    pub field: Field,
+    pub shape: Shape,
+    /// That of every element, or of a list's elements in turn, over and over.
+    pub units: Vec<Unit>,
+    pub trial: Option<Field>,
+    /// The bounds of a quantity that the remap carries.
+    pub carried: Option<[f64; 2]>,
+    /// The names of its planes in frames.
+    pub shown: &'static [&'static str],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Unit {
+    Of(Quantity),
+    /// One over a time.
+    Rate,
+}
+
+impl State {
+    pub fn new(field: Field, shape: Shape, quantity: Quantity) -> Self {
+        Self {
+            field,
+            shape,
+            units: vec![Unit::Of(quantity)],
+            trial: None,
+            carried: None,
+            shown: &[],
+        }
+    }
+
+    /// Kernels change `trial` instead, which is committed if the cycle succeeds.
+    /// Without one, the field may be written only after the last kernel that can fault.
+    pub fn with_trial(self, trial: Field) -> Self {
+        Self { trial: Some(trial), ..self }
+    }
+
+    /// It is an amount for each unit of a cell's mass, which the remap conserves and keeps within these bounds.
+    pub fn carried_within(self, least: f64, most: f64) -> Self {
+        Self { carried: Some([least, most]), ..self }
+    }
+
+    /// Frames and pictures show its planes, which are of cells, under these names.
+    #[cfg_attr(not(test), expect(dead_code, reason = "only the guide's stage shows a field"))]
+    pub fn shown_as(self, names: &'static [&'static str]) -> Self {
+        Self { shown: names, ..self }
+    }
+}
+
+/// A field that is no part of the state.
+#[derive(Clone, Copy, Debug)]
+pub struct Work {
+    pub field: Field,
+    pub shape: Shape,
+    pub is_scratch: bool,
+}
+
+/// One kernel writes all that is read of it, and only later kernels of the same cycle read it.
+/// Its memory serves other scratch before and after.
+pub fn scratch(field: Field, shape: Shape) -> Work {
+    Work { field, shape, is_scratch: true }
+}
+
+/// It has memory of its own, which starts as zeros.
+pub fn kept(field: Field, shape: Shape) -> Work {
+    Work { field, shape, is_scratch: false }
+}

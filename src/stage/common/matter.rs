@@ -1,0 +1,103 @@
+//! The state that every problem has, and what follows from it (shaders/common/state.wgsl).
+
+use super::domain::Domain;
+use super::fields::{State, Work, cells, kept, nodes};
+use super::roles::{is_area_weighted, straight_wall};
+use super::stage::{Account, Stage};
+use super::{materials, start};
+use crate::device::code::*;
+use crate::device::{Device, Dispatch, Field, Settings, Term};
+use crate::error::Result;
+use crate::problem::mesh::Centring;
+use crate::problem::quantity::Quantity;
+use crate::problem::{Boundary, Problem, vacuum};
+
+pub struct Common;
+
+fn settings(domain: &Domain) -> Settings {
+    let problem = &domain.problem;
+    let walls = [0, 1, 2, 3].map(|side| straight_wall(problem, side).unwrap_or_default());
+    let vacuum_density = problem.vacuum_density() / domain.scales().density;
+    let rezone_every = if problem.is_rezoned() { problem.ale.every } else { 0 };
+    Settings {
+        sides: problem.boundaries.each_ref().map(|boundary| match boundary {
+            Boundary::Wall => BOUNDARY_WALL,
+            Boundary::Free => BOUNDARY_FREE,
+            Boundary::Outflow => BOUNDARY_OUTFLOW,
+            Boundary::Velocity(_) => BOUNDARY_VELOCITY,
+            Boundary::Pressure(_) => BOUNDARY_PRESSURE,
+        }),
+        wall_x: walls.map(|[x, _]| x),
+        wall_y: walls.map(|[_, y]| y),
+        hydro_enabled: problem.hydro.enabled.into(),
+        area_weighted: is_area_weighted(problem).into(),
+        material_count: problem.start.material.iter().max().map_or(1, |last| *last as i32 + 1),
+        rezone_every: rezone_every.min(i32::MAX as u64) as i32,
+        vacuum_density,
+        vacuum_threshold: vacuum::threshold(vacuum_density),
+    }
+}
+
+impl Stage for Common {
+    fn terms(&self) -> &'static [(Term, Account)] {
+        &[(Term::OffTable, Account::Count)]
+    }
+
+    fn limits(&self) -> &'static [(i32, &'static str)] {
+        &[(REASON_HEATING, "heating")]
+    }
+
+    fn is_used(&self, _: &Problem) -> bool {
+        true
+    }
+
+    fn state(&self, domain: &Domain) -> Vec<State> {
+        use Field::*;
+        let regions = domain.problem.start.fractions.len();
+        vec![
+            State::new(Position, nodes(2), Quantity::Length).with_trial(TrialPosition),
+            State::new(Velocity, nodes(2), Quantity::Speed).with_trial(TrialVelocity),
+            State::new(Energy, cells(1), Quantity::SpecificEnergy).with_trial(TrialEnergy),
+            State::new(NodeMass, nodes(1), Quantity::Mass),
+            State::new(Mass, cells(1), Quantity::Mass),
+            State::new(CornerShare, cells(4), Quantity::Number),
+            State::new(InertiaShare, cells(4), Quantity::Number),
+            State::new(Fraction, cells(regions), Quantity::Number).carried_within(0.0, 1.0),
+        ]
+    }
+
+    fn work(&self, domain: &Domain) -> Vec<Work> {
+        use Field::*;
+        let if_tied = |planes: i32| nodes(if domain.ties.is_some() { planes as usize } else { 0 });
+        vec![
+            kept(MaterialNumber, cells(1)),
+            kept(NodeRole, nodes(1)),
+            kept(Pressure, cells(1)),
+            kept(SoundSpeed, cells(1)),
+            kept(ViscosityInput, cells(2)),
+            kept(Tie, if_tied(TIE_PLANES)),
+            kept(LeaderRow, if_tied(LEADER_ROW_PLANES)),
+        ]
+    }
+
+    fn start(&self, domain: &Domain) -> Vec<(Field, Vec<f64>)> {
+        start::state(domain)
+    }
+
+    fn upload(&self, domain: &Domain, device: &mut Device) -> Result<()> {
+        let Domain { problem, lattice, roles, ties, .. } = domain;
+        device.put(Field::Grid, &[lattice.grid(problem.mesh.geometry)])?;
+        device.put(Field::Settings, &[settings(domain)])?;
+        materials::upload(&problem.materials, device, &lattice.scales)?;
+        let numbers: Vec<_> =
+            problem.start.material.iter().map(|&index| index as f64 + 1.0).collect();
+        lattice.upload(device, Field::MaterialNumber, Centring::Cell, 1.0, &numbers)?;
+        let bits: Vec<_> = roles.iter().map(|&role| f64::from(role)).collect();
+        lattice.upload(device, Field::NodeRole, Centring::Node, 1.0, &bits)?;
+        ties.iter().try_for_each(|ties| ties.upload(device, lattice, problem))
+    }
+
+    fn step(&self, _: &Domain) -> Vec<Dispatch> {
+        Vec::new()
+    }
+}

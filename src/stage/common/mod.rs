@@ -1,0 +1,19 @@
+//! What all stages share: the way that they declare themselves, the mesh's layout, and the state of the matter.
+
+mod domain;
+mod fields;
+mod lattice;
+#[cfg(test)]
+pub mod material_tests;
+mod materials;
+mod matter;
+mod roles;
+mod stage;
+mod start;
+mod ties;
+
+pub use domain::Domain;
+pub use fields::{Shape, State, Unit, Work, cells, kept, nodes, scratch};
+pub use lattice::{largest_field_bytes, to_points};
+pub use matter::Common;
+pub use stage::{Account, Stage};

@@ -1,0 +1,76 @@
+//! Implicit heat conduction by support operators (Shashkov and Steinberg 1996).
+
+mod levels;
+mod records;
+mod solve;
+#[cfg(test)]
+mod tests;
+
+use super::common::{Account, Domain, Shape, Stage, Work, cells, kept, nodes, scratch};
+use crate::device::code::{ITERATING_BY_LINES, THERMAL_PLANES};
+use crate::device::{Device, Dispatch, Field, Term};
+use crate::error::Result;
+use crate::problem::Problem;
+use solve::{RECORDED_ITERATIONS, Solver};
+
+pub struct Heat;
+
+impl Stage for Heat {
+    fn terms(&self) -> &'static [(Term, Account)] {
+        &[
+            (Term::EnergyFromConduction, Account::Energy),
+            (Term::ConductionIterations, Account::Count),
+        ]
+    }
+
+    fn is_used(&self, problem: &Problem) -> bool {
+        problem.used_materials().any(|(_, material)| material.conductivity.is_some())
+    }
+
+    fn work(&self, Domain { problem, .. }: &Domain) -> Vec<Work> {
+        use Field::*;
+        let levels =
+            |planes| Shape::List(planes * levels::of(problem.mesh.cells)[0].plane as usize);
+        vec![
+            scratch(Thermal, cells(THERMAL_PLANES as usize)),
+            // Only the sides' edges are ever written.
+            kept(EdgeGiven, nodes(if problem.has_heat_side() { 2 } else { 0 })),
+            scratch(EdgeCoupling, cells(6)),
+            scratch(EdgeAnchor, cells(4)),
+            scratch(EdgeConductance, cells(4)),
+            scratch(EdgeResistance, nodes(2)),
+            // The kernel that makes the first guess also reads the last pass's solution.
+            kept(EdgeTemperature, nodes(2)),
+            scratch(EdgeResidual, nodes(2)),
+            scratch(EdgeDirection, nodes(2)),
+            scratch(EdgeWork, nodes(2)),
+            kept(LevelLink, levels(2)),
+            kept(LevelCapacity, levels(1)),
+            kept(LevelSource, levels(1)),
+            kept(LevelValue, levels(1)),
+            kept(LevelScratch, levels(1)),
+        ]
+    }
+
+    fn upload(&self, domain: &Domain, device: &mut Device) -> Result<()> {
+        let problem = &domain.problem;
+        let conductor = |material| records::conductor(material, domain.scales());
+        device.put(Field::HeatSettings, &[records::settings(problem)])?;
+        device
+            .put(Field::Conductors, &problem.materials.iter().map(conductor).collect::<Vec<_>>())?;
+        device.put(Field::Levels, &levels::of(problem.mesh.cells))
+    }
+
+    fn step(&self, Domain { problem, .. }: &Domain) -> Vec<Dispatch> {
+        Solver::of(problem).dispatches(problem.has_heat_side())
+    }
+
+    /// The line smoother has many dispatches.
+    fn rare_states(&self) -> &'static [i32] {
+        &[ITERATING_BY_LINES]
+    }
+
+    fn recordings(&self, mean: &dyn Fn(Term) -> f64) -> f64 {
+        mean(Term::ConductionIterations) / RECORDED_ITERATIONS as f64 + 1.0
+    }
+}
