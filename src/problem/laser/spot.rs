@@ -29,9 +29,10 @@ impl Spot {
     ) -> Self {
         let intervals = f64::from(SPOT_INTERVALS);
         // Distances are in intervals until the spot's size is known.
-        let girth = |distance: f64| if geometry == Geometry::Rz { TAU * distance } else { 2.0 };
-        let power =
-            |distance: f64| girth(distance) * profile.at(profile.reach() * distance / intervals);
+        let perimeter = |distance: f64| if geometry == Geometry::Rz { TAU * distance } else { 2.0 };
+        let power = |distance: f64| {
+            perimeter(distance) * profile.at(profile.reach() * distance / intervals)
+        };
         let mut shares = vec![0.0];
         let mut whole = 0.0;
         for inner in (0..SPOT_INTERVALS).map(f64::from) {

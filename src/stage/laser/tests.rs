@@ -181,7 +181,7 @@ fn shadows_are_those_of_straight_rays_on_bent_and_polar_meshes() {
         let opaque: Vec<_> =
             (0..start.mass.len()).filter(|&cell| start.density[cell] > 0.5 * critical).collect();
         let mut expected = vec![0.0; start.mass.len()];
-        let (mut doubt, mut may_be_lit) = (0.0, vec![false; start.mass.len()]);
+        let (mut uncertain, mut may_be_lit) = (0.0, vec![false; start.mass.len()]);
         for x in (0..RAYS).map(|ray| 0.02 * (ray as f64 + 0.5) / RAYS as f64) {
             let mut met: Vec<_> = opaque
                 .iter()
@@ -191,7 +191,7 @@ fn shadows_are_those_of_straight_rays_on_bent_and_polar_meshes() {
             let hazy = met.iter().take_while(|&&(_, cell)| is_hazy(cell)).count();
             met.iter().take(hazy + 1).for_each(|&(_, cell)| may_be_lit[cell] = true);
             match met.first().copied() {
-                Some((_, cell)) if is_hazy(cell) => doubt += 6.0 * JOULE / RAYS as f64,
+                Some((_, cell)) if is_hazy(cell) => uncertain += 6.0 * JOULE / RAYS as f64,
                 Some((_, cell)) => expected[cell] += 6.0 * JOULE / RAYS as f64,
                 None => {}
             }
@@ -199,8 +199,8 @@ fn shadows_are_those_of_straight_rays_on_bent_and_polar_meshes() {
         let misplaced: f64 =
             exposure.gains.iter().zip(&expected).map(|(gain, due)| (gain - due).abs()).sum();
         assert!(
-            misplaced < 0.003 * 6.0 * JOULE + doubt && doubt < 0.3 * JOULE,
-            "{misplaced:e}, {doubt:e}"
+            misplaced < 0.003 * 6.0 * JOULE + uncertain && uncertain < 0.3 * JOULE,
+            "{misplaced:e}, {uncertain:e}"
         );
         for (cell, gain) in exposure.gains.iter().enumerate() {
             assert!(*gain == 0.0 || may_be_lit[cell], "cell {cell} is lit in a shadow");
