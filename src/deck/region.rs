@@ -12,11 +12,12 @@ use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
 use crate::problem::material::{Material, PRESETS, Preset};
 use crate::problem::mesh::{Geometry, Mesh};
-use crate::problem::setup::{self, Fill, Given, Heat, Matter, Region, Shape};
+use crate::problem::setup::{self, Fill, Given, Heat, Matter, Polygon, Region, Shape};
 use crate::problem::transfer::Donor;
 use crate::problem::{RzScheme, Start, UnitSystem};
 
 pub const MAX_REGIONS: usize = 256;
+const MAX_VERTICES: usize = 1000;
 
 /// Each region with its table in the deck; None if any has an error.
 pub fn read_all<'a>(
@@ -63,9 +64,16 @@ pub fn lay(
 }
 
 fn shape(region: &Section) -> Option<Shape> {
-    let Some((key, field)) = region.one_of(&["box", "circle"]) else {
+    let Some((key, field)) = region.one_of(&["box", "circle", "ellipse", "polygon"]) else {
         return Some(Shape::EVERYWHERE);
     };
+    if key == "polygon" {
+        let vertices: Vec<_> =
+            field.list(MAX_VERTICES)?.iter().map(|own| own.vector(Dimension::LENGTH)).collect();
+        return field
+            .accept(Polygon::new(vertices.into_iter().collect::<Option<_>>()?))
+            .map(Shape::Polygon);
+    }
     let shape = field.section()?;
     if key == "box" {
         let [x, y] = ["x", "y"].map(|key| match shape.optional(key) {
@@ -75,8 +83,12 @@ fn shape(region: &Section) -> Option<Shape> {
         return Some(Shape::Box([x?, y?]));
     }
     let center = shape.defaulted("center", Value::zero_vector()).vector(Dimension::LENGTH);
-    let radius = shape.required("radius").quantity(Dimension::LENGTH, Range::POSITIVE);
-    Some(Shape::Circle { center: center?, radius: radius? })
+    let length = |field: &Field| field.quantity(Dimension::LENGTH, Range::POSITIVE);
+    let [radius, along_y] = match key {
+        "circle" => [length(&shape.required("radius"))?; 2],
+        _ => shape.required("radii").pair(length)?,
+    };
+    Some(Shape::Ellipse { center: center?, radius, aspect: along_y / radius })
 }
 
 const HEAT_KEYS: [&str; 4] = ["temperature", "pressure", "energy", "total_energy"];

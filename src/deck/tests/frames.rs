@@ -82,6 +82,15 @@ fn shapes_and_later_regions_cut_a_frame_exactly() {
     let hemisphere = 2.0 / 3.0 * PI * 0.3_f64.powi(3);
     assert_close(mass_of(&covered, "flyer"), 2.0 * (0.5 * PI - hemisphere), 1e-9);
     assert_close(mass_of(&covered, "target"), 10.0 * hemisphere, 1e-12);
+
+    let arrowhead = "polygon = [[0.1, 0.05], [0.9, 0.25], [0.1, 0.45], [0.4, 0.25]]";
+    let oval = "ellipse = { center = [0.5, 0.25], radii = [0.4, 0.1] }";
+    for (shape, moment) in [(arrowhead, 0.16 * 1.1 / 3.0 - 0.06 * 0.2), (oval, PI * 0.04 * 0.5)] {
+        let own = load(&deck, &[&format!("region.flyer.{}", shape.replacen(" = ", "=", 1))]);
+        assert_close(mass_of(&own, "flyer"), 2.0 * 2.0 * PI * moment, 1e-9);
+        let covered = load(&format!("{deck}{TARGET}material = 'metal'\n{shape}"), &[]);
+        assert_close(mass_of(&covered, "flyer"), 2.0 * PI * (0.5 - 2.0 * moment), 1e-9);
+    }
 }
 
 #[test]

@@ -29,8 +29,31 @@ fn region_mass(problem: &Problem, index: usize) -> f64 {
 #[test]
 fn shapes_and_their_overlaps_have_their_exact_mass_on_any_mesh() {
     let round = "name='a', circle={center=[0.5, 0.5], radius=0.3}";
+    let oval = "name='a', ellipse={center=[0.5, 0.5], radii=[0.4, 0.2]}";
     let lens = 2.0 * 0.09 * (1.0_f64 / 3.0).acos() - 0.1 * 0.32_f64.sqrt();
-    let cases: [(&str, &[&str], f64); 7] = [
+    let cases: [(&str, &[&str], f64); 15] = [
+        ("xy", &[oval], PI * 0.08),
+        ("rz", &[oval], TAU * 0.5 * PI * 0.08),
+        (
+            "rz",
+            &["name='a', ellipse={center=[0, 0.5], radii=[0.1, 0.45]}"],
+            4.0 / 3.0 * PI * 0.0045,
+        ),
+        // Crossed ellipses share 4 a b atan(b / a).
+        (
+            "xy",
+            &[oval, "ellipse={center=[0.5, 0.5], radii=[0.2, 0.4]}"],
+            0.08 * (PI - 4.0 * 0.5_f64.atan()),
+        ),
+        ("xy", &[oval, "circle={center=[0.5, 0.5], radius=0.2}"], PI * 0.04),
+        ("xy", &[oval, "polygon=[[0, 0], [1, 1], [0, 1]]"], PI * 0.04),
+        (
+            "rz",
+            &["name='a', polygon=[[0, 0.1], [0, 0.83], [0.31, 0.83], [0, 0.1]]"],
+            PI * 0.0961 * 0.73 / 3.0,
+        ),
+        // An arrowhead, which is not convex.
+        ("xy", &["name='a', polygon=[[0.1, 0.1], [0.9, 0.5], [0.1, 0.9], [0.4, 0.5]]"], 0.2),
         (
             "xy",
             &[round, "material='vacuum', circle={center=[0.62, 0.66], radius=0.3}"],
@@ -58,12 +81,14 @@ fn shapes_and_their_overlaps_have_their_exact_mass_on_any_mesh() {
 #[test]
 fn random_regions_have_totals_that_do_not_depend_on_the_mesh() {
     let mut random = fastrand::Rng::with_seed(2);
-    for _ in 0..20 {
+    for _ in 0..60 {
         let mut region = |_| {
             let [x, y, size, speed] = [(); 4].map(|_| 0.05 + 0.4 * random.f64());
-            let shape = match random.bool() {
-                true => format!("box={{x=[{x}, {}], y=[{y}, {}]}}", x + size, y + speed),
-                false => format!("circle={{center=[{x}, {y}], radius={size}}}"),
+            let shape = match random.u8(..4) {
+                0 => format!("box={{x=[{x}, {}], y=[{y}, {}]}}", x + size, y + speed),
+                1 => format!("circle={{center=[{x}, {y}], radius={size}}}"),
+                2 => format!("ellipse={{center=[{x}, {y}], radii=[{size}, {speed}]}}"),
+                _ => format!("polygon=[[{x}, {y}], [0.9, {size}], [0.55, 0.55], [{speed}, 0.9]]"),
             };
             format!("material='gas', {shape}, density={x}, pressure={y}, velocity=[0, {speed}]")
         };
@@ -86,7 +111,12 @@ fn random_regions_have_totals_that_do_not_depend_on_the_mesh() {
 
 #[test]
 fn a_region_far_smaller_than_a_cell_delivers_its_total_energy() {
-    for shape in ["circle.radius=1e-9", "box={x=[0, 1e-11], y=[0, 1e-11]}"] {
+    for shape in [
+        "circle.radius=1e-9",
+        "box={x=[0, 1e-11], y=[0, 1e-11]}",
+        "ellipse.radii=[1e-9, 3e-9]",
+        "polygon=[[0, 0], [1e-11, 0], [0, 1e-11]]",
+    ] {
         let source = format!("material='gas', density=1, total_energy=3, {shape}");
         let problem = load(GAS, &["geometry=rz", &regions(&["name='cold'", &source])]);
         assert_close(problem.start.mass[0] * problem.start.energy[0], 3.0, 1e-14);
@@ -96,9 +126,28 @@ fn a_region_far_smaller_than_a_cell_delivers_its_total_energy() {
 
 #[test]
 fn an_edge_on_a_mesh_line_leaves_no_sliver() {
-    let shape = regions(&["box={x=['3000.1 + 0.2', 3000.7], y=['0.1*3', 0.75]}"]);
-    let start = load(GAS, &["mesh={x=[3000, 3001], y=[0, 1], cells=[10, 10]}", &shape]).start;
-    assert_eq!(start.mass.iter().filter(|&&mass| mass > 0.0).count(), 4 * 5);
+    let polygon =
+        "polygon=[['3000.1 + 0.2', '0.1*3'], [3000.7, 0.3], [3000.7, 0.75], [3000.3, 0.75]]";
+    for shape in ["box={x=['3000.1 + 0.2', 3000.7], y=['0.1*3', 0.75]}", polygon] {
+        let start =
+            load(GAS, &["mesh={x=[3000, 3001], y=[0, 1], cells=[10, 10]}", &regions(&[shape])])
+                .start;
+        assert_eq!(start.mass.iter().filter(|&&mass| mass > 0.0).count(), 4 * 5, "{shape}");
+    }
+}
+
+#[test]
+fn a_polygon_that_is_no_simple_outline_is_refused() {
+    for (vertices, complaint) in [
+        ("[[0, 0], [1, 1], [1, 0], [0, 1]]", "edges 1 and 3 meet"),
+        ("[[0, 0], [1, 0], [1, 1], [0.5, 0], [0, 1]]", "edges 1 and 3 meet"),
+        ("[[0, 0], [0.1, 0.3], [0.3, 0.9]]", "one line"),
+        ("[[0, 0], [1, 1], [0, 0]]", "3 different vertices"),
+        ("[[0, 0], [1, 1], [1]]", "expected 2 values"),
+    ] {
+        let message = refusal(GAS, &[&regions(&[&format!("polygon={vertices}")])]);
+        assert!(message.contains("polygon") && message.contains(complaint), "{message}");
+    }
 }
 
 #[test]

@@ -3,13 +3,14 @@
 use std::f64::consts::TAU;
 
 use super::inertia::corner_shares;
+use super::polygon::Edge;
 use super::shape::{Outline, Overlap, Shape, distance};
 use super::{Layout, Matter, Region};
 use crate::problem::mesh::{Point, clip};
 use crate::problem::transfer::{Content, Donor};
 
-/// A circle cuts a frame as a regular polygon of the same area, with this many sides.
-const CIRCLE_SIDES: u32 = 1024;
+/// An ellipse cuts a frame as a polygon of the same area, with this many sides.
+const ELLIPSE_SIDES: u32 = 1024;
 
 /// What a frame puts in one cell.
 pub struct Inheritance {
@@ -34,26 +35,41 @@ impl HalfPlane {
     }
 }
 
-/// Those sides of a shape that have some of the cell outside them.
-fn sides(shape: &Shape, cell: &Outline) -> Vec<HalfPlane> {
-    let mut sides: Vec<HalfPlane> = match *shape {
-        Shape::Box([x, y]) => {
-            [([-1.0, 0.0], -x[0]), ([1.0, 0.0], x[1]), ([0.0, -1.0], -y[0]), ([0.0, 1.0], y[1])]
-                .map(|(normal, reach)| HalfPlane { normal, reach })
-                .into()
-        }
-        Shape::Circle { center, radius } => {
-            let step = TAU / f64::from(CIRCLE_SIDES);
+/// A shape as convex parts that do not overlap, each by those of its sides that have some of the cell outside them.
+fn convex_parts(shape: &Shape, cell: &Outline) -> Vec<Vec<HalfPlane>> {
+    let between = |axis: usize, [low, high]: [f64; 2]| {
+        let normal = |sign: f64| [0, 1].map(|k| if k == axis { sign } else { 0.0 });
+        [
+            HalfPlane { normal: normal(-1.0), reach: -low },
+            HalfPlane { normal: normal(1.0), reach: high },
+        ]
+    };
+    let left_of = |[a, b]: Edge| {
+        let normal = [b[1] - a[1], a[0] - b[0]];
+        HalfPlane { normal, reach: normal[0] * a[0] + normal[1] * a[1] }
+    };
+    let mut parts: Vec<Vec<_>> = match *shape {
+        Shape::Box([x, y]) => vec![between(0, x).into_iter().chain(between(1, y)).collect()],
+        Shape::Ellipse { center, radius, aspect } => {
+            let step = TAU / f64::from(ELLIPSE_SIDES);
             let apothem = radius * (0.5 * step / (0.5 * step).tan()).sqrt();
             let side = |k: u32| {
                 let (sin, cos) = (f64::from(k) * step).sin_cos();
-                HalfPlane { normal: [cos, sin], reach: apothem + cos * center[0] + sin * center[1] }
+                let normal = [cos, sin / aspect];
+                HalfPlane { normal, reach: apothem + normal[0] * center[0] + normal[1] * center[1] }
             };
-            (0..CIRCLE_SIDES).map(side).collect()
+            vec![(0..ELLIPSE_SIDES).map(side).collect()]
         }
+        Shape::Polygon(ref polygon) => (polygon.trapezia(cell.extent[0]).into_iter())
+            .map(|(x, [below, [a, b]])| {
+                between(0, x).into_iter().chain([below, [b, a]].map(left_of)).collect()
+            })
+            .collect(),
     };
-    sides.retain(|side| cell.quad.0.iter().any(|&vertex| side.depth(vertex) < 0.0));
-    sides
+    for sides in &mut parts {
+        sides.retain(|side| cell.quad.0.iter().any(|&vertex| side.depth(vertex) < 0.0));
+    }
+    parts
 }
 
 /// Returns the part of a polygon within all the sides, and adds the rest to `outside`.
@@ -91,13 +107,14 @@ impl Layout<'_> {
         let donor = self.regions[region].donor()?;
         let cut = |region: &Region| match region.shape.overlap(cell, chords) {
             Overlap::None => None,
-            Overlap::Whole => Some(Vec::new()),
-            Overlap::Part(shape) => Some(sides(&shape, cell)),
+            Overlap::Whole => Some(vec![Vec::new()]),
+            Overlap::Part(shape) => Some(convex_parts(&shape, cell)),
         };
         let own = cut(&self.regions[region])?;
-        let covers: Vec<_> = self.regions[region + 1..].iter().filter_map(cut).collect();
+        let covers: Vec<_> = self.regions[region + 1..].iter().filter_map(cut).flatten().collect();
         Some(cell.quad.subzones().map(|subzone| {
-            let mut in_view = vec![split(subzone.0.to_vec(), &own, &mut Vec::new())];
+            let within = |part: &Vec<_>| split(subzone.0.to_vec(), part, &mut Vec::new());
+            let mut in_view: Vec<_> = own.iter().map(within).collect();
             for cover in &covers {
                 for polygon in std::mem::take(&mut in_view) {
                     split(polygon, cover, &mut in_view);

@@ -4,6 +4,8 @@ mod cut;
 mod inertia;
 mod inherit;
 mod pieces;
+mod polygon;
+mod roots;
 mod shape;
 mod velocity;
 
@@ -18,6 +20,7 @@ use crate::problem::transfer::Donor;
 use crate::problem::{RzScheme, Start};
 pub use inertia::corner_shares;
 use pieces::{Piece, Pieces};
+pub use polygon::Polygon;
 pub use shape::Shape;
 
 pub struct Region {

@@ -1,15 +1,19 @@
 //! The shapes of regions, and how one lies on a cell.
 
+use super::polygon::{Polygon, encloses, enters};
 use crate::problem::mesh::{Point, Quad};
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     /// An interval in each coordinate, which may be infinite.
     Box([[f64; 2]; 2]),
-    Circle {
+    /// A circle that is stretched along y by `aspect`.
+    Ellipse {
         center: Point,
         radius: f64,
+        aspect: f64,
     },
+    Polygon(Polygon),
 }
 
 pub enum Overlap {
@@ -43,12 +47,9 @@ impl Outline {
         std::array::from_fn(|k| [self.quad.0[k], self.quad.0[(k + 1) % 4]])
     }
 
-    /// By the parity of the edges below the point, which holds for cells that are not convex.
-    pub fn contains(&self, [x, y]: Point) -> bool {
-        let below = |[a, b]: &[Point; 2]| {
-            (a[0] <= x) != (b[0] <= x) && a[1] + (b[1] - a[1]) * (x - a[0]) / (b[0] - a[0]) < y
-        };
-        self.edges().iter().filter(|edge| below(edge)).count() % 2 == 1
+    /// This holds for cells that are not convex.
+    pub fn contains(&self, point: Point) -> bool {
+        encloses(self.edges(), point)
     }
 
     fn distance(&self, point: Point) -> f64 {
@@ -66,6 +67,11 @@ pub fn distance(a: Point, b: Point) -> f64 {
     (dx * dx + dy * dy).sqrt()
 }
 
+/// A point in the plane in which an ellipse of this aspect is a circle.
+pub fn squeezed([x, y]: Point, aspect: f64) -> Point {
+    [x, y / aspect]
+}
+
 /// Where the line from a (0) to b (1) comes nearest to a point.
 pub fn nearest_along([a, b]: [Point; 2], point: Point) -> f64 {
     let (dx, dy) = (b[0] - a[0], b[1] - a[1]);
@@ -79,14 +85,18 @@ impl Shape {
     pub fn contains(&self, point: Point) -> bool {
         match *self {
             Self::Box(sides) => (0..2).all(|k| (sides[k][0]..=sides[k][1]).contains(&point[k])),
-            Self::Circle { center, radius } => distance(point, center) <= radius,
+            Self::Ellipse { center, radius, aspect } => {
+                distance(squeezed(point, aspect), squeezed(center, aspect)) <= radius
+            }
+            Self::Polygon(ref polygon) => encloses(polygon.edges(), point),
         }
     }
 
     pub fn area(&self) -> f64 {
         match *self {
             Self::Box([x, y]) => (x[1] - x[0]) * (y[1] - y[0]),
-            Self::Circle { radius, .. } => std::f64::consts::PI * radius * radius,
+            Self::Ellipse { radius, aspect, .. } => std::f64::consts::PI * radius * radius * aspect,
+            Self::Polygon(ref polygon) => polygon.area(),
         }
     }
 
@@ -94,12 +104,15 @@ impl Shape {
     pub fn misses(&self, extent: [[f64; 2]; 2]) -> bool {
         let sides = match *self {
             Self::Box(sides) => sides,
-            Self::Circle { center, radius } => center.map(|at| [at - radius, at + radius]),
+            Self::Ellipse { center: [x, y], radius, aspect } => {
+                [[x - radius, x + radius], [y - aspect * radius, y + aspect * radius]]
+            }
+            Self::Polygon(ref polygon) => polygon.extent,
         };
         (0..2).any(|axis| sides[axis][1] <= extent[axis][0] || sides[axis][0] >= extent[axis][1])
     }
 
-    /// With `chords`, a circle through two vertices of an edge is taken to follow that edge.
+    /// With `chords`, an ellipse through two vertices of an edge is taken to follow that edge.
     pub fn overlap(&self, cell: &Outline, chords: bool) -> Overlap {
         if self.misses(cell.extent) {
             return Overlap::None;
@@ -129,7 +142,9 @@ impl Shape {
                     Overlap::Part(snapped)
                 }
             }
-            Self::Circle { center, radius } => {
+            Self::Ellipse { center, radius, aspect } => {
+                let vertices = vertices.map(|vertex| squeezed(vertex, aspect));
+                let (cell, center) = (Outline::new(Quad(vertices)), squeezed(center, aspect));
                 let round_off = (cell.round_off + 8.0 * f64::EPSILON * radius).min(1e-3 * radius);
                 let heights = vertices.map(|vertex| distance(vertex, center) - radius);
                 let on_circle = heights.iter().filter(|height| height.abs() <= round_off).count();
@@ -141,7 +156,19 @@ impl Shape {
                 {
                     Overlap::None
                 } else {
-                    Overlap::Part(*self)
+                    Overlap::Part(self.clone())
+                }
+            }
+            Self::Polygon(ref polygon) => {
+                let [width, height] = polygon.extent.map(|[low, high]| high - low);
+                let round_off = cell.round_off.min(1e-3 * polygon.area() / width.max(height));
+                let shrunk = cell.extent.map(|[low, high]| [low + round_off, high - round_off]);
+                if polygon.edges().any(|edge| enters(edge, shrunk)) {
+                    Overlap::Part(self.clone())
+                } else if self.contains(shrunk.map(|[low, high]| low.midpoint(high))) {
+                    Overlap::Whole
+                } else {
+                    Overlap::None
                 }
             }
         }
