@@ -165,9 +165,9 @@ fn kernels(libraries: &[Library; 2], footprints: &[Footprint]) -> String {
             let reach = footprint
                 .reach(global)
                 .map_or("Anywhere".into(), |sites| format!("Within({sites})"));
-            let field = camel_case(library.name(global));
+            let (field, planes) = (camel_case(library.name(global)), footprint.planes(global));
             format!(
-                "Binding {{ field: Field::{field}, reads: {reads}, writes: {writes}, writable: {writable}, reach: Reach::{reach} }}, "
+                "Binding {{ field: Field::{field}, reads: {reads}, writes: {writes}, writable: {writable}, reach: Reach::{reach}, planes: {planes} }}, "
             )
         };
         let bindings: String = library.bindings(kernel).iter().map(binding).collect();

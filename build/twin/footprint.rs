@@ -50,6 +50,12 @@ impl Footprint {
         self.of(field).try_fold(0, |reach, access| Some(access.distance?.max(reach)))
     }
 
+    /// The planes that a field must have for those accesses whose plane is known.
+    pub fn planes(&self, field: Global) -> i64 {
+        let near = self.of(field).filter(|access| access.distance.is_some());
+        near.filter_map(|access| Some(access.plane? + 1)).fold(0, i64::max)
+    }
+
     /// Refuses a kernel whose sites would race: one that touches a neighbour's element of a plane that it writes.
     pub fn check(&self, library: &Library, kernel: &str) -> Result<(), String> {
         for access in self.0.iter().filter(|access| access.distance > Some(0)) {

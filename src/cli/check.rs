@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use super::deck_arguments::DeckArguments;
 use super::print::print;
-use crate::deck::memory::HOST_BYTES_PER_CELL;
+use crate::deck::memory::host_bytes;
 use crate::error::Result;
 use crate::problem::mesh::Geometry;
 use crate::problem::{Problem, UnitSystem};
@@ -83,6 +83,6 @@ fn summary(problem: &Problem) -> Result<Vec<(String, String)>> {
     add("frames", (problem.output.times.len() + 2).to_string());
     let [single, double] = field_bytes(problem.clone())?;
     add("memory for fields", format!("{} in f32, {} in f64", megabytes(single), megabytes(double)));
-    add("memory at most", megabytes(double + cells * HOST_BYTES_PER_CELL as usize));
+    add("memory at most", megabytes(double + host_bytes(cells)));
     Ok(lines)
 }

@@ -51,6 +51,8 @@ pub struct Binding {
     /// An atomic is bound for writing even where it is only read.
     pub writable: bool,
     pub reach: Reach,
+    /// The field has at least this many planes, or the kernel would run past its end.
+    pub planes: usize,
 }
 
 /// How far from a kernel's own site the elements that it touches lie.

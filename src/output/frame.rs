@@ -47,7 +47,12 @@ pub struct Frame {
 pub fn write_frame(path: &Path, header: &Header, snapshot: &Snapshot) -> Result<()> {
     let cells = snapshot.mesh.cells;
     hdf5::write(path, attributes(header, snapshot), |file| {
+        let mut names = vec!["cell/phase".to_owned(), "cell/material".to_owned()];
         for field in snapshot.fields() {
+            if names.contains(&field.dataset()) {
+                return Err(io::Error::other(format!("two fields have the name `{}`", field.name)));
+            }
+            names.push(field.dataset());
             let (name, unit) = (field.dataset(), header.units.unit(field.quantity));
             let (shape, values) = (field.centring.shape(cells), field.values(snapshot, unit.size));
             if let Some(fault) = not_finite(&name, &values, shape[1]) {

@@ -61,7 +61,12 @@ impl Problem {
 
     /// The value of a key that a stage has declared.
     pub(crate) fn value(&self, key: &Key) -> f64 {
-        assert!(self.has(key), "no stage has read {}.{}", key.table, key.name);
+        assert!(
+            self.has(key),
+            "{}.{} is not in the deck, or in no stage's `keys`",
+            key.table,
+            key.name
+        );
         self.keys[&[key.table, key.name]]
     }
 

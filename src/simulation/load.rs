@@ -27,9 +27,11 @@ impl Simulation {
                 None if is_new || matches!(state.shape, Shape::List(_)) => {
                     Ok((state.clone(), vec![0.0; count]))
                 }
-                _ => {
-                    Err(Error::Input(format!("the saved state's {name} does not fit this problem")))
-                }
+                other => Err(Error::Input(format!(
+                    "the {} state's {name} does not fit this problem: it has {} values, not {count}",
+                    if is_new { "starting" } else { "saved" },
+                    other.map_or(0, |values| values.len()),
+                ))),
             }
         };
         self.domain.state.iter().map(values).collect()
@@ -49,9 +51,7 @@ impl Simulation {
     pub(super) fn load(&mut self, mut saved: SavedState) -> Result<()> {
         let mut fields = self.values_of(&mut saved)?;
         self.choose_gauge(&fields, saved.progress.gauge);
-        for stage in &self.plan.stages {
-            stage.upload(&self.domain, &mut self.device)?;
-        }
+        self.plan.upload(&self.domain, &mut self.device)?;
         let lattice = self.domain.lattice;
         for (state, values) in
             fields.extract_if(.., |(state, _)| matches!(state.shape, Shape::Planes(..)))

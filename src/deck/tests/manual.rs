@@ -64,12 +64,12 @@ fn the_manual_has_the_keys_that_the_code_reads_and_no_others() {
     let documented = keys_documented();
     let mut known: BTreeSet<&str> = documented.iter().map(|key| key.1.as_str()).collect();
     let read = keys_read();
-    let asked: BTreeSet<&str> = read.iter().map(|key| key.1.as_str()).collect();
+    let of_stages = crate::stage::all().flat_map(|stage| stage.keys()).map(|key| key.name);
+    let asked: BTreeSet<&str> = read.iter().map(|key| key.1.as_str()).chain(of_stages).collect();
     let stale: Vec<_> = known.difference(&asked).collect();
     assert!(stale.is_empty(), "no example in docs/deck.md makes the code read {stale:?}");
     known.extend(documented.iter().flat_map(|key| key.0.split('.')));
-    // The equations of state have their keys on a page of their own.
-    // So has the stage that only tests have.
+    // The equations of state have their keys on a page of their own, and so has the stage that only tests have.
     let elsewhere =
         [include_str!("../../../docs/materials.md"), include_str!("../../../docs/stages.md")]
             .concat();

@@ -28,6 +28,10 @@ pub struct Plan {
     places: BTreeMap<Field, (Shape, Field)>,
 }
 
+fn misdeclared(why: String) -> Error {
+    Error::Failed(format!("a stage is declared wrongly: {why}"))
+}
+
 impl Plan {
     /// Also tells the domain its state.
     pub fn new(domain: &mut Domain) -> Result<Self> {
@@ -44,9 +48,10 @@ impl Plan {
             },
         ];
         for list in &lists {
-            checks::check(list, &fields, &domain.state)
-                .map_err(|why| Error::Failed(format!("a stage is declared wrongly: {why}")))?;
+            checks::check(list, &fields, &domain.state).map_err(misdeclared)?;
+            checks::check_terms(list, &stages).map_err(misdeclared)?;
         }
+        domain.state.iter().try_for_each(checks::check_shown).map_err(misdeclared)?;
         let places = scratch::places(&fields, &lists);
         let [step, survey, move_mesh] = lists.map(|list| {
             fusion::fused(list, domain, |field| places.get(&field).map_or(field, |place| place.1))
@@ -84,6 +89,12 @@ impl Plan {
             device.share(field, owner, domain.lattice.elements(shape));
         }
         Ok(())
+    }
+
+    /// Puts every stage's settings and tables on the device.
+    pub fn upload(&self, domain: &Domain, device: &mut Device) -> Result<()> {
+        self.stages.iter().try_for_each(|stage| stage.upload(domain, device))?;
+        checks::check_uploads(&self.step, device).map_err(misdeclared)
     }
 
     /// What the fields take on a device.

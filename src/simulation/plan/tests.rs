@@ -37,13 +37,13 @@ fn changes_nothing(
 #[test]
 fn reading_dead_scratch_is_refused() {
     let why = verdict(|list, _| list.retain(|dispatch| dispatch.kernel != Kernel::CornerForces));
-    assert!(why.contains("accelerate uses `force_x` while it is dead"), "{why}");
+    assert!(why.contains("accelerate uses `force_x` before any kernel"), "{why}");
 }
 
 #[test]
 fn reaching_further_than_declared_is_refused() {
     let why = verdict(|list, _| list[0] = list[0].reaching(1));
-    assert!(why.contains("corner_forces") && why.contains("2 sites away"), "{why}");
+    assert!(why.contains("corner_forces") && why.contains("distance of 2"), "{why}");
     let why = verdict(|list, _| list.iter_mut().for_each(|own| *own = own.reaching(3)));
     assert!(why.contains("rezone_winslow") && why.contains("any distance"), "{why}");
 }
@@ -55,6 +55,29 @@ fn writing_the_state_before_a_fault_is_refused() {
 }
 
 #[test]
+fn writing_the_state_in_place_of_its_trial_is_refused() {
+    let why = verdict(|list, domain| {
+        list.insert(3, domain.on_cells(Kernel::KeepCarried).binding(Field::Carried, Field::Energy))
+    });
+    assert!(why.contains("write `trial_energy`"), "{why}");
+}
+
+#[test]
+fn terms_settings_and_names_that_are_left_out_are_refused() {
+    let Simulation { plan, domain, device, .. } = on_cpu(&layered(""), Precision::F64);
+    let foreign = [domain.on_cells(Kernel::DecayIsotope)];
+    assert!(
+        checks::check_terms(&foreign, &plan.stages).unwrap_err().contains("`energy_from_isotope`")
+    );
+    assert!(checks::check_uploads(&foreign, &device).unwrap_err().contains("`isotope_settings`"));
+    assert!(
+        checks::check_shown(&domain.state[2].clone().shown_as(&["a", "b"]))
+            .unwrap_err()
+            .contains("cells(2)")
+    );
+}
+
+#[test]
 fn a_field_that_is_undeclared_or_bound_wrongly_is_refused() {
     let why = verdict(|list, domain| list.push(domain.on_cells(Kernel::WeighElectrons)));
     assert!(why.contains("`overdensity`") && why.contains("no stage in use declares"), "{why}");
@@ -62,6 +85,8 @@ fn a_field_that_is_undeclared_or_bound_wrongly_is_refused() {
     assert!(why.contains("another type"), "{why}");
     let why = verdict(|list, _| list[0] = list[0].binding(Field::ForceX, Field::ForceY));
     assert!(why.contains("two names"), "{why}");
+    let why = verdict(|list, _| list[0] = list[0].binding(Field::ForceX, Field::Centroid));
+    assert!(why.contains("with 4 planes, but it is declared with 2"), "{why}");
 }
 
 /// The checks see that a kernel writes a field, but not that it writes all that is read later.

@@ -74,7 +74,7 @@ impl State {
     }
 
     /// Frames and pictures show its planes, which are of cells, under these names.
-    #[cfg_attr(not(test), expect(dead_code, reason = "only the guide's stage shows a field"))]
+    #[allow(dead_code, reason = "the stages of a build may have nothing to show")]
     pub fn shown_as(self, names: &'static [&'static str]) -> Self {
         Self { shown: names, ..self }
     }

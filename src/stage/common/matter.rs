@@ -94,7 +94,10 @@ impl Stage for Common {
         lattice.upload(device, Field::MaterialNumber, Centring::Cell, 1.0, &numbers)?;
         let bits: Vec<_> = roles.iter().map(|&role| f64::from(role)).collect();
         lattice.upload(device, Field::NodeRole, Centring::Node, 1.0, &bits)?;
-        ties.iter().try_for_each(|ties| ties.upload(device, lattice, problem))
+        match ties {
+            Some(ties) => ties.upload(device, lattice, problem),
+            None => device.put(Field::Ties, &[crate::device::Ties::default()]),
+        }
     }
 
     fn step(&self, _: &Domain) -> Vec<Dispatch> {

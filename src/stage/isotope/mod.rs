@@ -1,5 +1,6 @@
 //! An isotope that decays and heats the matter that holds it: the example of docs/stages.md. Only tests have it.
 
+#[cfg(test)]
 mod tests;
 
 use super::common::{Account, Domain, Stage, State, cells};
