@@ -78,6 +78,14 @@ fn checksum(record: &[u8], fields: &BTreeMap<String, Vec<f64>>) -> i64 {
     words.fold(Checksum::default().bytes(record), Checksum::word).value() as i64
 }
 
+/// Brings a record of format 1 up to date, and gives the field of the state that it held.
+fn migrate(record: &mut serde_json::Value) -> Option<(String, Vec<f64>)> {
+    // The drift was booked as if it were explained. It now shows in the error of momentum.
+    record.pointer_mut("/progress/ledger")?.as_object_mut()?.remove("momentum_drift");
+    let share = record.pointer("/progress/boldness")?.as_f64()?;
+    Some((Field::MovementShare.info().name.into(), vec![share]))
+}
+
 impl Checkpoint {
     /// The folder's checkpoint becomes the previous one, once this one is whole on the disk.
     pub fn write(self, folder: &Path) -> Result<()> {
@@ -99,7 +107,10 @@ impl Checkpoint {
         ];
         hdf5::write(&next, attributes, |file| {
             file.dataset("record", &[record.len()], Values::Bytes(&record), "JSON")?;
-            fields.iter().try_for_each(|(name, values)| {
+            // Format 1 had this dataset in every run, and empty in one that holds no nodes.
+            let hold = (Field::Hold.info().name.to_owned(), Vec::new());
+            let absent = (!fields.contains_key(&hold.0)).then_some((&hold.0, &hold.1));
+            fields.iter().chain(absent).try_for_each(|(name, values)| {
                 file.dataset(&format!("state/{name}"), &[values.len()], Values::F64(values), "CGS")
             })
         })?;
@@ -116,19 +127,17 @@ impl Checkpoint {
 
     fn read(file: &Reader) -> Result<Self> {
         let json = file.bytes("record")?;
+        let damaged = |cause| file.error(format!("/record is damaged ({cause})"));
+        let mut record = serde_json::from_slice(&json).map_err(damaged)?;
+        let migrated = migrate(&mut record);
         let Record { origin, loop_seconds, bookmark, progress, fields } =
-            serde_json::from_slice(&json)
-                .map_err(|cause| file.error(format!("/record is damaged ({cause})")))?;
+            serde_json::from_value(record).map_err(damaged)?;
         let field = |name: String| file.f64s(&format!("state/{name}")).map(|values| (name, values));
         let mut fields = fields.into_iter().map(field).collect::<Result<_>>()?;
         if checksum(&json, &fields) != file.integer("checksum")? {
             return Err(file.error("it is damaged (its checksum is wrong)"));
         }
-        // Format 1 has this field among the run's progress, under another name.
-        let record: serde_json::Value = serde_json::from_slice(&json).unwrap_or_default();
-        if let Some(share) = record["progress"]["boldness"].as_f64() {
-            fields.insert(Field::MovementShare.info().name.into(), vec![share]);
-        }
+        fields.extend(migrated);
         Ok(Self { origin, loop_seconds, bookmark, state: SavedState { fields, progress } })
     }
 
