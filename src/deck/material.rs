@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::section::Section;
-use super::solid::{self, plain};
+use super::solid;
 use super::tree::{Node, Origin, Table, Value};
 use crate::constants::{ATOMIC_MASS_UNIT, BOLTZMANN};
 use crate::problem::formula::Dimension;
@@ -209,7 +209,7 @@ fn ideal_gas(section: &Section, preset: Option<&Preset>) -> Option<Material> {
         (1.0 + ionization) * BOLTZMANN / ((gamma - 1.0) * atomic_mass? * ATOMIC_MASS_UNIT)
     };
     let eos = Eos::Ideal { gamma, heat_capacity };
-    Some(Material { atomic_mass, ionization: Some(ionization), ..plain(eos) })
+    Some(Material { atomic_mass, ionization: Some(ionization), ..Material::plain(eos) })
 }
 
 fn read_conductivity(section: &Section) -> Option<Conductivity> {

@@ -62,7 +62,7 @@ pub fn qeos(section: &Section, preset: Option<&Preset>) -> Option<Material> {
         soft_sphere: soft_sphere?,
     };
     let table = element.tabulate().map_or_else(|why| section.refuse(why), Some)?;
-    Some(Material { atomic_mass, ionization, ..plain(Eos::Table(Arc::new(table))) })
+    Some(Material { atomic_mass, ionization, ..Material::plain(Eos::Table(Arc::new(table))) })
 }
 
 /// The inner None is plain QEOS.
@@ -179,7 +179,11 @@ fn shock_model(section: &Section, preset: Option<&Preset>, fit: Option<Fit>) -> 
     );
     let ionization = section.quantity_or("ionization", Dimension::NUMBER, Range::NOT_NEGATIVE, 0.0);
     let model = ShockModel::new(fit?, solid_density?, heat_capacity?, tension_limit);
-    Some(Material { atomic_mass, ionization: Some(ionization), ..plain(Eos::Shock(model)) })
+    Some(Material {
+        atomic_mass,
+        ionization: Some(ionization),
+        ..Material::plain(Eos::Shock(model))
+    })
 }
 
 pub fn table(section: &Section, preset: Option<&Preset>) -> Option<Material> {
@@ -210,19 +214,6 @@ pub fn table(section: &Section, preset: Option<&Preset>) -> Option<Material> {
     Some(Material {
         atomic_mass,
         ionization: ionization.or(data.element.is_none().then_some(0.0)),
-        ..plain(Eos::Table(Arc::new(table)))
+        ..Material::plain(Eos::Table(Arc::new(table)))
     })
-}
-
-/// A material of which only the equation of state is known.
-pub fn plain(eos: Eos) -> Material {
-    Material {
-        name: String::new(),
-        eos,
-        atomic_mass: None,
-        ionization: None,
-        melting_point: None,
-        boiling_point: None,
-        conductivity: None,
-    }
 }

@@ -7,6 +7,7 @@ pub mod key;
 pub mod laser;
 pub mod material;
 pub mod mesh;
+mod numerics;
 pub mod quantity;
 pub mod scales;
 pub mod setup;

@@ -1,7 +1,7 @@
 //! The physics. Each stage has a folder here, and one of the same name in shaders/. See docs/stages.md.
 
 pub mod common;
-pub mod heat;
+mod heat;
 #[cfg(test)]
 mod isotope;
 mod lagrange;

@@ -1,7 +1,7 @@
 //! The states that one shock reaches.
 
 use super::Material;
-use super::numerics::root;
+use crate::problem::numerics::root;
 
 /// Matter behind a shock that runs into matter at rest.
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,6 @@
 //! Equations of state, ionisation and conductivity. Everything is in CGS, with temperatures in kelvin.
 
 mod hugoniot;
-mod numerics;
 mod presets;
 mod qeos;
 mod sesame;
@@ -70,6 +69,19 @@ fn least_sound_speed_squared(of_solid: f64, compression: f64) -> f64 {
 }
 
 impl Material {
+    /// One of which only the equation of state is known.
+    pub fn plain(eos: Eos) -> Self {
+        Self {
+            name: String::new(),
+            eos,
+            atomic_mass: None,
+            ionization: None,
+            melting_point: None,
+            boiling_point: None,
+            conductivity: None,
+        }
+    }
+
     pub fn state(&self, density: f64, energy: f64) -> Thermodynamics {
         let state = match &self.eos {
             &Eos::Ideal { gamma, heat_capacity } => Thermodynamics {

@@ -1,9 +1,9 @@
 //! Equations of state fitted to shock data: Mie-Grüneisen and Tillotson.
 //! Energy is zero in the solid at room temperature.
 
-use super::numerics::{lerp, root};
 use super::table::Rows;
 use super::{ROOM_TEMPERATURE, Thermodynamics, least_sound_speed_squared};
+use crate::problem::numerics::{lerp, root};
 
 /// The cold curve reaches this many solid densities.
 const GREATEST_COMPRESSION: f64 = 1e3;

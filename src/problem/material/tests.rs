@@ -15,16 +15,7 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
 }
 
 pub fn material(name: &str, eos: Eos) -> Material {
-    let name = name.into();
-    Material {
-        name,
-        eos,
-        atomic_mass: None,
-        ionization: None,
-        melting_point: None,
-        boiling_point: None,
-        conductivity: None,
-    }
+    Material { name: name.into(), ..Material::plain(eos) }
 }
 
 pub fn element(preset: &Preset) -> Qeos {

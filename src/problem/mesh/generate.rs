@@ -41,11 +41,7 @@ impl Mesh {
 
     /// The least and the greatest value of each coordinate.
     pub fn extent(&self) -> [[f64; 2]; 2] {
-        [0, 1].map(|axis| {
-            let widen =
-                |[low, high]: [f64; 2], node: &Point| [low.min(node[axis]), high.max(node[axis])];
-            self.nodes.iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen)
-        })
+        super::extent(&self.nodes)
     }
 
     /// Whether a point is within the extent.

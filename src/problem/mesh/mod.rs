@@ -11,6 +11,14 @@ pub use quad::Quad;
 
 pub type Point = [f64; 2];
 
+/// The least and the greatest value of each coordinate.
+pub fn extent(points: &[Point]) -> [[f64; 2]; 2] {
+    [0, 1].map(|axis| {
+        let widen = |[low, high]: [f64; 2], at: &Point| [low.min(at[axis]), high.max(at[axis])];
+        points.iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen)
+    })
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Geometry {
     Xy,

@@ -4,7 +4,7 @@
 //! strip the outlines do not cross, so the band between two neighbours belongs to one shape, and
 //! its area and moments are those of a trapezium and of elliptic segments.
 
-use super::polygon::{Edge, height};
+use super::polygon::{Edge, height, rightwards};
 use super::roots::roots_and_turns;
 use super::shape::{Outline, Shape, distance, nearest_along, squeezed};
 use crate::problem::mesh::{Point, Quad};
@@ -171,8 +171,7 @@ pub fn visible_parts(cell: &Outline, shapes: &[Shape]) -> Vec<(f64, Point)> {
 /// Every outline that is not upright, and the rising edges of the strips.
 fn curves_and_cuts(cell: &Outline, shapes: &[Shape]) -> (Vec<Curve>, Vec<f64>) {
     let [[left, right], [bottom, top]] = cell.extent;
-    let rightwards = |[a, b]: [Point; 2]| Curve::Line(if a[0] < b[0] { [a, b] } else { [b, a] });
-    let mut curves = cell.edges().map(rightwards).to_vec();
+    let mut curves = cell.edges().map(rightwards).map(Curve::Line).to_vec();
     let mut cuts = Vec::new();
     for shape in shapes {
         match *shape {
@@ -196,7 +195,7 @@ fn curves_and_cuts(cell: &Outline, shapes: &[Shape]) -> (Vec<Curve>, Vec<f64>) {
                 };
                 for edge in polygon.edges().filter(is_near) {
                     cuts.push(edge[0][0]);
-                    curves.push(rightwards(edge));
+                    curves.push(Curve::Line(rightwards(edge)));
                 }
             }
         }

@@ -18,7 +18,7 @@ use crate::problem::material::Material;
 use crate::problem::mesh::{Mesh, Point};
 use crate::problem::transfer::Donor;
 use crate::problem::{RzScheme, Start};
-pub use inertia::corner_shares;
+pub use inertia::{corner_shares, shares};
 use pieces::{Piece, Pieces};
 pub use polygon::Polygon;
 pub use shape::Shape;

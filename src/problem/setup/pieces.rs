@@ -8,6 +8,7 @@ use super::cut::visible_parts;
 use super::inherit::Inheritance;
 use super::shape::{Outline, Overlap};
 use super::{Fault, Fill, Heat, Layout, Matter, place};
+use crate::problem::formula::Formula;
 use crate::problem::mesh::{Geometry, Point};
 
 /// The matter of one region in one cell.
@@ -162,9 +163,7 @@ impl Layout<'_> {
             key: Some(key),
             why: format!("at {} {what}", place(part.centroid)),
         };
-        let sample = |key, formula: &crate::problem::formula::Formula| match formula
-            .at(part.centroid, 0.0)
-        {
+        let sample = |key, formula: &Formula| match formula.at(part.centroid, 0.0) {
             value if value >= 0.0 && value.is_finite() => Ok(value),
             value => Err(fault(key, format!("it is {value:.4e} in CGS: negative or not finite"))),
         };

@@ -1,6 +1,6 @@
 //! A simple polygon, which need not be convex.
 
-use crate::problem::mesh::Point;
+use crate::problem::mesh::{Point, extent};
 
 pub type Edge = [Point; 2];
 
@@ -26,6 +26,10 @@ fn meet(first: Edge, second: Edge) -> bool {
         && straddles(second, first)
         && reaches(first, second)
         && reaches(second, first)
+}
+
+pub fn rightwards([a, b]: Edge) -> Edge {
+    if a[0] < b[0] { [a, b] } else { [b, a] }
 }
 
 /// Of the line through an edge that is not upright.
@@ -76,11 +80,7 @@ impl Polygon {
     }
 
     fn through(vertices: Vec<Point>) -> Self {
-        let extent = [0, 1].map(|axis| {
-            let widen = |[low, high]: [f64; 2], at: &Point| [low.min(at[axis]), high.max(at[axis])];
-            vertices.iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen)
-        });
-        Self { vertices, extent }
+        Self { extent: extent(&vertices), vertices }
     }
 
     pub fn moved(&self, shift: impl Fn(Point) -> Point) -> Self {
@@ -105,9 +105,11 @@ impl Polygon {
         let mut trapezia = Vec::new();
         for strip in cuts.windows(2) {
             let (left, right, middle) = (strip[0], strip[1], strip[0].midpoint(strip[1]));
-            let rightwards = self.edges().map(|[a, b]| if a[0] < b[0] { [a, b] } else { [b, a] });
-            let mut stack: Vec<_> =
-                rightwards.filter(|[a, b]| a[0] <= left && right <= b[0]).collect();
+            let mut stack: Vec<_> = self
+                .edges()
+                .map(rightwards)
+                .filter(|[a, b]| a[0] <= left && right <= b[0])
+                .collect();
             stack.sort_by(|&a, &b| height(a, middle).total_cmp(&height(b, middle)));
             trapezia.extend(stack.chunks_exact(2).map(|pair| ([left, right], [pair[0], pair[1]])));
         }

@@ -1,7 +1,7 @@
 //! The shapes of regions, and how one lies on a cell.
 
 use super::polygon::{Polygon, encloses, enters};
-use crate::problem::mesh::{Point, Quad};
+use crate::problem::mesh::{Point, Quad, extent};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
@@ -33,10 +33,7 @@ pub struct Outline {
 
 impl Outline {
     pub fn new(quad: Quad) -> Self {
-        let extent = [0, 1].map(|axis| {
-            let [a, b, c, d] = quad.0.map(|vertex| vertex[axis]);
-            [a.min(b).min(c).min(d), a.max(b).max(c).max(d)]
-        });
+        let extent = extent(&quad.0);
         let [[left, right], [bottom, top]] = extent;
         let reach = left.abs().max(right.abs()).max(bottom.abs()).max(top.abs());
         let round_off = 1e-9 * (right - left).min(top - bottom) + 8.0 * f64::EPSILON * reach;

@@ -6,7 +6,7 @@ use super::roles::{neighbours, side_nodes};
 use crate::device::Field;
 use crate::device::code::{WALL_ALONG_I, WALL_ALONG_J};
 use crate::problem::mesh::Point;
-use crate::problem::setup::corner_shares;
+use crate::problem::setup::{self, corner_shares};
 use crate::problem::{Boundary, Problem};
 
 /// What the walls leave of a node's velocity.
@@ -29,13 +29,12 @@ pub fn state(Domain { problem, lattice, roles, ties, .. }: &Domain) -> Vec<(Fiel
     let stopped = |node: usize| along_walls(problem, node, roles[node], start.velocity[node]);
     let mut velocity: Vec<_> = (0..mesh.nodes.len()).map(stopped).collect();
 
-    let normalised = |volumes: [f64; 4]| volumes.map(|volume| volume / volumes.iter().sum::<f64>());
     let vacuum = problem.vacuum_density();
     let (mut mass, mut energy, mut shares, mut inertia) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for cell in 0..mesh.cell_count() {
         let quad = mesh.quad(cell);
-        let own = normalised(quad.subzone_volumes(mesh.geometry));
+        let own = setup::shares(quad.subzone_volumes(mesh.geometry));
         let counted = corner_shares(mesh, problem.hydro.rz_scheme, cell);
         // What a wall stops turns into heat.
         let lost = mesh.corners(cell).map(|node| {

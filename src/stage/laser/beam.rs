@@ -4,7 +4,7 @@ use crate::device::{Beam, Device, Field, PulsePoint};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::laser::Laser;
-use crate::problem::mesh::Mesh;
+use crate::problem::mesh::{Mesh, extent};
 use crate::problem::scales::Scales;
 
 /// The rays across the narrowest starting cell, which leaves room for cells to shrink.
@@ -16,9 +16,7 @@ pub fn rays(laser: &Laser, mesh: &Mesh) -> usize {
     let (axis, spot) = (laser.across(), &laser.spot);
     let (first, last) = (spot.middle - spot.reach, spot.middle + spot.reach);
     let widths = (0..mesh.cell_count()).filter_map(|cell| {
-        let places = mesh.quad(cell).0.map(|corner| corner[axis]);
-        let low = places.into_iter().fold(f64::INFINITY, f64::min);
-        let high = places.into_iter().fold(f64::NEG_INFINITY, f64::max);
+        let [low, high] = extent(&mesh.quad(cell).0)[axis];
         (low < last && high > first).then_some(high - low)
     });
     let [low, high] = mesh.extent()[axis];

@@ -108,8 +108,8 @@ mod tests {
 
     use super::*;
     use crate::constants::KELVIN_PER_EV;
-    use crate::problem::material::numerics::root;
     use crate::problem::material::tests::assert_near;
+    use crate::problem::numerics::root;
 
     static ALUMINIUM: LazyLock<Electrons> =
         LazyLock::new(|| Electrons::solve(13.0, 26.9815, [1e-9, 1e3], [1.0, 1e9]));

@@ -1,7 +1,7 @@
 //! Maxwell's construction: liquid and vapour side by side in place of an isotherm's unstable loop.
 
 use super::Part;
-use crate::problem::material::numerics::{lerp, root};
+use crate::problem::numerics::{lerp, root};
 
 /// The two phases that share a temperature, a pressure and a Gibbs energy.
 pub struct Coexistence {

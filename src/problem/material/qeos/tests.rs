@@ -154,18 +154,14 @@ fn vapour_pressure_obeys_clausius_and_clapeyron() {
 #[test]
 fn soft_spheres_bring_the_critical_point_down() {
     let critical = |model| {
-        crate::problem::material::numerics::root(
+        crate::problem::numerics::root(
             |at| if phases(model, at).is_some() { -1.0 } else { 1.0 },
             3e3,
             3e4,
         )
     };
     let boiling = |model| {
-        crate::problem::material::numerics::root(
-            |at| phases(model, at).unwrap().pressure - 1.013e6,
-            1e3,
-            5e3,
-        )
+        crate::problem::numerics::root(|at| phases(model, at).unwrap().pressure - 1.013e6, 1e3, 5e3)
     };
     assert_near(boiling(&SOFT), 2790.0, 0.05);
     assert_near(critical(&PLAIN), 13_500.0, 0.03);

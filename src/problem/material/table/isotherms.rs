@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{Rows, Table};
 use crate::error::{Error, Result};
 use crate::problem::material::ROOM_TEMPERATURE;
-use crate::problem::material::numerics::{lerp, monotone_cubic, root};
+use crate::problem::numerics::{lerp, monotone_cubic, root};
 
 /// Multiples of the reference density: the rows that f32 can hold, and those that are refined.
 const KEPT: [f64; 2] = [1e-24, 1e10];

@@ -11,7 +11,7 @@ pub use self::resample::Sample;
 use self::rows::Place;
 pub use self::rows::Rows;
 use super::Thermodynamics;
-use super::numerics::lerp;
+use crate::problem::numerics::lerp;
 
 /// Each quantity holds `columns` values for each row.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -6,7 +6,7 @@ use super::rows::{from_octaves, octaves};
 use super::{Rows, Table};
 use crate::error::{Error, Result};
 use crate::problem::material::ROOM_TEMPERATURE;
-use crate::problem::material::numerics::{monotone_cubic, root};
+use crate::problem::numerics::{monotone_cubic, root};
 
 /// Columns to each doubling of the thermal energy.
 const COLUMNS: f64 = 16.0;

@@ -1,6 +1,6 @@
 //! A table's densities, and grids on which a kernel finds a point's cell from its binary exponent.
 
-use crate::problem::material::numerics::lerp;
+use crate::problem::numerics::lerp;
 
 /// Rows to each doubling of the strain, above and below the reference density.
 const ROWS_COMPRESSED: f64 = 16.0;
