@@ -19,6 +19,8 @@ var<private> least_shade_back: Ranked;
 
 // A cell's corners stay within this factor of its own density. Else the vacuum beside a solid would stop light.
 const MOST_CONTRAST: real = 2.0;
+// Gas is left out up to this many times the floor. All that `is_vacuum` takes in could be overdense where the floor is high.
+const CLEAR_FLOORS = 2.0;
 
 fn clear_rays(cell: vec2i) {
     for (var ray = cell.y * grid.cells.x + cell.x; ray < beam.rays; ray += grid.cells.x * grid.cells.y) {
@@ -35,7 +37,7 @@ fn kernel_weigh_electrons(cell: vec2i) {
     let density = mass[at(cell)] / volume;
     let ionization = max(state_of(cell, density, trial_energy[at(cell)]).ionization, beam.least_ionization);
     let ratio = density * ionization / critical_density[i32(material_number[at(cell)]) - 1];
-    overdensity[at(cell)] = select(ratio, ZERO, is_vacuum(density));
+    overdensity[at(cell)] = select(ZERO, ratio, density > CLEAR_FLOORS * settings.vacuum_density);
     overdensity[in_plane(cell, 1)] = volume;
     clear_rays(cell);
 }

@@ -1,4 +1,4 @@
-//! What vacuum is: a gas so thin that it has no effect. Kernels, results and frames as donors all ask here.
+//! What vacuum is: a gas so thin that it has no effect. Kernels, results and frames as donors ask here.
 
 use super::Problem;
 use super::growth::growth_axis;
