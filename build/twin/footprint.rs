@@ -23,8 +23,8 @@ impl Access {
         let (plane, in_plane) = index.divided("grid.plane");
         let (row, in_row) = in_plane.divided("grid.pitch");
         let steps = [less(less(in_row, "grid.first"), "column"), less(row, "row")];
-        let [i, j] = steps.map(|step| step.as_constant());
-        let distance = i.zip(j).map(|(i, j)| i.abs().max(j.abs()));
+        let [i, j] = steps.map(|step| step.greatest_magnitude());
+        let distance = i.zip(j).map(|(i, j)| i.max(j));
         Self { field, is_store, distance, plane: plane.as_constant(), span }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+const BIT: &str = "bit ";
+
 /// The coefficient of each product of symbols. The empty product is the constant term.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Polynomial(BTreeMap<Vec<String>, i64>);
@@ -13,6 +15,11 @@ impl Polynomial {
 
     pub fn symbol(name: &str) -> Self {
         Self::default().plus_term(vec![name.into()], 1)
+    }
+
+    /// A value that is 0 or 1.
+    pub fn bit(name: &str) -> Self {
+        Self::symbol(&format!("{BIT}{name}"))
     }
 
     fn plus_term(mut self, mut symbols: Vec<String>, coefficient: i64) -> Self {
@@ -49,6 +56,17 @@ impl Polynomial {
             }
         }
         (quotient, remainder)
+    }
+
+    /// Its greatest magnitude, if every symbol in it is a `bit`.
+    pub fn greatest_magnitude(&self) -> Option<i64> {
+        let Some(symbol) = self.0.keys().flatten().next() else {
+            return self.as_constant().map(i64::abs);
+        };
+        let (quotient, remainder) = symbol.starts_with(BIT).then(|| self.divided(symbol))?;
+        Some(
+            remainder.greatest_magnitude()?.max(remainder.plus(&quotient, 1).greatest_magnitude()?),
+        )
     }
 
     pub fn as_constant(&self) -> Option<i64> {

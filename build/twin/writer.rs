@@ -190,11 +190,14 @@ impl Writer {
         if condition.spread.is_uniform() {
             let spread = accept.spread.join(reject.spread);
             let [yes, no] = [accept, reject].map(|value| Self::widened(value, spread));
-            return self.pure(
-                accept.kind,
-                spread,
-                format!("if {} {{ {yes} }} else {{ {no} }}", condition.code),
-            );
+            let expression = format!("if {} {{ {yes} }} else {{ {no} }}", condition.code);
+            let result = self.pure(accept.kind, spread, expression);
+            if accept.kind == Kind::Int
+                && (accept.known(), reject.known()) == (Some(1.0), Some(0.0))
+            {
+                self.polynomials.insert(result.code.clone(), Polynomial::bit(&result.code));
+            }
+            return result;
         }
         let [yes, no] = [accept, reject].map(|value| self.vector(value));
         let expression =

@@ -19,13 +19,23 @@ struct Settings {
     material_count: i32,
     // Cycles from one rezone to the next; 0 for never.
     rezone_every: i32,
-    // The density of the gas that stands for vacuum, and the most that counts as vacuum. Zero in a problem without any.
-    vacuum_density: real,
+    // The most parts that a cell holds; 0 if every cell is full of one material for good.
+    slots: i32,
+    // Whether each cycle ends on the starting mesh, so that empty cells need keep no shape.
+    is_mesh_still: i32,
+    // The greatest density that counts as vacuum. Zero without slots.
     vacuum_threshold: real,
+    // Matter that is thinner, as a mean over its cell, exerts no force and stops no light.
+    inert_density: real,
 }
 
 var<uniform> settings: Settings;
 
 fn is_vacuum(density: real) -> bool {
     return density <= settings.vacuum_threshold;
+}
+
+// The size of a move of so many cell widths along each index, as the remap feels it. A mixture's takes one index at a time.
+fn widths_crossed(along_i: real, along_j: real) -> real {
+    return select(along_i + along_j, max(along_i, along_j), settings.slots > 0);
 }

@@ -18,9 +18,9 @@ var<storage, read_write> corner_share: array<real>;
 var<storage, read_write> inertia_share: array<real>;
 // On the axis of the area-weighted scheme, where that is zero, it is the part of the next node's that faces the axis.
 var<storage, read_write> node_mass: array<real>;
-// One more than the index into the materials, so that the margin is no material.
+// One more than the index into the materials, so that the margin is no material. In a mixture, a plane for each slot.
 var<storage, read_write> material_number: array<real>;
-// The mass fractions of the named regions, a plane for each.
+// The share of a material's mass that belongs to a named region, a plane for each such pair.
 var<storage, read_write> fraction: array<real>;
 
 // These follow from the state.
@@ -30,6 +30,11 @@ var<storage, read_write> viscosity_input: array<real>;
 // The planes of `viscosity_input`. The rate is minus the divergence of the velocity in the plane.
 const ADIABATIC_INDEX: i32 = 0;
 const COMPRESSION_RATE: i32 = 1;
+
+// Whether a site is a cell that holds enough matter to exert a force.
+fn is_active(cell: vec2i) -> bool {
+    return viscosity_input[in_plane(cell, ADIABATIC_INDEX)] != 0.0;
+}
 
 fn position_of(node: vec2i) -> Location {
     return Location(position[at(node)], position[in_plane(node, 1)]);

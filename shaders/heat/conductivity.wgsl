@@ -1,6 +1,6 @@
 // Conductivity: a power law, or Spitzer and Härm (1953) with a flux limit.
 
-#import common/{clock, grid, math, precision, quad, ranked, settings, state}
+#import common/{clock, grid, math, parts, precision, quad, ranked, settings, state}
 #import common/eos/lookup
 #import heat/{boundary, state}
 
@@ -71,8 +71,8 @@ fn edge_gradients(quad: Quad, rises: vec4r) -> vec4r {
 
 // A cell's own conductivity at its edges' temperatures, which lets a front enter cold matter.
 // The flux limit turns κ into κ / (1 + κ |∇T| / q).
-fn edge_conductivities(conductor: Conductor, cell: vec2i, quad: Quad, temperatures: vec4r) -> vec4r {
-    let factor = thermal_of(cell, CONDUCTIVITY_FACTOR);
+fn edge_conductivities(conductor: Conductor, cell: vec2i, slot: i32, quad: Quad, temperatures: vec4r) -> vec4r {
+    let factor = part_thermal[in_thermal_group(cell, CONDUCTIVITY_FACTOR, slot)];
     if conductor.law == CONDUCTS_POWER {
         return power_law(factor, conductor.temperature_exponent, temperatures);
     }
@@ -82,7 +82,7 @@ fn edge_conductivities(conductor: Conductor, cell: vec2i, quad: Quad, temperatur
         return max(classical, vec4r(conductor.least));
     }
     let gradients = edge_gradients(quad, temperatures - thermal_of(cell, GUESSED_TEMPERATURE));
-    let saturation = factor / thermal_of(cell, STREAMING_FACTOR) * temperatures * gradients;
+    let saturation = factor / part_thermal[in_thermal_group(cell, STREAMING_FACTOR, slot)] * temperatures * gradients;
     return max(classical / (1.0 + saturation), vec4r(conductor.least));
 }
 
@@ -95,38 +95,95 @@ fn conductance_ceiling(conductor: Conductor, capacity: real, quad: Quad) -> real
     return min(capacity / (0.25 * total(quad.radius) * real(EPSILON)), MOST_CONDUCTANCE);
 }
 
+// Conductivity times the step, at each edge. Parts conduct in series, over the share F of the cell that they fill: F² / Σ (f / κ).
+fn stepped_conductivities(cell: vec2i, quad: Quad, capacity: real, temperatures: vec4r) -> vec4r {
+    var stepped: vec4r;
+    var resistance: vec4r;
+    var filled = ZERO;
+    for (var slot = 0; slot < part_count(); slot++) {
+        let part = trial_part(cell, slot);
+        for (var material = 0; material < settings.material_count; material++) {
+            if (part.number == real(material + 1)) & (conductors[material].law != CONDUCTS_NOT) & (capacity > 0.0) {
+                let conductivities = edge_conductivities(conductors[material], cell, slot, quad, temperatures);
+                stepped = min(conductivities * clock.step, vec4r(conductance_ceiling(conductors[material], capacity, quad)));
+                if settings.slots > 0 {
+                    resistance += part.fill / max(stepped, vec4r(TINY));
+                    filled += part.fill;
+                }
+            }
+        }
+    }
+    if settings.slots > 0 {
+        stepped = filled * filled / max(resistance, vec4r(TINY));
+    }
+    return stepped;
+}
+
 var<private> least_temperature: Ranked;
 var<private> least_negated_temperature: Ranked;
 var<private> sum_heat_size: real;
 
+// Of a part, or of the parts of a cell that conduct.
+struct Warmth {
+    capacity: real,
+    temperature: real,
+    // At the start of the cycle.
+    start: real,
+}
+
+fn survey_part(cell: vec2i, slot: i32, volume: real) -> Warmth {
+    let part = trial_part(cell, slot);
+    var own: Warmth;
+    var factors: vec2r;
+    if part.mass > 0.0 {
+        let density = part.mass / max(part.fill * volume, TINY);
+        let state = state_of_material(part.number, density, part.energy);
+        own.temperature = max(state.temperature, ZERO);
+        let least = least_energy_of(part.number);
+        let spare = part.energy - least;
+        let is_warm = (own.temperature > TINY) & (spare > TINY);
+        // Cooling to zero must not cost more energy than the part has.
+        own.capacity = max(part.mass * select(state.heat_capacity, min(state.heat_capacity, spare / own.temperature), is_warm), TINY);
+        own.start = select(ZERO, max(part.former_energy - least, ZERO) * (own.temperature / spare), is_warm);
+        for (var material = 0; material < settings.material_count; material++) {
+            if part.number == real(material + 1) {
+                factors = conductivity_factors(conductors[material], density, own.start, state.ionization);
+                if settings.slots > 0 && conductors[material].law == CONDUCTS_NOT {
+                    own.capacity = 0.0;
+                }
+            }
+        }
+    }
+    part_thermal[in_thermal_group(cell, CONDUCTIVITY_FACTOR, slot)] = factors.x;
+    part_thermal[in_thermal_group(cell, STREAMING_FACTOR, slot)] = factors.y;
+    if settings.slots > 0 {
+        part_thermal[in_thermal_group(cell, PART_CAPACITY, slot)] = own.capacity;
+        part_thermal[in_thermal_group(cell, PART_TEMPERATURE, slot)] = own.temperature;
+    }
+    return own;
+}
+
+// A cell has one temperature for conduction: the mean by capacity of its parts that conduct.
 fn kernel_survey_heat(cell: vec2i) {
     if is_abandoned() {
         return;
     }
-    let density = mass[at(cell)] / volume_of(trial_quad(cell));
-    let state = state_of(cell, density, trial_energy[at(cell)]);
-    let temperature = max(state.temperature, ZERO);
-    let least = least_energy_of(cell);
-    let spare = trial_energy[at(cell)] - least;
-    let is_warm = (temperature > TINY) & (spare > TINY);
-    // Cooling to zero must not cost more energy than the cell has.
-    let specific = select(state.heat_capacity, min(state.heat_capacity, spare / temperature), is_warm);
-    let is_matter = !is_vacuum(density);
-    let capacity = select(ZERO, max(mass[at(cell)] * specific, TINY), is_matter);
-    let start = select(ZERO, max(energy[at(cell)] - least, ZERO) * (temperature / spare), is_warm);
-
-    var factors: vec2r;
-    for (var material = 0; material < settings.material_count; material++) {
-        if material_number[at(cell)] == real(material + 1) {
-            factors = conductivity_factors(conductors[material], density, start, state.ionization);
-        }
+    let volume = volume_of(trial_quad(cell));
+    var whole: Warmth;
+    for (var slot = 0; slot < part_count(); slot++) {
+        let own = survey_part(cell, slot, volume);
+        whole.capacity += own.capacity;
+        let weight = own.capacity / max(whole.capacity, TINY);
+        whole.temperature = lerp(whole.temperature, own.temperature, weight);
+        whole.start = lerp(whole.start, own.start, weight);
     }
+    let is_matter = (whole.capacity > 0.0) & !is_vacuum(mass[at(cell)] / volume);
+    let capacity = select(ZERO, whole.capacity, is_matter);
+    let temperature = whole.temperature;
     thermal[in_plane(cell, CAPACITY)] = capacity;
-    thermal[in_plane(cell, START_TEMPERATURE)] = start;
+    thermal[in_plane(cell, START_TEMPERATURE)] = whole.start;
     thermal[in_plane(cell, TRIAL_TEMPERATURE)] = temperature;
-    thermal[in_plane(cell, GUESSED_TEMPERATURE)] = start;
-    thermal[in_plane(cell, CONDUCTIVITY_FACTOR)] = factors.x;
-    thermal[in_plane(cell, STREAMING_FACTOR)] = factors.y;
+    thermal[in_plane(cell, GUESSED_TEMPERATURE)] = whole.start;
 
     if is_matter {
         let held = given_around(cell, HEAT_HELD, vec4r(temperature));

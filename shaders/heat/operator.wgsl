@@ -2,7 +2,7 @@
 // The heat that enters a cell through its edges is W (edge temperatures - cell temperature). Eliminating the
 // cell's temperature leaves a symmetric positive definite system for the edges'.
 
-#import common/{clock, grid, math, precision, quad, settings, state}
+#import common/{grid, math, precision, quad, state}
 #import heat/{boundary, conductivity, state}
 
 // The correction for rz is left out of a cell so distorted that it would take away all but this share of its conductance.
@@ -87,14 +87,7 @@ fn guessed_edge_temperatures(cell: vec2i) -> vec4r {
 fn kernel_assemble_cells(cell: vec2i) {
     let quad = trial_quad(cell);
     let capacity = thermal_of(cell, CAPACITY);
-    let temperatures = guessed_edge_temperatures(cell);
-    var stepped: vec4r;
-    for (var material = 0; material < settings.material_count; material++) {
-        if (material_number[at(cell)] == real(material + 1)) & (conductors[material].law != CONDUCTS_NOT) & (capacity > 0.0) {
-            let conductivities = edge_conductivities(conductors[material], cell, quad, temperatures);
-            stepped = min(conductivities * clock.step, vec4r(conductance_ceiling(conductors[material], capacity, quad)));
-        }
-    }
+    let stepped = stepped_conductivities(cell, quad, capacity, guessed_edge_temperatures(cell));
     let kept = select(vec4r(), stepped, stepped > vec4r(max(NEGLIGIBLE_OF_CAPACITY * capacity, real(NEGLIGIBLE_CONDUCTANCE))));
     let matrix = scaled_both_sides(unit_conductance(quad), sqrt(kept));
 

@@ -1,7 +1,7 @@
 // What the conduction kernels share. A site owns its west edge (plane 0) and its south edge (plane 1).
 // A vec4r holds a value for each edge of a cell, anticlockwise from the south one.
 
-#import common/{clock, grid, math, precision}
+#import common/{clock, grid, math, parts, precision}
 
 // States of the clock. They halt every other stage, so a solve can run on through later recorded cycles.
 const ASSEMBLING: i32 = FIRST_STAGE_STATE;
@@ -68,10 +68,19 @@ const BASE_TEMPERATURE: i32 = 3;
 const GUESSED_TEMPERATURE: i32 = 4;
 // The first guess at the solution.
 const LIKELY_TEMPERATURE: i32 = 5;
-const CONDUCTIVITY_FACTOR: i32 = 6;
-const STREAMING_FACTOR: i32 = 7;
-const HEAT_GAINED: i32 = 8;
-const THERMAL_PLANES: i32 = 9;
+const HEAT_GAINED: i32 = 6;
+const THERMAL_PLANES: i32 = 7;
+
+// Groups of planes, with one for each part. Only a mixture has the last two.
+var<storage, read_write> part_thermal: array<real>;
+const CONDUCTIVITY_FACTOR: i32 = 0;
+const STREAMING_FACTOR: i32 = 1;
+const PART_CAPACITY: i32 = 2;
+const PART_TEMPERATURE: i32 = 3;
+
+fn in_thermal_group(cell: vec2i, group: i32, slot: i32) -> i32 {
+    return in_plane(cell, group * part_count() + slot);
+}
 
 var<uniform> heat_settings: HeatSettings;
 var<storage, read_write> conduction: Conduction;

@@ -1,6 +1,6 @@
 // What follows a linear solve: another pass with new conductivities, or the change in energy.
 
-#import common/{clock, grid, math, precision, ranked, state}
+#import common/{clock, grid, math, parts, precision, ranked, settings, state}
 #import common/eos/lookup
 #import heat/{boundary, operator, solver, state}
 
@@ -135,13 +135,40 @@ fn kernel_judge_heat() {
     }
 }
 
+// Parts share a gain by their capacities and a loss by their heat. They also draw towards their common temperature, as far as
+// heat crosses the cell in this step.
+fn heat_parts(cell: vec2i, heat: real) {
+    let capacity = thermal_of(cell, CAPACITY);
+    if capacity == 0.0 {
+        return;
+    }
+    let common_temperature = thermal_of(cell, TRIAL_TEMPERATURE);
+    let rise = heat / capacity;
+    let conductance = max(total(conductances_of(cell)), ZERO);
+    let levelling = select(ZERO, conductance / (conductance + capacity), has_several_parts(cell));
+    for (var slot = 0; slot < settings.slots; slot++) {
+        let index = in_plane(cell, slot);
+        let temperature = part_thermal[in_thermal_group(cell, PART_TEMPERATURE, slot)];
+        let own_rise = select(rise * (temperature / max(common_temperature, TINY)), rise, rise > 0.0);
+        let gain = part_thermal[in_thermal_group(cell, PART_CAPACITY, slot)] * lerp(own_rise, (common_temperature - temperature) + rise, levelling);
+        trial_part_energy[index] = warmed(trial_part_energy[index], gain / max(part_mass[index], TINY), material_number[index]);
+    }
+}
+
+// Only rounding can take matter below its least energy.
+fn warmed(before: real, gain: real, number: real) -> real {
+    return max(before + gain, min(before, least_energy_of(number)));
+}
+
 // e ← e + C ΔT / M, with the factors that balance the heat.
 fn kernel_deposit_heat(cell: vec2i) {
-    let heat = thermal_of(cell, HEAT_GAINED);
-    let before = trial_energy[at(cell)];
-    let after = before + heat * select(conduction.on_losses, conduction.on_gains, heat > 0.0) / mass[at(cell)];
-    // Only rounding can take a cell below its least energy.
-    trial_energy[at(cell)] = max(after, min(before, least_energy_of(cell)));
+    let gained = thermal_of(cell, HEAT_GAINED);
+    let heat = gained * select(conduction.on_losses, conduction.on_gains, gained > 0.0);
+    if settings.slots > 0 {
+        heat_parts(cell, heat);
+    } else {
+        trial_energy[at(cell)] = warmed(trial_energy[at(cell)], heat / mass[at(cell)], material_number[at(cell)]);
+    }
     if all(cell == vec2i(0)) {
         ledger_energy_from_conduction += conduction.boundary_heat;
         if heat_settings.limits_step != 0 {

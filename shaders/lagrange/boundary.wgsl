@@ -17,15 +17,16 @@ fn outside_force(node: vec2i, side: i32, way: vec2i) -> vec2r {
     let sense = real(OUTWARD[side].x * way.y - OUTWARD[side].y * way.x);
     let normal = sense * clockwise(halfway_span(node, node + way));
     var outside = side_values[side_value_index(side, 0, node[axis_along(side)])];
+    let cell = node + min(way, vec2i(0)) - max(OUTWARD[side], vec2i(0));
     if settings.sides[side] == BOUNDARY_OUTFLOW {
         // The cell's own pressure, which holds still matter still. `let_waves_out` does the rest.
-        outside = pressure[at(node + min(way, vec2i(0)) - max(OUTWARD[side], vec2i(0)))];
+        outside = pressure[at(cell)];
     }
     var weight = real(0.5);
     if settings.area_weighted == 0 {
         weight = (2.0 * halfway_radius(node) + halfway_radius(node + way)) * (1.0 / 6.0);
     }
-    return select(vec2r(), -outside * weight * normal, is_node(node + way));
+    return select(vec2r(), -outside * weight * normal, is_active(cell));
 }
 
 fn boundary_force(node: vec2i) -> vec2r {

@@ -32,7 +32,7 @@ fn compression_smoothness(cell: vec2i) -> real {
     var ratios: vec4r;
     for (var side = 0; side < 4; side++) {
         let other = cell + AROUND[side];
-        ratios[side] = select(ONE, viscosity_input[in_plane(other, COMPRESSION_RATE)] * per_own, is_cell(other));
+        ratios[side] = select(ONE, viscosity_input[in_plane(other, COMPRESSION_RATE)] * per_own, is_active(other));
     }
     return min(smoothness(ratios.x, ratios.z), smoothness(ratios.y, ratios.w));
 }
@@ -89,7 +89,18 @@ fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, su
     return forces;
 }
 
-fn kernel_corner_forces(cell: vec2i) {
+// A cell half a step ahead.
+struct Halfway {
+    quad: Quad,
+    velocities: Corners,
+    subzones: vec4r,
+    gas: Gas,
+    normals: Corners,
+    // At which its volume shrinks.
+    rate: real,
+}
+
+fn halfway_of(cell: vec2i) -> Halfway {
     let velocities = cell_velocities(cell);
     let quad = moved(cell_quad(cell), velocities, 0.5 * clock.step);
     let subzones = max(subzone_volumes(quad), vec4r(TINY));
@@ -101,19 +112,31 @@ fn kernel_corner_forces(cell: vec2i) {
         normals = volume_gradient(quad);
         weights = vec4r(1.0);
     }
-    let rate = heating_by(normals, velocities, weights) * per_volume;
+    return Halfway(quad, velocities, subzones, gas, normals, heating_by(normals, velocities, weights) * per_volume);
+}
 
-    // Along the isentrope, which is second order and needs no further call of the equation of state.
-    var stress = pressure[at(cell)] + square(gas.sound_speed) * gas.density * rate * (0.5 * clock.step);
+fn corner_forces(cell: vec2i, halfway: Halfway, halfway_pressure: real) -> Corners {
+    let gas = halfway.gas;
+    var stress = halfway_pressure;
     if hydro.has_source != 0 {
         stress += (gas.gamma - 1.0) * gas.density * source[at(cell)] * (0.5 * clock.step);
     }
     if hydro.viscosity == VISCOSITY_BULK {
-        stress += bulk_viscosity(quad, velocities, gas, max(rate, ZERO));
+        stress += bulk_viscosity(halfway.quad, halfway.velocities, gas, max(halfway.rate, ZERO));
     }
-    let forces = added(scaled(normals, vec4r(stress)), stabilising_forces(cell, quad, velocities, gas, subzones));
+    return added(scaled(halfway.normals, vec4r(stress)), stabilising_forces(cell, halfway.quad, halfway.velocities, gas, halfway.subzones));
+}
+
+fn set_corner_forces(cell: vec2i, forces: Corners) {
     for (var corner = 0; corner < 4; corner++) {
         force_x[in_plane(cell, corner)] = forces.x[corner];
         force_y[in_plane(cell, corner)] = forces.y[corner];
     }
+}
+
+fn kernel_corner_forces(cell: vec2i) {
+    let halfway = halfway_of(cell);
+    // Along the isentrope, which is second order and needs no further call of the equation of state.
+    let rise = square(halfway.gas.sound_speed) * halfway.gas.density * halfway.rate * (0.5 * clock.step);
+    set_corner_forces(cell, corner_forces(cell, halfway, pressure[at(cell)] + rise));
 }

@@ -17,7 +17,11 @@ fn flow_rate(quad: Quad, velocities: Corners) -> real {
     let medians = medians_of(quad);
     let across_i = abs(velocities.x * medians.along_j.y - velocities.y * medians.along_j.x);
     let across_j = abs(velocities.x * medians.along_i.y - velocities.y * medians.along_i.x);
-    return largest(across_i + across_j) / (area_of(quad) * MOST_FLOW);
+    var crossed = ZERO;
+    for (var corner = 0; corner < 4; corner++) {
+        crossed = max(crossed, widths_crossed(across_i[corner], across_j[corner]));
+    }
+    return crossed / (area_of(quad) * MOST_FLOW);
 }
 
 fn limit_step_in(cell: vec2i, own: Quad, own_velocities: Corners, gas: Gas) {

@@ -21,14 +21,17 @@ fn force_weight(node: vec2i, role: i32) -> real {
     return weight;
 }
 
-// x' = x + ½ Δt (u + u')
-fn move_node(node: vec2i, velocity: vec2r) {
-    let displacement = 0.5 * clock.step * (velocity_of(node) + velocity);
+fn displace_node(node: vec2i, displacement: vec2r, velocity: vec2r) {
     let reach = abs(vec2r(position_of(node)) + displacement * (1.0 / grid.quantum));
     if max(reach.x, reach.y) > grid.range {
         raise_fault(FAULT_OUT_OF_RANGE, node);
     }
     set_trial_node(node, shifted(position_of(node), displacement), velocity);
+}
+
+// x' = x + ½ Δt (u + u')
+fn move_node(node: vec2i, velocity: vec2r) {
+    displace_node(node, 0.5 * clock.step * (velocity_of(node) + velocity), velocity);
 }
 
 fn mobility_of(node: vec2i, role: i32) -> real {
@@ -79,8 +82,8 @@ fn correct_velocity(node: vec2i, role: i32, velocity: vec2r) {
     move_node(node, velocity);
 }
 
-// e' = e − Δt Σ_p F_cp · ½ (u_p + u'_p) / M + Δt S
-fn kernel_do_work(cell: vec2i) {
+// Δe = −Δt Σ_p F_cp · ½ (u_p + u'_p) / M + Δt S
+fn specific_work(cell: vec2i) -> real {
     let start = cell_velocities(cell);
     var weights = vec4r(0.5);
     if settings.area_weighted != 0 {
@@ -92,12 +95,19 @@ fn kernel_do_work(cell: vec2i) {
         power += source[at(cell)];
         ledger_energy_from_sources += mass[at(cell)] * source[at(cell)] * clock.step;
     }
-    let heated = energy[at(cell)] + power * clock.step;
+    return power * clock.step;
+}
+
+fn set_trial_energy(cell: vec2i, heated: real) {
     trial_energy[at(cell)] = heated;
     let inverted = !is_valid(trial_quad(cell));
     if inverted | !is_finite(heated) {
         raise_fault(select(FAULT_NOT_FINITE, FAULT_INVERTED, is_finite(heated)), cell);
     }
+}
+
+fn kernel_do_work(cell: vec2i) {
+    set_trial_energy(cell, energy[at(cell)] + specific_work(cell));
 }
 
 // Starts a cycle in which the mesh does not move.

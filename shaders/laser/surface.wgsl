@@ -1,10 +1,10 @@
 // The critical surface (Liska and Kuchařík 2007, section 6), as the shadow that each cell casts.
 
-#import common/{clock, grid, math, precision, quad, ranked, settings, state}
+#import common/{clock, grid, math, parts, precision, quad, ranked, settings, state}
 #import common/eos/lookup
 #import laser/beam
 
-// Two planes: the density over the critical density, and the cell's volume.
+// Two planes: the mean density of electrons over the critical one, and the cell's volume.
 var<storage, read_write> overdensity: array<real>;
 // Four planes: the two ends of a cell's opaque part across the beam, each followed by its depth along the beam.
 var<storage, read_write> shade: array<real>;
@@ -19,8 +19,6 @@ var<private> least_shade_back: Ranked;
 
 // A cell's corners stay within this factor of its own density. Else the vacuum beside a solid would stop light.
 const MOST_CONTRAST: real = 2.0;
-// Gas is left out up to this many times the floor. All that `is_vacuum` takes in could be overdense where the floor is high.
-const CLEAR_FLOORS = 2.0;
 
 fn clear_rays(cell: vec2i) {
     for (var ray = cell.y * grid.cells.x + cell.x; ray < beam.rays; ray += grid.cells.x * grid.cells.y) {
@@ -34,10 +32,15 @@ fn kernel_weigh_electrons(cell: vec2i) {
         return;
     }
     let volume = volume_of(trial_quad(cell));
-    let density = mass[at(cell)] / volume;
-    let ionization = max(state_of(cell, density, trial_energy[at(cell)]).ionization, beam.least_ionization);
-    let ratio = density * ionization / critical_density[i32(material_number[at(cell)]) - 1];
-    overdensity[at(cell)] = select(ZERO, ratio, density > CLEAR_FLOORS * settings.vacuum_density);
+    var ratio = ZERO;
+    for (var slot = 0; slot < part_count(); slot++) {
+        let part = trial_part(cell, slot);
+        if (part.mass > 0.0) & (mass[at(cell)] > settings.inert_density * volume) {
+            let state = state_of_material(part.number, part.mass / max(part.fill * volume, TINY), part.energy);
+            ratio += part.mass / volume * max(state.ionization, beam.least_ionization) / critical_density[i32(part.number) - 1];
+        }
+    }
+    overdensity[at(cell)] = ratio;
     overdensity[in_plane(cell, 1)] = volume;
     clear_rays(cell);
 }

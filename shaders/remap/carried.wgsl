@@ -1,10 +1,13 @@
 // Quantities for each unit of mass that ride on the remap's mass fluxes. Each in turn stands in for `carried`.
+// `launch.item` is twice its place in the list, and in a mixture's second sweep one more.
 
 #import common/{grid, launch, math, precision, state}
 #import remap/{passes, swept}
 
 struct CarriedQuantity {
     planes: i32,
+    // How many planes the quantities before it have.
+    first: i32,
     least: real,
     most: real,
 }
@@ -35,7 +38,7 @@ fn kernel_carry(cell: vec2i) {
         return;
     }
     let inflow = entering_mass(cell);
-    let quantity = carried_quantities[launch.item];
+    let quantity = carried_quantities[launch.item / 2];
     for (var plane = 0; plane < quantity.planes; plane++) {
         let own = carried[in_plane(cell, plane)];
         var differs = false;
@@ -58,7 +61,7 @@ fn kernel_carry(cell: vec2i) {
 
 fn kernel_keep_carried(cell: vec2i) {
     if is_remapping() {
-        for (var plane = 0; plane < carried_quantities[launch.item].planes; plane++) {
+        for (var plane = 0; plane < carried_quantities[launch.item / 2].planes; plane++) {
             carried[in_plane(cell, plane)] = new_carried[in_plane(cell, plane)];
         }
     }

@@ -11,17 +11,12 @@ var<storage, read_write> corner_flux: array<real>;
 // A cell may not give away more than this share of its mass in one pass.
 const MOST_DRAINED = 0.98;
 
-// The floor of density, over that of the vacuum.
-const THINNEST_VACUUM = 0.01;
 // The shares of what a cell retains that repair may take from it, and may pass through it.
 const MOST_REPAIRED = 0.5;
 const MOST_RELAYED = 0.25;
 
 var<private> ledger_mass_from_outflow: real;
 var<private> ledger_energy_from_outflow: real;
-var<private> ledger_mass_from_floors: real;
-var<private> ledger_energy_from_floors: real;
-var<storage, read_write> count_floors: atomic<i32>;
 
 fn kernel_bound_density(cell: vec2i) {
     if !is_pass_open() {
@@ -123,26 +118,13 @@ fn tally_outflow(cell: vec2i, inflow: vec4r, radius: vec4r) {
     }
 }
 
-// The mass that keeps the gas in a vacuum from thinning without end. It takes the cell's energy and its nodes' velocities.
-fn floor_mass(cell: vec2i, filled: real, volume: real, shares: vec4r) -> real {
-    let added = max(THINNEST_VACUUM * settings.vacuum_density * volume - filled, ZERO);
-    if added > 0.0 {
-        let velocities = trial_velocities(cell);
-        ledger_mass_from_floors += added;
-        tally_momentum(added * vec2r(dot(shares, velocities.x), dot(shares, velocities.y)));
-        ledger_energy_from_floors += added * (new_energy[at(cell)] + 0.5 * dot(shares, velocities.x * velocities.x + velocities.y * velocities.y));
-        atomicAdd(&count_floors, 1);
-    }
-    return added;
-}
-
 // M′ = M + Σ δm, and e′ = the donors' mean + Σ corrections / M′
 fn kernel_remap_cells(cell: vec2i) {
     if !is_remapping() {
         return;
     }
     let inflow = entering_mass(cell);
-    var filled = mass[at(cell)] + total(inflow);
+    let filled = mass[at(cell)] + total(inflow);
     new_energy[at(cell)] += total(entering_correction(cell)) / filled;
 
     var inner = vec4r();
@@ -159,7 +141,6 @@ fn kernel_remap_cells(cell: vec2i) {
         let gain = total(inflow) * new_inertia + mass[at(cell)] * (new_inertia - inertia);
         inner = fluxes_between_corners(gain - corner_inflow(inflow, before.radius), before.radius);
         tally_outflow(cell, inflow, before.radius);
-        filled += floor_mass(cell, filled, volume_of(after), new_inertia);
         for (var corner = 0; corner < 4; corner++) {
             corner_share[in_plane(cell, corner)] = new_shares[corner];
             inertia_share[in_plane(cell, corner)] = new_inertia[corner];

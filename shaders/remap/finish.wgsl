@@ -7,16 +7,19 @@
 // The share of the energy that a cell can spare which it offers each of its four neighbours.
 const LENT_SHARE = 0.25;
 
-// e ← e + Σ_p s_p q_p, for the inertia shares s and the specific kinetic energy q that each node lost.
-fn kernel_return_heat(cell: vec2i) {
-    if !is_remapping() {
-        return;
-    }
+// Σ_p s_p q_p, for the inertia shares s and the specific kinetic energy q that each node lost.
+fn returned_heat(cell: vec2i) -> real {
     var heat: vec4r;
     for (var corner = 0; corner < 4; corner++) {
         heat[corner] = node_heat[at(cell + CORNER[corner])];
     }
-    new_energy[at(cell)] += total(inertia_shares(cell) * heat);
+    return total(inertia_shares(cell) * heat);
+}
+
+fn kernel_return_heat(cell: vec2i) {
+    if is_remapping() {
+        new_energy[at(cell)] += returned_heat(cell);
+    }
 }
 
 // Negative for a cell in debt. `least` is its material's least specific energy.
@@ -47,7 +50,7 @@ fn kernel_finish_remap(site: vec2i) {
     for (var way = 0; way < 4; way++) {
         coldest = min(coldest, new_energy[at(site + AROUND[way])]);
     }
-    let least = least_energy_of(site);
+    let least = least_energy_of(material_number[at(site)]);
     if coldest < least {
         var gained = borrowed(site, least);
         for (var way = 0; way < 4; way++) {

@@ -62,6 +62,12 @@ fn velocity_slope(behind: vec2r, ahead: vec2r, at_end: bool) -> vec2r {
     return select(vec2r(monotonised_slope(behind.x, ahead.x), monotonised_slope(behind.y, ahead.y)), behind + ahead, at_end);
 }
 
+// A slope pulls what stays towards the velocity upstream. It fades where little comes from there,
+// or thin gas would hold back the tail of a body.
+fn fed_share(arrives: real, leaves: real) -> real {
+    return unit_range(FEED_SLOPE * min(arrives, leaves) / leaves - FEED_START);
+}
+
 fn surroundings_of(node: vec2i) -> Surroundings {
     let own = trial_velocity_of(node);
     var around = Surroundings(own, own, own, vec2r(), vec2r(), 0.0);
@@ -79,9 +85,7 @@ fn surroundings_of(node: vec2i) -> Surroundings {
     let stays = max(node_mass[at(node)] - arrives, ZERO);
     let leaves = max(total(max(-inflow, vec4r())), LEAST_LEAVING * stays + TINY);
     around.retention = stays / leaves;
-    // A slope pulls what stays towards the velocity upstream. It fades where little comes from there,
-    // or vacuum would hold back the tail of a body.
-    let fed = unit_range(FEED_SLOPE * arrives / leaves - FEED_START);
+    let fed = fed_share(arrives, leaves);
     around.per_i *= fed;
     around.per_j *= fed;
     return around;
@@ -180,6 +184,26 @@ fn entering_from_outside(node: vec2i, way: i32) -> real {
     return flux * (real(node[axis] == 0) - real(node[axis] == grid.cells[axis]));
 }
 
+// Gives a node its `change` of velocity, as far as is permitted. `arrived` is the specific kinetic energy that came with it,
+// in the node's own frame.
+fn settle_node(node: vec2i, change: vec2r, arrived: real) {
+    let role = node_role[at(node)];
+    let weight = counted_mass(node, role);
+    let mixed = trial_velocity_of(node) + change;
+    let velocity = permitted_velocity(node, mixed);
+    let forced = velocity - mixed;
+    tally_momentum(weight * forced);
+    var heat = arrived - 0.5 * norm2(change) + 0.5 * norm2(forced);
+    ledger_energy_from_boundaries += select(ZERO, weight * dot(forced, velocity), has(role, BOUNDARY_NODE));
+    if remapping.returns_heat == 0 {
+        ledger_energy_from_remap -= weight * heat;
+        heat = 0.0;
+    }
+    node_heat[at(node)] = heat;
+    new_velocity[at(node)] = velocity.x;
+    new_velocity[in_plane(node, 1)] = velocity.y;
+}
+
 // u′ = u + (Σ δm (u_donor − u) + corrections) / m′. The kinetic energy that this loses is worked out from differences
 // of velocity too, so that a fast, cold flow stays cold.
 fn kernel_remap_nodes(node: vec2i) {
@@ -207,20 +231,5 @@ fn kernel_remap_nodes(node: vec2i) {
     }
     // The node at a polar origin that has no neighbour off the axis has no inertia.
     let per_mass = select(ZERO, 1.0 / node_mass[at(node)], node_mass[at(node)] > 0.0);
-    let change = gained * per_mass;
-    var heat = lost * per_mass - 0.5 * norm2(change);
-
-    let weight = counted_mass(node, role);
-    let velocity = permitted_velocity(node, own + change);
-    let forced = velocity - (own + change);
-    tally_momentum(weight * forced);
-    heat += 0.5 * norm2(forced);
-    ledger_energy_from_boundaries += select(ZERO, weight * dot(forced, velocity), has(role, BOUNDARY_NODE));
-    if remapping.returns_heat == 0 {
-        ledger_energy_from_remap -= weight * heat;
-        heat = 0.0;
-    }
-    node_heat[at(node)] = heat;
-    new_velocity[at(node)] = velocity.x;
-    new_velocity[in_plane(node, 1)] = velocity.y;
+    settle_node(node, gained * per_mass, lost * per_mass);
 }

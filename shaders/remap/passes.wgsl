@@ -9,7 +9,7 @@ var<storage, read_write> refused_in_pass: atomic<i32>;
 // The mesh that this pass of the remap moves to.
 var<storage, read_write> new_position: array<coordinate>;
 
-// The most that one pass moves a node, in cell widths summed over both indices.
+// The most that one pass moves a node, in cell widths.
 const MOST_SWEEP: real = 0.5;
 // A pass for the host's own goal has this added to its number: it runs in any cycle and goes as far as it can.
 const ON_REQUEST: i32 = 1 << 16;

@@ -1,7 +1,6 @@
 // Linear reconstruction of density and specific energy in the Lagrangian cells.
 
 #import common/{grid, math, precision, quad, state}
-#import rezone/growth
 #import remap/passes
 
 // From the cell's first node; weighted by radius in rz, so that a linear field has its mean there.
@@ -68,9 +67,6 @@ fn local_bounds(cell: vec2i, quantity: i32) -> Bounds {
             let reach = select(ZERO, TREND_REACH * is_felt * trend, applies);
             bounds.low += clamp(reach, -MOST_WIDENING * abs(bounds.low), ZERO);
             bounds.high += clamp(reach, ZERO, MOST_WIDENING * abs(bounds.high));
-        }
-        if quantity == DENSITY {
-            bounds.low = select(bounds.low, ZERO, borders_vacuum(cell));
         }
     }
     return bounds;

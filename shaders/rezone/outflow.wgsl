@@ -7,7 +7,7 @@
 fn trial_pressure(cell: vec2i) -> real {
     let density = mass[at(cell)] / volume_of(cell_quad(cell));
     let gruneisen = viscosity_input[in_plane(cell, ADIABATIC_INDEX)] - 1.0;
-    let by_density = square(sound_speed[at(cell)]) - gruneisen * pressure[at(cell)] / density;
+    let by_density = square(sound_speed[at(cell)]) - gruneisen * pressure[at(cell)] / max(density, TINY);
     let compression = mass[at(cell)] / volume_of(trial_quad(cell)) - density;
     return pressure[at(cell)] + by_density * compression + gruneisen * density * (trial_energy[at(cell)] - energy[at(cell)]);
 }

@@ -1,6 +1,6 @@
 // The vectors from a node to its eight neighbours, in the trial mesh and in the starting one.
 
-#import common/{grid, math, precision, quad, state}
+#import common/{grid, math, precision, quad, settings, state}
 
 // The starting mesh, whose shapes and grading the rezoners keep.
 var<storage, read_write> home: array<coordinate>;
@@ -43,7 +43,7 @@ fn lines_of(ring: Ring) -> Medians {
     return Medians(0.5 * (ring[0] - ring[4]), 0.5 * (ring[2] - ring[6]));
 }
 
-// A node's move in the widths of the thinnest cell around it, summed over both indices.
+// A node's move in the widths of the thinnest cell around it.
 fn widths_swept(node: vec2i, displacement: vec2r) -> real {
     let ring = trial_ring(node);
     var widths = ZERO;
@@ -51,7 +51,11 @@ fn widths_swept(node: vec2i, displacement: vec2r) -> real {
         let diagonal = ring[way + 1];
         let other = ring[way] - ring[(way + 2) % 8];
         let swept = abs(in_cell_widths(Medians(0.5 * (diagonal + other), 0.5 * (diagonal - other)), displacement));
-        widths = max(widths, select(ZERO, swept.x + swept.y, is_node(node + RING[way + 1])));
+        var counts = is_node(node + RING[way + 1]);
+        if settings.is_mesh_still != 0 {
+            counts = mass[at(node + min(RING[way + 1], vec2i(0)))] > 0.0;
+        }
+        widths = max(widths, select(ZERO, widths_crossed(swept.x, swept.y), counts));
     }
     return widths;
 }

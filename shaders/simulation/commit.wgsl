@@ -10,15 +10,19 @@ var<storage, read_write> copied_to: array<real>;
 // Cells beyond the edge of their material's table.
 var<storage, read_write> count_off_table: atomic<i32>;
 
+fn commit_node(node: vec2i) {
+    for (var axis = 0; axis < 2; axis++) {
+        position[in_plane(node, axis)] = trial_position[in_plane(node, axis)];
+        velocity[in_plane(node, axis)] = trial_velocity[in_plane(node, axis)];
+    }
+}
+
 // Position, velocity and energy are copied here, since what follows from them needs them anyway.
 fn kernel_commit(site: vec2i) {
     if is_abandoned() {
         return;
     }
-    for (var axis = 0; axis < 2; axis++) {
-        position[in_plane(site, axis)] = trial_position[in_plane(site, axis)];
-        velocity[in_plane(site, axis)] = trial_velocity[in_plane(site, axis)];
-    }
+    commit_node(site);
     if !is_cell(site) {
         return;
     }
@@ -31,8 +35,7 @@ fn kernel_commit(site: vec2i) {
     sound_speed[at(site)] = state.sound_speed;
     viscosity_input[in_plane(site, ADIABATIC_INDEX)] = state.gamma;
     viscosity_input[in_plane(site, COMPRESSION_RATE)] = -divergence(gradient_of(quad, velocities));
-    // Vacuum is thinner than most tables reach, and no news.
-    if state.off_table & !is_vacuum(density) {
+    if state.off_table {
         atomicAdd(&count_off_table, 1);
     }
     if settings.hydro_enabled != 0 {

@@ -13,11 +13,12 @@ pub enum Workload {
     Lagrangian,
     Ale,
     Conduction,
+    Mixture,
 }
 
 impl Workload {
     pub fn name(self) -> &'static str {
-        ["lagrangian", "ale", "conduction"][self as usize]
+        ["lagrangian", "ale", "conduction", "mixture"][self as usize]
     }
 
     pub(crate) fn description(self) -> &'static str {
@@ -30,6 +31,9 @@ impl Workload {
             Self::Conduction => {
                 "Implicit conduction with κ ∝ T^2.5 on a still, bent mesh in rz. A cycle is a whole solve."
             }
+            Self::Mixture => {
+                "The ALE workload, with a ball of a second gas and a hollow inside that."
+            }
         }
     }
 
@@ -39,6 +43,9 @@ impl Workload {
             Self::Lagrangian => (include_str!("blast.toml"), "none"),
             Self::Ale => (include_str!("blast.toml"), "eulerian"),
             Self::Conduction => (include_str!("conduction.toml"), "none"),
+            Self::Mixture => {
+                (concat!(include_str!("blast.toml"), include_str!("ball.toml")), "eulerian")
+            }
         };
         Problem::from_text(
             deck,

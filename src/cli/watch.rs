@@ -109,7 +109,10 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: UnitSystem) -> Result<E
         .collect();
     add("counts", counts.join(", "));
     let length = if units == UnitSystem::Si { "m" } else { "cm" };
-    for (criterion, size) in (summary.crater.iter())
+    if let Some(diameter) = summary.hole_diameter {
+        add("hole", format!("diameter {diameter:.3e} {length}"));
+    }
+    for (criterion, size) in (summary.crater.iter().filter(|_| summary.hole_diameter.is_none()))
         .flat_map(|crater| [("boiling", crater.boiling), ("density", Some(crater.density))])
     {
         let Some(size) = size else { continue };

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::region::frame_at;
 use super::section::Section;
 use super::solid;
 use super::tree::{Node, Origin, Table, Value};
@@ -48,11 +49,28 @@ const MODELS: [(&str, Model); 5] = [
     ("table", Model { read: solid::table, keys: "file material_id" }),
 ];
 
+/// The material that a region names or, if it names none, those of its frame.
+fn named_by(deck: &Section, region: &Table) -> Vec<(String, Origin)> {
+    match (region.get("material"), region.get("frame")) {
+        (Some(Node { value: Value::Text(name), origin }), _) => vec![(name, origin)],
+        (None, Some(Node { value: Value::Text(path), origin })) => {
+            let frame = frame_at(&deck.context.folder.join(path)).into_iter();
+            frame
+                .flat_map(|own| own.held_materials())
+                .flatten()
+                .map(|name| (name, origin))
+                .collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
 /// Gives a table of its own to each built-in metal that only a region names.
 fn add_built_in(deck: &Section) {
     let Some(Node { value: Value::List(regions), .. }) = deck.peek("region").node else { return };
-    for named in regions.iter().filter_map(|region| region.as_table()?.get("material")) {
-        let Value::Text(name) = named.value else { continue };
+    for (name, origin) in
+        regions.iter().filter_map(Node::as_table).flat_map(|own| named_by(deck, own))
+    {
         let Some(metal) = Preset::named(&name) else { continue };
         let materials = deck.defaulted("material", Value::Table(Default::default())).node;
         let Some(materials) = materials.as_ref().and_then(Node::as_table) else { return };
@@ -70,7 +88,7 @@ fn add_built_in(deck: &Section) {
                 keys[other]
             ));
         }
-        let (table, origin) = (Rc::<Table>::default(), named.origin);
+        let table = Rc::<Table>::default();
         table
             .set("preset", Node { value: Value::Text(metal.name.into()), origin: Origin::Nowhere });
         materials.set(name.trim(), Node { value: Value::Table(table), origin });

@@ -28,7 +28,9 @@ use std::rc::Rc;
 use crate::error::{Error, Result};
 use crate::problem::formula::Dimension;
 use crate::problem::mesh::Geometry;
-use crate::problem::{Boundary, Problem, Rezone, UnitSystem};
+use crate::problem::parts::MOST_PARTS;
+use crate::problem::setup::Fill;
+use crate::problem::{Problem, Rezone, UnitSystem};
 use crate::text::{read_text, tidy};
 use report::Report;
 use scope::{Fault, Scope};
@@ -138,13 +140,11 @@ impl Context {
         let heat_boundaries = boundary::heat_boundaries(&deck, sides, mesh.as_ref(), conducts);
         let hydro = controls::hydro(&deck, geometry);
         let heat_tolerance = controls::heat_tolerance(&deck, conducts, hydro.enabled);
-        let mut ale = controls::ale(&deck);
+        let ale = controls::ale(&deck);
         let keys = controls::stage_keys(&deck);
         let used = materials.as_ref().zip(regions.as_ref()).map(|(materials, (regions, _))| {
-            regions
-                .iter()
-                .filter_map(|region| Some(&materials[region.fill.as_ref()?.material]))
-                .collect()
+            let fills = regions.iter().filter_map(|region| region.fill.as_ref());
+            fills.flat_map(Fill::materials).map(|index| &materials[index]).collect()
         });
         let laser = laser::read(&deck, mesh.as_ref(), used, system);
         let time = controls::time(&deck);
@@ -156,13 +156,14 @@ impl Context {
         let start = region::lay(&deck, &regions?, &mesh, &materials, hydro.rz_scheme)?;
         let boundaries = boundaries?;
         mesh::warn_of_moving_origin(&deck, &mesh, &start.velocity);
-        // A mesh that follows the flow leaves with a laser's corona, and the target keeps few cells.
-        let is_fixed =
-            boundaries.iter().all(|side| matches!(side, Boundary::Wall | Boundary::Outflow));
-        if ale.rezone == Rezone::Auto && laser.is_some() && is_fixed {
-            ale.rezone = Rezone::Eulerian;
+        if start.merged_parts > 0 {
+            deck.warn(format!(
+                "a cell holds at most {MOST_PARTS} materials, so {} of the lightest pieces have joined \
+                 the heaviest in their cells: use finer cells there",
+                start.merged_parts
+            ));
         }
-        Some(Problem {
+        let mut problem = Problem {
             title,
             units,
             resolved_deck: root.to_toml(),
@@ -179,6 +180,10 @@ impl Context {
             keys,
             time: time?,
             output,
-        })
+        };
+        if problem.ale.rezone == Rezone::Auto && problem.suits_a_still_mesh() {
+            problem.ale.rezone = Rezone::Eulerian;
+        }
+        Some(problem)
     }
 }

@@ -103,7 +103,8 @@ fn fill(
     materials: &[(String, Option<Material>)],
     geometry: Option<Geometry>,
 ) -> Option<Option<Fill>> {
-    let field = region.required("material");
+    let has_frame = region.optional("frame").is_given();
+    let field = if has_frame { region.optional("material") } else { region.required("material") };
     let name = field.text();
     if name.as_ref().is_some_and(|name| name.trim().eq_ignore_ascii_case("vacuum")) {
         let state = ["frame", "offset"].into_iter().chain(state_keys());
@@ -118,16 +119,22 @@ fn fill(
         return Some(None);
     }
     let material = name.and_then(|name| find_material(&field, &name, materials));
-    let matter = if region.optional("frame").is_given() {
-        frame(region, geometry).map(Box::new).map(Matter::Frame)
-    } else {
-        given(region, material.and_then(|index| materials[index].1.as_ref()), geometry)
-            .map(Matter::Given)
+    if !has_frame {
+        let given = given(region, material.and_then(|index| materials[index].1.as_ref()), geometry);
+        return Some(Some(Fill { material: Some(material?), matter: Matter::Given(given?) }));
+    }
+    let (donor, names) = frame(region, geometry)?;
+    let here = |name: &Option<String>| match name {
+        None => Some(None),
+        Some(_) if field.is_given() => material.map(Some),
+        Some(name) => find_material(&region.optional("frame"), name, materials).map(Some),
     };
-    Some(Some(Fill { material: material?, matter: matter? }))
+    let indices = names.iter().map(here).collect::<Option<_>>()?;
+    Some(Some(Fill { material, matter: Matter::Frame(Box::new(donor), indices) }))
 }
 
-fn frame(region: &Section, geometry: Option<Geometry>) -> Option<Donor> {
+/// Also gives the names of the frame's materials; None for one that it does not hold.
+fn frame(region: &Section, geometry: Option<Geometry>) -> Option<(Donor, Vec<Option<String>>)> {
     let (field, shift) =
         (region.optional("frame"), region.defaulted("offset", Value::zero_vector()));
     for key in state_keys().filter(|key| region.optional(key).is_given()) {
@@ -139,7 +146,8 @@ fn frame(region: &Section, geometry: Option<Geometry>) -> Option<Donor> {
         }
     }
     let offset = shift.vector(Dimension::LENGTH);
-    let mut snapshot = field.accept(frame_at(&region.path("frame")?))?.snapshot;
+    let frame = field.accept(frame_at(&region.path("frame")?))?;
+    let (names, mut snapshot) = (frame.held_materials(), frame.snapshot);
     let ([dx, dy], mesh) = (offset?, &mut snapshot.mesh);
     if mesh.geometry != geometry? {
         let [theirs, ours] =
@@ -151,11 +159,11 @@ fn frame(region: &Section, geometry: Option<Geometry>) -> Option<Donor> {
             .refuse("in rz a frame moves along the axis, so the first component must be 0");
     }
     mesh.nodes.iter_mut().for_each(|node| *node = [node[0] + dx, node[1] + dy]);
-    field.accept(Donor::new(&snapshot))
+    Some((field.accept(Donor::new(&snapshot))?, names))
 }
 
 /// A run's folder stands for its last frame.
-fn frame_at(path: &Path) -> Result<Frame, String> {
+pub fn frame_at(path: &Path) -> Result<Frame, String> {
     let frame = match path.is_dir() {
         true => folder::frames(path).map_err(|error| error.to_string())?.pop(),
         false => path.exists().then(|| path.to_owned()),

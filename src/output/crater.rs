@@ -7,14 +7,15 @@ use serde::{Deserialize, Serialize};
 use super::phase::{Phase, Substance};
 use super::raster::{Grid, Window};
 use super::table::Row;
-use super::target::{Face, Target, heaviest_part};
+use super::target::{Face, Target, connected_parts};
 use super::units::{Quantity, Units};
+use crate::problem::interfaces::Interfaces;
 use crate::problem::mesh::Geometry;
-use crate::problem::snapshot::Snapshot;
+use crate::problem::snapshot::{PartState, Snapshot};
 
 /// Space is empty below this share of its starting density. A half would not do: a gas that
 /// expands freely keeps only 0.37 to 0.42 of its density at its first surface.
-const EMPTY: f64 = 0.25;
+pub const EMPTY: f64 = 0.25;
 
 /// Samples along each side of the target, and then of the crater found in it.
 const SAMPLES: [usize; 2] = [160, 400];
@@ -50,14 +51,19 @@ impl Size {
 
 impl Crater {
     pub fn measure(target: &Target, snapshot: &Snapshot, substances: &[Substance]) -> Self {
-        let boiled =
-            |cell, _| matches!(snapshot.phase(cell, substances), Phase::Gas | Phase::Vacuum);
-        let emptied = |cell: usize, start: f64| snapshot.density[cell] < EMPTY * start;
+        let emptied = |matter: PartState, start: f64| matter.density < EMPTY * start;
+        let boiled = |matter: PartState, start| match substances[matter.material]
+            .phase_at(matter.temperature)
+        {
+            Phase::Unknown => emptied(matter, start),
+            phase => phase == Phase::Gas,
+        };
+        let interfaces = &snapshot.fills().interfaces();
         let has_phases = (snapshot.material.iter())
             .any(|&own| substances[usize::from(own)].transitions.is_some());
         let (by_boiling, by_density) = rayon::join(
-            || has_phases.then(|| cavity(target, snapshot, boiled).unwrap_or_default()),
-            || cavity(target, snapshot, emptied).unwrap_or_default(),
+            || has_phases.then(|| cavity(target, snapshot, interfaces, boiled).unwrap_or_default()),
+            || cavity(target, snapshot, interfaces, emptied).unwrap_or_default(),
         );
         Self { face: target.face, by_boiling, by_density }
     }
@@ -80,28 +86,33 @@ impl Crater {
     }
 }
 
-/// `is_gone` takes a cell and the starting density of a place in it. Sampling space, not cells,
+/// `is_gone` takes the matter at a place, and the starting density there. Sampling space, not cells,
 /// also finds the crater behind a free surface, where there is no mesh.
 fn cavity(
     target: &Target,
     snapshot: &Snapshot,
-    is_gone: impl Fn(usize, f64) -> bool,
+    interfaces: &Interfaces,
+    is_gone: impl Fn(PartState, f64) -> bool,
 ) -> Option<Size> {
     let (mut window, mut size) = (target.bounds, Size::default());
     for samples in SAMPLES {
         let grid = Grid { window, samples: [samples; 2] };
         let mut start = vec![0.0; samples * samples];
-        grid.scan(&target.mesh, [1.0; 2], |hit| start[hit.sample] = target.density[hit.cell]);
+        grid.scan(&target.mesh, [1.0; 2], |hit| {
+            start[hit.sample] = target.density_at(hit.cell, grid.position(hit.sample))
+        });
         let mut gone: Vec<bool> = start.iter().map(|&density| density > 0.0).collect();
         grid.scan(&snapshot.mesh, [1.0; 2], |hit| {
-            gone[hit.sample] &= is_gone(hit.cell, start[hit.sample]);
+            let matter =
+                snapshot.matter_at(hit.cell, interfaces.spot(hit.cell, grid.position(hit.sample)));
+            gone[hit.sample] &= matter.is_none_or(|matter| is_gone(matter, start[hit.sample]));
         });
         let spacing = grid.spacing();
         let volume = |sample| match snapshot.mesh.geometry {
             Geometry::Xy => spacing[0] * spacing[1],
             Geometry::Rz => spacing[0] * spacing[1] * TAU * grid.position(sample)[0],
         };
-        let part = heaviest_part(gone, grid.samples, volume);
+        let part = connected_parts(gone, grid.samples, volume).into_iter().next()?;
         let centres = Window::around(part.iter().map(|&sample| grid.position(sample)))?;
         let extent = centres.grown(spacing.map(|length| 0.5 * length));
         let [low, high] = [extent.low, extent.high].map(|corner| target.face.locate(corner));

@@ -36,18 +36,23 @@ impl Field {
     }
 }
 
-/// The datasets of regions' mass fractions. Characters that HDF5 or XDMF give a meaning become `_`.
-pub fn fraction_names<'a>(regions: impl IntoIterator<Item = &'a String>) -> Vec<String> {
+/// Names for datasets or groups. Characters that HDF5 or XDMF give a meaning become `_`.
+pub fn plain_names<'a>(prefix: &str, given: impl IntoIterator<Item = &'a String>) -> Vec<String> {
     let mut names = Vec::new();
-    for region in regions {
-        let plain = region.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
-        let mut name = format!("fraction_{plain}");
-        while names.contains(&name) {
+    for own in given {
+        let plain = own.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+        let mut name = format!("{prefix}{plain}");
+        while name.is_empty() || names.contains(&name) {
             name.push('_');
         }
         names.push(name);
     }
     names
+}
+
+/// The datasets of regions' mass fractions.
+pub fn fraction_names<'a>(regions: impl IntoIterator<Item = &'a String>) -> Vec<String> {
+    plain_names("fraction_", regions)
 }
 
 /// Those that every run has.

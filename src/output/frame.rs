@@ -6,15 +6,17 @@ use std::path::Path;
 use super::crater::{Crater, Size};
 use super::fields::fraction_names;
 use super::hdf5::{self, Attribute, Reader, Values};
+use super::parts;
 use super::phase::Substance;
 use super::target::Face;
 use super::units::{Quantity, Units};
 use crate::error::Result;
 use crate::problem::mesh::{Centring, Geometry, Mesh, Point};
+use crate::problem::parts::PerCell;
 use crate::problem::snapshot::{Snapshot, StageField};
 use crate::problem::{Problem, UnitSystem};
 
-/// A frame without fields of stages is written in format 1.
+/// A frame is written in format 1 if it has no fields of stages, and each cell is full of one material.
 const NEWEST_FORMAT: i64 = 2;
 
 /// What a frame holds beside the state.
@@ -44,6 +46,18 @@ pub struct Frame {
     pub snapshot: Snapshot,
 }
 
+impl Frame {
+    /// The name of each of its materials; None for one that no cell holds.
+    pub fn held_materials(&self) -> Vec<Option<String>> {
+        let mut names = vec![None; self.header.substances.len()];
+        for part in self.snapshot.parts.all() {
+            names[part.material]
+                .get_or_insert_with(|| self.header.substances[part.material].name.clone());
+        }
+        names
+    }
+}
+
 pub fn write_frame(path: &Path, header: &Header, snapshot: &Snapshot) -> Result<()> {
     let cells = snapshot.mesh.cells;
     hdf5::write(path, attributes(header, snapshot), |file| {
@@ -65,11 +79,12 @@ pub fn write_frame(path: &Path, header: &Header, snapshot: &Snapshot) -> Result<
             .map(|cell| snapshot.phase(cell, &header.substances) as u8)
             .collect();
         file.dataset("cell/phase", &shape, Values::Bytes(&phases), "1")?;
-        file.dataset("cell/material", &shape, Values::Bytes(&snapshot.material), "1")
+        file.dataset("cell/material", &shape, Values::Bytes(&snapshot.material), "1")?;
+        parts::write(file, header, snapshot)
     })
 }
 
-fn not_finite(name: &str, values: &[f64], row: usize) -> Option<String> {
+pub(super) fn not_finite(name: &str, values: &[f64], row: usize) -> Option<String> {
     let at = values.iter().position(|value| !value.is_finite())?;
     Some(format!("/{name} is {} at i = {}, j = {}", values[at], at % row, at / row))
 }
@@ -79,8 +94,10 @@ fn attributes(header: &Header, snapshot: &Snapshot) -> Vec<(&'static str, Attrib
     let Header { title, units, substances, crater } = header;
     let transition =
         |n: usize| substances.iter().map(|s| s.transitions.map_or(0.0, |t| t[n])).collect();
+    let is_plain = snapshot.stage_fields.is_empty()
+        && snapshot.parts.cells().all(|own| matches!(own, [only] if only.fill == 1.0));
     let mut attributes = vec![
-        ("format", Integer(if snapshot.stage_fields.is_empty() { 1 } else { NEWEST_FORMAT })),
+        ("format", Integer(if is_plain { 1 } else { NEWEST_FORMAT })),
         ("time", Number(snapshot.time)),
         ("cycle", Integer(snapshot.cycle as i64)),
         ("geometry", Text(if units.geometry == Geometry::Rz { "rz" } else { "xy" }.into())),
@@ -91,6 +108,7 @@ fn attributes(header: &Header, snapshot: &Snapshot) -> Vec<(&'static str, Attrib
         ("melting_points", Numbers(transition(0))),
         ("boiling_points", Numbers(transition(1))),
     ];
+    attributes.push((parts::GROUPS, Texts(parts::group_names(substances))));
     if !snapshot.fractions.is_empty() {
         let regions = snapshot.fractions.iter().map(|(name, _)| name.clone());
         attributes.push(("regions", Texts(regions.collect())));
@@ -182,14 +200,14 @@ fn read_snapshot(file: &Reader, header: &Header) -> Result<Snapshot> {
         [ny, nx] if nx > 0 && ny > 0 => [nx, ny],
         _ => return Err(file.error("/cell/density is not a mesh of cells")),
     };
-    let checked_name = |centring: Centring, name: &str| {
-        let (name, shape) = (format!("{}/{name}", centring.group()), centring.shape(cells));
+    let checked_name = |centring: Centring, name: String| {
+        let shape = centring.shape(cells);
         match file.shape(&name)? {
             found if found == shape => Ok(name),
             found => Err(file.error(format!("/{name} has the shape {found:?}, not {shape:?}"))),
         }
     };
-    let field = |centring, name: &str, quantity| {
+    let dataset = |centring, name: String, quantity| {
         let (name, size) = (checked_name(centring, name)?, units.unit(quantity).size);
         let values: Vec<f64> = file.f64s(&name)?.into_iter().map(|value| value * size).collect();
         match not_finite(&name, &values, centring.shape(cells)[1]) {
@@ -197,12 +215,15 @@ fn read_snapshot(file: &Reader, header: &Header) -> Result<Snapshot> {
             None => Ok(values),
         }
     };
+    let field = |centring: Centring, name: &str, quantity| {
+        dataset(centring, format!("{}/{name}", centring.group()), quantity)
+    };
     let cell = |name: &str, quantity| field(Centring::Cell, name, quantity);
     let vectors = |names: [&str; 2], quantity| -> Result<Vec<Point>> {
         let [x, y] = names.map(|name| field(Centring::Node, name, quantity));
         Ok(x?.into_iter().zip(y?).map(Into::into).collect())
     };
-    let material = file.bytes(&checked_name(Centring::Cell, "material")?)?;
+    let material = file.bytes(&checked_name(Centring::Cell, "cell/material".into())?)?;
     if material.iter().any(|&index| usize::from(index) >= header.substances.len()) {
         return Err(file.error("/cell/material names a material that the frame does not list"));
     }
@@ -219,7 +240,7 @@ fn read_snapshot(file: &Reader, header: &Header) -> Result<Snapshot> {
         .map(|(name, region)| Ok((region, cell(name, Quantity::Number)?)))
         .collect::<Result<_>>()?;
     let nodes = vectors(["x", "y"], Quantity::Length)?;
-    Ok(Snapshot {
+    let mut snapshot = Snapshot {
         time: file.number("time")?,
         cycle: file.integer("cycle")?.max(0) as u64,
         mesh: Mesh { geometry: units.geometry, cells, nodes },
@@ -232,8 +253,16 @@ fn read_snapshot(file: &Reader, header: &Header) -> Result<Snapshot> {
         temperature: cell("temperature", Quantity::Temperature)?,
         ionization: cell("ionization", Quantity::Number)?,
         material,
+        parts: PerCell::default(),
         fractions,
         stage_fields: stage_fields.collect::<Result<_>>()?,
         vacuum_density: file.number("vacuum_density")? * units.unit(Quantity::Density).size,
-    })
+    };
+    snapshot.parts = match file.has_attribute(parts::GROUPS) {
+        true => parts::read(header, &snapshot, |name, quantity| {
+            dataset(Centring::Cell, name, quantity)
+        })?,
+        false => snapshot.whole_cells(),
+    };
+    Ok(snapshot)
 }

@@ -30,6 +30,8 @@ pub enum Attribute {
 #[derive(Clone, Copy)]
 pub enum Values<'a> {
     F64(&'a [f64]),
+    /// Compressed if most of it is zero.
+    Sparse(&'a [f64]),
     Bytes(&'a [u8]),
 }
 
@@ -65,7 +67,7 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Adds a dataset, and the group that its name puts it in. The first index is the slowest.
+    /// Adds a dataset, and the groups that its name puts it in. The first index is the slowest.
     pub fn dataset(
         &mut self,
         name: &str,
@@ -74,21 +76,26 @@ impl Writer {
         units: &str,
     ) -> io::Result<()> {
         let root = self.file.root();
-        if let Some((group, _)) = name.rsplit_once('/')
-            && !self.groups.iter().any(|known| known == group)
-        {
-            root.create_group(group).map_err(io_error)?;
-            self.groups.push(group.to_owned());
+        for group in name.match_indices('/').map(|(end, _)| &name[..end]) {
+            if !self.groups.iter().any(|known| known == group) {
+                root.create_group(group).map_err(io_error)?;
+                self.groups.push(group.to_owned());
+            }
         }
+        let is_mostly_zero =
+            |all: &[f64]| 2 * all.iter().filter(|&&own| own == 0.0).count() > all.len();
         let shape: Vec<u64> = shape.iter().map(|&length| length as u64).collect();
         root.create_dataset(name, |dataset| {
             match values {
-                Values::F64(values) => dataset.with_f64_data(values),
+                Values::F64(values) | Values::Sparse(values) => dataset.with_f64_data(values),
                 Values::Bytes(values) => dataset.with_u8_data(values),
             };
             dataset.with_shape(&shape).set_attr("units", AttrValue::VarLenString(units.into()));
             if let Some(chunk) = chunk_shape(&shape) {
                 dataset.with_chunks(&chunk).with_fletcher32();
+                if matches!(values, Values::Sparse(all) if is_mostly_zero(all)) {
+                    dataset.with_deflate(1);
+                }
             }
         })
         .map_err(io_error)?;

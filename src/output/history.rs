@@ -1,5 +1,6 @@
 //! A row of history.csv.
 
+use super::fields::plain_names;
 use super::table::Row;
 use super::units::{Quantity, Units};
 use crate::device::Term::{self, *};
@@ -38,6 +39,8 @@ pub struct Progress<'a> {
     pub step_cell: Option<[usize; 2]>,
     pub totals: Totals,
     pub ledger: Ledger,
+    /// Of each material in use, by its name.
+    pub material_masses: Vec<(String, f64)>,
 }
 
 impl Progress<'_> {
@@ -72,6 +75,9 @@ impl Progress<'_> {
             .count("untanglings", ledger.counts.untanglings);
         row = COUNTS.map(|term| (term, Account::Count)).into_iter().fold(row, with_term);
         let written = [&ENERGIES[..], &MASSES, &COUNTS, &[LaserIncident]].concat();
-        ledger.terms().filter(|(term, _)| !written.contains(term)).fold(row, with_term)
+        row = ledger.terms().filter(|(term, _)| !written.contains(term)).fold(row, with_term);
+        let columns = plain_names("mass_of_", self.material_masses.iter().map(|(name, _)| name));
+        let masses = columns.iter().zip(&self.material_masses).filter(|_| columns.len() > 1);
+        masses.fold(row, |row, (column, (_, own))| row.number(column, mass(*own)))
     }
 }

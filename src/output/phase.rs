@@ -29,15 +29,22 @@ impl From<&Material> for Substance {
     }
 }
 
-impl Snapshot {
-    pub(crate) fn phase(&self, cell: usize, substances: &[Substance]) -> Phase {
-        let temperature = self.temperature[cell];
-        match substances[usize::from(self.material[cell])].transitions {
-            _ if self.is_vacuum(cell) => Phase::Vacuum,
+impl Substance {
+    pub fn phase_at(&self, temperature: f64) -> Phase {
+        match self.transitions {
             None => Phase::Unknown,
             Some([_, boiling]) if temperature >= boiling => Phase::Gas,
             Some([melting, _]) if temperature >= melting => Phase::Liquid,
             Some(_) => Phase::Solid,
+        }
+    }
+}
+
+impl Snapshot {
+    pub(crate) fn phase(&self, cell: usize, substances: &[Substance]) -> Phase {
+        match self.is_vacuum(cell) {
+            true => Phase::Vacuum,
+            false => substances[usize::from(self.material[cell])].phase_at(self.temperature[cell]),
         }
     }
 }

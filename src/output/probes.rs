@@ -3,14 +3,18 @@
 use serde::{Deserialize, Serialize};
 
 use super::locate::{Location, in_cell, locate};
+use super::phase::Substance;
 use super::table::Row;
 use super::units::{Quantity, Units};
 use crate::problem::Probe;
 use crate::problem::mesh::Point;
-use crate::problem::snapshot::Snapshot;
+use crate::problem::snapshot::{PartState, Snapshot};
 
 /// Corrections of a moving probe's place by the velocity found there.
 const CORRECTIONS: usize = 3;
+
+/// The state of a part that fills less of its cell is not to be trusted.
+const LEAST_FILL: f64 = 0.01;
 
 /// A probe as of its last sample, in CGS.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,6 +26,9 @@ pub struct Track {
     /// The time of the last sample, and the velocity then.
     last: Option<(f64, Point)>,
     peak: Option<Peak>,
+    /// The one that a moving probe has started in.
+    #[serde(default)]
+    material: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,7 +41,7 @@ struct Peak {
 impl Track {
     pub fn new(probe: &Probe) -> Self {
         let Probe { name, at, moving } = probe.clone();
-        Self { name, moving, at, cell: 0, last: None, peak: None }
+        Self { name, moving, at, cell: 0, last: None, peak: None, material: None }
     }
 
     pub fn name(&self) -> &str {
@@ -52,21 +59,27 @@ impl Track {
     }
 
     /// Moves the probe on to the time of the snapshot and reads it. Off the mesh it reads nothing.
-    pub fn sample(&mut self, snapshot: &Snapshot, units: Units) -> Row {
+    pub fn sample(&mut self, snapshot: &Snapshot, units: Units, substances: &[Substance]) -> Row {
         let place = match self.last {
             Some((time, velocity)) if self.moving => self.follow(snapshot, time, velocity),
             _ => locate(&snapshot.mesh, self.cell, self.at).ok(),
         };
         let velocity = place.as_ref().map(|place| place.interpolate(&snapshot.velocity));
         let cell = place.map(|place| place.cell);
-        if let Some((cell, velocity)) = cell.zip(velocity) {
+        // Vacuum reads as zeros, as it does in a frame.
+        let matter = cell.map(|cell| self.matter(snapshot, cell));
+        let state = matter.map(Option::unwrap_or_default);
+        if let Some(((cell, velocity), PartState { pressure, .. })) = cell.zip(velocity).zip(state)
+        {
             (self.cell, self.last) = (cell, Some((snapshot.time, velocity)));
-            let pressure = snapshot.pressure[cell];
             if self.peak.is_none_or(|peak| pressure > peak.pressure) {
                 self.peak = Some(Peak { pressure, time: snapshot.time, at: self.at });
             }
         }
-        let read = |quantity, field: &[f64]| cell.map(|cell| units.express(quantity, field[cell]));
+        let read =
+            |quantity, of: fn(PartState) -> f64| state.map(|own| units.express(quantity, of(own)));
+        let name =
+            matter.map_or("", |own| own.map_or("vacuum", |own| &substances[own.material].name));
         let speed = |axis: usize| velocity.map(|v| units.express(Quantity::Speed, v[axis]));
         Row::at(snapshot.time, snapshot.cycle)
             .text("probe", &self.name)
@@ -74,10 +87,23 @@ impl Track {
             .number("y", units.express(Quantity::Length, self.at[1]))
             .optional("velocity_x", speed(0))
             .optional("velocity_y", speed(1))
-            .optional("density", read(Quantity::Density, &snapshot.density))
-            .optional("pressure", read(Quantity::Pressure, &snapshot.pressure))
-            .optional("energy", read(Quantity::SpecificEnergy, &snapshot.energy))
-            .optional("temperature", read(Quantity::Temperature, &snapshot.temperature))
+            .optional("density", read(Quantity::Density, |own| own.density))
+            .optional("pressure", read(Quantity::Pressure, |own| own.pressure))
+            .optional("energy", read(Quantity::SpecificEnergy, |own| own.energy))
+            .optional("temperature", read(Quantity::Temperature, |own| own.temperature))
+            .text("material", name)
+    }
+
+    /// What lies at the probe. A moving one reads its own material for as long as its cell holds enough of that.
+    fn matter(&mut self, snapshot: &Snapshot, cell: usize) -> Option<PartState> {
+        let mut parts = snapshot.parts.of(cell).iter();
+        let own = parts.find(|part| Some(part.material) == self.material && part.fill > LEAST_FILL);
+        let found =
+            own.copied().or_else(|| snapshot.matter_at(cell, snapshot.fills().spot(cell, self.at)));
+        if self.moving && self.material.is_none() {
+            self.material = found.map(|part| part.material);
+        }
+        found
     }
 
     /// The trapezoidal rule between the last sample and this one.
@@ -166,13 +192,18 @@ mod tests {
         let mut snapshot = samples::snapshot(mesh, time, |_| (1.0, 1.0));
         snapshot.velocity = snapshot.mesh.nodes.iter().map(|&at| velocity(at)).collect();
         snapshot.pressure.fill(time * (2.0 - time));
+        snapshot.parts = snapshot.whole_cells();
         snapshot
     }
 
     fn track(at: Point, moving: bool, steps: u32, velocity: impl Fn(Point) -> Point) -> Track {
         let mut track = Track::new(&Probe { name: "p".into(), at, moving });
         for step in 0..=steps {
-            track.sample(&flow(2.0 * f64::from(step) / f64::from(steps), &velocity), UNITS);
+            track.sample(
+                &flow(2.0 * f64::from(step) / f64::from(steps), &velocity),
+                UNITS,
+                &[Substance { name: "gas".into(), transitions: None }],
+            );
         }
         track
     }

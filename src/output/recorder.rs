@@ -11,7 +11,8 @@ use super::probes::{Track, carry_over};
 use super::summary::CraterSummary;
 use super::table::{self, Table};
 use super::target::Target;
-use super::{atomic, folder, xdmf};
+use super::units::Quantity;
+use super::{atomic, folder, parts, xdmf};
 use crate::error::Result;
 use crate::problem::snapshot::Snapshot;
 use crate::problem::{Probe, Problem};
@@ -30,6 +31,9 @@ pub struct Bookmark {
     /// The names of the stages' fields in the frames.
     #[serde(default)]
     stage_fields: Vec<String>,
+    /// How many of the latest frames have the materials' own fields.
+    #[serde(default)]
+    frames_with_parts: usize,
 }
 
 impl Bookmark {
@@ -71,6 +75,8 @@ pub struct Recorder {
     history: Table,
     crater: Option<(Target, Table)>,
     crater_interval: f64,
+    /// As of the last frame, in cm.
+    hole_diameter: Option<f64>,
     probes: Option<Table>,
 }
 
@@ -108,6 +114,7 @@ impl Recorder {
             history: table(folder::HISTORY)?,
             crater: target.map(|target| table(folder::CRATER).map(|t| (target, t))).transpose()?,
             crater_interval: problem.time.end / CRATER_ROWS,
+            hole_diameter: None,
             probes: (!bookmark.tracks.is_empty()).then(|| table(folder::PROBES)).transpose()?,
             bookmark,
         };
@@ -148,11 +155,14 @@ impl Recorder {
     /// Writes the next frame and the index, and samples the probes and the crater.
     pub fn frame(&mut self, snapshot: &Snapshot) -> Result<()> {
         self.measure_crater(snapshot)?;
+        let sheet = self.crater.as_ref().and_then(|(target, _)| target.sheet.as_ref());
+        self.hole_diameter = sheet.and_then(|sheet| sheet.hole_diameter(snapshot));
         self.read_probes(snapshot)?;
         if !self.has_frame(snapshot.cycle) {
             let name = folder::frame_name(self.bookmark.frame_times.len());
             write_frame(&self.folder.join(name), &self.header, snapshot)?;
             self.bookmark.frame_times.push(snapshot.time);
+            self.bookmark.frames_with_parts += 1;
             self.bookmark.last_frame_cycle = Some(snapshot.cycle);
             self.bookmark.stage_fields =
                 snapshot.stage_fields.iter().map(|own| own.name.clone()).collect();
@@ -185,6 +195,11 @@ impl Recorder {
         })
     }
 
+    /// In the deck's units.
+    pub fn hole_diameter(&self) -> Option<f64> {
+        self.hole_diameter.map(|own| self.header.units.express(Quantity::Length, own))
+    }
+
     fn measure_crater(&mut self, snapshot: &Snapshot) -> Result<()> {
         let Some((target, table)) = &mut self.crater else { return Ok(()) };
         let crater = Crater::measure(target, snapshot, &self.header.substances);
@@ -198,7 +213,9 @@ impl Recorder {
             return Ok(());
         };
         let tracks = self.bookmark.tracks.iter_mut();
-        let rows: Vec<_> = tracks.map(|track| track.sample(snapshot, self.header.units)).collect();
+        let rows: Vec<_> = tracks
+            .map(|track| track.sample(snapshot, self.header.units, &self.header.substances))
+            .collect();
         table.append(snapshot.cycle, &rows)
     }
 
@@ -207,8 +224,10 @@ impl Recorder {
         cells: [usize; 2],
         regions: impl Iterator<Item = &'a String>,
     ) -> Result<()> {
-        let index =
-            xdmf::index(&self.bookmark.frame_times, cells, regions, &self.bookmark.stage_fields);
+        let Bookmark { frame_times, stage_fields, frames_with_parts, .. } = &self.bookmark;
+        let groups = parts::group_names(&self.header.substances);
+        let with_parts = (frame_times.len().saturating_sub(*frames_with_parts), &groups[..]);
+        let index = xdmf::index(frame_times, cells, regions, stage_fields, with_parts);
         atomic::write(&self.folder.join(folder::INDEX), index)
     }
 }

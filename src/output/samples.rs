@@ -30,7 +30,7 @@ pub fn snapshot(mesh: Mesh, time: f64, state: impl Fn(Point) -> (f64, f64)) -> S
     for cell in cells.clone() {
         mesh.corners(cell).into_iter().for_each(|node| node_mass[node] += 0.25 * mass[cell]);
     }
-    Snapshot {
+    let mut state = Snapshot {
         time,
         cycle: 0,
         velocity: vec![[0.0; 2]; mesh.nodes.len()],
@@ -38,6 +38,7 @@ pub fn snapshot(mesh: Mesh, time: f64, state: impl Fn(Point) -> (f64, f64)) -> S
         energy: temperature.iter().map(|temperature| 1.5e7 * temperature).collect(),
         ionization: vec![3.0; cells.len()],
         material: vec![0; cells.len()],
+        parts: Default::default(),
         fractions: Vec::new(),
         stage_fields: Vec::new(),
         vacuum_density: 2.7e-9,
@@ -46,7 +47,9 @@ pub fn snapshot(mesh: Mesh, time: f64, state: impl Fn(Point) -> (f64, f64)) -> S
         mass,
         density,
         temperature,
-    }
+    };
+    state.parts = state.whole_cells();
+    state
 }
 
 /// A disc on a block whose face, y = 0, cuts a row of cells.
@@ -135,6 +138,7 @@ pub fn record(recorder: &mut Recorder, problem: &Problem, cycles: std::ops::Rang
             step_reason: if cycle < 3 { "growth" } else { "sound" },
             step_cell: (cycle >= 3).then_some([1, 2]),
             totals,
+            material_masses: Vec::new(),
             ledger: Ledger {
                 amounts: [("energy_from_outflow".into(), -1e6 * cycle as f64)].into(),
                 ..Ledger::default()

@@ -38,6 +38,9 @@ pub struct Summary {
     pub energy_error: f64,
     pub counts: Counts,
     pub crater: Option<CraterSummary>,
+    /// Of the first body in the way, if that is pierced. In the deck's units.
+    #[serde(default)]
+    pub hole_diameter: Option<f64>,
 }
 
 /// In the deck's units.

@@ -8,8 +8,8 @@ use super::atomic::cannot_write;
 use crate::error::Result;
 
 /// Values under the names of their columns. In a [`Table`] the second is the cycle.
-#[derive(Default)]
-pub struct Row(Vec<(&'static str, String)>);
+#[derive(Clone, Default)]
+pub struct Row(Vec<(String, String)>);
 
 impl Row {
     pub fn at(time: f64, cycle: u64) -> Self {
@@ -17,22 +17,22 @@ impl Row {
     }
 
     /// With the fewest digits that give the same number back.
-    pub fn number(self, name: &'static str, value: f64) -> Self {
+    pub fn number(self, name: &str, value: f64) -> Self {
         self.optional(name, Some(value))
     }
 
-    pub fn optional(mut self, name: &'static str, value: Option<f64>) -> Self {
-        self.0.push((name, value.map(|value| format!("{value:?}")).unwrap_or_default()));
+    pub fn optional(mut self, name: &str, value: Option<f64>) -> Self {
+        self.0.push((name.into(), value.map(|value| format!("{value:?}")).unwrap_or_default()));
         self
     }
 
-    pub fn count(mut self, name: &'static str, value: impl Into<Option<u64>>) -> Self {
-        self.0.push((name, value.into().map(|value| value.to_string()).unwrap_or_default()));
+    pub fn count(mut self, name: &str, value: impl Into<Option<u64>>) -> Self {
+        self.0.push((name.into(), value.into().map(|value| value.to_string()).unwrap_or_default()));
         self
     }
 
-    pub fn text(mut self, name: &'static str, text: &str) -> Self {
-        self.0.push((name, plain_text(text)));
+    pub fn text(mut self, name: &str, text: &str) -> Self {
+        self.0.push((name.into(), plain_text(text)));
         self
     }
 }
@@ -60,6 +60,8 @@ pub struct Table {
     file: File,
     length: u64,
     last_cycle: Option<u64>,
+    /// How many the table had when it was opened. One that an older version began lacks the last of today's.
+    columns: Option<usize>,
 }
 
 impl Table {
@@ -75,7 +77,9 @@ impl Table {
             };
             let file = OpenOptions::new().create(true).write(true).truncate(false).open(path)?;
             file.set_len(length)?;
-            Ok(Self { path: path.to_owned(), file, length, last_cycle })
+            let names = BufReader::new(File::open(path)?).split(b'\n').next().transpose()?;
+            let columns = names.map(|line| line.split(|&byte| byte == b',').count());
+            Ok(Self { path: path.to_owned(), file, length, last_cycle, columns })
         };
         open(&path).map_err(|cause| cannot_write(&path, cause))
     }
@@ -90,7 +94,9 @@ impl Table {
         if self.holds(cycle) {
             return Ok(());
         }
-        let written = encode(rows, self.length == 0).and_then(|bytes| {
+        let mut rows = rows.to_vec();
+        rows.iter_mut().for_each(|row| row.0.truncate(self.columns.unwrap_or(usize::MAX)));
+        let written = encode(&rows, self.length == 0).and_then(|bytes| {
             io::Seek::seek(&mut self.file, io::SeekFrom::Start(self.length))?;
             self.file.write_all(&bytes).map(|()| bytes.len() as u64)
         });

@@ -1,8 +1,11 @@
 //! Finds what is struck, and where, from a problem's starting state.
 
+use super::hole::Sheet;
 use super::raster::Window;
 use crate::problem::Start;
+use crate::problem::interfaces::{Fills, Interfaces, Spot};
 use crate::problem::mesh::{Geometry, Mesh, Point};
+use crate::problem::parts::{Part, PerCell};
 
 /// Matter at rest that is thinner than this share of the densest is ambient gas, not a body.
 const THINNEST_BODY: f64 = 0.01;
@@ -36,14 +39,19 @@ impl Face {
     }
 }
 
-/// The heaviest body at rest, as it was at the start.
+/// What is struck, as it was at the start.
 pub struct Target {
+    /// Of the heaviest body at rest.
     pub face: Face,
-    /// Around the body; one side lies on the face.
+    /// Around that body; one side lies on the face.
     pub bounds: Window,
+    /// The first body in the way, if it has a back that can be pierced.
+    pub sheet: Option<Sheet>,
     pub mesh: Mesh,
-    /// The starting density of each cell; zero for vacuum and ambient gas.
-    pub density: Vec<f64>,
+    parts: PerCell<Part>,
+    interfaces: Interfaces,
+    /// Thinner matter is ambient gas.
+    least_density: f64,
 }
 
 fn dot(a: Point, b: Point) -> f64 {
@@ -51,7 +59,7 @@ fn dot(a: Point, b: Point) -> f64 {
 }
 
 /// The indices beside `at` in a logical rectangle.
-pub fn neighbours(at: usize, [nx, ny]: [usize; 2]) -> impl Iterator<Item = usize> {
+fn neighbours(at: usize, [nx, ny]: [usize; 2]) -> impl Iterator<Item = usize> {
     let (i, j) = (at % nx, at / nx);
     [
         (i > 0, at.wrapping_sub(1)),
@@ -63,28 +71,29 @@ pub fn neighbours(at: usize, [nx, ny]: [usize; 2]) -> impl Iterator<Item = usize
     .filter_map(|(exists, index)| exists.then_some(index))
 }
 
-/// The connected set of members that weighs most.
-pub fn heaviest_part(
+/// Takes the members that are connected to `seeds` out of a logical rectangle.
+pub fn take_connected(members: &mut [bool], shape: [usize; 2], seeds: &[usize]) -> Vec<usize> {
+    let mut part: Vec<_> =
+        seeds.iter().copied().filter(|&at| std::mem::take(&mut members[at])).collect();
+    let mut next = 0;
+    while let Some(&at) = part.get(next) {
+        part.extend(neighbours(at, shape).filter(|&n| std::mem::take(&mut members[n])));
+        next += 1;
+    }
+    part
+}
+
+/// The connected sets of members, the heaviest first.
+pub fn connected_parts(
     mut members: Vec<bool>,
     shape: [usize; 2],
     weight: impl Fn(usize) -> f64,
-) -> Vec<usize> {
-    let mut heaviest = (0.0, Vec::new());
-    for seed in 0..members.len() {
-        if !std::mem::take(&mut members[seed]) {
-            continue;
-        }
-        let (mut part, mut next) = (vec![seed], 0);
-        while let Some(&at) = part.get(next) {
-            part.extend(neighbours(at, shape).filter(|&n| std::mem::take(&mut members[n])));
-            next += 1;
-        }
-        let total = part.iter().map(|&at| weight(at)).sum();
-        if total > heaviest.0 {
-            heaviest = (total, part);
-        }
-    }
-    heaviest.1
+) -> Vec<Vec<usize>> {
+    let parts = (0..members.len()).map(|seed| take_connected(&mut members, shape, &[seed]));
+    let weighed = parts.map(|part| (part.iter().map(|&at| weight(at)).sum::<f64>(), part));
+    let mut weighed: Vec<_> = weighed.filter(|(total, _)| *total > 0.0).collect();
+    weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
+    weighed.into_iter().map(|(_, part)| part).collect()
 }
 
 impl Target {
@@ -95,11 +104,13 @@ impl Target {
         let rest = REST * (0..mesh.nodes.len()).map(speed).fold(0.0, f64::max);
         // Nodes that the two bodies share move, so a cell is the projectile's only if all four do.
         let moves = |cell: usize| mesh.corners(cell).iter().all(|&node| speed(node) > rest);
-        let mut density: Vec<f64> = cells.clone().map(|c| start.mass[c] / mesh.volume(c)).collect();
+        let density: Vec<f64> = cells.clone().map(|c| start.mass[c] / mesh.volume(c)).collect();
         let densest = cells.clone().filter(|&c| !moves(c)).map(|c| density[c]).fold(0.0, f64::max);
         let resting = cells.clone().map(|c| !moves(c) && density[c] > THINNEST_BODY * densest);
-        let body = heaviest_part(resting.collect(), mesh.cells, |cell| start.mass[cell]);
+        let bodies = connected_parts(resting.collect(), mesh.cells, |cell| start.mass[cell]);
+        let body = bodies.first()?;
         let projectile: Vec<usize> = cells.filter(|&c| start.mass[c] > 0.0 && moves(c)).collect();
+        let least_density = THINNEST_BODY * densest;
         let mut bounds = Window::around(body.iter().flat_map(|&cell| mesh.quad(cell).0))?;
 
         let (inward, mut centre) = match beam {
@@ -111,13 +122,32 @@ impl Target {
         if mesh.geometry == Geometry::Rz {
             centre[0] = (along == 1).then_some(0.0)?;
         }
-        let levels = body.iter().map(|&cell| face_level(mesh, &density, cell, inward));
+        let levels = body.iter().map(|&cell| face_level(mesh, start, cell, inward, least_density));
         // Adding zero turns −0 into 0.
         centre[along] = inward[along] * levels.fold(f64::INFINITY, f64::min) + 0.0;
         let front = if inward[along] > 0.0 { &mut bounds.low } else { &mut bounds.high };
         front[along] = centre[along];
-        density.iter_mut().filter(|d| **d <= THINNEST_BODY * densest).for_each(|d| *d = 0.0);
-        Some(Self { face: Face { centre, inward }, bounds, mesh: mesh.clone(), density })
+        let face = Face { centre, inward };
+        Some(Self {
+            face,
+            bounds,
+            sheet: Sheet::first_of(&bodies, face, mesh, &density),
+            mesh: mesh.clone(),
+            interfaces: Fills { mesh, parts: &start.parts }.interfaces(),
+            parts: start.parts.clone(),
+            least_density,
+        })
+    }
+
+    /// The starting density at a point of a cell; zero for vacuum and ambient gas.
+    pub fn density_at(&self, cell: usize, at: Point) -> f64 {
+        let (parts, volume) = (self.parts.of(cell), self.mesh.volume(cell));
+        let density = match self.interfaces.spot(cell, at) {
+            Spot::Void => 0.0,
+            Spot::Part(index) => parts[index].mass / (parts[index].fill * volume),
+            Spot::Blend => parts.iter().map(|part| part.mass).sum::<f64>() / volume,
+        };
+        if density > self.least_density { density } else { 0.0 }
     }
 }
 
@@ -169,11 +199,10 @@ fn approach(
     Some((inward, centre))
 }
 
-/// Where a cell's matter begins along `inward`, were it packed as densely as in the cell behind.
-fn face_level(mesh: &Mesh, density: &[f64], cell: usize, inward: Point) -> f64 {
-    let level = |cell: usize| dot(mesh.quad(cell).centroid(), inward);
-    let behind = neighbours(cell, mesh.cells).max_by(|&a, &b| level(a).total_cmp(&level(b)));
-    let filled = behind.map_or(1.0, |behind| (density[cell] / density[behind]).min(1.0));
+/// Where a cell's matter begins along `inward`, were it all at the cell's back.
+fn face_level(mesh: &Mesh, start: &Start, cell: usize, inward: Point, least_density: f64) -> f64 {
+    let is_dense = |part: &&Part| part.mass > least_density * part.fill * mesh.volume(cell);
+    let filled: f64 = start.parts.of(cell).iter().filter(is_dense).map(|part| part.fill).sum();
     let mut corners = mesh.quad(cell).0.map(|at| dot(at, inward));
     corners.sort_by(f64::total_cmp);
     let (front, back) = (0.5 * (corners[0] + corners[1]), 0.5 * (corners[2] + corners[3]));

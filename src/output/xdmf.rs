@@ -2,6 +2,7 @@
 
 use super::fields::layout;
 use super::folder::frame_name;
+use super::parts;
 use crate::problem::mesh::Centring;
 
 /// The index of frames at these times, with the fractions of these regions and these fields of stages.
@@ -11,6 +12,8 @@ pub fn index<'a>(
     cells: [usize; 2],
     regions: impl Iterator<Item = &'a String>,
     stage_fields: &[String],
+    // The first frame that has groups of materials, and their names.
+    (first_with_groups, groups): (usize, &[String]),
 ) -> String {
     let fields = layout(regions);
     let dimensions = |centring: Centring| {
@@ -20,21 +23,21 @@ pub fn index<'a>(
     let mut grids = String::new();
     for (number, time) in times.iter().enumerate() {
         let file = frame_name(number);
-        let item = |centring: Centring, name: &str, kind: &str| {
-            let (dimensions, group) = (dimensions(centring), centring.group());
+        let item = |centring: Centring, group: &str, name: &str, kind: &str| {
+            let dimensions = dimensions(centring);
             // VTK trims all but visible ASCII from the end of a path. To HDF5, `/.` adds nothing.
             let end = if name.ends_with(|c: char| c.is_ascii()) { "" } else { "/." };
             format!(
                 "<DataItem Format=\"HDF\" {kind} {dimensions}>{file}:/{group}/{name}{end}</DataItem>"
             )
         };
-        let attribute = |centring, name: &str, kind| {
+        let attribute = |centring: Centring, name: &str, kind| {
             let centre = if centring == Centring::Node { "Node" } else { "Cell" };
-            let item = item(centring, name, kind);
+            let item = item(centring, centring.group(), name, kind);
             format!("  <Attribute Name=\"{name}\" Center=\"{centre}\">{item}</Attribute>\n")
         };
         let real = "NumberType=\"Float\" Precision=\"8\"";
-        let [x, y] = ["x", "y"].map(|name| item(Centring::Node, name, real));
+        let [x, y] = ["x", "y"].map(|name| item(Centring::Node, "node", name, real));
         grids += &format!(
             "<Grid Name=\"mesh\" GridType=\"Uniform\">\n  <Time Value=\"{time:e}\"/>\n  \
              <Topology TopologyType=\"2DSMesh\" {}/>\n  \
@@ -49,6 +52,14 @@ pub fn index<'a>(
         }
         for name in ["phase", "material"] {
             grids += &attribute(Centring::Cell, name, "NumberType=\"UChar\" Precision=\"1\"");
+        }
+        for group in groups.iter().filter(|_| number >= first_with_groups) {
+            for (name, ..) in parts::FIELDS {
+                let item = item(Centring::Cell, &format!("material/{group}"), name, real);
+                grids += &format!(
+                    "  <Attribute Name=\"{group}/{name}\" Center=\"Cell\">{item}</Attribute>\n"
+                );
+            }
         }
         grids += "</Grid>\n";
     }

@@ -44,7 +44,10 @@ pub fn draw(frame: &Frame, view: &View) -> Result<Canvas> {
     let (layout, subject) = (Layout::of(view), Subject::of(frame, &view.style.field)?);
     let (mut canvas, colours) = (Canvas::new(layout.size), subject.colours());
     let map = Map { snapshot: &frame.snapshot, view, area: layout.field, em: layout.em };
-    map.field(&mut canvas, subject.centring, &subject.shares(frame, view.scale()), &colours);
+    let (shares, of_part) = (subject.shares(frame, view.scale()), |part: &_| {
+        subject.share_of_part(frame, view.scale(), part)
+    });
+    map.field(&mut canvas, subject.centring, &shares, of_part, &colours);
     if let Some(every) = view.style.mesh {
         // Dark lines would be lost in the dark end of a colour map.
         map.mesh(&mut canvas, every, if subject.phases.is_some() { INK } else { [170; 3] }, 0.6);
@@ -62,6 +65,9 @@ pub fn draw(frame: &Frame, view: &View) -> Result<Canvas> {
     axes(&mut canvas, &layout, view, frame.header.units.geometry);
     match &subject.phases {
         Some(phases) => phase_bars(&mut canvas, &layout, phases, view.scale(), &colours),
+        None if !subject.legend.is_empty() => {
+            legend(&mut canvas, &layout, &subject.legend, &colours)
+        }
         None => {
             let ticks = view.scale().ticks(layout.bar.size()[1] as f64 / (4.0 * layout.em));
             bar(&mut canvas, layout.bar, &colours, &ticks, &subject.label, layout.em);
@@ -117,6 +123,18 @@ fn bar(canvas: &mut Canvas, area: Area, colours: &[Colour], ticks: &[Tick], labe
         area.at([0.5; 2])[1],
     ];
     canvas.text(at, Type { upright: false, ..Type::new(em, INK, 0.5) }, label);
+}
+
+/// A bar with a band for each material, and as many of their names as fit.
+fn legend(canvas: &mut Canvas, layout: &Layout, names: &[String], colours: &[Colour]) {
+    let (em, count) = (layout.em, names.len() as f64);
+    let every = (1.2 * em * count / layout.bar.size()[1] as f64).ceil() as usize;
+    let tick = |(index, name): (usize, &String)| Tick {
+        share: (index as f64 + 0.5) / count,
+        label: Type::new(em, INK, 0.0).fit(name, 6.0 * em),
+    };
+    let ticks: Vec<_> = names.iter().enumerate().step_by(every.max(1)).map(tick).collect();
+    bar(canvas, layout.bar, colours, &ticks, "", em);
 }
 
 fn phase_bars(

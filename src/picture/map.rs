@@ -1,18 +1,45 @@
 //! The inside of a figure: the field's colours, its contours and the mesh.
 
-use super::canvas::{Area, Canvas, Colour, Pen, WHITE};
+use super::canvas::{Area, Canvas, Colour, INK, Pen, WHITE};
 use super::scale::Scale;
 use super::view::View;
 use crate::output::raster::{Grid, triangles};
+use crate::problem::interfaces::Spot;
 use crate::problem::mesh::Centring;
 use crate::problem::mesh::Point;
-use crate::problem::snapshot::Snapshot;
+use crate::problem::snapshot::{PartState, Snapshot};
 
 /// Samples along each side of a pixel.
 const FINE: usize = 2;
 
 /// Fading matter is blank at the first and opaque at the second of these shares of the densest.
 const FADE: [f64; 2] = [1e-4, 1e-2];
+
+#[derive(Clone, Copy)]
+struct Sample {
+    colour: Colour,
+    /// None where no interface is to be drawn.
+    material: Option<u8>,
+}
+
+impl Sample {
+    const BLANK: Self = Self { colour: WHITE, material: None };
+}
+
+/// A sample's colour, or where another material lies beside it, a line that stands out from that colour.
+fn outlined(samples: &[Sample], columns: usize, at: usize) -> Colour {
+    let Sample { colour, material } = samples[at];
+    let row = at / columns * columns..(at / columns + 1) * columns;
+    let beside = [at.wrapping_sub(1), at + 1].into_iter().filter(|other| row.contains(other));
+    let mut others = beside
+        .chain([at.wrapping_sub(columns), at + columns])
+        .filter_map(|other| samples.get(other)?.material);
+    match material.is_some_and(|own| others.any(|other| other != own)) {
+        false => colour,
+        true if colour.iter().map(|&value| u32::from(value)).sum::<u32>() < 200 => [200; 3],
+        true => INK,
+    }
+}
 
 pub struct Map<'a> {
     pub snapshot: &'a Snapshot,
@@ -50,48 +77,70 @@ impl Map<'_> {
         sums.into_iter().map(|[sum, count]| sum / count).collect()
     }
 
-    fn opacity(&self) -> Vec<f64> {
-        let density = &self.snapshot.density;
-        let densest = density.iter().copied().fold(0.0, f64::max);
+    /// How opaque fading matter is, by its density.
+    fn fading(&self) -> impl Fn(f64) -> f64 {
+        let densest = self.snapshot.density.iter().copied().fold(0.0, f64::max);
         let scale = Scale::new(FADE.map(|share| share * densest), true);
-        let opacity = |cell: usize| scale.share(density[cell]).clamp(0.0, 1.0);
-        self.at_nodes(|cell| (!self.snapshot.is_vacuum(cell)).then(|| opacity(cell)))
+        move |density| scale.share(density).clamp(0.0, 1.0)
     }
 
-    /// `shares` places each cell or node in the table of colours. Vacuum stays blank.
+    /// `shares` places each cell or node in the table of colours, and `of_part` a material on its side of an interface.
+    /// Vacuum stays blank.
     pub fn field(
         &self,
         canvas: &mut Canvas,
         centring: Centring,
         shares: &[f64],
+        of_part: impl Fn(&PartState) -> Option<f64>,
         colours: &[Colour],
     ) {
         let (snapshot, style) = (self.snapshot, &self.view.style);
+        let (interfaces, fading) = (snapshot.fills().interfaces(), self.fading());
+        // A cell with an interface gives its nodes the values of its heaviest part.
+        let heaviest = |cell: usize| {
+            let parts = snapshot.parts.of(cell).iter().filter(|_| interfaces.is_cut(cell));
+            parts.max_by(|a, b| a.mass.total_cmp(&b.mass))
+        };
+        let of_matter = |value: &dyn Fn(usize) -> f64| {
+            self.at_nodes(|cell| (!snapshot.is_vacuum(cell)).then(|| value(cell)))
+        };
         let interpolated = style.smooth || centring == Centring::Node;
         let nodal = match centring {
             Centring::Node => shares.to_vec(),
             Centring::Cell if style.smooth || style.contours > 0 => {
-                self.at_nodes(|cell| (!snapshot.is_vacuum(cell)).then(|| shares[cell]))
+                of_matter(&|cell| heaviest(cell).and_then(&of_part).unwrap_or(shares[cell]))
             }
             Centring::Cell => Vec::new(),
         };
-        let opacity = style.fade.then(|| self.opacity());
+        let density = |cell| heaviest(cell).map_or(snapshot.density[cell], |part| part.density);
+        let opacity = style.fade.then(|| of_matter(&|cell| fading(density(cell))));
         // A window that is symmetric about the axis needs only one side sampled.
         let window = self.view.window;
         let symmetric = self.view.mirrored && window.low[0] == -window.high[0];
         let grid = Grid { window, samples: self.area.size().map(|pixels| FINE * pixels) };
         let [columns, rows] = grid.samples;
-        let mut samples = vec![WHITE; columns * rows];
+        let mut samples = vec![Sample::BLANK; columns * rows];
         for &side in if symmetric { &[1.0] } else { self.sides() } {
             grid.scan(&snapshot.mesh, [side, 1.0], |hit| {
-                if !snapshot.is_vacuum(hit.cell) {
-                    let share =
-                        if interpolated { hit.interpolate(&nodal) } else { shares[hit.cell] };
-                    let level = (share * colours.len() as f64) as usize;
-                    let opacity = opacity.as_ref().map_or(1.0, |nodal| hit.interpolate(nodal));
-                    samples[hit.sample] = colours[level.min(colours.len() - 1)]
-                        .map(|value| (255.5 - opacity * f64::from(255 - value)) as u8);
-                }
+                let [x, y] = grid.position(hit.sample);
+                let spot = interfaces.spot(hit.cell, [side * x, y]);
+                let matter =
+                    snapshot.matter_at(hit.cell, spot).filter(|_| !snapshot.is_vacuum(hit.cell));
+                let Some(matter) = matter else { return };
+                let is_cut = interfaces.is_cut(hit.cell);
+                let share = of_part(&matter).filter(|_| is_cut).unwrap_or_else(|| {
+                    if interpolated { hit.interpolate(&nodal) } else { shares[hit.cell] }
+                });
+                let level = (share * colours.len() as f64) as usize;
+                let opacity = opacity.as_ref().map_or(1.0, |nodal| {
+                    if is_cut { fading(matter.density) } else { hit.interpolate(nodal) }
+                });
+                let colour = colours[level.min(colours.len() - 1)];
+                samples[hit.sample] = Sample {
+                    colour: colour.map(|value| (255.5 - opacity * f64::from(255 - value)) as u8),
+                    material: (spot != Spot::Blend && opacity > 0.5)
+                        .then_some(matter.material as u8),
+                };
             });
         }
         if symmetric {
@@ -102,8 +151,13 @@ impl Map<'_> {
             }
         }
         canvas.paint(self.area, |column, row| {
-            let sample =
-                |n: usize| samples[(FINE * row + n / FINE) * columns + FINE * column + n % FINE];
+            let sample = |n: usize| {
+                outlined(
+                    &samples,
+                    columns,
+                    (FINE * row + n / FINE) * columns + FINE * column + n % FINE,
+                )
+            };
             let all: [Colour; FINE * FINE] = std::array::from_fn(sample);
             [0, 1, 2]
                 .map(|k| (all.iter().map(|c| usize::from(c[k])).sum::<usize>() / all.len()) as u8)

@@ -7,11 +7,12 @@ use super::scale::{Scale, superscript};
 use crate::error::{Error, Result};
 use crate::output::{Frame, Quantity};
 use crate::problem::mesh::Centring;
+use crate::problem::snapshot::PartState;
 
 /// Temperature, in one colour map for each phase.
 pub const PHASE: &str = "phase";
 const SPEED: &str = "speed";
-const MATERIAL: &str = "material";
+pub const MATERIAL: &str = "material";
 
 /// Levels in a table of colours; a multiple of the three phases.
 pub const LEVELS: usize = 768;
@@ -21,6 +22,10 @@ pub struct Subject {
     pub label: String,
     pub centring: Centring,
     pub values: Vec<f64>,
+    /// What a material has of the field on its own, in the same units, where that means anything.
+    of_part: Option<Box<dyn Fn(&PartState) -> f64>>,
+    /// Only in a picture of the materials: those that the frame lists.
+    pub legend: Vec<String>,
     /// Only in a picture of the phases.
     pub phases: Option<Phases>,
     gradient: Gradient,
@@ -56,6 +61,17 @@ pub fn phase_scales([melting, boiling]: [f64; 2], hottest: f64) -> [Scale; 3] {
     ]
 }
 
+fn of_part(name: &str, unit: f64) -> Option<Box<dyn Fn(&PartState) -> f64>> {
+    let own: fn(&PartState) -> f64 = match name {
+        "density" => |part| part.density,
+        "pressure" => |part| part.pressure,
+        "energy" => |part| part.energy,
+        "temperature" => |part| part.temperature,
+        _ => return None,
+    };
+    Some(Box::new(move |part| own(part) / unit))
+}
+
 impl Subject {
     pub fn of(frame: &Frame, name: &str) -> Result<Self> {
         let Frame { header, snapshot } = frame;
@@ -69,6 +85,8 @@ impl Subject {
                 },
                 centring,
                 values: values(unit.size),
+                of_part: None,
+                legend: Vec::new(),
                 phases: None,
                 gradient: if hot { colorous::INFERNO } else { colorous::VIRIDIS },
             }
@@ -84,15 +102,20 @@ impl Subject {
             SPEED => Ok(plain(SPEED, Centring::Node, Quantity::Speed, &|unit| {
                 snapshot.velocity.iter().map(|v| v[0].hypot(v[1]) / unit).collect()
             })),
-            MATERIAL => Ok(plain(MATERIAL, Centring::Cell, Quantity::Number, &|_| {
-                snapshot.material.iter().map(|&index| f64::from(index)).collect()
-            })),
+            MATERIAL => Ok(Self {
+                of_part: Some(Box::new(|part| part.material as f64)),
+                legend: header.substances.iter().map(|own| own.name.clone()).collect(),
+                ..plain(MATERIAL, Centring::Cell, Quantity::Number, &|_| {
+                    snapshot.material.iter().map(|&index| f64::from(index)).collect()
+                })
+            }),
             _ => match fields.iter().find(|f| f.name == name || f.dataset() == name) {
-                Some(field) => {
-                    Ok(plain(&name.replace('_', " "), field.centring, field.quantity, &|unit| {
+                Some(field) => Ok(Self {
+                    of_part: of_part(&field.name, header.units.unit(field.quantity).size),
+                    ..plain(&name.replace('_', " "), field.centring, field.quantity, &|unit| {
                         field.values(snapshot, unit)
-                    }))
-                }
+                    })
+                }),
                 None => {
                     let mut names: Vec<&str> = fields.iter().map(|f| f.name.as_str()).collect();
                     names.extend([PHASE, SPEED, MATERIAL]);
@@ -107,27 +130,49 @@ impl Subject {
         }
     }
 
-    /// The place of each value in [`Self::colours`], from 0 to 1.
-    pub fn shares(&self, frame: &Frame, scale: Scale) -> Vec<f64> {
+    /// The place of a value in [`Self::colours`], from 0 to 1.
+    fn share(&self, frame: &Frame, scale: Scale, value: f64, material: usize) -> f64 {
         // The logarithm of a negative value is NaN, which `max` takes to the low end.
         let bounded = |share: f64| f64::max(share, 0.0).min(1.0);
-        let Some(phases) = &self.phases else {
-            return self.values.iter().map(|&value| bounded(scale.share(value))).collect();
-        };
-        let share = |(&temperature, &material): (&f64, &u8)| {
-            let own = frame.header.substances[usize::from(material)].transitions;
-            let phase =
-                own.map_or(2, |points| points.iter().filter(|&&t| temperature >= t).count());
-            let scale = phase_scales(own.unwrap_or(phases.transitions), scale.high)[phase];
-            (phase as f64 + bounded(scale.share(temperature))) / 3.0
-        };
-        self.values.iter().zip(&frame.snapshot.material).map(share).collect()
+        match &self.phases {
+            _ if !self.legend.is_empty() => (value + 0.5) / self.legend.len() as f64,
+            None => bounded(scale.share(value)),
+            Some(phases) => {
+                let own = frame.header.substances[material].transitions;
+                let phase = own.map_or(2, |points| points.iter().filter(|&&t| value >= t).count());
+                let scale = phase_scales(own.unwrap_or(phases.transitions), scale.high)[phase];
+                (phase as f64 + bounded(scale.share(value))) / 3.0
+            }
+        }
+    }
+
+    /// Of each cell or node.
+    pub fn shares(&self, frame: &Frame, scale: Scale) -> Vec<f64> {
+        let material = |at| frame.snapshot.material.get(at).map_or(0, |&own| usize::from(own));
+        self.values
+            .iter()
+            .enumerate()
+            .map(|(at, &own)| self.share(frame, scale, own, material(at)))
+            .collect()
+    }
+
+    pub fn share_of_part(&self, frame: &Frame, scale: Scale, part: &PartState) -> Option<f64> {
+        Some(self.share(frame, scale, self.of_part.as_ref()?(part), part.material))
+    }
+
+    /// The value that most of a cell is drawn with.
+    pub fn main_value(&self, frame: &Frame, cell: usize) -> Option<f64> {
+        let main = frame.snapshot.parts.of(cell).iter().find(|part| part.fill > 0.5)?;
+        Some(self.of_part.as_ref()?(main))
     }
 
     pub fn colours(&self) -> Vec<Colour> {
         let colour = |share: f64| {
             let within = (3.0 * share).fract();
             match (&self.phases, (3.0 * share) as usize) {
+                _ if !self.legend.is_empty() => {
+                    colorous::TABLEAU10[(share * self.legend.len() as f64) as usize % 10]
+                }
                 (None, _) => self.gradient.eval_continuous(share),
                 (_, 0) => colorous::GREYS.eval_continuous(0.2 + 0.6 * within),
                 (_, 1) => colorous::RED_YELLOW_BLUE.eval_continuous(0.98 - 0.92 * within),

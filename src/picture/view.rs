@@ -110,7 +110,8 @@ impl View {
                     Centring::Cell => [cell; 4],
                     Centring::Node => snapshot.mesh.corners(cell),
                 };
-                for value in places.map(|place| subject.values[place]) {
+                let values = places.map(|place| subject.values[place]);
+                for value in values.into_iter().chain(subject.main_value(frame, cell)) {
                     if !self.style.log || value > 0.0 {
                         self.extremes = [self.extremes[0].min(value), self.extremes[1].max(value)];
                     }

@@ -6,9 +6,7 @@ use crate::problem::{Boundary, Problem};
 pub fn growth_axis(problem: &Problem) -> Option<usize> {
     let (laser, sides) = (problem.laser.as_ref()?, &problem.boundaries);
     let is_driven = |side| matches!(side, &Boundary::Velocity(_) | &Boundary::Pressure(_));
-    // An interface must follow its matter.
-    if !problem.is_rezoned() || sides.iter().any(is_driven) || problem.used_materials().count() > 1
-    {
+    if !problem.is_rezoned() || sides.iter().any(is_driven) {
         return None;
     }
     let is_free = |side: usize| sides[side] == Boundary::Free;

@@ -3,11 +3,13 @@
 pub mod drive;
 pub mod formula;
 pub mod growth;
+pub mod interfaces;
 pub mod key;
 pub mod laser;
 pub mod material;
 pub mod mesh;
 mod numerics;
+pub mod parts;
 pub mod quantity;
 pub mod scales;
 pub mod setup;
@@ -22,6 +24,7 @@ use key::Key;
 use laser::Laser;
 use material::Material;
 use mesh::{Mesh, Point};
+use parts::{Label, Part, PerCell};
 
 /// A deck that has been read and checked.
 #[derive(Clone, Debug)]
@@ -81,6 +84,18 @@ impl Problem {
         self.hydro.enabled && self.ale.rezone != Rezone::None
     }
 
+    /// Whether no side follows the matter.
+    pub(crate) fn has_fixed_sides(&self) -> bool {
+        self.boundaries.iter().all(|side| matches!(side, Boundary::Wall | Boundary::Outflow))
+    }
+
+    /// Whether the default rezoner keeps the mesh still. One that follows the flow crowds before a flying body,
+    /// folds along an interface, and leaves with a laser's corona.
+    pub(crate) fn suits_a_still_mesh(&self) -> bool {
+        let has_interfaces = self.starts_mixed() || self.used_materials().count() > 1;
+        self.has_fixed_sides() && (has_interfaces || self.laser.is_some())
+    }
+
     /// Whether moving matter can leave through a side.
     pub(crate) fn has_outflow(&self) -> bool {
         self.hydro.enabled && self.boundaries.contains(&Boundary::Outflow)
@@ -94,7 +109,7 @@ impl Problem {
     /// The materials that some cell holds. No other may have a bearing on the result.
     pub(crate) fn used_materials(&self) -> impl Iterator<Item = (usize, &Material)> {
         let mut is_used = vec![false; self.materials.len()];
-        self.start.material.iter().for_each(|&index| is_used[index] = true);
+        self.start.parts.all().iter().for_each(|part| is_used[part.material] = true);
         self.materials.iter().enumerate().filter(move |&(index, _)| is_used[index])
     }
 }
@@ -106,7 +121,7 @@ pub enum UnitSystem {
     Si,
 }
 
-/// The state at time zero. Vacuum cells have no mass; density is uniform within a cell.
+/// The state at time zero. Vacuum cells have no mass; density is uniform within a part.
 #[derive(Clone, Debug)]
 pub struct Start {
     /// At the nodes.
@@ -114,10 +129,14 @@ pub struct Start {
     pub mass: Vec<f64>,
     /// Specific internal energy.
     pub energy: Vec<f64>,
-    /// An index into the materials. A vacuum cell has that of the nearest matter.
-    pub material: Vec<usize>,
+    /// The largest first.
+    pub parts: PerCell<Part>,
     /// The mass fraction of each named region in each cell.
     pub fractions: Vec<(String, Vec<f64>)>,
+    /// The same by material, which is how they travel.
+    pub labels: Vec<Label>,
+    /// The parts that found no room in their cell, and were added to another.
+    pub merged_parts: usize,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -36,9 +36,8 @@ impl Scales {
             ((high[0] - low[0]) * (high[1] - low[1]) / mesh.cell_count() as f64).sqrt(),
         );
         let (mut density, mut speed, mut heat_capacity) = (0.0_f64, 0.0_f64, 1.0);
-        for cell in (0..mesh.cell_count()).filter(|&cell| start.mass[cell] > 0.0) {
-            let own = start.mass[cell] / mesh.volume(cell);
-            let state = problem.materials[start.material[cell]].state(own, start.energy[cell]);
+        for (part, own) in problem.starting_parts() {
+            let state = problem.materials[part.material].state(own, part.energy);
             speed = speed.max(state.sound_speed);
             if own > density {
                 (density, heat_capacity) = (own, state.heat_capacity);

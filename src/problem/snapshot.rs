@@ -1,6 +1,8 @@
 //! The state at one time, on the host.
 
+use super::interfaces::Spot;
 use super::mesh::{Mesh, Point};
+use super::parts::PerCell;
 use super::quantity::Quantity;
 use super::vacuum;
 
@@ -10,6 +12,21 @@ pub struct StageField {
     pub name: String,
     pub quantity: Quantity,
     pub values: Vec<f64>,
+}
+
+/// One material in one cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct PartState {
+    /// An index into the problem's materials.
+    pub material: usize,
+    /// Its share of the cell's volume.
+    pub fill: f64,
+    pub mass: f64,
+    pub density: f64,
+    /// Specific internal energy.
+    pub energy: f64,
+    pub pressure: f64,
+    pub temperature: f64,
 }
 
 /// The state at one time, in CGS and kelvin, with the second mesh index slowest.
@@ -29,18 +46,47 @@ pub struct Snapshot {
     pub(crate) energy: Vec<f64>,
     pub(crate) temperature: Vec<f64>,
     pub(crate) ionization: Vec<f64>,
-    /// An index into the problem's materials.
+    /// The index of the material with the most mass.
     pub(crate) material: Vec<u8>,
+    pub(crate) parts: PerCell<PartState>,
     /// The mass fraction of each named region in each cell.
     pub(crate) fractions: Vec<(String, Vec<f64>)>,
     pub(crate) stage_fields: Vec<StageField>,
-    /// The density of the thin gas that stands for vacuum; zero in a problem that has none.
+    /// See `vacuum::threshold`. Zero in a problem that can have no void.
     pub(crate) vacuum_density: f64,
 }
 
 impl Snapshot {
     pub(crate) fn is_vacuum(&self, cell: usize) -> bool {
         self.density[cell] <= vacuum::threshold(self.vacuum_density)
+    }
+
+    /// A cell's means, as if it were full of its heaviest material.
+    fn blend(&self, cell: usize) -> PartState {
+        PartState {
+            material: self.material[cell].into(),
+            fill: 1.0,
+            mass: self.mass[cell],
+            density: self.density[cell],
+            energy: self.energy[cell],
+            pressure: self.pressure[cell],
+            temperature: self.temperature[cell],
+        }
+    }
+
+    /// The parts of a state that has only cells' values: each cell is vacuum, or full of its material.
+    pub(crate) fn whole_cells(&self) -> PerCell<PartState> {
+        (0..self.mass.len()).map(|cell| self.matter_at(cell, Spot::Blend)).collect()
+    }
+
+    /// None in vacuum.
+    pub(crate) fn matter_at(&self, cell: usize, spot: Spot) -> Option<PartState> {
+        let matter = match spot {
+            Spot::Void => return None,
+            Spot::Part(index) => self.parts.of(cell)[index],
+            Spot::Blend => self.blend(cell),
+        };
+        (matter.density > vacuum::threshold(self.vacuum_density)).then_some(matter)
     }
 
     /// In seconds.
@@ -78,7 +124,7 @@ impl Snapshot {
         &self.mass
     }
 
-    /// In the cells, in g/cm³. Vacuum is a very thin gas.
+    /// In the cells, in g/cm³: the mean by volume, which is zero in void.
     pub fn density(&self) -> &[f64] {
         &self.density
     }

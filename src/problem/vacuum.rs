@@ -1,27 +1,39 @@
-//! What vacuum is: a gas so thin that it has no effect. Kernels, results and frames as donors ask here.
+//! What counts as vacuum: void, and matter so thin that it has no effect. Kernels, results and frames as donors ask here.
 
-use super::Problem;
-use super::growth::growth_axis;
+use super::{Ale, Problem};
 
-/// Shocks compress the gas that stands for vacuum, so cells count as empty up to this multiple of its density.
-const MOST_COMPRESSION: f64 = 100.0;
+/// Cells count as empty up to this multiple of the vacuum's density.
+const THRESHOLD: f64 = 100.0;
+/// Gas that a deck lays is kept this many times above the threshold, if the least vacuum allows.
+const HEADROOM: f64 = 1e3;
+/// The least density of vacuum, over what the deck asks, in a problem that starts with void and in one that does not.
+const LEAST: [f64; 2] = [1e-4, 1e-12];
 
-/// The greatest density that counts as vacuum, where the gas that stands for it has this one.
+/// The greatest mean density of a cell that counts as vacuum.
 pub fn threshold(vacuum_density: f64) -> f64 {
-    MOST_COMPRESSION * vacuum_density
+    THRESHOLD * vacuum_density
 }
 
 impl Problem {
     /// The greatest starting density.
     pub(crate) fn densest(&self) -> f64 {
-        let densities =
-            self.start.mass.iter().enumerate().map(|(cell, mass)| mass / self.mesh.volume(cell));
-        densities.fold(0.0, f64::max)
+        self.starting_parts().map(|(_, density)| density).fold(0.0, f64::max)
     }
 
-    /// The density of the gas that stands for vacuum; zero in a problem that has none.
+    /// Thinner matter exerts no force. That is all vacuum, unless the deck has raised its density above the usual.
+    pub(crate) fn inert_density(&self) -> f64 {
+        let (own, usual) = (self.vacuum_density(), Ale::default().vacuum_density * self.densest());
+        own.max(threshold(own.min(usual)))
+    }
+
+    /// Zero in a problem that can have no void.
     pub(crate) fn vacuum_density(&self) -> f64 {
-        let has_vacuum = self.start.mass.contains(&0.0) || growth_axis(self).is_some();
-        if has_vacuum { self.ale.vacuum_density * self.densest() } else { 0.0 }
+        if !self.is_mixture() {
+            return 0.0;
+        }
+        let asked = self.ale.vacuum_density * self.densest();
+        let thinnest = self.starting_parts().map(|(_, density)| density).fold(f64::MAX, f64::min);
+        let least = LEAST[usize::from(!self.start.mass.contains(&0.0))];
+        (thinnest / (THRESHOLD * HEADROOM)).clamp(least * asked, asked)
     }
 }

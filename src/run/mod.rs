@@ -186,6 +186,7 @@ impl Run {
             step_cell: step.cell(simulation.problem().mesh.cells),
             totals: simulation.totals(),
             ledger: simulation.ledger().clone(),
+            material_masses: simulation.material_masses(),
         };
         self.writer.send(move |recorder| recorder.history(&row))
     }
@@ -232,8 +233,10 @@ impl Run {
             (_, Some(error)) => Ending::Failed(error),
             (ending, None) => ending,
         };
-        let crater = self.writer.finish().and_then(|recorder| recorder.crater_summary());
-        let summary = Summary { crater, ..self.summary(&ending) };
+        let recorder = self.writer.finish();
+        let crater = recorder.as_ref().and_then(Recorder::crater_summary);
+        let hole_diameter = recorder.as_ref().and_then(Recorder::hole_diameter);
+        let summary = Summary { crater, hole_diameter, ..self.summary(&ending) };
         let mut omissions = Vec::from_iter(summary.write(&self.folder).err());
 
         let Self { simulation, folder, _claim, .. } = self;
@@ -272,6 +275,7 @@ impl Run {
             energy_error: errors.energy,
             counts: crate::output::reported_counts(simulation.ledger()),
             crater: None,
+            hole_diameter: None,
         }
     }
 }

@@ -110,6 +110,17 @@ impl Simulation {
         Ok(())
     }
 
+    /// The kernels that sum the totals, and the mass of each material of a mixture.
+    fn weighing(&self) -> Vec<Dispatch> {
+        let domain = &self.domain;
+        let mut list = vec![domain.on_nodes(Kernel::SumTotals), Kernel::ReportTotals.once()];
+        for &index in domain.materials.iter().filter(|_| domain.slots > 1) {
+            let both = [domain.on_cells(Kernel::WeighMaterial), Kernel::ReportMaterial.once()];
+            list.extend(both.map(|dispatch| dispatch.for_item(index as i32)));
+        }
+        list
+    }
+
     /// Sends the clock, runs the kernels, and waits once for the clock, the journal and the totals.
     pub(super) fn exchange(&mut self, dispatches: &[Dispatch]) -> Result<()> {
         // A stage that has stopped in the middle of a solve goes on with it.
@@ -119,9 +130,13 @@ impl Simulation {
         self.clock.entries = 0;
         self.device.put(Field::Clock, &[self.clock])?;
         self.device.run(dispatches)?;
-        self.device.run(&[self.domain.on_nodes(Kernel::SumTotals), Kernel::ReportTotals.once()])?;
-        let [clock, journal, totals] =
-            self.device.download([Field::Clock, Field::Journal, Field::MeshTotals])?;
+        self.device.run(&self.weighing())?;
+        let [clock, journal, totals, masses] = self.device.download([
+            Field::Clock,
+            Field::Journal,
+            Field::MeshTotals,
+            Field::MaterialMass,
+        ])?;
 
         let (scales, cycle, time) = (self.domain.lattice.scales, self.clock.cycle, self.clock.time);
         self.clock = from_scalars(&clock)[0];
@@ -149,6 +164,12 @@ impl Simulation {
             kinetic_energy: held.kinetic_energy * scales.energy(),
             internal_energy: held.internal_energy * scales.energy(),
         };
+        match self.domain.materials[..] {
+            [only] => self.material_masses[only] = self.totals.mass,
+            // Materials that cannot mix are never remapped.
+            _ if !self.domain.is_mixture() => {}
+            _ => self.material_masses = masses.iter().map(|mass| mass * scales.mass()).collect(),
+        }
         Ok(())
     }
 }

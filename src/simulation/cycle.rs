@@ -3,11 +3,12 @@
 use crate::device::code::{ANY_STATE, NO_TIME, RUNNING};
 use crate::device::{Dispatch, Field, Kernel};
 use crate::stage::common::{Domain, Stage, State};
-use crate::stage::remap;
+use crate::stage::{mixture, remap};
 
 /// One step in time.
 pub fn step(stages: &[&dyn Stage], domain: &Domain) -> Vec<Dispatch> {
-    transaction(stages.iter().flat_map(|stage| stage.step(domain)).collect(), domain, 0)
+    let steps = stages.iter().flat_map(|stage| mixture::sharing_heat(stage.step(domain), domain));
+    transaction(steps.collect(), domain, 0)
 }
 
 /// Finds what follows from the state, and the step that it allows.
@@ -28,10 +29,11 @@ fn in_no_time(change: Vec<Dispatch>, stages: &[&dyn Stage], domain: &Domain) -> 
 
 /// Work on the trial state, which then becomes the state unless a kernel has raised a fault.
 fn transaction(work: Vec<Dispatch>, domain: &Domain, argument: i32) -> Vec<Dispatch> {
-    let commit = domain.on_nodes(Kernel::Commit);
+    let commit =
+        domain.on_nodes(if domain.is_mixture() { Kernel::CommitMixture } else { Kernel::Commit });
     let (mut opening, mut closing) = (Vec::new(), Vec::new());
     for &State { field, shape, trial, .. } in &domain.state {
-        let mut uses = work.iter().flat_map(|dispatch| dispatch.uses());
+        let mut uses = work.iter().chain([&commit]).flat_map(|dispatch| dispatch.uses());
         let Some(first) = uses.find(|used| Some(used.field) == trial) else { continue };
         let copy = |from, to| {
             let planes = domain.on_nodes(Kernel::CopyPlanes).with(shape.planes() as i32);

@@ -60,6 +60,8 @@ impl Simulation {
         }
 
         self.progress = Progress { gauge: Some(lattice.gauge), ..saved.progress };
+        // The run may have been saved before one of its stages had all its terms.
+        self.progress.ledger.book(&[], &self.plan.stages, &lattice.scales);
         let is_new = self.progress.allowed_step.is_none();
         if is_new {
             self.device.run(&[self.domain.on_nodes(Kernel::WeighNodes)])?;

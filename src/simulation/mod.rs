@@ -5,6 +5,7 @@ mod cycle;
 mod formulas;
 mod ledger;
 mod load;
+mod migrate;
 mod plan;
 mod readout;
 mod recovery;
@@ -41,6 +42,8 @@ pub struct Simulation {
     clock: Clock,
     progress: Progress,
     totals: Totals,
+    /// The mass of each material, by its index.
+    material_masses: Vec<f64>,
     /// The mean specific energy of the starting matter at 0 K.
     least_energy: f64,
     /// Recorded cycles for each real one, of late. It sizes batches, and changes no result.
@@ -54,8 +57,14 @@ fn extent(problem: &Problem) -> [i32; 2] {
 
 fn least_energy(Problem { materials, start, .. }: &Problem) -> f64 {
     let least: Vec<_> = materials.iter().map(Material::least_energy).collect();
-    let held = start.mass.iter().zip(&start.material).map(|(mass, &index)| mass * least[index]);
+    let held = start.parts.all().iter().map(|part| part.mass * least[part.material]);
     held.sum::<f64>() / start.mass.iter().sum::<f64>()
+}
+
+fn starting_masses(Problem { materials, start, .. }: &Problem) -> Vec<f64> {
+    let mut masses = vec![0.0; materials.len()];
+    start.parts.all().iter().for_each(|part| masses[part.material] += part.mass);
+    masses
 }
 
 /// What a problem's fields take on a device, in f32 and in f64.
@@ -85,9 +94,11 @@ impl Simulation {
     pub(crate) fn restore(
         problem: &Problem,
         options: &DeviceOptions,
-        saved: SavedState,
+        mut saved: SavedState,
     ) -> Result<Self> {
-        Self::start(problem, Device::open(options, extent(problem))?, Some(saved))
+        let mut problem = problem.clone();
+        migrate::migrate(&mut problem, &mut saved);
+        Self::start(&problem, Device::open(options, extent(&problem))?, Some(saved))
     }
 
     fn start(problem: &Problem, mut device: Device, saved: Option<SavedState>) -> Result<Self> {
@@ -110,6 +121,7 @@ impl Simulation {
             clock: Clock::default(),
             progress: Progress::default(),
             totals: Totals::default(),
+            material_masses: starting_masses(problem),
             least_energy: least_energy(problem),
             recordings: 1.0,
         };
@@ -155,6 +167,14 @@ impl Simulation {
 
     pub(crate) fn totals(&self) -> Totals {
         self.totals
+    }
+
+    /// Of each material that the problem uses, with its name.
+    pub(crate) fn material_masses(&self) -> Vec<(String, f64)> {
+        let Domain { problem, materials, .. } = &self.domain;
+        let named =
+            |&index: &usize| (problem.materials[index].name.clone(), self.material_masses[index]);
+        materials.iter().map(named).collect()
     }
 
     pub(crate) fn imbalance(&self) -> Imbalance {

@@ -7,21 +7,25 @@ use crate::device::Field;
 use crate::device::code::ON_AXIS;
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::problem::snapshot::{Snapshot, StageField};
+use crate::problem::parts::{Part, PerCell};
+use crate::problem::snapshot::{PartState, Snapshot, StageField};
 use crate::stage::common::{Unit, to_points};
+use crate::stage::mixture::layout;
 
-/// A cold cell may owe a little energy, which it pays when it is next heated.
-/// A snapshot shows the debts as paid by all other cells of that material in proportion, so that its total is still the true one.
-fn settle_debts(energy: &mut [f64], mass: &[f64], problem: &Problem) {
+/// A cold part may owe a little energy, which it pays when it is next heated.
+/// A snapshot shows the debts as paid by all the rest of that material in proportion, so that its total is still the true one.
+fn settle_debts(parts: &mut [Part], problem: &Problem) {
     for (index, material) in problem.used_materials() {
         let least = material.least_energy();
-        let cells = || (0..mass.len()).filter(|&cell| problem.start.material[cell] == index);
-        let amounts = || cells().map(|cell| mass[cell] * (energy[cell] - least));
+        let own = || parts.iter().filter(|part| part.material == index);
+        let amounts = || own().map(|part| part.mass * (part.energy - least));
         let debt: f64 = amounts().filter(|&amount| amount < 0.0).sum();
         if debt < 0.0 {
             let spare: f64 = amounts().filter(|&amount| amount > 0.0).sum();
             let kept = if spare > -debt { 1.0 + debt / spare } else { 0.0 };
-            cells().for_each(|cell| energy[cell] = least + kept * (energy[cell] - least).max(0.0));
+            for part in parts.iter_mut().filter(|part| part.material == index) {
+                part.energy = least + kept * (part.energy - least).max(0.0);
+            }
         }
     }
 }
@@ -50,6 +54,40 @@ impl Simulation {
         Ok(fields)
     }
 
+    /// With masses for the full turn.
+    fn parts(&mut self) -> Result<PerCell<Part>> {
+        let mut parts = if self.domain.is_mixture() {
+            let [number, fill, mass, energy] = layout::FIELDS.map(|field| self.fetch(field));
+            layout::from_planes(&[number?, fill?, mass?, energy?], &self.fetch(Field::VoidShare)?)
+        } else {
+            let state = self.fetch(Field::Mass)?.into_iter().zip(self.fetch(Field::Energy)?);
+            let own = self.domain.problem.start.parts.all().iter().zip(state);
+            own.map(|(&part, (mass, energy))| [Part { mass, energy, ..part }]).collect()
+        };
+        parts.all_mut().iter_mut().for_each(|part| part.mass *= self.domain.scales().revolution);
+        settle_debts(parts.all_mut(), &self.domain.problem);
+        Ok(parts)
+    }
+
+    /// The share of each cell's mass that is of each named region.
+    fn fractions(
+        &mut self,
+        parts: &PerCell<Part>,
+        mass: &[f64],
+    ) -> Result<Vec<(String, Vec<f64>)>> {
+        let planes = self.fetch(Field::Fraction)?;
+        let start = &self.domain.problem.start;
+        let mut fractions: Vec<_> =
+            start.fractions.iter().map(|(name, _)| (name.clone(), vec![0.0; mass.len()])).collect();
+        for (label, shares) in start.labels.iter().zip(planes.chunks(mass.len())) {
+            for (cell, part) in parts.numbered().filter(|(_, part)| part.material == label.material)
+            {
+                fractions[label.region].1[cell] += part.mass / mass[cell] * shares[cell];
+            }
+        }
+        Ok(fractions)
+    }
+
     /// The current state. It reads every field from the device.
     pub fn snapshot(&mut self) -> Result<Snapshot> {
         let mesh = self.domain.lattice.download_mesh(
@@ -58,46 +96,56 @@ impl Simulation {
             self.domain.problem.mesh.geometry,
         )?;
         let velocity = to_points(&self.fetch(Field::Velocity)?);
-        let (mut mass, mut node_mass) = (self.fetch(Field::Mass)?, self.fetch(Field::NodeMass)?);
-        mass.iter_mut()
-            .chain(&mut node_mass)
-            .for_each(|mass| *mass *= self.domain.lattice.scales.revolution);
+        let mut node_mass = self.fetch(Field::NodeMass)?;
+        node_mass.iter_mut().for_each(|mass| *mass *= self.domain.lattice.scales.revolution);
         node_mass
             .iter_mut()
             .zip(&self.domain.roles)
             .filter(|(_, role)| *role & ON_AXIS != 0)
             .for_each(|(mass, _)| *mass = 0.0);
-        let (mut energy, fractions) = (self.fetch(Field::Energy)?, self.fetch(Field::Fraction)?);
-        let stage_fields = self.stage_fields()?;
-        let (problem, start) = (&self.domain.problem, &self.domain.problem.start);
-        settle_debts(&mut energy, &mass, problem);
+        let parts = self.parts()?;
+        let mass: Vec<f64> =
+            parts.cells().map(|own| own.iter().fold(0.0, |sum, part| sum + part.mass)).collect();
+        let (fractions, stage_fields) = (self.fractions(&parts, &mass)?, self.stage_fields()?);
+        let problem = &self.domain.problem;
 
-        let density: Vec<_> =
-            mass.par_iter().enumerate().map(|(cell, mass)| mass / mesh.volume(cell)).collect();
-        let (pressure, (temperature, ionization)) = (0..mesh.cell_count())
-            .into_par_iter()
-            .map(|cell| problem.materials[start.material[cell]].state(density[cell], energy[cell]))
-            .map(|state| (state.pressure, (state.temperature, state.ionization)))
-            .unzip();
-        let names = start.fractions.iter().map(|(name, _)| name.clone());
+        let numbered: Vec<_> = parts.numbered().collect();
+        let state_of = |&(cell, &Part { material, fill, mass, energy }): &(usize, &Part)| {
+            let density = mass / (fill * mesh.volume(cell));
+            let state = problem.materials[material].state(density, energy);
+            let (pressure, temperature) = (state.pressure, state.temperature);
+            (
+                PartState { material, fill, mass, density, energy, pressure, temperature },
+                state.ionization,
+            )
+        };
+        let states = parts.with_items(numbered.par_iter().map(state_of).collect());
+        let mean = |term: &dyn Fn(usize, &(PartState, f64)) -> f64| -> Vec<f64> {
+            let in_cell = |cell| states.of(cell).iter().fold(0.0, |sum, own| sum + term(cell, own));
+            (0..mass.len()).map(in_cell).collect()
+        };
+        let first = problem.used_materials().next().map_or(0, |(index, _)| index);
+        let heaviest = |own: &[Part]| {
+            own.iter().max_by(|a, b| a.mass.total_cmp(&b.mass)).map_or(first, |part| part.material)
+                as u8
+        };
         Ok(Snapshot {
             time: self.time(),
             cycle: self.cycle(),
-            fractions: names
-                .zip(fractions.chunks(mesh.cell_count()).map(<[f64]>::to_vec))
-                .collect(),
-            material: start.material.iter().map(|&index| index as u8).collect(),
+            density: mean(&|_, (part, _)| part.fill * part.density),
+            pressure: mean(&|_, (part, _)| part.fill * part.pressure),
+            energy: mean(&|cell, (part, _)| part.mass / mass[cell] * part.energy),
+            temperature: mean(&|cell, (part, _)| part.mass / mass[cell] * part.temperature),
+            ionization: mean(&|cell, (part, ionization)| part.mass / mass[cell] * ionization),
+            material: parts.cells().map(heaviest).collect(),
+            parts: states.with_items(states.all().iter().map(|(part, _)| *part).collect()),
             vacuum_density: problem.vacuum_density(),
+            fractions,
             stage_fields,
             mesh,
             velocity,
             node_mass,
             mass,
-            density,
-            pressure,
-            energy,
-            temperature,
-            ionization,
         })
     }
 }

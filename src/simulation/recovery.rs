@@ -75,6 +75,13 @@ impl Simulation {
         self.exchange(&self.plan.move_mesh.clone())
     }
 
+    /// Moves the nodes and their matter with them, as a cycle in a given flow would. It does no work.
+    pub(crate) fn carry_matter(&mut self, moved: &Mesh) -> Result<()> {
+        self.clock.cycle += 1;
+        self.progress.cycle += 1;
+        self.domain.lattice.upload_mesh(&mut self.device, Field::Position, moved)
+    }
+
     pub(super) fn collapse_report(&mut self) -> Error {
         let unit = self.domain.scales().time();
         let step = Step { length: self.clock.allowed.value * unit, tag: self.clock.allowed.tag };
@@ -100,16 +107,9 @@ impl Simulation {
             let share = mesh.quad(cell).area() / self.domain.problem.mesh.quad(cell).area();
             format!(", at x = {x:.4e} {unit}, y = {y:.4e} {unit}, which has {share:.1e} of its starting area")
         });
-        let is_interface =
-            |role: i32| role & (KEPT_ALONG_I | KEPT_ALONG_J) != 0 && role & BOUNDARY_NODE == 0;
-        let corners = self.domain.problem.mesh.corners(j * self.domain.lattice.cells[0] + i);
         let advice = match self.domain.problem.ale.rezone {
             Rezone::None if self.domain.problem.hydro.enabled => {
                 "\nThe mesh follows the flow: try --set ale.rezone=auto."
-            }
-            _ if corners.iter().any(|&node| is_interface(self.domain.roles[node])) => {
-                "\nThe interface between two materials there must stay on a mesh line, and cannot fold. \
-                 Use one material, with regions of different density."
             }
             _ => "",
         };

@@ -6,6 +6,7 @@ mod heat;
 mod isotope;
 mod lagrange;
 mod laser;
+pub mod mixture;
 pub mod remap;
 pub mod rezone;
 #[cfg(test)]
@@ -15,6 +16,7 @@ use common::Stage;
 
 /// The cycle. Until the remap a stage changes only the trial state, so that a fault can take the step back.
 const CYCLE: &[&dyn Stage] = &[
+    &mixture::Mixture,
     &lagrange::Lagrange,
     #[cfg(test)]
     &isotope::Isotope,

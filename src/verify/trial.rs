@@ -50,7 +50,9 @@ pub struct Run {
 impl Run {
     /// Of the ideal gas that a cell starts with.
     pub fn gamma(&self, cell: usize) -> f64 {
-        1.0 + self.problem.materials[self.problem.start.material[cell]].state(1.0, 1.0).pressure
+        1.0 + self.problem.materials[self.problem.start.parts.of(cell)[0].material]
+            .state(1.0, 1.0)
+            .pressure
     }
 }
 

@@ -4,6 +4,7 @@ mod devices;
 #[cfg(unix)]
 mod faults;
 mod probes;
+mod random;
 mod release;
 mod resume;
 mod run;

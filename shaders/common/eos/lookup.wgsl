@@ -32,20 +32,24 @@ fn equation_of_state(material: i32, density: real, specific_energy: real) -> The
 }
 
 // Looping over the materials gives neighbouring cells the same constants to work with.
-fn state_of(cell: vec2i, density: real, specific_energy: real) -> Thermodynamics {
+fn state_of_material(number: real, density: real, specific_energy: real) -> Thermodynamics {
     var state: Thermodynamics;
     for (var material = 0; material < settings.material_count; material++) {
-        if material_number[at(cell)] == real(material + 1) {
+        if number == real(material + 1) {
             state = equation_of_state(material, density, specific_energy);
         }
     }
     return state;
 }
 
-fn least_energy_of(cell: vec2i) -> real {
+fn state_of(cell: vec2i, density: real, specific_energy: real) -> Thermodynamics {
+    return state_of_material(material_number[at(cell)], density, specific_energy);
+}
+
+fn least_energy_of(number: real) -> real {
     var least = ZERO;
     for (var material = 0; material < settings.material_count; material++) {
-        least = select(least, materials[material].least_energy, material_number[at(cell)] == real(material + 1));
+        least = select(least, materials[material].least_energy, number == real(material + 1));
     }
     return least;
 }

@@ -98,7 +98,8 @@ fn a_frames_vacuum_may_share_a_cell_with_another_material() {
     let (_folder, _, deck) = first_stage(|_| 2.0);
     let deck = format!("{deck}{TARGET}material = 'rock'\nbox.y = [-2, -0.25]");
     assert_close(mass_of(&load(&deck, &[]), "flyer"), std::f64::consts::PI, 1e-12);
-    assert!(refusal(&deck, &["region.flyer.offset=[0, -0.3]"]).contains("mixed cell"));
+    let sunk = load(&deck, &["region.flyer.offset=[0, -0.3]"]);
+    assert_close(mass_of(&sunk, "flyer"), 0.9 * std::f64::consts::PI, 1e-12);
 }
 
 #[test]

@@ -165,18 +165,17 @@ fn a_singular_inflow_keeps_the_symmetry_of_a_polar_mesh() {
 }
 
 #[test]
-fn only_different_materials_may_not_share_a_cell() {
-    let split = |at: f64| {
-        let other = format!("material='other', density=1, energy=0, box.x=[{at}, 0.75]");
-        regions(&["box.x=[0.25, 0.75]", &other])
-    };
-    let message = refusal(GAS, &["material.other.gamma=2", &split(0.6)]);
-    assert!(message.contains("cell (2, 0)") && message.contains("mixed cell"), "{message}");
-    assert_eq!(load(GAS, &["material.other.gamma=1.4", &split(0.6)]).start.material, [0; 16]);
-    // The outer columns are vacuum.
-    let start = load(GAS, &["material.other.gamma=2", &split(0.5)]).start;
-    assert_eq!(start.material, [0, 0, 1, 1].repeat(4));
-    assert_eq!([start.mass[0], start.mass[3], start.energy[3]], [0.0; 3]);
+fn materials_and_void_share_a_cell_exactly() {
+    let other = "material='other', density=3, energy=5, box.x=[0.6, 0.7]";
+    let start =
+        load(GAS, &["material.other.gamma=2", &regions(&["box.x=[0.25, 0.6]", other])]).start;
+    assert!(start.parts.of(0).is_empty() && start.parts.of(3).is_empty());
+    let [gas, other] =
+        [0, 1].map(|index| start.parts.of(2).iter().find(|own| own.material == index).unwrap());
+    assert_close(gas.fill, 0.4, 1e-14);
+    assert_close(other.fill, 0.4, 1e-14);
+    assert_close(other.mass, 3.0 * 0.1 * 0.25, 1e-14);
+    assert_eq!(other.energy, 5.0);
 }
 
 #[test]
@@ -184,5 +183,6 @@ fn different_materials_may_meet_on_a_ring_of_a_polar_mesh() {
     let shell =
         regions(&["name='outside'", "material='core', density=1, energy=0, circle.radius=0.7"]);
     let start = load(GAS, &[MESHES[5], "material.core.gamma=2", &shell]).start;
-    assert!((0..140).all(|cell| start.material[cell] == usize::from(cell % 20 < 7)));
+    let materials: Vec<_> = start.parts.all().iter().map(|part| part.material).collect();
+    assert_eq!(materials, Vec::from_iter((0..140).map(|cell| usize::from(cell % 20 < 7))));
 }

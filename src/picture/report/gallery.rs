@@ -11,7 +11,7 @@ use crate::output::{Frame, Header, read_frame};
 use crate::picture::animation::frames_of;
 use crate::picture::figure::{draw, draw_mesh};
 use crate::picture::scale::TIMES;
-use crate::picture::subject::PHASE;
+use crate::picture::subject::{MATERIAL, PHASE};
 use crate::picture::view::{Style, View, Zoom};
 
 const MOST_FRAMES: usize = 12;
@@ -91,13 +91,17 @@ fn spread(paths: &[PathBuf], count: usize) -> impl Iterator<Item = &PathBuf> {
 fn views(last: &Frame) -> Result<Vec<View>> {
     let zoom = if last.header.crater.is_some() { Zoom::Auto } else { Zoom::All };
     let phases = (Style::suiting(last).field == PHASE).then_some(PHASE);
-    (phases.into_iter().chain(["density", "pressure", "temperature", "speed"]))
+    let materials = (last.held_materials().iter().flatten().count() > 1).then_some(MATERIAL);
+    (phases.into_iter().chain(materials).chain(["density", "pressure", "temperature", "speed"]))
         .map(|field| {
             let style = Style { zoom, width: WIDTH, ..Style::of(field) };
             let scale = View::new(style.clone(), last)?.scale();
             // The fields of an impact span decades, but tension has no logarithm.
             let wide = scale.low >= 0.0 && scale.high > 1e3 * scale.low && zoom == Zoom::Auto;
-            View::new(Style { log: wide && field != PHASE && field != "speed", ..style }, last)
+            View::new(
+                Style { log: wide && ![PHASE, MATERIAL, "speed"].contains(&field), ..style },
+                last,
+            )
         })
         .collect()
 }

@@ -62,6 +62,11 @@ fn facts(header: &Header, summary: Option<&Summary>) -> String {
             ("Momentum error", number(run.momentum_error, 2)),
             ("Energy error", number(run.energy_error, 2)),
         ]);
+        let cm = header.units.unit(crate::output::Quantity::Length).size;
+        facts.extend(
+            run.hole_diameter
+                .map(|own| ("Hole", format!("diameter {}", LENGTHS.write(own * cm, 3)))),
+        );
     }
     if let Some(crater) = header.crater {
         for (name, size) in [

@@ -1,6 +1,8 @@
-//! Cutting a polygon with a line.
+//! Cutting a polygon with a line, and measuring what is left.
 
-use super::Point;
+use std::f64::consts::TAU;
+
+use super::{Geometry, Point};
 
 /// The part of a polygon where a linear function is not negative (Sutherland and Hodgman 1974).
 /// Separate parts of a non-convex polygon come back joined by strips of no area.
@@ -17,4 +19,14 @@ pub fn clip(polygon: &[Point], height: impl Fn(Point) -> f64) -> Vec<Point> {
         }
     }
     kept
+}
+
+/// Of a polygon that runs anticlockwise; in rz for the full turn.
+pub fn polygon_volume(polygon: &[Point], geometry: Geometry) -> f64 {
+    let triangle = |k: usize| {
+        let [a, b, c] = [polygon[0], polygon[k - 1], polygon[k]];
+        let area = 0.5 * ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]));
+        area * if geometry == Geometry::Rz { TAU * (a[0] + b[0] + c[0]) / 3.0 } else { 1.0 }
+    };
+    (2..polygon.len()).map(triangle).sum()
 }

@@ -5,7 +5,7 @@ mod generate;
 mod grading;
 mod quad;
 
-pub use clip::clip;
+pub use clip::{clip, polygon_volume};
 pub use grading::{graded_lines, uniform_lines};
 pub use quad::Quad;
 

@@ -3,20 +3,20 @@
 use std::f64::consts::TAU;
 
 use super::inertia::corner_shares;
+use super::pieces::Piece;
 use super::polygon::Edge;
 use super::shape::{Outline, Overlap, Shape, distance};
 use super::{Layout, Matter, Region};
 use crate::problem::mesh::{Point, clip};
+use crate::problem::parts::Part;
 use crate::problem::transfer::{Content, Donor};
 
 /// An ellipse cuts a frame as a polygon of the same area, with this many sides.
 const ELLIPSE_SIDES: u32 = 1024;
 
-/// What a frame puts in one cell.
+/// What a frame gives a piece, beside its matter.
+#[derive(Clone)]
 pub struct Inheritance {
-    pub mass: f64,
-    /// Specific, with the kinetic energy that the corners' velocities do not hold.
-    pub energy: f64,
     /// At the cell's corners.
     pub velocity: [Point; 4],
     /// Of each of the frame's named regions.
@@ -90,7 +90,7 @@ fn split(
 impl Region {
     pub(super) fn donor(&self) -> Option<&Donor> {
         match &self.fill.as_ref()?.matter {
-            Matter::Frame(donor) => Some(donor),
+            Matter::Frame(donor, _) => Some(donor),
             Matter::Given(_) => None,
         }
     }
@@ -124,15 +124,21 @@ impl Layout<'_> {
         }))
     }
 
-    /// None where the frame has only vacuum.
-    pub(super) fn inherit(&self, region: usize, cell: usize, chords: bool) -> Option<Inheritance> {
+    /// A piece for each material. None for a region without a frame, and where that has only vacuum.
+    pub(super) fn inherit(&self, region: usize, cell: usize, chords: bool) -> Option<Vec<Piece>> {
+        let Matter::Frame(_, materials) = &self.regions[region].fill.as_ref()?.matter else {
+            return None;
+        };
         let contents =
             self.subzone_contents(region, &Outline::new(self.mesh.quad(cell)), chords)?;
         let total = |of: &dyn Fn(&Content) -> f64| contents.iter().map(of).sum::<f64>();
         // Where a cell only touches the frame's matter, round-off leaves specks.
         let speck = 1e-13 * self.mesh.volume(cell);
+        let held_parts: Vec<_> = (contents.iter().flat_map(|content| &content.parts))
+            .filter(|part| part.volume > speck && part.mass > 0.0)
+            .collect();
         let mass = total(&|content| content.mass);
-        if total(&|content| content.volume) <= speck || mass <= 0.0 {
+        if held_parts.is_empty() {
             return None;
         }
         let mean = [0, 1].map(|axis| total(&|content| content.momentum[axis]) / mass);
@@ -150,11 +156,28 @@ impl Layout<'_> {
         let scale = if held > available { (available / held).sqrt() } else { 1.0 };
         let fraction =
             |k: usize| (total(&|content| content.region_masses[k]) / mass).clamp(0.0, 1.0);
-        Some(Inheritance {
-            mass,
-            energy: total(&|content| content.internal_energy) / mass + (available - held).max(0.0),
+        let inheritance = Inheritance {
             velocity: own.map(|own| [0, 1].map(|k| mean[k] + scale * (own[k] - centre[k]))),
             fractions: (0..contents[0].region_masses.len()).map(fraction).collect(),
-        })
+        };
+        let mut pieces: Vec<Piece> = Vec::new();
+        for from in held_parts {
+            let part = Part {
+                material: materials[from.material]?,
+                fill: from.volume / self.mesh.volume(cell),
+                mass: from.mass,
+                // With the kinetic energy that the corners' velocities do not hold.
+                energy: from.internal_energy / from.mass + (available - held).max(0.0),
+            };
+            match pieces.iter_mut().find(|piece| piece.part.material == part.material) {
+                Some(piece) => piece.part.absorb(part),
+                None => pieces.push(Piece {
+                    region,
+                    part,
+                    inheritance: Some(Box::new(inheritance.clone())),
+                }),
+            }
+        }
+        Some(pieces)
     }
 }

@@ -9,13 +9,14 @@ mod roots;
 mod shape;
 mod velocity;
 
-use std::collections::VecDeque;
+use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
 use crate::problem::formula::Formula;
 use crate::problem::material::Material;
 use crate::problem::mesh::{Mesh, Point};
+use crate::problem::parts::{Label, MOST_PARTS, Part, PerCell, void_share};
 use crate::problem::transfer::Donor;
 use crate::problem::{RzScheme, Start};
 pub use inertia::{corner_shares, shares};
@@ -31,15 +32,25 @@ pub struct Region {
 }
 
 pub struct Fill {
-    /// An index into the materials.
-    pub material: usize,
+    /// An index into the materials. None takes each material of a frame as itself.
+    pub material: Option<usize>,
     pub matter: Matter,
+}
+
+impl Fill {
+    /// The indices of the materials that it may lay.
+    pub fn materials(&self) -> Vec<usize> {
+        match &self.matter {
+            Matter::Frame(_, indices) => indices.iter().flatten().copied().collect(),
+            Matter::Given(_) => Vec::from_iter(self.material),
+        }
+    }
 }
 
 pub enum Matter {
     Given(Given),
-    /// From an earlier run.
-    Frame(Box<Donor>),
+    /// From an earlier run, with the index here of each material that it holds.
+    Frame(Box<Donor>, Vec<Option<usize>>),
 }
 
 pub struct Given {
@@ -92,8 +103,6 @@ fn place([x, y]: Point) -> String {
 struct Layout<'a> {
     mesh: &'a Mesh,
     materials: &'a [Material],
-    /// For each material, the first that is equal to it but for the name. They count as one.
-    first_alike: Vec<usize>,
     regions: &'a [Region],
     scheme: RzScheme,
 }
@@ -105,14 +114,7 @@ pub fn lay(
     regions: &[Region],
     scheme: RzScheme,
 ) -> Result<Start, Vec<Fault>> {
-    let nameless: Vec<_> = materials
-        .iter()
-        .map(|material| Material { name: String::new(), ..material.clone() })
-        .collect();
-    let first_alike = (0..materials.len())
-        .map(|index| nameless.iter().position(|other| *other == nameless[index]).unwrap_or(index))
-        .collect();
-    let layout = Layout { mesh, materials, first_alike, regions, scheme };
+    let layout = Layout { mesh, materials, regions, scheme };
     let mut pieces = Pieces::cut(&layout)?;
     layout.spread_total_energies(&mut pieces)?;
 
@@ -125,30 +127,85 @@ pub fn lay(
     let first_fault = || Vec::from_iter((0..mesh.nodes.len()).find_map(|node| at_node(node).err()));
     let velocity = velocity.ok_or_else(first_fault)?;
 
-    let mass: Vec<f64> = cells()
-        .map(|cell| pieces.of(cell).iter().fold(0.0, |sum, piece| sum + piece.mass))
-        .collect();
-    let mean = |value: &(dyn Fn(&Piece, usize) -> f64 + Sync)| -> Vec<f64> {
-        let weighted = |piece: &Piece, cell: usize| piece.mass / mass[cell] * value(piece, cell);
-        let in_cell =
-            |cell| pieces.of(cell).iter().fold(0.0, |sum, piece| sum + weighted(piece, cell));
-        cells().map(in_cell).collect()
+    let heat = |(cell, piece): (usize, &mut Piece)| {
+        piece.part.energy += layout.lost_energy(piece, cell, shares[cell], &velocity)
     };
-    let energy = mean(&|piece, cell| {
-        piece.energy + layout.lost_energy(piece, cell, shares[cell], &velocity)
-    });
-    let own = regions.iter().filter(|region| region.fill.is_some()).flat_map(|region| &region.name);
-    let fraction = |name: &String| mean(&|piece, _| layout.share(piece, name));
-    let mut fractions: Vec<_> = own.map(|name| (name.clone(), fraction(name))).collect();
-    for name in regions.iter().filter_map(Region::donor).flat_map(Donor::regions) {
-        if fractions.iter().all(|known| known.0 != *name) {
-            fractions.push((name.clone(), fraction(name)));
+    pieces.numbered().for_each(heat);
+
+    let mut merged_parts = 0;
+    let parts: PerCell<_> =
+        (0..mesh.cell_count()).map(|cell| joined(pieces.of(cell), &mut merged_parts)).collect();
+    let mass: Vec<f64> =
+        parts.cells().map(|own| own.iter().fold(0.0, |sum, part| sum + part.mass)).collect();
+    let mean = |cell: usize, value: &dyn Fn(&Piece) -> f64| {
+        (pieces.of(cell).iter())
+            .fold(0.0, |sum, piece| sum + piece.part.mass / mass[cell] * value(piece))
+    };
+    let energy = cells().map(|cell| mean(cell, &|piece| piece.part.energy)).collect();
+    let (mut fractions, mut labels) = (Vec::new(), Vec::new());
+    for (region, (name, carriers)) in layout.names(&pieces).into_iter().enumerate() {
+        let fraction = |cell| mean(cell, &|piece| layout.share(piece, name));
+        fractions.push((name.clone(), cells().map(fraction).collect()));
+        for material in carriers {
+            let share = |cell| {
+                let own = || pieces.of(cell).iter().filter(|piece| piece.part.material == material);
+                let whole: f64 = own().map(|piece| piece.part.mass).sum();
+                own().fold(0.0, |sum, piece| {
+                    sum + piece.part.mass / whole * layout.share(piece, name)
+                })
+            };
+            labels.push(Label { region, material, shares: cells().map(share).collect() });
         }
     }
-    Ok(Start { material: layout.cell_materials(&pieces), velocity, mass, energy, fractions })
+    Ok(Start { velocity, mass, energy, parts, fractions, labels, merged_parts })
+}
+
+/// One part for each material, the largest first. Those beyond a cell's room join the most massive, as in the remap.
+fn joined(pieces: &[Piece], merged: &mut usize) -> Vec<Part> {
+    let mut parts: Vec<Part> = Vec::new();
+    for piece in pieces {
+        match parts.iter_mut().find(|part| part.material == piece.part.material) {
+            Some(part) => part.absorb(piece.part),
+            None => parts.push(piece.part),
+        }
+    }
+    parts.sort_by(|a, b| b.mass.total_cmp(&a.mass));
+    for extra in parts.split_off(parts.len().min(MOST_PARTS)) {
+        let fill = extra.fill.min(extra.mass / parts[0].mass * parts[0].fill);
+        parts[0].absorb(Part { fill, ..extra });
+        *merged += 1;
+    }
+    if void_share(parts.iter().map(|part| part.fill)) == 0.0 {
+        let whole: f64 = parts.iter().map(|part| part.fill).sum();
+        parts.iter_mut().for_each(|part| part.fill /= whole);
+    }
+    parts.sort_by(|a, b| b.fill.total_cmp(&a.fill));
+    parts
 }
 
 impl Layout<'_> {
+    /// The named regions of this deck and then of its frames, each with the materials that hold some of it.
+    fn names(&self, pieces: &Pieces) -> Vec<(&String, BTreeSet<usize>)> {
+        let own = self
+            .regions
+            .iter()
+            .filter(|region| region.fill.is_some())
+            .flat_map(|region| &region.name);
+        let mut names: Vec<(_, BTreeSet<_>)> = Vec::new();
+        for name in
+            own.chain(self.regions.iter().filter_map(Region::donor).flat_map(Donor::regions))
+        {
+            if names.iter().all(|known| known.0 != name) {
+                let all = (0..self.mesh.cell_count()).flat_map(|cell| pieces.of(cell));
+                let labelled = all.filter(|piece| self.share(piece, name) > 0.0);
+                let carriers: BTreeSet<_> = labelled.map(|piece| piece.part.material).collect();
+                // One that is out of view keeps a plane in checkpoints all the same.
+                names.push((name, if carriers.is_empty() { [0].into() } else { carriers }));
+            }
+        }
+        names
+    }
+
     /// How much of a piece belongs to a named region, of this deck or of the piece's frame.
     fn share(&self, piece: &Piece, name: &String) -> f64 {
         let region = &self.regions[piece.region];
@@ -162,7 +219,7 @@ impl Layout<'_> {
     /// Also refuses regions that have missed the mesh.
     fn spread_total_energies(&self, pieces: &mut Pieces) -> Result<(), Vec<Fault>> {
         let mut masses = vec![0.0; self.regions.len()];
-        pieces.all().for_each(|piece| masses[piece.region] += piece.mass);
+        pieces.numbered().for_each(|(_, piece)| masses[piece.region] += piece.part.mass);
         let total = |region: &Region| match region.fill.as_ref()?.matter {
             Matter::Given(Given { heat: Heat::Total(energy), .. }) => Some(energy),
             _ => None,
@@ -186,34 +243,11 @@ impl Layout<'_> {
             let why = "the regions put no matter on the mesh: it is all vacuum".into();
             faults.push(Fault { region: None, key: None, why });
         }
-        for piece in pieces.all() {
+        for (_, piece) in pieces.numbered() {
             if let Some(energy) = total(&self.regions[piece.region]) {
-                piece.energy = energy / masses[piece.region];
+                piece.part.energy = energy / masses[piece.region];
             }
         }
         if faults.is_empty() { Ok(()) } else { Err(faults) }
-    }
-
-    /// Vacuum takes the material of the matter that is fewest cells away.
-    fn cell_materials(&self, pieces: &Pieces) -> Vec<usize> {
-        let own = |cell: usize| {
-            let fill = self.regions[pieces.of(cell).first()?.region].fill.as_ref()?;
-            Some(self.first_alike[fill.material])
-        };
-        let (count, width) = (self.mesh.cell_count(), self.mesh.cells[0]);
-        let mut materials: Vec<_> = (0..count).into_par_iter().map(own).collect();
-        let mut front: VecDeque<_> = (0..count).filter(|&cell| materials[cell].is_some()).collect();
-        while let Some(cell) = front.pop_front() {
-            let left = (cell % width > 0).then(|| cell - 1);
-            let right = (cell % width + 1 < width).then_some(cell + 1);
-            let above = Some(cell + width).filter(|&above| above < count);
-            for next in [left, right, cell.checked_sub(width), above].into_iter().flatten() {
-                if materials[next].is_none() {
-                    materials[next] = materials[cell];
-                    front.push_back(next);
-                }
-            }
-        }
-        materials.into_iter().map(Option::unwrap_or_default).collect()
     }
 }

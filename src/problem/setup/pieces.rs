@@ -10,13 +10,13 @@ use super::shape::{Outline, Overlap};
 use super::{Fault, Fill, Heat, Layout, Matter, place};
 use crate::problem::formula::Formula;
 use crate::problem::mesh::{Geometry, Point};
+use crate::problem::parts::Part;
 
-/// The matter of one region in one cell.
+/// The matter of one region and one material in one cell.
 pub struct Piece {
     pub region: usize,
-    pub mass: f64,
-    /// Specific. Zero, at first, in a region that is given a total.
-    pub energy: f64,
+    /// Its energy is zero, at first, in a region that is given a total.
+    pub part: Part,
     /// Of a piece that comes from a frame.
     pub inheritance: Option<Box<Inheritance>>,
 }
@@ -58,60 +58,50 @@ impl Pieces {
         &row.pieces[row.starts[i]..row.starts[i + 1]]
     }
 
-    pub fn all(&mut self) -> impl Iterator<Item = &mut Piece> {
-        self.rows.iter_mut().flat_map(|row| &mut row.pieces)
+    /// Each with the number of its cell.
+    pub fn numbered(&mut self) -> impl Iterator<Item = (usize, &mut Piece)> {
+        let width = self.width;
+        self.rows.iter_mut().enumerate().flat_map(move |(j, Row { pieces, starts })| {
+            let cells = starts.windows(2).zip(j * width..);
+            cells.flat_map(|(ends, cell)| std::iter::repeat_n(cell, ends[1] - ends[0])).zip(pieces)
+        })
     }
 }
 
 /// A region's share of a cell.
-struct Part<'a> {
+struct Claim<'a> {
     region: usize,
     fill: &'a Fill,
     volume: f64,
     centroid: Point,
-    inheritance: Option<Box<Inheritance>>,
+    /// What it takes from a frame.
+    inherited: Vec<Piece>,
 }
 
 impl Layout<'_> {
     fn fill_cell(&self, cell: usize, pieces: &mut Vec<Piece>) -> Result<(), Fault> {
         let outline = Outline::new(self.mesh.quad(cell));
-        let mut parts = self.parts(cell, &outline, false);
-        if self.stranger(&parts).is_some() {
+        let mut claims = self.claims(cell, &outline, false);
+        if self.is_mixed(&claims) {
             // A circle on a ring of a polar mesh bulges through the cells' straight edges.
-            parts = self.parts(cell, &outline, true);
+            claims = self.claims(cell, &outline, true);
         }
-        if let Some(other) = self.stranger(&parts) {
-            let name = |part: &Part| &self.materials[part.fill.material].name;
-            let (i, j) = (cell % self.mesh.cells[0], cell / self.mesh.cells[0]);
-            let why = format!(
-                "cell ({i}, {j}), at {}, would be a mixed cell of `{}` and `{}`, but a cell holds \
-                 one material: put the interface between different materials on a mesh line",
-                place(outline.quad.centroid()),
-                name(&parts[0]),
-                name(other)
-            );
-            return Err(Fault { region: Some(parts[0].region), key: None, why });
-        }
-        for part in parts {
-            pieces.extend(self.piece(part)?);
+        for claim in claims {
+            pieces.extend(self.given_piece(&claim, self.mesh.volume(cell))?);
+            pieces.extend(claim.inherited);
         }
         Ok(())
     }
 
-    /// A part whose material is not that of the first.
-    fn stranger<'p>(&self, parts: &'p [Part<'p>]) -> Option<&'p Part<'p>> {
-        let kind = |part: &Part| self.first_alike[part.fill.material];
-        parts.iter().find(|part| kind(part) != kind(&parts[0]))
+    fn is_mixed(&self, claims: &[Claim]) -> bool {
+        claims.iter().any(|claim| claim.fill.material != claims[0].fill.material)
     }
 
-    fn parts(&self, number: usize, cell: &Outline, chords: bool) -> Vec<Part<'_>> {
+    fn claims(&self, number: usize, cell: &Outline, chords: bool) -> Vec<Claim<'_>> {
         let part = |region: usize, volume, centroid| {
             let fill = self.regions[region].fill.as_ref()?;
-            let inheritance = match fill.matter {
-                Matter::Given(_) => None,
-                Matter::Frame(_) => Some(Box::new(self.inherit(region, number, chords)?)),
-            };
-            Some(Part { region, fill, volume, centroid, inheritance })
+            let inherited = self.inherit(region, number, chords).unwrap_or_default();
+            Some(Claim { region, fill, volume, centroid, inherited })
         };
         let (mut regions, mut shapes) = (Vec::new(), Vec::new());
         for (index, region) in self.regions.iter().enumerate().rev() {
@@ -147,32 +137,26 @@ impl Layout<'_> {
         regions.into_iter().zip(visible_parts(cell, &shapes)).filter_map(cut).collect()
     }
 
-    /// None where a formula makes the density zero.
-    fn piece(&self, part: Part) -> Result<Option<Piece>, Fault> {
-        let Matter::Given(given) = &part.fill.matter else {
-            let region = part.region;
-            return Ok(part.inheritance.map(|from| Piece {
-                region,
-                mass: from.mass,
-                energy: from.energy,
-                inheritance: Some(from),
-            }));
+    /// None for a frame, and where a formula makes the density zero.
+    fn given_piece(&self, claim: &Claim, cell_volume: f64) -> Result<Option<Piece>, Fault> {
+        let (Matter::Given(given), Some(index)) = (&claim.fill.matter, claim.fill.material) else {
+            return Ok(None);
         };
         let fault = |key, what: String| Fault {
-            region: Some(part.region),
+            region: Some(claim.region),
             key: Some(key),
-            why: format!("at {} {what}", place(part.centroid)),
+            why: format!("at {} {what}", place(claim.centroid)),
         };
-        let sample = |key, formula: &Formula| match formula.at(part.centroid, 0.0) {
+        let sample = |key, formula: &Formula| match formula.at(claim.centroid, 0.0) {
             value if value >= 0.0 && value.is_finite() => Ok(value),
             value => Err(fault(key, format!("it is {value:.4e} in CGS: negative or not finite"))),
         };
         let density = sample("density", &given.density)?;
-        let mass = density * part.volume;
+        let mass = density * claim.volume;
         if mass == 0.0 {
             return Ok(None);
         }
-        let material = &self.materials[part.fill.material];
+        let material = &self.materials[index];
         let key = given.heat.key();
         let energy = match &given.heat {
             Heat::Total(_) => Some(0.0),
@@ -186,6 +170,7 @@ impl Layout<'_> {
             let what = format!("`{}` has no such state at {density:.4e} g/cm3", material.name);
             return Err(fault(key, what));
         };
-        Ok(Some(Piece { region: part.region, mass, energy, inheritance: None }))
+        let part = Part { material: index, fill: claim.volume / cell_volume, mass, energy };
+        Ok(Some(Piece { region: claim.region, part, inheritance: None }))
     }
 }

@@ -65,7 +65,7 @@ impl Layout<'_> {
                     return Err(Fault { region: Some(piece.region), key: Some("velocity"), why });
                 }
                 let (base, weight): (Point, _) =
-                    (*first.get_or_insert(velocity), piece.mass * share);
+                    (*first.get_or_insert(velocity), piece.part.mass * share);
                 mass += weight;
                 momentum = [0, 1].map(|k| momentum[k] + weight * (velocity[k] - base[k]));
             }

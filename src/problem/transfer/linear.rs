@@ -15,6 +15,11 @@ impl Linear {
         self.mean + self.slope[0] * offset[0] + self.slope[1] * offset[1]
     }
 
+    /// Over its mean.
+    pub fn relative(&self) -> Self {
+        Self { mean: 1.0, slope: self.slope.map(|slope| slope / self.mean) }
+    }
+
     /// With its distance from `level` multiplied by `factor`.
     pub fn drawn_towards(&self, level: f64, factor: f64) -> Self {
         Self {
@@ -62,7 +67,13 @@ pub fn offset(point: Point, from: Point) -> Point {
 }
 
 /// Each cell's mean belongs to its centre. Cells without a centre are vacuum, and are left out.
-pub fn reconstruct(mesh: &Mesh, centres: &[Option<Point>], means: &[f64]) -> Vec<Linear> {
+/// A slope is taken among the cells that are full of one `kind` of material, and any other cell has none.
+pub fn reconstruct(
+    mesh: &Mesh,
+    centres: &[Option<Point>],
+    kinds: &[Option<usize>],
+    means: &[f64],
+) -> Vec<Linear> {
     let [nx, ny] = mesh.cells;
     let in_cell = |cell: usize| {
         let (centre, mean) = (centres[cell]?, means[cell]);
@@ -72,6 +83,7 @@ pub fn reconstruct(mesh: &Mesh, centres: &[Option<Point>], means: &[f64]) -> Vec
                 |at: usize, count: usize| at.saturating_sub(reach)..count.min(at + reach + 1);
             span(j, ny)
                 .flat_map(|j| span(i, nx).map(move |i| j * nx + i))
+                .filter(|&other| kinds[cell].is_some() && kinds[other] == kinds[cell])
                 .filter_map(|other| Some((offset(centres[other]?, centre), means[other])))
                 .collect()
         };

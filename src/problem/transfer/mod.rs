@@ -2,16 +2,19 @@
 //!
 //! Density is linear about a cell's centre of volume. What the mass carries (velocity, energy,
 //! fractions) is linear about its centre of mass, so each is both conserved and bounded.
+//! In a mixed cell each material lies behind its own interface, and only the velocity has a slope.
 
 mod linear;
+mod matter;
 mod overlap;
 
 use crate::error::{Error, Result};
-use crate::problem::mesh::{Mesh, Point};
-use crate::problem::snapshot::Snapshot;
+use crate::problem::mesh::Point;
+use crate::problem::snapshot::{PartState, Snapshot};
 use crate::problem::vacuum;
 use linear::{Linear, offset, reconstruct};
-use overlap::{Tree, intersect, quadrature};
+use matter::{CellMatter, Grain};
+use overlap::Tree;
 
 /// What a part of the plane holds. In rz it is for the full turn.
 #[derive(Clone, Debug, Default)]
@@ -21,22 +24,42 @@ pub struct Content {
     pub mass: f64,
     pub momentum: Point,
     pub kinetic_energy: f64,
-    pub internal_energy: f64,
+    pub parts: Vec<PartContent>,
     /// The mass of each of the snapshot's named regions.
     pub region_masses: Vec<f64>,
+}
+
+/// What it holds of one of the snapshot's materials.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PartContent {
+    pub material: usize,
+    pub volume: f64,
+    pub mass: f64,
+    pub internal_energy: f64,
+}
+
+impl Content {
+    fn part(&mut self, material: usize) -> &mut PartContent {
+        let known = self.parts.iter().position(|part| part.material == material);
+        let at = known.unwrap_or_else(|| {
+            self.parts.push(PartContent { material, ..Default::default() });
+            self.parts.len() - 1
+        });
+        &mut self.parts[at]
+    }
 }
 
 /// A snapshot as fields that can be integrated over any polygon.
 #[derive(Debug)]
 pub struct Donor {
-    mesh: Mesh,
     tree: Tree,
     /// None in vacuum.
-    volume_centres: Vec<Option<Point>>,
+    matter: Vec<Option<CellMatter>>,
     mass_centres: Vec<Option<Point>>,
-    density: Vec<Linear>,
     velocity: Vec<[Linear; 2]>,
     energy: Vec<Linear>,
+    /// The mean that the energies of a cell's parts had in the snapshot.
+    former_energy: Vec<f64>,
     regions: Vec<String>,
     fractions: Vec<Vec<Linear>>,
 }
@@ -51,17 +74,6 @@ struct Motion {
 
 fn half_square([x, y]: Point) -> f64 {
     0.5 * (x * x + y * y)
-}
-
-fn centre(mesh: &Mesh, cell: usize, weight: impl Fn(Point) -> f64) -> Point {
-    let vertices = mesh.quad(cell).0;
-    let (mut total, mut moment) = (0.0, [0.0; 2]);
-    for (at, volume) in quadrature(&vertices, mesh.geometry) {
-        let (amount, arm) = (volume * weight(at), offset(at, vertices[0]));
-        total += amount;
-        moment = [moment[0] + amount * arm[0], moment[1] + amount * arm[1]];
-    }
-    [0, 1].map(|axis| vertices[0][axis] + moment[axis] / total)
 }
 
 /// Spreads `gap` over specific values in proportion to their size, so that zero stays zero.
@@ -128,20 +140,27 @@ impl Donor {
         let means: Vec<f64> = cells().map(|cell| mass[cell] / mesh.volume(cell)).collect();
         let floor = vacuum::threshold(snapshot.vacuum_density);
         let is_matter: Vec<bool> = means.iter().map(|&density| density > floor).collect();
-        let volume_centres: Vec<_> =
-            cells().map(|cell| is_matter[cell].then(|| centre(mesh, cell, |_| 1.0))).collect();
-        let density = reconstruct(mesh, &volume_centres, &means);
-        let mass_centre = |cell: usize| {
-            let about = volume_centres[cell]?;
-            Some(centre(mesh, cell, |at| density[cell].at(offset(at, about))))
+        let centre = |cell: usize| mesh.quad(cell).volume_centroid(mesh.geometry);
+        let volume_centres: Vec<_> = cells().map(|c| is_matter[c].then(|| centre(c))).collect();
+        let kind = |own: &[PartState]| match own {
+            [only] if only.fill == 1.0 => Some(only.material),
+            _ => None,
         };
-        let mass_centres: Vec<_> = cells().map(mass_centre).collect();
+        let kinds: Vec<_> = snapshot.parts.cells().map(kind).collect();
+        let density = reconstruct(mesh, &volume_centres, &kinds, &means);
+        let in_cell = |cell: usize| {
+            let middle = volume_centres[cell]?;
+            Some(CellMatter::new(snapshot, cell, (density[cell].relative(), middle)))
+        };
+        let matter: Vec<_> = cells().map(in_cell).collect();
+        let mass_centres: Vec<_> =
+            matter.iter().map(|own| own.as_ref().map(CellMatter::centre_of_mass)).collect();
 
         // Kinetic energy that a linear velocity does not hold becomes heat in the same cell.
         let mut velocity = vec![[Linear::default(); 2]; mass.len()];
         let (mut energy, mut kinetic, mut owed) = (vec![0.0; mass.len()], 0.0, 0.0);
         for (cell, motion) in motions(snapshot, &is_matter).into_iter().enumerate() {
-            let Some((middle, about)) = volume_centres[cell].zip(mass_centres[cell]) else {
+            let Some((own, about)) = matter[cell].as_ref().zip(mass_centres[cell]) else {
                 continue;
             };
             let (nodes, quad) = (mesh.corners(cell), mesh.quad(cell));
@@ -151,9 +170,8 @@ impl Donor {
                     [0, 1, 2, 3].map(|k| (vertices[k], snapshot.velocity[nodes[k]][axis]));
                 Linear::limited(motion.velocity[axis], &samples, vertices)
             });
-            let held = quadrature(&quad.0, mesh.geometry).map(|(at, volume)| {
-                let here = velocity[cell].map(|component| component.at(offset(at, about)));
-                volume * density[cell].at(offset(at, middle)) * half_square(here)
+            let held = own.all_grains().into_iter().map(|Grain { at, mass, .. }| {
+                mass * half_square(velocity[cell].map(|component| component.at(offset(at, about))))
             });
             let held: f64 = held.sum();
             let heat = motion.kinetic_energy - held / mass[cell];
@@ -170,16 +188,15 @@ impl Donor {
             slow_down(&mut velocity, &matter, kinetic, unpaid);
         }
 
-        let carried = |means: &[f64]| reconstruct(mesh, &mass_centres, means);
+        let carried = |means: &[f64]| reconstruct(mesh, &mass_centres, &kinds, means);
         Ok(Self {
-            mesh: mesh.clone(),
             tree: Tree::new(mesh),
             energy: carried(&energy),
             regions: snapshot.fractions.iter().map(|(name, _)| name.clone()).collect(),
             fractions: snapshot.fractions.iter().map(|(_, shares)| carried(shares)).collect(),
-            volume_centres,
+            former_energy: snapshot.energy.clone(),
+            matter,
             mass_centres,
-            density,
             velocity,
         })
     }
@@ -201,21 +218,24 @@ impl Donor {
 
     fn add_content(&self, polygon: &[Point], sum: &mut Content) {
         for cell in self.tree.cells_near(polygon) {
-            let centres = self.volume_centres[cell].zip(self.mass_centres[cell]);
-            let Some((middle, about)) = centres else { continue };
-            for part in intersect(polygon, &self.mesh.quad(cell)) {
-                for (at, volume) in quadrature(&part, self.mesh.geometry) {
-                    let mass = volume * self.density[cell].at(offset(at, middle));
-                    let arm = offset(at, about);
-                    let velocity = self.velocity[cell].map(|component| component.at(arm));
-                    sum.volume += volume;
-                    sum.mass += mass;
-                    sum.momentum = [0, 1].map(|axis| sum.momentum[axis] + mass * velocity[axis]);
-                    sum.kinetic_energy += mass * half_square(velocity);
-                    sum.internal_energy += mass * self.energy[cell].at(arm);
-                    for (total, fraction) in sum.region_masses.iter_mut().zip(&self.fractions) {
-                        *total += mass * fraction[cell].at(arm);
-                    }
+            let Some((matter, about)) = self.matter[cell].as_ref().zip(self.mass_centres[cell])
+            else {
+                continue;
+            };
+            for Grain { part, at, volume, mass } in matter.grains_in(polygon) {
+                let arm = offset(at, about);
+                let velocity = self.velocity[cell].map(|component| component.at(arm));
+                sum.volume += volume;
+                sum.mass += mass;
+                sum.momentum = [0, 1].map(|axis| sum.momentum[axis] + mass * velocity[axis]);
+                sum.kinetic_energy += mass * half_square(velocity);
+                let own = sum.part(part.material);
+                own.volume += volume;
+                own.mass += mass;
+                own.internal_energy +=
+                    mass * (self.energy[cell].at(arm) + (part.energy - self.former_energy[cell]));
+                for (total, fraction) in sum.region_masses.iter_mut().zip(&self.fractions) {
+                    *total += mass * fraction[cell].at(arm);
                 }
             }
         }

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::problem::mesh::Geometry;
+use crate::problem::mesh::{Geometry, Mesh};
 
 /// A mesh of the unit square, in which some cells are darts.
 fn random_mesh(geometry: Geometry, random: &mut Rng) -> Mesh {
@@ -32,11 +32,12 @@ fn random_snapshot(mesh: Mesh, random: &mut Rng) -> Snapshot {
         node_mass: Vec::new(),
         mass: Vec::new(),
         density,
-        pressure: Vec::new(),
-        energy,
-        temperature: Vec::new(),
+        pressure: vec![0.0; energy.len()],
+        temperature: vec![0.0; energy.len()],
         ionization: Vec::new(),
-        material: Vec::new(),
+        material: vec![0; energy.len()],
+        energy,
+        parts: Default::default(),
         fractions: vec![("flyer".into(), share)],
         stage_fields: Vec::new(),
         vacuum_density: 0.0,
@@ -55,6 +56,11 @@ fn weigh(snapshot: &mut Snapshot) {
             snapshot.node_mass[node] += share * mass;
         }
     }
+    snapshot.parts = snapshot.whole_cells();
+}
+
+fn heat(content: &Content) -> f64 {
+    content.parts.iter().map(|part| part.internal_energy).sum()
 }
 
 fn transfer(snapshot: &Snapshot, onto: &Mesh) -> Vec<Content> {
@@ -91,7 +97,7 @@ fn assert_conserved(from: &Snapshot, contents: &[Content]) {
         assert_close(total(&|c| c.momentum[axis]), at_nodes(&|velocity| velocity[axis]));
     }
     let energy = in_cells(&from.energy) + at_nodes(&half_square);
-    assert_close(total(&|c| c.kinetic_energy + c.internal_energy), energy);
+    assert_close(total(&|c| c.kinetic_energy + heat(c)), energy);
 }
 
 #[test]
@@ -109,11 +115,12 @@ fn mass_momentum_and_energy_are_conserved() {
 fn cold_matter_in_smooth_motion_keeps_its_energy_too() {
     for (mut from, onto) in cases() {
         from.energy.fill(0.0);
+        weigh(&mut from);
         from.velocity =
             from.mesh.nodes.iter().map(|&[x, y]| [1.0 - x * y, 0.3 * x - 2.0]).collect();
         let contents = transfer(&from, &onto);
         assert_conserved(&from, &contents);
-        assert!(contents.iter().all(|content| content.internal_energy > -1e-15));
+        assert!(contents.iter().all(|content| heat(content) > -1e-15));
     }
 }
 
@@ -135,7 +142,7 @@ fn a_polar_mesh_gives_all_it_holds() {
 #[test]
 fn linear_density_and_uniform_velocity_are_exact() {
     let linear = |mesh: &Mesh, cell: usize| {
-        let [x, y] = centre(mesh, cell, |_| 1.0);
+        let [x, y] = mesh.quad(cell).volume_centroid(mesh.geometry);
         3.0 + 2.0 * x - y
     };
     for (mut from, onto) in cases() {
@@ -167,7 +174,7 @@ fn a_step_stays_within_its_bounds() {
                 (content.mass / content.volume).clamp(1.0, 100.0),
             );
             let [energy, share] =
-                [content.internal_energy, content.region_masses[0]].map(|v| v / content.mass);
+                [heat(&content), content.region_masses[0]].map(|v| v / content.mass);
             assert_close(energy, energy.clamp(1.0, 2.0));
             assert_close(share, share.clamp(0.0, 1.0));
         }

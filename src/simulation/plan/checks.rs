@@ -21,7 +21,10 @@ pub fn check(list: &[Dispatch], fields: &[Work], state: &[State]) -> Result<(), 
                 && declared.is_some_and(|work| work.is_scratch)
                 && !is_live[used.field as usize];
             let own = state.iter().find(|own| own.field == used.field && planes > 0);
-            let commits = matches!(dispatch.kernel, Kernel::Commit | Kernel::CopyPlanes);
+            let commits = matches!(
+                dispatch.kernel,
+                Kernel::Commit | Kernel::CommitMixture | Kernel::CopyPlanes
+            );
             let fault = last_fault.filter(|&last| last >= number).map(|last| list[last].kernel);
             let why = if used.field.info().type_name != named.field.info().type_name {
                 format!("in place of `{}`, which has another type", named.field.info().name)

@@ -36,14 +36,14 @@ fn changes_nothing(
 
 #[test]
 fn reading_dead_scratch_is_refused() {
-    let why = verdict(|list, _| list.retain(|dispatch| dispatch.kernel != Kernel::CornerForces));
+    let why = verdict(|list, _| list.retain(|dispatch| dispatch.kernel != Kernel::MixedForces));
     assert!(why.contains("accelerate uses `force_x` before any kernel"), "{why}");
 }
 
 #[test]
 fn reaching_further_than_declared_is_refused() {
     let why = verdict(|list, _| list[0] = list[0].reaching(1));
-    assert!(why.contains("corner_forces") && why.contains("distance of 2"), "{why}");
+    assert!(why.contains("mixed_forces") && why.contains("distance of 2"), "{why}");
     let why = verdict(|list, _| list.iter_mut().for_each(|own| *own = own.reaching(3)));
     assert!(why.contains("rezone_winslow") && why.contains("any distance"), "{why}");
 }

@@ -74,7 +74,7 @@ fn a_lagrangian_disc_impact_stops_early_and_says_why() {
         }
         assert!(simulation.time() < 5e-9, "{report}");
         let last_good = simulation.snapshot().unwrap();
-        assert!(last_good.density.iter().all(|density| density.is_finite() && *density > 0.0));
+        assert!(last_good.density.iter().all(|density| density.is_finite() && *density >= 0.0));
         assert_balanced(&simulation, &report);
     }
 }

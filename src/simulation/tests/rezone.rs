@@ -5,7 +5,7 @@ use super::{
     take_cycles,
 };
 use crate::device::Precision;
-use crate::problem::snapshot::Snapshot;
+use crate::problem::snapshot::{PartState, Snapshot};
 
 #[test]
 fn as_the_movement_vanishes_the_result_becomes_the_lagrangian_one() {
@@ -61,10 +61,12 @@ fn a_rezone_every_few_cycles_subcycles_and_carries_a_bump_as_well() {
 }
 
 #[test]
-fn no_matter_crosses_an_interface() {
-    let mass_of = |state: &Snapshot, material: u8| {
-        let own = state.mass.iter().zip(&state.material).filter(|(_, own)| **own == material);
-        own.map(|(mass, _)| mass).sum::<f64>()
+fn each_material_keeps_its_mass_and_its_region() {
+    let held = |state: &Snapshot| -> Vec<f64> {
+        let own = |parts: &[PartState]| {
+            parts.iter().find(|part| part.material == 1).map_or(0.0, |part| part.mass)
+        };
+        state.parts.cells().map(own).collect()
     };
     for rezone in ["auto", "winslow", "reference-jacobian", "eulerian"] {
         for (precision, geometry) in PRECISIONS.into_iter().zip(["xy", "rz"]) {
@@ -77,10 +79,11 @@ fn no_matter_crosses_an_interface() {
             assert_balanced(&simulation, &case);
 
             let limit = if precision == Precision::F64 { 1e-12 } else { 1e-5 };
-            let change = mass_of(&after, 1) / mass_of(&before, 1) - 1.0;
+            let change = held(&after).iter().sum::<f64>() / held(&before).iter().sum::<f64>() - 1.0;
             assert!(change.abs() < limit, "{case}: {change}");
             let (_, layer) = after.fractions.iter().find(|(name, _)| name == "layer").unwrap();
-            let own: Vec<_> = after.material.iter().map(|&material| f64::from(material)).collect();
+            let own: Vec<_> =
+                held(&after).iter().zip(&after.mass).map(|(own, all)| own / all).collect();
             assert!(distance(layer, &own) < limit, "{case}: {}", distance(layer, &own));
         }
     }

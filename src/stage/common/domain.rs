@@ -16,6 +16,10 @@ pub struct Domain {
     /// Of each node.
     pub roles: Vec<i32>,
     pub ties: Option<Ties>,
+    /// The indices of those that are used.
+    pub materials: Vec<usize>,
+    /// The parts that a cell has room for; none outside a mixture.
+    pub slots: usize,
     /// Of all the stages in use.
     pub state: Vec<State>,
 }
@@ -26,7 +30,13 @@ impl Domain {
         let (scales, roles) = (Scales::of(&problem, schedule), node_roles(&problem));
         let gauge = Gauge::holding([&problem.mesh; 2], &scales, precision);
         let lattice = Lattice { cells: problem.mesh.cells, scales, gauge };
-        Self { ties: Ties::of(&problem, &roles), problem, lattice, roles, state: Vec::new() }
+        let (ties, slots) = (Ties::of(&problem, &roles), problem.slots());
+        let materials = problem.used_materials().map(|(index, _)| index).collect();
+        Self { problem, lattice, roles, ties, materials, slots, state: Vec::new() }
+    }
+
+    pub fn is_mixture(&self) -> bool {
+        self.slots > 0
     }
 
     pub fn scales(&self) -> &Scales {

@@ -34,6 +34,7 @@ pub fn problem(solid: &Material, rest: &str) -> Problem {
     let mut problem = Problem::from_text(&deck, &[]).unwrap();
     let room = solid.energy_at_temperature(2.7, ROOM_TEMPERATURE);
     problem.start.energy.iter_mut().for_each(|energy| *energy += room);
+    problem.start.parts.all_mut().iter_mut().for_each(|part| part.energy += room);
     problem.materials = vec![solid.clone()];
     problem
 }
@@ -46,6 +47,7 @@ fn states_on_device(simulation: &mut Simulation) -> Vec<[f64; 5]> {
         device.download([Field::Mass, Field::Pressure, Field::SoundSpeed]).unwrap();
     let plane = mass.len();
     device.reserve(Field::Thermal, THERMAL_PLANES as usize * plane).unwrap();
+    device.reserve(Field::PartThermal, 2 * plane).unwrap();
     device.reserve(Field::Overdensity, 2 * plane).unwrap();
     device.put(Field::Beam, &[Beam { start: -1.0, end: 1.0, ..Beam::default() }]).unwrap();
     device.upload(Field::CriticalDensity, &[1.0]).unwrap();

@@ -1,7 +1,7 @@
 //! The state that every problem has, and what follows from it (shaders/common/state.wgsl).
 
 use super::domain::Domain;
-use super::fields::{State, Work, cells, kept, nodes};
+use super::fields::{Shape, State, Work, cells, kept, nodes};
 use super::roles::{is_area_weighted, straight_wall};
 use super::stage::{Account, Stage};
 use super::{materials, start};
@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::problem::mesh::Centring;
 use crate::problem::quantity::Quantity;
 use crate::problem::{Boundary, Problem, vacuum};
+use crate::stage::rezone;
 
 pub struct Common;
 
@@ -31,10 +32,12 @@ fn settings(domain: &Domain) -> Settings {
         wall_y: walls.map(|[_, y]| y),
         hydro_enabled: problem.hydro.enabled.into(),
         area_weighted: is_area_weighted(problem).into(),
-        material_count: problem.start.material.iter().max().map_or(1, |last| *last as i32 + 1),
+        material_count: domain.materials.last().map_or(1, |&last| last as i32 + 1),
         rezone_every: rezone_every.min(i32::MAX as u64) as i32,
-        vacuum_density,
+        slots: domain.slots as i32,
+        is_mesh_still: (domain.is_mixture() && rezone::is_mesh_still(problem)).into(),
         vacuum_threshold: vacuum::threshold(vacuum_density),
+        inert_density: problem.inert_density() / domain.scales().density,
     }
 }
 
@@ -53,7 +56,7 @@ impl Stage for Common {
 
     fn state(&self, domain: &Domain) -> Vec<State> {
         use Field::*;
-        let regions = domain.problem.start.fractions.len();
+        let labels = domain.problem.start.labels.len();
         vec![
             State::new(Position, nodes(2), Quantity::Length).with_trial(TrialPosition),
             State::new(Velocity, nodes(2), Quantity::Speed).with_trial(TrialVelocity),
@@ -62,22 +65,28 @@ impl Stage for Common {
             State::new(Mass, cells(1), Quantity::Mass),
             State::new(CornerShare, cells(4), Quantity::Number),
             State::new(InertiaShare, cells(4), Quantity::Number),
-            State::new(Fraction, cells(regions), Quantity::Number).carried_within(0.0, 1.0),
+            State::new(Fraction, cells(labels), Quantity::Number).carried_within(0.0, 1.0),
         ]
     }
 
     fn work(&self, domain: &Domain) -> Vec<Work> {
         use Field::*;
         let if_tied = |planes: i32| nodes(if domain.ties.is_some() { planes as usize } else { 0 });
-        vec![
-            kept(MaterialNumber, cells(1)),
+        let mut work = vec![
+            kept(MaterialMass, Shape::List(MOST_MATERIALS as usize)),
             kept(NodeRole, nodes(1)),
             kept(Pressure, cells(1)),
             kept(SoundSpeed, cells(1)),
             kept(ViscosityInput, cells(2)),
             kept(Tie, if_tied(TIE_PLANES)),
             kept(LeaderRow, if_tied(LEADER_ROW_PLANES)),
-        ]
+        ];
+        if !domain.is_mixture() {
+            work.push(kept(MaterialNumber, cells(1)));
+            let absent = [TrialPartFill, PartMass, TrialPartEnergy, PartEnergy];
+            work.extend(absent.map(|field| kept(field, cells(0))));
+        }
+        work
     }
 
     fn start(&self, domain: &Domain) -> Vec<(Field, Vec<f64>)> {
@@ -89,9 +98,11 @@ impl Stage for Common {
         device.put(Field::Grid, &[lattice.grid(problem.mesh.geometry)])?;
         device.put(Field::Settings, &[settings(domain)])?;
         materials::upload(&problem.materials, device, &lattice.scales)?;
-        let numbers: Vec<_> =
-            problem.start.material.iter().map(|&index| index as f64 + 1.0).collect();
-        lattice.upload(device, Field::MaterialNumber, Centring::Cell, 1.0, &numbers)?;
+        if !domain.is_mixture() {
+            let parts = problem.start.parts.all().iter();
+            let numbers: Vec<_> = parts.map(|part| part.material as f64 + 1.0).collect();
+            lattice.upload(device, Field::MaterialNumber, Centring::Cell, 1.0, &numbers)?;
+        }
         let bits: Vec<_> = roles.iter().map(|&role| f64::from(role)).collect();
         lattice.upload(device, Field::NodeRole, Centring::Node, 1.0, &bits)?;
         match ties {

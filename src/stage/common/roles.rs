@@ -32,14 +32,15 @@ pub fn straight_wall(problem: &Problem, side: usize) -> Option<Point> {
     problem.mesh.straight_side(side).filter(|_| problem.boundaries[side] == Boundary::Wall)
 }
 
+/// Keeps the nodes between materials on their mesh lines, in a problem whose cells cannot mix.
 fn mark_interfaces(problem: &Problem, roles: &mut [i32]) {
-    let (mesh, material) = (&problem.mesh, &problem.start.material);
+    let (mesh, parts) = (&problem.mesh, problem.start.parts.all());
     for cell in 0..mesh.cell_count() {
         let [own, east, _, north] = mesh.corners(cell);
         let west = (cell % mesh.cells[0] > 0).then(|| (cell - 1, north, KEPT_ALONG_J));
         let south = cell.checked_sub(mesh.cells[0]).map(|other| (other, east, KEPT_ALONG_I));
         for (other, end, line) in west.into_iter().chain(south) {
-            if material[other] != material[cell] {
+            if parts[other].material != parts[cell].material {
                 roles[own] |= line;
                 roles[end] |= line;
             }
@@ -50,7 +51,9 @@ fn mark_interfaces(problem: &Problem, roles: &mut [i32]) {
 pub fn node_roles(problem: &Problem) -> Vec<i32> {
     let mesh = &problem.mesh;
     let mut roles = vec![0; mesh.nodes.len()];
-    mark_interfaces(problem, &mut roles);
+    if !problem.is_mixture() {
+        mark_interfaces(problem, &mut roles);
+    }
     let mut follows_matter: Vec<_> = roles.iter().map(|&role| role != 0).collect();
     for (side, boundary) in problem.boundaries.iter().enumerate() {
         let nodes = side_nodes(mesh, side);

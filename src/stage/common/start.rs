@@ -1,4 +1,4 @@
-//! The deck's starting state, with gas in the vacuum and the boundaries obeyed.
+//! The deck's starting state, with the boundaries obeyed.
 
 use super::domain::Domain;
 use super::lattice::to_planes;
@@ -6,8 +6,10 @@ use super::roles::{neighbours, side_nodes};
 use crate::device::Field;
 use crate::device::code::{WALL_ALONG_I, WALL_ALONG_J};
 use crate::problem::mesh::Point;
+use crate::problem::parts::Part;
 use crate::problem::setup::{self, corner_shares};
 use crate::problem::{Boundary, Problem};
+use crate::stage::mixture::layout;
 
 /// What the walls leave of a node's velocity.
 fn along_walls(problem: &Problem, node: usize, role: i32, velocity: Point) -> Point {
@@ -24,14 +26,14 @@ fn along_walls(problem: &Problem, node: usize, role: i32, velocity: Point) -> Po
 }
 
 /// Node masses are left to the device.
-pub fn state(Domain { problem, lattice, roles, ties, .. }: &Domain) -> Vec<(Field, Vec<f64>)> {
+pub fn state(
+    Domain { problem, lattice, roles, ties, slots, .. }: &Domain,
+) -> Vec<(Field, Vec<f64>)> {
     let (mesh, start) = (&problem.mesh, &problem.start);
     let stopped = |node: usize| along_walls(problem, node, roles[node], start.velocity[node]);
     let mut velocity: Vec<_> = (0..mesh.nodes.len()).map(stopped).collect();
 
-    let vacuum = problem.vacuum_density();
-    let (mut mass, mut energy, mut shares, mut inertia) =
-        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let (mut heat, mut shares, mut inertia) = (Vec::new(), Vec::new(), Vec::new());
     for cell in 0..mesh.cell_count() {
         let quad = mesh.quad(cell);
         let own = setup::shares(quad.subzone_volumes(mesh.geometry));
@@ -41,14 +43,7 @@ pub fn state(Domain { problem, lattice, roles, ties, .. }: &Domain) -> Vec<(Fiel
             let ([u, v], [kept_u, kept_v]) = (start.velocity[node], velocity[node]);
             0.5 * ((u - kept_u).powi(2) + (v - kept_v).powi(2))
         });
-        energy.push(match start.mass[cell] > 0.0 {
-            true => {
-                start.energy[cell]
-                    + (0..4).map(|corner| counted[corner] * lost[corner]).sum::<f64>()
-            }
-            false => problem.materials[start.material[cell]].energy_at_temperature(vacuum, 0.0),
-        });
-        mass.push(start.mass[cell].max(vacuum * mesh.volume(cell)) / lattice.scales.revolution);
+        heat.push((0..4).map(|corner| counted[corner] * lost[corner]).sum::<f64>());
         shares.push(own);
         inertia.push(counted);
     }
@@ -63,14 +58,26 @@ pub fn state(Domain { problem, lattice, roles, ties, .. }: &Domain) -> Vec<(Fiel
         ties.impose(&mut velocity);
     }
 
-    let fractions = start.fractions.iter().flat_map(|(_, fraction)| fraction);
-    vec![
+    let per_radian = |mass: f64| mass / lattice.scales.revolution;
+    let labels = start.labels.iter().flat_map(|label| &label.shares);
+    let mut state = vec![
         (Field::Position, to_planes(&mesh.nodes)),
         (Field::Velocity, to_planes(&velocity)),
-        (Field::Mass, mass),
-        (Field::Energy, energy),
+        (Field::Mass, start.mass.iter().copied().map(per_radian).collect()),
+        (Field::Energy, start.energy.iter().zip(&heat).map(|(own, heat)| own + heat).collect()),
         (Field::CornerShare, to_planes(&shares)),
         (Field::InertiaShare, to_planes(&inertia)),
-        (Field::Fraction, fractions.copied().collect()),
-    ]
+        (Field::Fraction, labels.copied().collect()),
+    ];
+    if *slots > 0 {
+        let parts = start.parts.cells().zip(heat).map(|(own, heat)| {
+            own.iter().map(move |&part| Part {
+                mass: per_radian(part.mass),
+                energy: part.energy + heat,
+                ..part
+            })
+        });
+        state.extend(layout::to_planes(&parts.collect(), *slots));
+    }
+    state
 }

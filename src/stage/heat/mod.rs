@@ -27,12 +27,13 @@ impl Stage for Heat {
         problem.used_materials().any(|(_, material)| material.conductivity.is_some())
     }
 
-    fn work(&self, Domain { problem, .. }: &Domain) -> Vec<Work> {
+    fn work(&self, Domain { problem, slots, .. }: &Domain) -> Vec<Work> {
         use Field::*;
         let levels =
             |planes| Shape::List(planes * levels::of(problem.mesh.cells)[0].plane as usize);
         vec![
             scratch(Thermal, cells(THERMAL_PLANES as usize)),
+            scratch(PartThermal, cells((4 * slots).max(2))),
             // Only the sides' edges are ever written.
             kept(EdgeGiven, nodes(if problem.has_heat_side() { 2 } else { 0 })),
             scratch(EdgeCoupling, cells(6)),

@@ -104,12 +104,15 @@ impl Stage for Lagrange {
         let mut step = Vec::new();
         step.extend(has_driven_side(problem).then(|| domain.on_sides(DriveSides, DRIVEN_ROWS)));
         step.extend(problem.hydro.energy_source.is_some().then(|| domain.on_cells(DriveSource)));
-        step.extend([domain.on_cells(CornerForces).reaching(2), domain.on_nodes(Accelerate)]);
+        let [forces, work] =
+            if domain.is_mixture() { [MixedForces, MixedWork] } else { [CornerForces, DoWork] };
+        step.extend([domain.on_cells(forces).reaching(2), domain.on_nodes(Accelerate)]);
         step.extend(problem.has_outflow().then(|| domain.on_sides(LetWavesOut, 4)));
+        step.extend(domain.is_mixture().then(|| domain.on_nodes(FollowMatter)));
         step.extend(
             ties.iter().flat_map(|ties| ties.dispatches(Lead, Follow, Field::TrialVelocity)),
         );
-        step.push(domain.on_cells(DoWork));
+        step.push(domain.on_cells(work));
         step
     }
 }

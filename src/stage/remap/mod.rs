@@ -1,5 +1,7 @@
 //! Moving the state to the rezoned mesh, by swept regions (Kuchařík, Shashkov and Wendroff 2003).
 
+mod split;
+
 use super::common::{Account, Domain, Stage, Work, cells, nodes, scratch};
 use super::rezone;
 use crate::device::Kernel::*;
@@ -22,10 +24,12 @@ pub struct Remap;
 
 /// Every stage's quantities that ride on the mass fluxes, each with the field that holds it during a cycle.
 fn carried(domain: &Domain) -> impl Iterator<Item = (Field, CarriedQuantity)> {
-    domain.state.iter().filter_map(|state| {
+    let mut before = 0;
+    domain.state.iter().filter_map(move |state| {
         let ([least, most], planes) = (state.carried?, state.shape.planes() as i32);
-        let field = state.trial.unwrap_or(state.field);
-        (planes > 0).then_some((field, CarriedQuantity { planes, least, most }))
+        let (field, first) = (state.trial.unwrap_or(state.field), before);
+        before += planes;
+        (planes > 0).then_some((field, CarriedQuantity { planes, first, least, most }))
     })
 }
 
@@ -42,9 +46,15 @@ fn keep_bounds(domain: &Domain, corrections: Field) -> impl Iterator<Item = Disp
 }
 
 fn pass(domain: &Domain, number: i32) -> impl Iterator<Item = Dispatch> + use<> {
+    let pass = if domain.is_mixture() { split::pass(domain) } else { whole_pass(domain) };
+    let all = [domain.on_nodes(PlanPass)].into_iter().chain(pass);
+    all.map(move |dispatch| dispatch.with(number))
+}
+
+/// For cells that are all full of one material.
+fn whole_pass(domain: &Domain) -> Vec<Dispatch> {
     // 1. The regions that the edges sweep, and what a linear profile puts in them.
     let mut pass = vec![
-        domain.on_nodes(PlanPass),
         domain.on_cells(MeasureCells),
         domain.on_cells(Reconstruct).reaching(2),
         domain.on_nodes(SweepEdges),
@@ -59,7 +69,9 @@ fn pass(domain: &Domain, number: i32) -> impl Iterator<Item = Dispatch> + use<> 
     // 3. What the mass carries, before the cells take their new mass.
     for (item, (field, _)) in (0..).zip(carried(domain)) {
         let both = [domain.on_cells(Carry).reaching(2), domain.on_cells(KeepCarried)];
-        pass.extend(both.map(|dispatch| dispatch.binding(Field::Carried, field).for_item(item)));
+        pass.extend(
+            both.map(|dispatch| dispatch.binding(Field::Carried, field).for_item(2 * item)),
+        );
     }
     pass.push(of_energy(domain.on_cells(RemapCells)));
     // 4. Momentum, on the nodes' own fluxes of mass. The kinetic energy that this loses becomes heat.
@@ -68,12 +80,14 @@ fn pass(domain: &Domain, number: i32) -> impl Iterator<Item = Dispatch> + use<> 
         domain.on_nodes(SweepMomentum).reaching(2),
         domain.on_nodes(RemapNodes),
     ]);
-    let ties = domain.ties.iter();
-    pass.extend(
-        ties.flat_map(|ties| ties.dispatches(LeadRemapped, FollowRemapped, Field::NewVelocity)),
-    );
+    pass.extend(tie(domain));
     pass.extend([domain.on_cells(ReturnHeat), domain.on_nodes(FinishRemap).reaching(2)]);
-    pass.into_iter().map(move |dispatch| dispatch.with(number))
+    pass
+}
+
+fn tie(domain: &Domain) -> impl Iterator<Item = Dispatch> {
+    let ties = domain.ties.iter();
+    ties.flat_map(|ties| ties.dispatches(LeadRemapped, FollowRemapped, Field::NewVelocity))
 }
 
 /// Moves the trial state towards the field `goal`, by up to two cell widths, in any cycle.
@@ -90,10 +104,7 @@ impl Stage for Remap {
         &[
             (Term::MassFromOutflow, Account::Mass),
             (Term::EnergyFromOutflow, Account::Energy),
-            (Term::MassFromFloors, Account::Mass),
-            (Term::EnergyFromFloors, Account::Energy),
             (Term::EnergyFromRemap, Account::Energy),
-            (Term::Floors, Account::Count),
             (Term::Unrepaired, Account::Count),
         ]
     }
@@ -105,7 +116,7 @@ impl Stage for Remap {
     fn work(&self, domain: &Domain) -> Vec<Work> {
         use Field::*;
         let widest = carried(domain).map(|(_, quantity)| quantity.planes as usize).max();
-        vec![
+        let work = [
             scratch(NewPosition, nodes(2)),
             scratch(Centroid, cells(2)),
             scratch(CellDensity, cells(1)),
@@ -124,7 +135,8 @@ impl Stage for Remap {
             scratch(MomentumCorrection, nodes(4)),
             scratch(NewVelocity, nodes(2)),
             scratch(NodeHeat, nodes(1)),
-        ]
+        ];
+        work.into_iter().chain(split::work(domain)).collect()
     }
 
     fn upload(&self, domain: &Domain, device: &mut Device) -> Result<()> {
@@ -136,6 +148,7 @@ impl Stage for Remap {
                 / domain.scales().density,
         };
         device.put(Field::Remapping, &[remapping])?;
+        device.upload(Field::Carrier, &split::carriers(domain))?;
         let quantities: Vec<_> = carried(domain).map(|(_, quantity)| quantity).collect();
         device.put(Field::CarriedQuantities, &quantities)
     }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::problem::growth::growth_axis;
 use crate::problem::key::{Key, Range};
 use crate::problem::quantity::Quantity;
-use crate::problem::{Problem, Rezone as Method};
+use crate::problem::{Ale, Problem, Rezone as Method};
 
 /// The distortion, 1 for the starting mesh, above which nodes are moved.
 const THRESHOLD: Key = Key::number("ale", "threshold", Range::NOT_NEGATIVE, 1.5);
@@ -34,6 +34,15 @@ pub fn passes(problem: &Problem) -> (i32, f64) {
     let movement = motions * problem.value(&MAX_MOVEMENT) * problem.ale.every as f64;
     let passes = (movement / MOST_SWEEP).ceil().clamp(1.0, MOST_PASSES);
     (passes as i32, (movement / passes).min(MOST_SWEEP))
+}
+
+/// Whether every cycle ends on the starting mesh.
+pub fn is_mesh_still(problem: &Problem) -> bool {
+    let Ale { rezone, every, .. } = problem.ale;
+    problem.is_rezoned()
+        && (rezone, every) == (Method::Eulerian, 1)
+        && problem.has_fixed_sides()
+        && problem.value(&MAX_MOVEMENT) >= MOST_SWEEP
 }
 
 /// Whether the rezoner follows the flow, and so may have to hold nodes back from it.

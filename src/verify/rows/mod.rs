@@ -5,6 +5,8 @@ mod conduction;
 mod cyclic;
 mod decay;
 mod impact;
+mod interfaces;
+mod materials;
 mod noh;
 mod plate;
 mod rest;
@@ -32,6 +34,8 @@ const FAMILIES: &[fn() -> Vec<Row>] = &[
     shear::rows,
     conduction::rows,
     plate::rows,
+    interfaces::rows,
+    materials::rows,
     impact::rows,
     decay::rows,
     ablation::rows,

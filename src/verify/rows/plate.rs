@@ -20,7 +20,7 @@ fn measure(trial: &mut Trial) -> Result<()> {
     let Run { problem, start, now } = trial.run()?;
     let cells = now.mesh.cells[0];
     let (speed, material) =
-        (-start.velocity[cells][0], &problem.materials[problem.start.material[0]]);
+        (-start.velocity[cells][0], &problem.materials[problem.start.parts.all()[0].material]);
     // The first cell starts with the heat of the nodes that the wall has stopped.
     let behind = material.hugoniot(start.density[0], start.energy[cells - 1], speed);
     let front = (behind.shock_speed - speed) * now.time;

@@ -1,0 +1,86 @@
+// The Lagrangian step of a mixture. A cell pushes with the mean pressure of its parts, which then share its work.
+
+#import common/{clock, grid, math, parts, precision, quad, settings, state}
+#import lagrange/{forces, step}
+#import mixture/closure
+
+// A part with less than this share of its cell's mass is a film. Once it is as hot as this, in units of the square of the
+// problem's fastest speed, it hands further work to the matter around it. Else gas caught between solids would set the time step.
+const FILM = 0.01;
+const HOTTEST_FILM = 4.0;
+
+fn width_of(quad: Quad) -> real {
+    let medians = medians_of(quad);
+    return abs(area_of(quad)) / sqrt(max(max(norm2(medians.along_i), norm2(medians.along_j)), TINY));
+}
+
+fn kernel_mixed_forces(cell: vec2i) {
+    var forces: Corners;
+    if is_active(cell) {
+        let halfway = halfway_of(cell);
+        let strain = -halfway.rate * (0.5 * clock.step);
+        var stress = pressure[at(cell)] - square(halfway.gas.sound_speed) * halfway.gas.density * strain;
+        if !stays_whole(cell, strain) {
+            let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / (0.5 * clock.step), strain);
+            stress = dot(own.fill, own.pressure - own.stiffness * shared_strains(own, strain, void_share[at(cell)]));
+        }
+        forces = corner_forces(cell, halfway, stress);
+    }
+    set_corner_forces(cell, forces);
+}
+
+// Each part is given the work on its own isentrope, and what is left of the cell's goes to all by mass.
+fn kernel_mixed_work(cell: vec2i) {
+    var fill = vec4r();
+    var gains = vec4r();
+    var vacant = ONE;
+    var work = ZERO;
+    var energies: vec4r;
+    for (var slot = 0; slot < MOST_PARTS; slot++) {
+        if slot < settings.slots {
+            energies[slot] = part_energy[in_slot(cell, slot)];
+        }
+    }
+    if mass[at(cell)] > 0.0 {
+        work = specific_work(cell);
+        let quad = cell_quad(cell);
+        let volume = volume_of(quad);
+        let strain = max(volume_of(trial_quad(cell)) / volume - 1.0, real(-0.99));
+        fill.x = 1.0;
+        gains.x = work;
+        vacant = 0.0;
+        if !stays_whole(cell, strain) {
+            let own = response_of(cell, volume, width_of(quad) / clock.step, strain);
+            let strains = shared_strains(own, strain, void_share[at(cell)]);
+            fill = own.fill * (1.0 + strains);
+            vacant = (void_share[at(cell)] + strain - dot(own.fill, strains)) / (1.0 + strain);
+            vacant = select(ZERO, vacant, vacant > SLIVER);
+            fill *= select(1.0 / total(fill), 1.0 / (1.0 + strain), vacant > 0.0);
+            gains = (0.5 * own.stiffness * strains - own.pressure) * strains * own.fill * volume / max(own.mass, vec4r(TINY));
+            gains = select(gains, min(gains, max(HOTTEST_FILM - energies, vec4r())), own.mass < vec4r(FILM * mass[at(cell)]));
+            gains = select(vec4r(), (gains - mean_by_mass(own.mass, gains)) + work, own.mass > vec4r());
+        }
+    }
+    trial_void_share[at(cell)] = vacant;
+    for (var slot = 0; slot < MOST_PARTS; slot++) {
+        if slot < settings.slots {
+            trial_part_fill[in_slot(cell, slot)] = fill[slot];
+            trial_part_energy[in_slot(cell, slot)] = energies[slot] + gains[slot];
+        }
+    }
+    trial_energy[at(cell)] = 0.0;
+    if (mass[at(cell)] > 0.0) | (settings.is_mesh_still == 0) {
+        set_trial_energy(cell, energy[at(cell)] + work);
+    }
+}
+
+// Gives the parts, by mass, what a stage has added to the energy of their cell.
+fn kernel_share_heat(cell: vec2i) {
+    let parts = trial_parts(cell);
+    let gain = trial_energy[at(cell)] - mean_by_mass(parts.mass, parts.energy);
+    for (var slot = 0; slot < MOST_PARTS; slot++) {
+        if slot < settings.slots {
+            trial_part_energy[in_slot(cell, slot)] = select(ZERO, parts.energy[slot] + gain, parts.mass[slot] > 0.0);
+        }
+    }
+}

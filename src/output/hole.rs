@@ -1,0 +1,106 @@
+//! The hole in a pierced sheet: the narrowest opening, within the space that the sheet filled, in what still hangs from its rim.
+
+use super::crater::EMPTY;
+use super::raster::{Grid, Window};
+use super::target::{Face, take_connected};
+use crate::problem::mesh::Mesh;
+use crate::problem::snapshot::Snapshot;
+
+/// Samples across the sheet's width, and through its thickness.
+const SAMPLES: [usize; 2] = [4000, 32];
+
+/// A body at rest across the line of the impact, with room behind it.
+pub struct Sheet {
+    /// The axis that runs along the sheet, and where the line of the impact crosses that.
+    across: usize,
+    line: f64,
+    bounds: Window,
+    /// The cells at each end of the sheet. An end that lies on the line is a plane of symmetry, and has none.
+    rims: [Vec<usize>; 2],
+    /// The mean density of a cell that counts as part of the sheet.
+    least_density: f64,
+}
+
+impl Sheet {
+    /// The foremost of some bodies, each given as its cells with these starting densities.
+    pub fn first_of(
+        bodies: &[Vec<usize>],
+        face: Face,
+        mesh: &Mesh,
+        density: &[f64],
+    ) -> Option<Self> {
+        let along = usize::from(face.inward[1] != 0.0);
+        let (across, domain) = (1 - along, mesh.extent());
+        let (line, hair) = (face.centre[across], 1e-9 * (domain[across][1] - domain[across][0]));
+        let depths = |own: &Window| [own.low, own.high].map(|corner| face.locate(corner)[0]);
+        let front = |own: &Window| depths(own)[0].min(depths(own)[1]);
+        let (body, bounds) = (bodies.iter())
+            .filter_map(|body| {
+                Some((body, Window::around(body.iter().flat_map(|&cell| mesh.quad(cell).0))?))
+            })
+            .filter(|(_, own)| own.low[across] <= line + hair && own.high[across] >= line - hair)
+            .min_by(|a, b| front(&a.1).total_cmp(&front(&b.1)))?;
+        let has_back = match face.inward[along] > 0.0 {
+            true => bounds.high[along] < domain[along][1] - hair,
+            false => bounds.low[along] > domain[along][0] + hair,
+        };
+        let rims = [bounds.low[across], bounds.high[across]].map(|end| {
+            let reaches =
+                |&cell: &usize| mesh.quad(cell).0.iter().any(|at| (at[across] - end).abs() <= hair);
+            body.iter().copied().filter(|_| (end - line).abs() > hair).filter(reaches).collect()
+        });
+        let densest = body.iter().map(|&cell| density[cell]).fold(0.0, f64::max);
+        has_back.then_some(Self { across, line, bounds, rims, least_density: EMPTY * densest })
+    }
+
+    /// None unless the sheet is pierced.
+    pub fn hole_diameter(&self, snapshot: &Snapshot) -> Option<f64> {
+        let mesh = &snapshot.mesh;
+        let mut is_dense: Vec<_> =
+            snapshot.density.iter().map(|&own| own > self.least_density).collect();
+        let mut side_of = vec![None; is_dense.len()];
+        for (side, rim) in self.rims.iter().enumerate().filter(|(_, rim)| !rim.is_empty()) {
+            let hanging = take_connected(&mut is_dense, mesh.cells, rim);
+            let is_on_line = |&cell: &usize| {
+                let aside = mesh.quad(cell).0.map(|at| at[self.across] - self.line);
+                aside.iter().any(|&own| own <= 0.0) && aside.iter().any(|&own| own >= 0.0)
+            };
+            // With two rims, a whole sheet leaves nothing to hang from the second.
+            let is_halved = self.rims[1 - side].is_empty();
+            if hanging.is_empty() || (is_halved && hanging.iter().any(is_on_line)) {
+                return None;
+            }
+            hanging.into_iter().for_each(|cell| side_of[cell] = Some(side));
+        }
+        self.narrowest(snapshot, &side_of)
+    }
+
+    /// A cell beside the dense ones may hold the very edge of the hole.
+    fn narrowest(&self, snapshot: &Snapshot, side_of: &[Option<usize>]) -> Option<f64> {
+        let (interfaces, across) = (snapshot.fills().interfaces(), self.across);
+        let samples = if across == 0 { SAMPLES } else { [SAMPLES[1], SAMPLES[0]] };
+        let grid = Grid { window: self.bounds, samples };
+        let stride = if across == 0 { 1 } else { snapshot.mesh.cells[0] };
+        let mut edges = [[f64::NEG_INFINITY, f64::INFINITY]; SAMPLES[1]];
+        grid.scan(&snapshot.mesh, [1.0; 2], |hit| {
+            let nearby = [Some(hit.cell), hit.cell.checked_sub(stride), Some(hit.cell + stride)];
+            let Some(side) = nearby.into_iter().find_map(|cell| *side_of.get(cell?)?) else {
+                return;
+            };
+            let at = grid.position(hit.sample);
+            let matter = snapshot.matter_at(hit.cell, interfaces.spot(hit.cell, at));
+            if matter.is_some_and(|own| own.density > self.least_density) {
+                let edge = &mut edges
+                    [if across == 0 { hit.sample / samples[0] } else { hit.sample % samples[0] }]
+                    [side];
+                *edge = if side == 0 { edge.max(at[across]) } else { edge.min(at[across]) };
+            }
+        });
+        let width = |&[low, high]: &[f64; 2]| match self.rims.each_ref().map(Vec::is_empty) {
+            [true, _] => 2.0 * (high - self.line),
+            [_, true] => 2.0 * (self.line - low),
+            _ => high - low,
+        };
+        edges.iter().map(width).filter(|own| own.is_finite() && *own > 0.0).min_by(f64::total_cmp)
+    }
+}

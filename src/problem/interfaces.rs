@@ -1,0 +1,204 @@
+//! Where in a mixed cell each material lies, for pictures and for frames as donors.
+//! One straight cut after another takes a material's exact volume off what is left (nested dissection).
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+
+use super::mesh::{Geometry, Mesh, Point, clip, polygon_volume};
+use super::parts::{Part, PerCell, void_share};
+use super::snapshot::{PartState, Snapshot};
+
+/// Matter whose fill varies by less than this over nine cells is finer than the mesh, and has no interface.
+const LEAST_CONTRAST: f64 = 0.3;
+
+/// What lies ahead of a line, and was left by the cuts before.
+#[derive(Clone, Debug)]
+struct Cut {
+    /// An index into the cell's parts; None is void.
+    part: Option<usize>,
+    normal: Point,
+    level: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Dissection {
+    origin: Point,
+    /// The last takes all the rest.
+    cuts: Vec<Cut>,
+}
+
+impl Cut {
+    fn height(&self, origin: Point, at: Point) -> f64 {
+        self.normal[0] * (at[0] - origin[0]) + self.normal[1] * (at[1] - origin[1]) - self.level
+    }
+
+    /// Moves the line until this much of the polygon is ahead of it.
+    fn place(&mut self, origin: Point, polygon: &[Point], volume: f64, geometry: Geometry) {
+        let heights: Vec<_> = polygon.iter().map(|&at| self.height(origin, at)).collect();
+        let mut low = heights.iter().copied().fold(f64::MAX, f64::min);
+        let mut high = heights.iter().copied().fold(f64::MIN, f64::max);
+        for _ in 0..52 {
+            self.level = low.midpoint(high);
+            let ahead = polygon_volume(&clip(polygon, |at| self.height(origin, at)), geometry);
+            *(if ahead > volume { &mut low } else { &mut high }) = self.level;
+        }
+    }
+}
+
+impl Dissection {
+    /// The index of the part at a point of the cell; None in void.
+    fn part_at(&self, at: Point) -> Option<usize> {
+        self.cuts.iter().find(|cut| cut.height(self.origin, at) >= 0.0)?.part
+    }
+
+    /// What each part has of a polygon within the cell.
+    pub fn split(&self, polygon: &[Point]) -> Vec<(usize, Vec<Point>)> {
+        let mut rest = polygon.to_vec();
+        let take = |cut: &Cut| {
+            let own = clip(&rest, |at| cut.height(self.origin, at));
+            rest = clip(&rest, |at| -cut.height(self.origin, at));
+            Some((cut.part?, own))
+        };
+        self.cuts.iter().filter_map(take).collect()
+    }
+}
+
+/// What lies at a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spot {
+    Void,
+    /// An index into the cell's parts.
+    Part(usize),
+    /// The cell's parts and void, finer than the mesh.
+    Blend,
+}
+
+/// The materials and fills of a mesh's parts.
+pub struct Fills<'a, T> {
+    pub mesh: &'a Mesh,
+    pub parts: &'a PerCell<T>,
+}
+
+pub trait Filling: Sync {
+    fn material_and_fill(&self) -> (usize, f64);
+}
+
+impl Filling for Part {
+    fn material_and_fill(&self) -> (usize, f64) {
+        (self.material, self.fill)
+    }
+}
+
+impl Filling for PartState {
+    fn material_and_fill(&self) -> (usize, f64) {
+        (self.material, self.fill)
+    }
+}
+
+impl Snapshot {
+    pub(crate) fn fills(&self) -> Fills<'_, PartState> {
+        Fills { mesh: &self.mesh, parts: &self.parts }
+    }
+}
+
+/// Of every cell of a mesh.
+pub struct Interfaces {
+    /// What is all over each cell that has no interface.
+    uncut: Vec<Option<Spot>>,
+    cut: HashMap<usize, Dissection>,
+}
+
+impl Interfaces {
+    pub fn spot(&self, cell: usize, at: Point) -> Spot {
+        self.uncut[cell]
+            .unwrap_or_else(|| self.cut[&cell].part_at(at).map_or(Spot::Void, Spot::Part))
+    }
+
+    pub fn is_cut(&self, cell: usize) -> bool {
+        self.uncut[cell].is_none()
+    }
+}
+
+impl<T: Filling> Fills<'_, T> {
+    pub fn interfaces(&self) -> Interfaces {
+        let cells = 0..self.mesh.cell_count();
+        let numbered = |cell| Some((cell, self.dissect(cell)?));
+        let cut: HashMap<_, _> = cells.clone().into_par_iter().filter_map(numbered).collect();
+        let mut uncut: Vec<_> = cells.map(|cell| Some(self.all_over(cell))).collect();
+        cut.keys().for_each(|&cell| uncut[cell] = None);
+        Interfaces { uncut, cut }
+    }
+
+    /// For a single point; `interfaces` serves many.
+    pub fn spot(&self, cell: usize, at: Point) -> Spot {
+        let cut = self.dissect(cell).map(|own| own.part_at(at).map_or(Spot::Void, Spot::Part));
+        cut.unwrap_or_else(|| self.all_over(cell))
+    }
+
+    fn all_over(&self, cell: usize) -> Spot {
+        match self.parts.of(cell) {
+            [] => Spot::Void,
+            [_] if self.fill_of(cell, None) == 0.0 => Spot::Part(0),
+            _ => Spot::Blend,
+        }
+    }
+
+    /// Of a material, or of void.
+    pub fn fill_of(&self, cell: usize, material: Option<usize>) -> f64 {
+        let mut parts = self.parts.of(cell).iter().map(T::material_and_fill);
+        match material {
+            Some(index) => parts.find(|part| part.0 == index).map_or(0.0, |part| part.1),
+            None => void_share(parts.map(|part| part.1)),
+        }
+    }
+
+    /// Youngs's gradient of a fill in mesh indices, and how much the fill varies.
+    fn fill_gradient(&self, cell: usize, material: Option<usize>) -> (Point, f64) {
+        let [nx, ny] = self.mesh.cells;
+        let (mut gradient, mut least, mut most) = ([0.0; 2], 1.0_f64, 0.0_f64);
+        for (di, dj) in (-1..=1_isize).flat_map(|di| (-1..=1_isize).map(move |dj| (di, dj))) {
+            let i = (cell % nx).saturating_add_signed(di).min(nx - 1);
+            let j = (cell / nx).saturating_add_signed(dj).min(ny - 1);
+            let fill = self.fill_of(j * nx + i, material);
+            gradient[0] += fill * (di * (2 - dj.abs())) as f64;
+            gradient[1] += fill * (dj * (2 - di.abs())) as f64;
+            (least, most) = (least.min(fill), most.max(fill));
+        }
+        (gradient, most - least)
+    }
+
+    /// None for a cell that is empty, full of one material, or holds matter finer than the mesh.
+    pub fn dissect(&self, cell: usize) -> Option<Dissection> {
+        let (parts, void) = (self.parts.of(cell), self.fill_of(cell, None));
+        if parts.len() + usize::from(void > 0.0) < 2 {
+            return None;
+        }
+        let present = (0..parts.len()).map(Some).chain((void > 0.0).then_some(None));
+        let mut order: Vec<_> = present
+            .map(|part| {
+                (part, self.fill_gradient(cell, part.map(|own| parts[own].material_and_fill().0)))
+            })
+            .collect();
+        order.iter().find(|(_, (_, contrast))| *contrast > LEAST_CONTRAST)?;
+        order.sort_by(|(_, ([x, y], _)), (_, ([u, v], _))| u.hypot(*v).total_cmp(&x.hypot(*y)));
+
+        let (quad, geometry) = (self.mesh.quad(cell), self.mesh.geometry);
+        let [a, b, c, d] = quad.0;
+        let along_i = [0, 1].map(|k| b[k] + c[k] - a[k] - d[k]);
+        let along_j = [0, 1].map(|k| d[k] + c[k] - a[k] - b[k]);
+        let (last, mut rest, mut cuts) = (order.pop()?.0, quad.0.to_vec(), Vec::new());
+        for (part, (gradient, _)) in order {
+            let [i, j] = if gradient == [0.0; 2] { [0.0, 1.0] } else { gradient };
+            let normal = [i * along_j[1] - j * along_i[1], j * along_i[0] - i * along_j[0]];
+            let volume =
+                part.map_or(void, |own| parts[own].material_and_fill().1) * quad.volume(geometry);
+            let mut cut = Cut { part, normal, level: 0.0 };
+            cut.place(a, &rest, volume, geometry);
+            rest = clip(&rest, |at| -cut.height(a, at));
+            cuts.push(cut);
+        }
+        cuts.push(Cut { part: last, normal: [0.0; 2], level: -1.0 });
+        Some(Dissection { origin: a, cuts })
+    }
+}

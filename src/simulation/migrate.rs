@@ -1,0 +1,95 @@
+//! Going on from a state that was saved when a cell held one material for good, and vacuum was a thin gas.
+//! That gas stays as it is, and is too thin to exert a force.
+
+use std::collections::VecDeque;
+
+use super::saved::SavedState;
+use crate::device::Field;
+use crate::problem::material::Material;
+use crate::problem::parts::{Label, Part};
+use crate::problem::{Problem, Rezone};
+use crate::stage::mixture::layout;
+
+/// Materials that differed only in name counted as the first of them, and vacuum was of the material fewest cells away.
+fn fixed_materials(problem: &Problem) -> Vec<usize> {
+    let nameless = |material: &Material| Material { name: String::new(), ..material.clone() };
+    let first_alike = |own: &Material| {
+        problem
+            .used_materials()
+            .find(|(_, other)| nameless(other) == nameless(own))
+            .map(|(index, _)| index)
+    };
+    let alike: Vec<_> = problem.materials.iter().map(first_alike).collect();
+    let mut materials: Vec<_> =
+        problem.start.parts.cells().map(|own| alike[own.first()?.material]).collect();
+    let (count, width) = (materials.len(), problem.mesh.cells[0]);
+    let mut front: VecDeque<_> = (0..count).filter(|&cell| materials[cell].is_some()).collect();
+    while let Some(cell) = front.pop_front() {
+        let left = (cell % width > 0).then(|| cell - 1);
+        let right = (cell % width + 1 < width).then_some(cell + 1);
+        let above = Some(cell + width).filter(|&above| above < count);
+        for next in [left, right, cell.checked_sub(width), above].into_iter().flatten() {
+            if materials[next].is_none() {
+                materials[next] = materials[cell];
+                front.push_back(next);
+            }
+        }
+    }
+    materials.into_iter().map(Option::unwrap_or_default).collect()
+}
+
+/// Such a run may have carried a region into the cells of any material.
+fn label_every_material(problem: &mut Problem) {
+    let materials: Vec<_> = problem.used_materials().map(|(index, _)| index).collect();
+    let of_region = |region| {
+        materials.iter().map(move |&material| Label { region, material, shares: Vec::new() })
+    };
+    problem.start.labels = (0..problem.start.fractions.len()).flat_map(of_region).collect();
+}
+
+/// Fits the state to the problem, and the problem to what the run began as. A state that fits neither is left to be refused.
+pub fn migrate(problem: &mut Problem, saved: &mut SavedState) {
+    let name = |field: Field| field.info().name;
+    let held = |field| saved.fields.get(name(field)).cloned().unwrap_or_default();
+    let (cells, fractions) = (problem.mesh.cell_count(), held(Field::Fraction));
+    if problem.ale.rezone == Rezone::Eulerian && !held(Field::Hold).is_empty() {
+        // The default rezoner had followed the flow.
+        problem.ale.rezone = Rezone::Auto;
+    }
+    if saved.fields.contains_key(name(Field::PartMass)) {
+        if fractions.len() != cells * problem.start.labels.len() {
+            label_every_material(problem);
+        }
+        return;
+    }
+    let (mass, energy, materials) =
+        (held(Field::Mass), held(Field::Energy), fixed_materials(problem));
+    if problem.is_mixture() && mass.len() == cells && energy.len() == cells {
+        let whole = |cell: usize| {
+            [Part { material: materials[cell], fill: 1.0, mass: mass[cell], energy: energy[cell] }]
+        };
+        let planes = layout::to_planes(&(0..cells).map(whole).collect(), problem.slots());
+        saved.fields.extend(planes.into_iter().map(|(field, values)| (name(field).into(), values)));
+    }
+    let regions: Vec<_> = fractions.chunks(cells).collect();
+    if regions.len() == problem.start.fractions.len() {
+        let is_labelled = |region, material| {
+            problem
+                .start
+                .labels
+                .iter()
+                .any(|label| (label.region, label.material) == (region, material))
+        };
+        let has_strayed = |(region, shares): (usize, &&[f64])| {
+            shares
+                .iter()
+                .zip(&materials)
+                .any(|(&share, &material)| share > 0.0 && !is_labelled(region, material))
+        };
+        if regions.iter().enumerate().any(has_strayed) {
+            label_every_material(problem);
+        }
+        let planes = problem.start.labels.iter().flat_map(|label| regions[label.region]);
+        saved.fields.insert(name(Field::Fraction).into(), planes.copied().collect());
+    }
+}

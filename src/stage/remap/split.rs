@@ -1,0 +1,57 @@
+//! The remap of a mixture: a sweep along each mesh index, with reconstructed interfaces (shaders/remap/split/).
+
+use super::{carried, tie};
+use crate::device::Kernel::*;
+use crate::device::code::NEW_VOID;
+use crate::device::{Dispatch, Field};
+use crate::stage::common::{Domain, Work, cells, nodes, scratch};
+
+pub fn pass(domain: &Domain) -> Vec<Dispatch> {
+    let mut pass = vec![domain.on_cells(MeasureStrips)];
+    for sweep in 0..2 {
+        let numbered = |dispatch: Dispatch| dispatch.for_item(sweep);
+        pass.push(numbered(domain.on_cells(CutParts)));
+        for (item, (field, _)) in (0..).zip(carried(domain)) {
+            let both = [domain.on_cells(CarryOnParcels).reaching(2), domain.on_cells(KeepCarried)];
+            pass.extend(
+                both.map(|own| own.binding(Field::Carried, field).for_item(2 * item + sweep)),
+            );
+        }
+        let moves = [
+            domain.on_cells(GatherParts),
+            domain.on_nodes(WeighSweptNodes),
+            domain.on_nodes(SweepNodes).reaching(2),
+        ];
+        pass.extend(moves.map(numbered));
+        pass.extend(tie(domain).filter(|_| sweep == 1));
+        pass.push(numbered(domain.on_nodes(FinishSweep)));
+    }
+    pass
+}
+
+pub fn work(domain: &Domain) -> [Work; 8] {
+    use Field::*;
+    [
+        scratch(SweepVolume, cells(3)),
+        scratch(Strip, cells(4)),
+        scratch(LeavingShare, cells(2 * domain.slots)),
+        scratch(Tilt, cells(2)),
+        scratch(LowerRowShare, cells(1)),
+        scratch(NewParts, cells(NEW_VOID as usize * domain.slots + 1)),
+        scratch(RowFlux, cells(2)),
+        scratch(LineFlux, nodes(1)),
+    ]
+}
+
+/// The number of the material that each carried plane rides on; zero for all matter.
+pub fn carriers(domain: &Domain) -> Vec<f64> {
+    let labels = &domain.problem.start.labels;
+    let of_plane = |field, plane: i32| match field {
+        Field::Fraction => labels[plane as usize].material as f64 + 1.0,
+        _ => 0.0,
+    };
+    let planes = |(field, own): (Field, crate::device::CarriedQuantity)| {
+        (0..own.planes).map(move |plane| of_plane(field, plane))
+    };
+    carried(domain).flat_map(planes).chain([0.0]).collect()
+}
