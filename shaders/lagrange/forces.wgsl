@@ -68,7 +68,7 @@ fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, su
         acts = viscosity_input[in_plane(cell, COMPRESSION_RATE)] > 0.0;
         if acts {
             let gradient = gradient_of(quad, velocities);
-            let coefficient = tensor_coefficient(quad, gradient, gas);
+            let coefficient = tensor_coefficient(quad, velocities, gradient, gas);
             let strength = gas.density * coefficient.speed * (1.0 - compression_smoothness(cell));
             viscous = tensor_viscosity(quad, velocities, gradient, coefficient.lengths, strength);
             hoop_viscosity = strength * coefficient.shortest;

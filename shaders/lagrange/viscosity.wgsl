@@ -60,12 +60,14 @@ fn bulk_viscosity(quad: Quad, velocities: Corners, gas: Gas, rate: real) -> real
     return gas.density * kuropatenko(gas, jump) * jump;
 }
 
-fn tensor_coefficient(quad: Quad, gradient: Gradient, gas: Gas) -> TensorCoefficient {
+fn tensor_coefficient(quad: Quad, velocities: Corners, gradient: Gradient, gas: Gas) -> TensorCoefficient {
     let metric = metric_of(quad);
     let width = squeezed_width(metric, symmetric_part(gradient));
     let rate = max(-divergence(gradient), ZERO);
     // Fades out where the flow mostly shears or turns. Were it linear in the rate, shear would feed sound waves.
-    let share = square(unit_range(FADE_SLOPE * rate / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY) - FADE_START));
+    // A ring that only thins as it widens is sheared too.
+    let compression = rate - max(hoop_strain_rate(quad, velocities), ZERO);
+    let share = square(unit_range(FADE_SLOPE * compression / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY) - FADE_START));
 
     let elongation = length(metric.shear);
     let shortest = min(width, MOST_VISCOUS_WIDTHS * area_of(quad) / sqrt(metric.mean + elongation));
@@ -119,7 +121,7 @@ fn viscous_damping(quad: Quad, velocities: Corners, gas: Gas, inverse_width: rea
     var damping = ZERO;
     if hydro.viscosity == VISCOSITY_TENSOR {
         if divergence(gradient) < 0.0 {
-            let coefficient = tensor_coefficient(quad, gradient, gas);
+            let coefficient = tensor_coefficient(quad, velocities, gradient, gas);
             damping = coefficient.speed * coefficient.shortest * square(inverse_width);
         }
     } else if hydro.viscosity == VISCOSITY_BULK {

@@ -17,6 +17,9 @@ use crate::problem::snapshot::{PartState, Snapshot};
 /// expands freely keeps only 0.37 to 0.42 of its density at its first surface.
 pub const EMPTY: f64 = 0.25;
 
+/// Below this share matter has boiled, though it may have cooled below the boiling point since.
+const VAPOUR: f64 = 0.01;
+
 /// Samples along each side of the target, and then of the crater found in it.
 const SAMPLES: [usize; 2] = [160, 400];
 
@@ -56,7 +59,7 @@ impl Crater {
             .phase_at(matter.temperature)
         {
             Phase::Unknown => emptied(matter, start),
-            phase => phase == Phase::Gas,
+            phase => phase == Phase::Gas || matter.density < VAPOUR * start,
         };
         let interfaces = &snapshot.fills().interfaces();
         let has_phases = (snapshot.material.iter())

@@ -61,8 +61,8 @@ pub struct Hit {
 }
 
 impl Hit {
-    pub fn interpolate(&self, at_nodes: &[f64]) -> f64 {
-        (0..3).map(|k| self.weights[k] * at_nodes[self.nodes[k]]).sum()
+    pub fn interpolate(&self, at_node: impl Fn(usize) -> f64) -> f64 {
+        (0..3).map(|k| self.weights[k] * at_node(self.nodes[k])).sum()
     }
 }
 

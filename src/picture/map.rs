@@ -4,7 +4,7 @@ use super::canvas::{Area, Canvas, Colour, INK, Pen, WHITE};
 use super::scale::Scale;
 use super::view::View;
 use crate::output::raster::{Grid, triangles};
-use crate::problem::interfaces::Spot;
+use crate::problem::interfaces::{Interfaces, Spot};
 use crate::problem::mesh::Centring;
 use crate::problem::mesh::Point;
 use crate::problem::snapshot::{PartState, Snapshot};
@@ -77,6 +77,31 @@ impl Map<'_> {
         sums.into_iter().map(|[sum, count]| sum / count).collect()
     }
 
+    /// Each corner of a cell, with the mean of two values over one material in the cells around it.
+    /// Nothing is then smoothed across an interface.
+    fn at_corners(
+        &self,
+        interfaces: &Interfaces,
+        (cell, material): (usize, usize),
+        value: impl Fn(usize, &PartState) -> [f64; 2],
+    ) -> [(usize, [f64; 2]); 4] {
+        let (snapshot, [nx, ny]) = (self.snapshot, self.snapshot.mesh.cells);
+        let own = |cell: usize| {
+            let part = snapshot.parts.of(cell).iter().position(|part| part.material == material);
+            let spot = if interfaces.is_cut(cell) { Spot::Part(part?) } else { Spot::Blend };
+            let matter = snapshot.matter_at(cell, spot).filter(|own| own.material == material)?;
+            Some((matter.fill, value(cell, &matter)))
+        };
+        snapshot.mesh.corners(cell).map(|node| {
+            let beside = |at: usize, count: usize| at.saturating_sub(1)..count.min(at + 1);
+            let around = beside(node / (nx + 1), ny).flat_map(|j| beside(node % (nx + 1), nx).map(move |i| j * nx + i));
+            let [weight, first, second] = around.filter_map(own).fold([0.0; 3], |[total, a, b], (fill, [x, y])| {
+                [total + fill, a + fill * x, b + fill * y]
+            });
+            (node, [first / weight, second / weight])
+        })
+    }
+
     /// How opaque fading matter is, by its density.
     fn fading(&self) -> impl Fn(f64) -> f64 {
         let densest = self.snapshot.density.iter().copied().fold(0.0, f64::max);
@@ -96,24 +121,8 @@ impl Map<'_> {
     ) {
         let (snapshot, style) = (self.snapshot, &self.view.style);
         let (interfaces, fading) = (snapshot.fills().interfaces(), self.fading());
-        // A cell with an interface gives its nodes the values of its heaviest part.
-        let heaviest = |cell: usize| {
-            let parts = snapshot.parts.of(cell).iter().filter(|_| interfaces.is_cut(cell));
-            parts.max_by(|a, b| a.mass.total_cmp(&b.mass))
-        };
-        let of_matter = |value: &dyn Fn(usize) -> f64| {
-            self.at_nodes(|cell| (!snapshot.is_vacuum(cell)).then(|| value(cell)))
-        };
-        let interpolated = style.smooth || centring == Centring::Node;
-        let nodal = match centring {
-            Centring::Node => shares.to_vec(),
-            Centring::Cell if style.smooth || style.contours > 0 => {
-                of_matter(&|cell| heaviest(cell).and_then(&of_part).unwrap_or(shares[cell]))
-            }
-            Centring::Cell => Vec::new(),
-        };
-        let density = |cell| heaviest(cell).map_or(snapshot.density[cell], |part| part.density);
-        let opacity = style.fade.then(|| of_matter(&|cell| fading(density(cell))));
+        let share_of = |cell: usize, matter: &PartState| of_part(matter).unwrap_or_else(|| shares[cell]);
+        let mut last = None;
         // A window that is symmetric about the axis needs only one side sampled.
         let window = self.view.window;
         let symmetric = self.view.mirrored && window.low[0] == -window.high[0];
@@ -127,14 +136,21 @@ impl Map<'_> {
                 let matter =
                     snapshot.matter_at(hit.cell, spot).filter(|_| !snapshot.is_vacuum(hit.cell));
                 let Some(matter) = matter else { return };
-                let is_cut = interfaces.is_cut(hit.cell);
-                let share = of_part(&matter).filter(|_| is_cut).unwrap_or_else(|| {
-                    if interpolated { hit.interpolate(&nodal) } else { shares[hit.cell] }
+                let here = (hit.cell, matter.material);
+                if (style.smooth || style.fade) && last.is_none_or(|(known, _)| known != here) {
+                    let value = |cell, own: &PartState| [share_of(cell, own), fading(own.density)];
+                    last = Some((here, self.at_corners(&interfaces, here, value)));
+                }
+                let between = |k: usize| last.map_or(0.0, |(_, corners)| {
+                    hit.interpolate(|node| corners.iter().find(|own| own.0 == node).map_or(0.0, |own| own.1[k]))
                 });
+                let share = match centring {
+                    Centring::Node => hit.interpolate(|node| shares[node]),
+                    Centring::Cell if style.smooth => between(0),
+                    Centring::Cell => share_of(hit.cell, &matter),
+                };
                 let level = (share * colours.len() as f64) as usize;
-                let opacity = opacity.as_ref().map_or(1.0, |nodal| {
-                    if is_cut { fading(matter.density) } else { hit.interpolate(nodal) }
-                });
+                let opacity = if style.fade { between(1) } else { 1.0 };
                 let colour = colours[level.min(colours.len() - 1)];
                 samples[hit.sample] = Sample {
                     colour: colour.map(|value| (255.5 - opacity * f64::from(255 - value)) as u8),
@@ -163,6 +179,10 @@ impl Map<'_> {
                 .map(|k| (all.iter().map(|c| usize::from(c[k])).sum::<usize>() / all.len()) as u8)
         });
         if style.contours > 0 {
+            let nodal = match centring {
+                Centring::Node => shares.to_vec(),
+                Centring::Cell => self.at_nodes(|cell| (!snapshot.is_vacuum(cell)).then(|| shares[cell])),
+            };
             self.contours(canvas, &nodal, style.contours);
         }
     }

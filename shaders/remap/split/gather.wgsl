@@ -174,7 +174,11 @@ fn move_inertia(cell: vec2i, traffic: Traffic) -> vec2r {
         var subzones = shares;
         if is_axisymmetric() {
             let volumes = subzone_volumes(before);
-            subzones = relaxed_shares(corner_shares(cell), volumes, select(volumes, subzone_volumes(after), sweep_number() == 1), kept);
+            var new_volumes = volumes;
+            if sweep_number() == 1 {
+                new_volumes = subzone_volumes(after);
+            }
+            subzones = relaxed_shares(corner_shares(cell), volumes, new_volumes, kept);
         }
         for (var corner = 0; corner < 4; corner++) {
             inertia_share[in_plane(cell, corner)] = shares[corner];

@@ -4,9 +4,13 @@
 #import common/{grid, math, parts, precision, settings, state}
 #import remap/split/strips
 
-// Matter that is finer than the mesh has no interface, and moves as a smooth field. Lines set in where a fill
-// varies by this much over the nine cells, and rule alone at twice that.
-const LEAST_CONTRAST = 0.3;
+// Matter that is finer than the mesh has no interface, and moves as a smooth field. Lines set in, and then rule alone,
+// where a fill varies by this much over the nine cells.
+const RIGID_CONTRASTS: vec2r = vec2(0.3, 0.6);
+// Lines would break a film into beads as it is stretched thinner than a cell, so matter that deforms needs more.
+const DEFORMING_CONTRASTS: vec2r = vec2(0.8, 0.98);
+// Matter deforms from this strain in a rezone on, and wholly at twice that.
+const LEAST_STRAIN = 1e-4;
 // A fill below this is not spread any thinner: it moves whole or not at all (Glimm 1965).
 const WISP = 1e-4;
 // Stands for void where a material's number is expected.
@@ -135,6 +139,13 @@ fn smoothly_leaving(fill: vec4r, vacant: real, slopes: vec4r, void_slope: real, 
     return clamp(volumes / max(fill, vec4r(TINY)), vec4r(), vec4r(1.0));
 }
 
+fn sharpness_of(cell: vec2i, contrast: real) -> real {
+    let strains = abs(vec2r(strip[at(cell)] + strip[in_plane(cell, 1)], strip[in_plane(cell, 2)] + strip[in_plane(cell, 3)]));
+    let deforms = unit_range(max(strains.x, strains.y) / LEAST_STRAIN - 1.0);
+    let needed = RIGID_CONTRASTS * (1.0 - deforms) + DEFORMING_CONTRASTS * deforms;
+    return unit_range((contrast - needed.x) / (needed.y - needed.x));
+}
+
 // The shares of a mixed cell's parts that lie in strips of these `widths`.
 fn leaving_mixed(cell: vec2i, parts: Parts, widths: vec2r) -> Leaving {
     let vacant = trial_void_share[at(cell)];
@@ -159,7 +170,7 @@ fn leaving_mixed(cell: vec2i, parts: Parts, widths: vec2r) -> Leaving {
             }
         }
     }
-    let sharpness = select(ZERO, unit_range(contrast / LEAST_CONTRAST - 1.0), first.steepness > square(SLIVER));
+    let sharpness = select(ZERO, sharpness_of(cell, contrast), first.steepness > square(SLIVER));
     var leaving = sharply_leaving(parts, vacant, first, second, widths);
     if sharpness < 1.0 {
         leaving.low = sharpness * leaving.low + (1.0 - sharpness) * smoothly_leaving(parts.fill, vacant, -slopes, -void_slope, widths.x);
