@@ -10,6 +10,8 @@ const HOURGLASS_DAMPING = 0.125;
 // The tensor viscosity sets in where compression is a tenth of the whole gradient, and is whole where it is half.
 const FADE_SLOPE = 2.5;
 const FADE_START = 0.25;
+// A jump in velocity across a cell, over the speed of sound.
+const GENTLE_JUMP = 0.02;
 const HOURGLASS = vec4r(1.0, -1.0, 1.0, -1.0);
 
 struct Gas {
@@ -65,8 +67,9 @@ fn tensor_coefficient(quad: Quad, velocities: Corners, gradient: Gradient, gas: 
     let width = squeezed_width(metric, symmetric_part(gradient));
     let rate = max(-divergence(gradient), ZERO);
     // Fades out where the flow mostly shears or turns. Were it linear in the rate, shear would feed sound waves.
-    // A ring that only thins as it widens is sheared too.
-    let compression = rate - max(hoop_strain_rate(quad, velocities), ZERO);
+    // A ring that only thins as it widens is sheared too, if it does so too slowly to be a shock.
+    let is_gentle = unit_range(2.0 - rate * width / max(GENTLE_JUMP * gas.sound_speed, TINY));
+    let compression = rate - is_gentle * max(hoop_strain_rate(quad, velocities), ZERO);
     let share = square(unit_range(FADE_SLOPE * compression / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY) - FADE_START));
 
     let elongation = length(metric.shear);
