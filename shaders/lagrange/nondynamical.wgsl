@@ -3,7 +3,7 @@
 // That holds exactly in a translation, a rotation and a uniform compression. After the step or the remap has given each
 // node its own velocity v, the leaders take the U that minimises Σ m |u − v|², which keeps momentum and does no work.
 
-#import common/{clock, constraints, grid, math, precision, quad, roles, state, tensor}
+#import common/{clock, constraints, grid, math, precision, quad, roles, settings, state, tensor}
 #import lagrange/step
 
 struct Ties {
@@ -29,7 +29,11 @@ var<storage, read_write> untied_velocity: array<real>;
 // Each leader's row of the normal equations, once the leaders behind it are eliminated.
 // Its solution then replaces the first two planes with the leader's new velocity.
 var<storage, read_write> leader_row: array<real>;
-const LEADER_ROW_PLANES: i32 = 7;
+// The last plane is the mass that each tied node is lent.
+const LENT_MASS: i32 = 7;
+const LEADER_ROW_PLANES: i32 = 8;
+// Where a line runs through void, its nodes weigh at least this share of its heaviest. Else nothing would hold them.
+const LEAST_WEIGHT = 1e-3;
 
 // pivot · X + coupling · X_ahead = impulse, for the leaders' changes X of velocity.
 struct LeaderRow {
@@ -85,22 +89,51 @@ fn leader_mobility(node: vec2i, pivot: Symmetric) -> Symmetric {
     return restricted_inverse(pivot, has(role, WALL_ALONG_I), has(role, WALL_ALONG_J), with_straight_walls(mesh_lines(node), node));
 }
 
+fn lend_masses(first: vec2i) {
+    var heaviest = ZERO;
+    var lightest = HUGE;
+    for (var step = 0; step <= ties.length; step++) {
+        let node = first + step * ties.step;
+        heaviest = max(heaviest, select(ZERO, node_mass[at(node)], is_tied(node)));
+        lightest = min(lightest, select(HUGE, node_mass[at(node)], is_tied(node)));
+    }
+    let least = select(ZERO, LEAST_WEIGHT * heaviest, lightest < square(LEAST_WEIGHT) * heaviest);
+    for (var step = 0; step <= ties.length; step++) {
+        let node = first + step * ties.step;
+        leader_row[in_plane(node, LENT_MASS)] = max(least - own_mass(node), ZERO);
+    }
+}
+
+fn tie_weight(node: vec2i) -> real {
+    return own_mass(node) + leader_row[in_plane(node, LENT_MASS)];
+}
+
+// Books what a node's lent mass takes from the rest as its velocity changes. `mean` is the velocity that the work is done at.
+fn tally_lent_mass(node: vec2i, change: vec2r, mean: vec2r) {
+    let impulse = -leader_row[in_plane(node, LENT_MASS)] * change;
+    tally_momentum(impulse);
+    ledger_energy_from_floors += dot(impulse, mean);
+}
+
 // The forward sweep of the Thomas algorithm, along the line from `first`.
 fn eliminate_leaders(first: vec2i) {
+    if settings.slots > 0 {
+        lend_masses(first);
+    }
     var carried: LeaderRow;
     for (var step = 0; step <= ties.length; step++) {
         let leader = first + step * ties.step;
         if is_tied(leader) & all(tie_place(leader) == vec2r()) {
             var own = carried;
             var ahead: LeaderRow;
-            own.pivot.mean += own_mass(leader);
+            own.pivot.mean += tie_weight(leader);
             let reach = tie_reach(leader).y;
             for (var offset = 1; offset < reach; offset++) {
                 let follower = leader + offset * ties.step;
                 let z = tie_place(follower);
                 let rest = vec2r(1.0 - z.x, -z.y);
                 let led = between_leaders(untied_velocity_of(leader), untied_velocity_of(leader + reach * ties.step), z);
-                let weight = own_mass(follower);
+                let weight = tie_weight(follower);
                 let impulse = weight * (untied_velocity_of(follower) - led);
                 own.impulse += complex_product(conjugate(rest), impulse);
                 own.coupling += weight * complex_product(conjugate(rest), z);
@@ -156,7 +189,9 @@ fn tied_velocity(node: vec2i) -> vec2r {
 
 fn kernel_follow(node: vec2i) {
     if is_tied(node) {
-        correct_velocity(node, node_role[at(node)], tied_velocity(node));
+        let tied = tied_velocity(node);
+        tally_lent_mass(node, tied - trial_velocity_of(node), 0.5 * (velocity_of(node) + tied));
+        correct_velocity(node, node_role[at(node)], tied);
     }
 }
 

@@ -6,6 +6,8 @@
 var<private> ledger_energy_from_boundaries: real;
 var<private> ledger_energy_from_gravity: real;
 var<private> ledger_energy_from_sources: real;
+// What is done to nodes that have next to no mass.
+var<private> ledger_energy_from_floors: real;
 
 // In the area-weighted scheme, the radius that turns a node's planar force into a true one.
 fn force_weight(node: vec2i, role: i32) -> real {

@@ -1,9 +1,8 @@
 // Nodes with next to no mass feel no force. They follow their neighbours, and never so fast as to set the time step.
 
 #import common/{clock, constraints, grid, math, precision, quad, roles, settings, state}
-#import lagrange/step
+#import lagrange/{nondynamical, step}
 
-var<private> ledger_energy_from_floors: real;
 // No kernel adds to these. A checkpoint from a run with gas for its vacuum may have.
 var<private> ledger_mass_from_floors: real;
 var<storage, read_write> count_floors: atomic<i32>;
@@ -41,7 +40,7 @@ fn followed_velocity(node: vec2i, role: i32) -> vec2r {
 
 fn kernel_follow_matter(node: vec2i) {
     let role = node_role[at(node)];
-    if !is_light(node) | has(role, DRIVEN_NODE) {
+    if !is_light(node) | has(role, DRIVEN_NODE) | is_tied(node) {
         return;
     }
     let before = trial_velocity_of(node);

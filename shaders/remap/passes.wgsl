@@ -1,6 +1,6 @@
 // How far towards its goal each pass of the remap takes a node, and whether that pass is made.
 
-#import common/{grid, launch, math, precision, quad, state}
+#import common/{grid, launch, math, precision, quad, settings, state}
 #import rezone/{goal, need, rings, settings}
 
 // Each holds the number of the last pass in this cycle in which the thing happened.
@@ -70,10 +70,13 @@ fn kernel_plan_pass(node: vec2i) {
     }
     var place = trial_position_of(node);
     if any(goal_of(node) != place) {
-        let wanted = span(place, goal_of(node));
-        let widths = widths_swept(node, wanted);
-        let allowed = select(rezoning.max_movement, MOST_SWEEP, requested) * movement_share;
-        place = select(goal_of(node), shifted(place, wanted * (allowed / max(widths, TINY))), widths > allowed);
+        place = goal_of(node);
+        if requested || settings.is_mesh_still == 0 {
+            let wanted = span(trial_position_of(node), place);
+            let widths = widths_swept(node, wanted);
+            let allowed = select(rezoning.max_movement, MOST_SWEEP, requested) * movement_share;
+            place = select(place, shifted(trial_position_of(node), wanted * (allowed / max(widths, TINY))), widths > allowed);
+        }
         if atomicLoad(&moved_in_pass) < pass_number() {
             atomicMax(&moved_in_pass, pass_number());
         }

@@ -17,6 +17,7 @@ fn kernel_follow_remapped(node: vec2i) {
         return;
     }
     let velocity = tied_velocity(node);
+    tally_lent_mass(node, velocity - new_velocity_of(node), velocity);
     let lost = 0.5 * norm2(velocity - new_velocity_of(node));
     if remapping.returns_heat != 0 {
         node_heat[at(node)] += lost;

@@ -51,11 +51,7 @@ fn widths_swept(node: vec2i, displacement: vec2r) -> real {
         let diagonal = ring[way + 1];
         let other = ring[way] - ring[(way + 2) % 8];
         let swept = abs(in_cell_widths(Medians(0.5 * (diagonal + other), 0.5 * (diagonal - other)), displacement));
-        var counts = is_node(node + RING[way + 1]);
-        if settings.is_mesh_still != 0 {
-            counts = mass[at(node + min(RING[way + 1], vec2i(0)))] > 0.0;
-        }
-        widths = max(widths, select(ZERO, widths_crossed(swept.x, swept.y), counts));
+        widths = max(widths, select(ZERO, widths_crossed(swept.x, swept.y), is_node(node + RING[way + 1])));
     }
     return widths;
 }

@@ -94,10 +94,12 @@ impl Map<'_> {
         };
         snapshot.mesh.corners(cell).map(|node| {
             let beside = |at: usize, count: usize| at.saturating_sub(1)..count.min(at + 1);
-            let around = beside(node / (nx + 1), ny).flat_map(|j| beside(node % (nx + 1), nx).map(move |i| j * nx + i));
-            let [weight, first, second] = around.filter_map(own).fold([0.0; 3], |[total, a, b], (fill, [x, y])| {
-                [total + fill, a + fill * x, b + fill * y]
-            });
+            let around = beside(node / (nx + 1), ny)
+                .flat_map(|j| beside(node % (nx + 1), nx).map(move |i| j * nx + i));
+            let [weight, first, second] =
+                around.filter_map(own).fold([0.0; 3], |[total, a, b], (fill, [x, y])| {
+                    [total + fill, a + fill * x, b + fill * y]
+                });
             (node, [first / weight, second / weight])
         })
     }
@@ -121,7 +123,8 @@ impl Map<'_> {
     ) {
         let (snapshot, style) = (self.snapshot, &self.view.style);
         let (interfaces, fading) = (snapshot.fills().interfaces(), self.fading());
-        let share_of = |cell: usize, matter: &PartState| of_part(matter).unwrap_or_else(|| shares[cell]);
+        let share_of =
+            |cell: usize, matter: &PartState| of_part(matter).unwrap_or_else(|| shares[cell]);
         let mut last = None;
         // A window that is symmetric about the axis needs only one side sampled.
         let window = self.view.window;
@@ -141,9 +144,13 @@ impl Map<'_> {
                     let value = |cell, own: &PartState| [share_of(cell, own), fading(own.density)];
                     last = Some((here, self.at_corners(&interfaces, here, value)));
                 }
-                let between = |k: usize| last.map_or(0.0, |(_, corners)| {
-                    hit.interpolate(|node| corners.iter().find(|own| own.0 == node).map_or(0.0, |own| own.1[k]))
-                });
+                let between = |k: usize| {
+                    last.map_or(0.0, |(_, corners)| {
+                        hit.interpolate(|node| {
+                            corners.iter().find(|own| own.0 == node).map_or(0.0, |own| own.1[k])
+                        })
+                    })
+                };
                 let share = match centring {
                     Centring::Node => hit.interpolate(|node| shares[node]),
                     Centring::Cell if style.smooth => between(0),
@@ -181,7 +188,9 @@ impl Map<'_> {
         if style.contours > 0 {
             let nodal = match centring {
                 Centring::Node => shares.to_vec(),
-                Centring::Cell => self.at_nodes(|cell| (!snapshot.is_vacuum(cell)).then(|| shares[cell])),
+                Centring::Cell => {
+                    self.at_nodes(|cell| (!snapshot.is_vacuum(cell)).then(|| shares[cell]))
+                }
             };
             self.contours(canvas, &nodal, style.contours);
         }

@@ -7,7 +7,7 @@ use crate::device::code::*;
 use crate::error::{Error, Result};
 use crate::problem::mesh::Mesh;
 use crate::problem::{Rezone, UnitSystem};
-use crate::stage::rezone::untangle::untangle;
+use crate::stage::rezone::{is_mesh_still, untangle::untangle};
 
 /// Each round halves the step `MOST_RETRIES` times.
 const MOST_ROUNDS: i32 = 4;
@@ -35,7 +35,9 @@ impl Simulation {
                 saved.progress.gauge = None;
                 self.load(saved)
             }
-            FAULT_INVERTED if self.domain.problem.is_rezoned() => self.untangle_ahead(),
+            FAULT_INVERTED if self.domain.problem.is_rezoned() && !is_mesh_still(&self.domain) => {
+                self.untangle_ahead()
+            }
             _ => Ok(()),
         }
     }

@@ -51,10 +51,8 @@ fn swept_volume(site: vec2i, axis: i32) -> real {
     return select(ZERO, real(1 - 2 * axis) * moments_of(region).volume, is_open);
 }
 
-fn kernel_measure_strips(cell: vec2i) {
-    if !is_pass_open() {
-        return;
-    }
+// Gives whether the sweeps can be made here.
+fn measure_strips(cell: vec2i) -> bool {
     let step = step_of(0);
     let may_give = mass[at(cell)] + mass[at(cell - step)] + mass[at(cell + step)] > 0.0;
     var volumes = vec3<real>();
@@ -70,13 +68,29 @@ fn kernel_measure_strips(cell: vec2i) {
     }
     let given = max(strips, vec4r());
     let drained = max(select(ZERO, given.x + given.y, mass[at(cell)] > 0.0), given.z + given.w);
-    if !is_valid(after) | (drained > MOST_DRAINED) | (may_give & !(volumes.y > 0.0)) {
-        refuse_pass();
-    }
     for (var plane = 0; plane < 4; plane++) {
         strip[in_plane(cell, plane)] = strips[plane];
     }
     for (var plane = 0; plane < 3; plane++) {
         sweep_volume[in_plane(cell, plane)] = volumes[plane];
+    }
+    return is_valid(after) & (drained <= MOST_DRAINED) & (!may_give | (volumes.y > 0.0));
+}
+
+fn kernel_measure_strips(cell: vec2i) {
+    if is_pass_open() {
+        if !measure_strips(cell) {
+            refuse_pass();
+        }
+    }
+}
+
+// A still mesh must get home in one pass, so a step that has carried it too far is taken back.
+fn kernel_measure_strips_home(cell: vec2i) {
+    if is_pass_open() {
+        if !measure_strips(cell) {
+            refuse_pass();
+            raise_fault(FAULT_INVERTED, cell);
+        }
     }
 }

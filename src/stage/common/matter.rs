@@ -35,7 +35,7 @@ fn settings(domain: &Domain) -> Settings {
         material_count: domain.materials.last().map_or(1, |&last| last as i32 + 1),
         rezone_every: rezone_every.min(i32::MAX as u64) as i32,
         slots: domain.slots as i32,
-        is_mesh_still: (domain.is_mixture() && rezone::is_mesh_still(problem)).into(),
+        is_mesh_still: rezone::is_mesh_still(domain).into(),
         vacuum_threshold: vacuum::threshold(vacuum_density),
         inert_density: problem.inert_density() / domain.scales().density,
     }

@@ -50,6 +50,7 @@ impl Stage for Lagrange {
             (Term::EnergyFromBoundaries, Account::Energy),
             (Term::EnergyFromGravity, Account::Energy),
             (Term::EnergyFromSources, Account::Energy),
+            (Term::EnergyFromFloors, Account::Energy),
         ]
     }
 

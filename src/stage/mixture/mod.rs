@@ -29,7 +29,6 @@ impl Stage for Mixture {
     fn terms(&self) -> &'static [(Term, Account)] {
         &[
             (Term::MassFromFloors, Account::Mass),
-            (Term::EnergyFromFloors, Account::Energy),
             (Term::Floors, Account::Count),
             (Term::MergedParts, Account::Count),
         ]

@@ -46,7 +46,7 @@ fn keep_bounds(domain: &Domain, corrections: Field) -> impl Iterator<Item = Disp
 }
 
 fn pass(domain: &Domain, number: i32) -> impl Iterator<Item = Dispatch> + use<> {
-    let pass = if domain.is_mixture() { split::pass(domain) } else { whole_pass(domain) };
+    let pass = if domain.is_mixture() { split::pass(domain, number) } else { whole_pass(domain) };
     let all = [domain.on_nodes(PlanPass)].into_iter().chain(pass);
     all.map(move |dispatch| dispatch.with(number))
 }
@@ -154,6 +154,8 @@ impl Stage for Remap {
     }
 
     fn step(&self, domain: &Domain) -> Vec<Dispatch> {
-        (1..=rezone::passes(&domain.problem).0).flat_map(|number| pass(domain, number)).collect()
+        let passes =
+            if rezone::is_mesh_still(domain) { 1 } else { rezone::passes(&domain.problem).0 };
+        (1..=passes).flat_map(|number| pass(domain, number)).collect()
     }
 }

@@ -2,12 +2,14 @@
 
 use super::{carried, tie};
 use crate::device::Kernel::*;
-use crate::device::code::NEW_VOID;
+use crate::device::code::{NEW_VOID, ON_REQUEST};
 use crate::device::{Dispatch, Field};
 use crate::stage::common::{Domain, Work, cells, nodes, scratch};
+use crate::stage::rezone;
 
-pub fn pass(domain: &Domain) -> Vec<Dispatch> {
-    let mut pass = vec![domain.on_cells(MeasureStrips)];
+pub fn pass(domain: &Domain, number: i32) -> Vec<Dispatch> {
+    let goes_home = number < ON_REQUEST && rezone::is_mesh_still(domain);
+    let mut pass = vec![domain.on_cells(if goes_home { MeasureStripsHome } else { MeasureStrips })];
     for sweep in 0..2 {
         let numbered = |dispatch: Dispatch| dispatch.for_item(sweep);
         pass.push(numbered(domain.on_cells(CutParts)));

@@ -36,13 +36,13 @@ pub fn passes(problem: &Problem) -> (i32, f64) {
     (passes as i32, (movement / passes).min(MOST_SWEEP))
 }
 
-/// Whether every cycle ends on the starting mesh.
-pub fn is_mesh_still(problem: &Problem) -> bool {
+/// Whether a mixture ends every cycle on the starting mesh.
+pub fn is_mesh_still(domain @ Domain { problem, .. }: &Domain) -> bool {
     let Ale { rezone, every, .. } = problem.ale;
-    problem.is_rezoned()
+    domain.is_mixture()
+        && problem.is_rezoned()
         && (rezone, every) == (Method::Eulerian, 1)
         && problem.has_fixed_sides()
-        && problem.value(&MAX_MOVEMENT) >= MOST_SWEEP
 }
 
 /// Whether the rezoner follows the flow, and so may have to hold nodes back from it.
