@@ -140,6 +140,10 @@ fn the_reach_is_read_off_the_indices() {
             "for (var n = 0; n < grid.cells.x; n++) { result[here] += given[in_plane(site - EAST, n)]; }",
             Some(1),
         ),
+        (
+            "let up = i32(grid.cells.x > 4); result[here] = given[at(site + NORTH - 3 * vec2i(1 - up, up))];",
+            Some(3),
+        ),
         ("if given[here] > 0.0 { result[here] = given[at(site + CORNER[2])]; }", Some(1)),
         ("for (var n = 0; n < grid.cells.x; n++) { result[here] += given[here + n]; }", None),
         ("result[here] = given[at(min(site, grid.cells - 1))];", None),

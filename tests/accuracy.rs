@@ -12,8 +12,11 @@ const PINS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pinned_figures.ts
 /// The share by which a figure may move, either way: a gain that is not pinned could be lost again unseen.
 const DRIFT: f64 = 0.1;
 
-/// The Lagrangian step, each rezoner, both remaps, conduction, the laser, a fitted and a tabular equation of state.
-const STAGES: [&str; 11] = [
+/// The Lagrangian step, each rezoner, both remaps, conduction, the laser, a fitted and a tabular equation of state,
+/// and mixtures.
+const STAGES: [&str; 13] = [
+    "contact",
+    "impedance_match/flyer",
     "sedov/area-weighted",
     "sod/eulerian",
     "sod/eulerian-fcr",

@@ -9,8 +9,10 @@ use super::mesh::{Geometry, Mesh, Point, clip, polygon_volume};
 use super::parts::{Part, PerCell, void_share};
 use super::snapshot::{PartState, Snapshot};
 
-/// Matter whose fill varies by less than this over nine cells is finer than the mesh, and has no interface.
-const LEAST_CONTRAST: f64 = 0.3;
+/// There is an interface where a fill varies by this much over nine cells. Else the matter is finer than the mesh.
+const LEAST_CONTRAST: f64 = 0.9;
+/// A sheet thinner than a cell has one too: a material that is all but absent from one of the nine, and fills this much of another.
+const THIN_SHEET: [f64; 2] = [1e-3, 0.3];
 
 /// What lies ahead of a line, and was left by the cuts before.
 #[derive(Clone, Debug)]
@@ -153,8 +155,8 @@ impl<T: Filling> Fills<'_, T> {
         }
     }
 
-    /// Youngs's gradient of a fill in mesh indices, and how much the fill varies.
-    fn fill_gradient(&self, cell: usize, material: Option<usize>) -> (Point, f64) {
+    /// Youngs's gradient of a fill in mesh indices, and whether it has an interface here.
+    fn fill_gradient(&self, cell: usize, material: Option<usize>) -> (Point, bool) {
         let [nx, ny] = self.mesh.cells;
         let (mut gradient, mut least, mut most) = ([0.0; 2], 1.0_f64, 0.0_f64);
         for (di, dj) in (-1..=1_isize).flat_map(|di| (-1..=1_isize).map(move |dj| (di, dj))) {
@@ -165,7 +167,8 @@ impl<T: Filling> Fills<'_, T> {
             gradient[1] += fill * (dj * (2 - di.abs())) as f64;
             (least, most) = (least.min(fill), most.max(fill));
         }
-        (gradient, most - least)
+        let is_sheet = material.is_some() && least < THIN_SHEET[0] && most > THIN_SHEET[1];
+        (gradient, is_sheet || most - least > LEAST_CONTRAST)
     }
 
     /// None for a cell that is empty, full of one material, or holds matter finer than the mesh.
@@ -180,7 +183,7 @@ impl<T: Filling> Fills<'_, T> {
                 (part, self.fill_gradient(cell, part.map(|own| parts[own].material_and_fill().0)))
             })
             .collect();
-        order.iter().find(|(_, (_, contrast))| *contrast > LEAST_CONTRAST)?;
+        order.iter().find(|(_, (_, is_sharp))| *is_sharp)?;
         order.sort_by(|(_, ([x, y], _)), (_, ([u, v], _))| u.hypot(*v).total_cmp(&x.hypot(*y)));
 
         let (quad, geometry) = (self.mesh.quad(cell), self.mesh.geometry);

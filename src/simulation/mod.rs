@@ -12,7 +12,7 @@ mod recovery;
 mod saved;
 mod step;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use ledger::{Counts, Imbalance, Ledger, Totals};
 pub use saved::{Progress, SavedState};

@@ -3,6 +3,7 @@
 mod devices;
 #[cfg(unix)]
 mod faults;
+mod mixtures;
 mod probes;
 mod random;
 mod release;

@@ -148,7 +148,7 @@ fn deck(seed: u64) -> String {
 fn try_seed(seed: u64) -> Option<String> {
     let desk = Desk::new();
     fs::write(desk.path("deck.toml"), deck(seed)).unwrap();
-    let (precision, limit) = if seed % 2 == 1 { ("f32", 1e-4) } else { ("f64", 1e-11) };
+    let (precision, limit) = if seed % 2 == 1 { ("f32", 1e-5) } else { ("f64", 1e-11) };
     let backend = if seed % 30 == 1 { "gpu" } else { "cpu" };
     let run = format!("run deck.toml -o out --backend {backend} --precision {precision}");
     let output = desk.command(&run).output().unwrap();

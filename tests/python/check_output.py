@@ -67,7 +67,7 @@ def volumes(frame: h5py.File) -> Array:
 
 
 def check_frame(frame: h5py.File, tolerance: float) -> None:
-    require(frame.attrs["format"] == 1, "the format is not 1")
+    require(frame.attrs["format"] in (1, 2), "the format is unknown")
     require(frame.attrs["geometry"] in ("xy", "rz"), "the geometry is unknown")
     system = ["cgs", "si"].index(frame.attrs["units"])
     missing = set(UNITS) - set(datasets(frame))
@@ -85,6 +85,28 @@ def check_frame(frame: h5py.File, tolerance: float) -> None:
     mass = values(frame, "cell/mass")
     error = np.abs(values(frame, "cell/density") * volumes(frame) - mass).sum()
     require(error <= tolerance * mass.sum(), "mass is not density times volume")
+    check_materials(frame, tolerance)
+
+
+def check_materials(frame: h5py.File, tolerance: float) -> None:
+    def total(*factors: str) -> Array:
+        own = (
+            np.prod([values(frame, f"material/{group}/{name}") for name in factors], axis=0)
+            for group in frame.attrs["material_groups"]
+        )
+        return np.asarray(sum(own), dtype=np.float64)
+
+    filled = total("volume_fraction")
+    require(filled.max() <= 1 + tolerance, "the materials overfill a cell")
+    require(frame.attrs["format"] == 2 or (filled == 1).all(), "a frame of format 1 has void")
+    for name, found in (
+        ("mass", total("mass")),
+        ("density", total("volume_fraction", "density")),
+        ("pressure", total("volume_fraction", "pressure")),
+    ):
+        whole = values(frame, f"cell/{name}")
+        agree = np.allclose(found, whole, rtol=tolerance, atol=tolerance * np.abs(whole).max())
+        require(agree, f"the materials do not add up to /cell/{name}")
 
 
 def check_history(frame: h5py.File, row: dict[str, str], tolerance: float) -> None:
@@ -120,6 +142,11 @@ def check_series(index: Path, times: list[float], last: h5py.File) -> None:
             seen = (grid.point_data if group == "node" else grid.cell_data)[field]
         same = np.array_equal(seen, values(last, name).ravel())
         require(same, f"VTK and h5py disagree on {name}")
+    for group in last["material"]:
+        for field in last["material"][group]:
+            own = values(last, f"material/{group}/{field}").ravel()
+            same = np.array_equal(grid.cell_data[f"{group}/{field}"], own)
+            require(same, f"VTK and h5py disagree on the {field} of {group}")
     ny, nx = last["cell/density"].shape
     corner = ny * (nx + 1) - 2
     nodes = {corner, corner + 1, corner + nx + 1, corner + nx + 2}

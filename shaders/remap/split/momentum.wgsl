@@ -7,6 +7,9 @@
 // Into each node from the one before it along the sweep.
 var<storage, read_write> line_flux: array<real>;
 
+// A node is at a surface if a neighbour has under this share of its mass, and inside matter if both have twice that.
+const LIGHT_NEIGHBOUR = 0.1;
+
 fn kernel_weigh_swept_nodes(node: vec2i) {
     if !is_remapping() {
         return;
@@ -33,7 +36,10 @@ fn leading_excess(node: vec2i) -> vec2r {
     let leaves = max(-inflow.x, ZERO) + max(-inflow.y, ZERO);
     let stays = max(node_mass[at(node)] - arrives, ZERO);
     let slope = vec2r(monotonised_slope(behind.x, ahead.x), monotonised_slope(behind.y, ahead.y));
-    return slope * (0.5 * fed_share(arrives, max(leaves, TINY)) * stays / max(stays + leaves, TINY));
+    // Little arrives where the flow parts, as it does at the axis, though there is matter on both sides.
+    let lighter = min(former_mass[at(node - step)], former_mass[at(node + step)]);
+    let is_inside = unit_range(min(lighter, former_mass[at(node)]) / max(LIGHT_NEIGHBOUR * former_mass[at(node)], TINY) - 1.0);
+    return slope * (0.5 * max(fed_share(arrives, max(leaves, TINY)), is_inside) * stays / max(stays + leaves, TINY));
 }
 
 // As `kernel_remap_nodes`, along one line.

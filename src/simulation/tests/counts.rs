@@ -31,6 +31,12 @@ fn ale_holds_256_bytes_a_cell_at_most() {
 }
 
 #[test]
+fn two_materials_and_void_hold_400_bytes_a_cell_at_most() {
+    let (dispatches, _, held) = counts(Workload::Mixture);
+    assert!(held <= 400.0 && dispatches <= counts(Workload::Ale).0, "{dispatches} {held}");
+}
+
+#[test]
 fn steady_running_makes_nothing_reads_no_field_and_seldom_waits() {
     const CYCLES: u64 = 40;
     let options = DeviceOptions::new(Backend::Gpu, Precision::F32);

@@ -1,7 +1,8 @@
 //! What a result must not depend on.
 
 use super::{
-    PRECISIONS, SWIRL, Simulation, assert_balanced, deck, distance, largest, on_cpu, take_cycles,
+    LAYER, PRECISIONS, SWIRL, Simulation, assert_balanced, deck, distance, largest, on_cpu,
+    take_cycles,
 };
 use crate::device::{Backend, DeviceOptions, Precision};
 
@@ -10,12 +11,15 @@ const REZONED: &str = "geometry=rz; ale.rezone=winslow; ale.threshold=1; boundar
 #[test]
 fn the_thread_count_changes_no_bit() {
     // Large enough for one thread to run chains of kernels together, which seven do not.
-    let problem = deck(SWIRL, &format!("{REZONED}; mesh.cells=[110,280]"));
-    for precision in PRECISIONS {
+    let decks = [SWIRL, &[SWIRL, LAYER].concat()]
+        .map(|own| deck(own, &format!("{REZONED}; mesh.cells=[110,280]")));
+    for (problem, precision) in
+        decks.iter().flat_map(|own| PRECISIONS.map(|precision| (own, precision)))
+    {
         let [one, two, seven] = [1, 2, 7].map(|threads| {
             let options = DeviceOptions::new(Backend::Cpu, precision);
             let options = DeviceOptions { threads: Some(threads), ..options };
-            let mut simulation = Simulation::new(&problem, &options).unwrap();
+            let mut simulation = Simulation::new(problem, &options).unwrap();
             take_cycles(&mut simulation, 15);
             simulation.save().unwrap()
         });

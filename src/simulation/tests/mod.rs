@@ -15,7 +15,7 @@ use crate::device::{Backend, DeviceOptions, Precision};
 use crate::problem::Problem;
 use crate::problem::mesh::Point;
 
-const PRECISIONS: [Precision; 2] = [Precision::F32, Precision::F64];
+pub const PRECISIONS: [Precision; 2] = [Precision::F32, Precision::F64];
 
 /// An uneven gas that swirls and shocks between walls, on a bent mesh that fills no vector or workgroup evenly.
 pub const SWIRL: &str = r#"
@@ -70,7 +70,7 @@ pub fn take_cycles(simulation: &mut Simulation, cycles: u64) {
 }
 
 /// Unlike `f64::max`, this does not hide a NaN.
-fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().map(f64::abs).max_by(f64::total_cmp).expect("some values")
 }
 
@@ -118,7 +118,7 @@ fn random_problem(overrides: &str, random: &mut fastrand::Rng) -> Problem {
     problem
 }
 
-fn assert_balanced(simulation: &Simulation, case: &str) {
+pub fn assert_balanced(simulation: &Simulation, case: &str) {
     let limit = if simulation.device.precision() == Precision::F64 { 1e-11 } else { 1e-5 };
     let imbalance = simulation.imbalance();
     let worst = largest([imbalance.mass, imbalance.momentum, imbalance.energy]);
