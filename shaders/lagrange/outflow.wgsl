@@ -112,7 +112,8 @@ fn side_curvature(node: vec2i, side: i32) -> real {
         }
         volume += volume_of(cell_quad(start - max(OUTWARD[side], vec2i(0))));
     }
-    return (areas[0] - areas[1]) / volume;
+    // A flat side is exactly flat, however its areas are rounded.
+    return select(ZERO, (areas[0] - areas[1]) / volume, abs(areas[0] - areas[1]) > 4.0 * EPSILON * areas[0]);
 }
 
 // 1 where the deep layer is behind a shock that runs out into the last, with the given jumps; 0 for other flows.

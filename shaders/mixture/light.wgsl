@@ -1,6 +1,6 @@
 // Nodes with next to no mass feel no force. They follow their neighbours, and never so fast as to set the time step.
 
-#import common/{clock, constraints, grid, math, precision, quad, roles, settings, state}
+#import common/{clock, constraints, grid, math, precision, quad, roles, settings, sides, state}
 #import lagrange/{nondynamical, step}
 
 // No kernel adds to these. A checkpoint from a run with gas for its vacuum may have.
@@ -16,6 +16,18 @@ fn is_light(node: vec2i) -> bool {
     return !(is_active(node) | is_active(node - CORNER[1]) | is_active(node - CORNER[2]) | is_active(node - CORNER[3]));
 }
 
+// A free side in void makes way for what comes at it, but does not go after what leaves, which would fold it.
+fn off_free_sides(velocity: vec2r, node: vec2i) -> vec2r {
+    var kept = velocity;
+    for (var side = 0; side < 4; side++) {
+        if settings.sides[side] == BOUNDARY_FREE {
+            let outward = span(position_of(node - OUTWARD[side]), position_of(node));
+            kept -= select(vec2r(), projected(kept, outward), is_on_side(node, side) & (dot(kept, outward) < 0.0));
+        }
+    }
+    return kept;
+}
+
 fn followed_velocity(node: vec2i, role: i32) -> vec2r {
     let least = select(real(WEIGHT_OF_VOID), ZERO, settings.is_mesh_still != 0);
     var weight = node_mass[at(node)] + least;
@@ -28,7 +40,10 @@ fn followed_velocity(node: vec2i, role: i32) -> vec2r {
     }
     var followed = vec2r();
     if weight > 0.0 {
-        followed = along_walls(momentum / max(weight, TINY), node, role);
+        followed = momentum / max(weight, TINY);
+        if has(role, BOUNDARY_NODE) {
+            followed = along_walls(off_free_sides(followed, node), node, role);
+        }
         if settings.rezone_every > 0 {
             let cells_spanned = select(vec2r(2.0), vec2r(1.0), (node == vec2i(0)) | (node == grid.cells));
             let widths = abs(in_cell_widths(mesh_lines(node), clock.step * followed)) * cells_spanned;

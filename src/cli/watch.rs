@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::print::{print, tell};
+use crate::device::Term;
 use crate::device::{Backend, Description};
 use crate::error::Result;
 use crate::output::{Status, Summary};
@@ -108,11 +109,15 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: UnitSystem) -> Result<E
         .map(|(name, count)| format!("{name} {count}"))
         .collect();
     add("counts", counts.join(", "));
+    if summary.counts.of_stages.get(Term::MergedParts.name()).is_some_and(|&count| count > 0) {
+        let what = "five materials met in a cell, so some mass has changed its material: see mass_of_ in history.csv";
+        add("warning", what.into());
+    }
     let length = if units == UnitSystem::Si { "m" } else { "cm" };
     if let Some(diameter) = summary.hole_diameter {
         add("hole", format!("diameter {diameter:.3e} {length}"));
     }
-    for (criterion, size) in (summary.crater.iter().filter(|_| summary.hole_diameter.is_none()))
+    for (criterion, size) in (summary.crater.iter())
         .flat_map(|crater| [("boiling", crater.boiling), ("density", Some(crater.density))])
     {
         let Some(size) = size else { continue };

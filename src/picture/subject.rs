@@ -141,7 +141,8 @@ impl Subject {
                 let own = frame.header.substances[material].transitions;
                 let phase = own.map_or(2, |points| points.iter().filter(|&&t| value >= t).count());
                 let scale = phase_scales(own.unwrap_or(phases.transitions), scale.high)[phase];
-                (phase as f64 + bounded(scale.share(value))) / 3.0
+                // Clear of the next phase's colours, into which smoothing could round it.
+                (phase as f64 + bounded(scale.share(value)).clamp(1e-6, 1.0 - 1e-6)) / 3.0
             }
         }
     }

@@ -1,7 +1,7 @@
 //! What the user asks of a picture, and the window and colour range that follow from frames.
 
 use super::scale::Scale;
-use super::subject::{PHASE, Phases, Subject};
+use super::subject::{MATERIAL, PHASE, Phases, Subject};
 use crate::error::{Error, Result};
 use crate::output::Frame;
 use crate::output::raster::Window;
@@ -50,7 +50,7 @@ impl Style {
             mesh: None,
             mirror: true,
             smooth: field == PHASE,
-            fade: field == PHASE,
+            fade: field == PHASE || field == MATERIAL,
             width: 1400,
         }
     }

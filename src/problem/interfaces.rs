@@ -14,6 +14,9 @@ const LEAST_CONTRAST: f64 = 0.9;
 /// A sheet thinner than a cell has one too: a material that is all but absent from one of the nine, and fills this much of another.
 const THIN_SHEET: [f64; 2] = [1e-3, 0.3];
 
+/// A neighbour's matter counts in full unless it is this many times thinner than the cell's own: vapour is no wall of its solid.
+const VAPOUR_CONTRAST: f64 = 3.0;
+
 /// What lies ahead of a line, and was left by the cuts before.
 #[derive(Clone, Debug)]
 struct Cut {
@@ -84,17 +87,26 @@ pub struct Fills<'a, T> {
 
 pub trait Filling: Sync {
     fn material_and_fill(&self) -> (usize, f64);
+    fn mass(&self) -> f64;
 }
 
 impl Filling for Part {
     fn material_and_fill(&self) -> (usize, f64) {
         (self.material, self.fill)
     }
+
+    fn mass(&self) -> f64 {
+        self.mass
+    }
 }
 
 impl Filling for PartState {
     fn material_and_fill(&self) -> (usize, f64) {
         (self.material, self.fill)
+    }
+
+    fn mass(&self) -> f64 {
+        self.mass
     }
 }
 
@@ -155,14 +167,29 @@ impl<T: Filling> Fills<'_, T> {
         }
     }
 
+    /// The fill of a material, or of all matter, and its mass over the cell's volume.
+    fn held(&self, cell: usize, material: Option<usize>) -> (f64, f64) {
+        let parts = self.parts.of(cell).iter();
+        let own =
+            parts.filter(|part| material.is_none_or(|index| part.material_and_fill().0 == index));
+        let (fill, mass) = own.fold((0.0, 0.0), |(fill, mass), part| {
+            (fill + part.material_and_fill().1, mass + part.mass())
+        });
+        (fill, mass / self.mesh.volume(cell))
+    }
+
     /// Youngs's gradient of a fill in mesh indices, and whether it has an interface here.
     fn fill_gradient(&self, cell: usize, material: Option<usize>) -> (Point, bool) {
         let [nx, ny] = self.mesh.cells;
+        let (fill, mass) = self.held(cell, material);
+        let density = mass / fill;
         let (mut gradient, mut least, mut most) = ([0.0; 2], 1.0_f64, 0.0_f64);
         for (di, dj) in (-1..=1_isize).flat_map(|di| (-1..=1_isize).map(move |dj| (di, dj))) {
             let i = (cell % nx).saturating_add_signed(di).min(nx - 1);
             let j = (cell / nx).saturating_add_signed(dj).min(ny - 1);
-            let fill = self.fill_of(j * nx + i, material);
+            let (fill, mass) = self.held(j * nx + i, material);
+            let fill = fill.min(VAPOUR_CONTRAST * mass / density);
+            let fill = if material.is_some() { fill } else { 1.0 - fill };
             gradient[0] += fill * (di * (2 - dj.abs())) as f64;
             gradient[1] += fill * (dj * (2 - di.abs())) as f64;
             (least, most) = (least.min(fill), most.max(fill));

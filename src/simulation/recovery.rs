@@ -6,7 +6,7 @@ use crate::device::Field;
 use crate::device::code::*;
 use crate::error::{Error, Result};
 use crate::problem::mesh::Mesh;
-use crate::problem::{Rezone, UnitSystem};
+use crate::problem::{Boundary, Rezone, UnitSystem};
 use crate::stage::rezone::{is_mesh_still, untangle::untangle};
 
 /// Each round halves the step `MOST_RETRIES` times.
@@ -112,6 +112,12 @@ impl Simulation {
         let advice = match self.domain.problem.ale.rezone {
             Rezone::None if self.domain.problem.hydro.enabled => {
                 "\nThe mesh follows the flow: try --set ale.rezone=auto."
+            }
+            _ if self.domain.is_mixture()
+                && self.domain.problem.boundaries.contains(&Boundary::Free) =>
+            {
+                "\nA free side follows the matter, and folds where a jet or a splash meets it. \
+                 Leave vacuum around the bodies, and make the sides \"outflow\"."
             }
             _ => "",
         };

@@ -1,7 +1,7 @@
 // What the strips at a cell's two edges hold. Interfaces are straight lines in the cell's unit square (Youngs 1982), on which
 // equal areas stand for equal volumes. The first coordinate runs along the sweep.
 
-#import common/{grid, math, parts, precision, settings, state}
+#import common/{clock, grid, math, parts, precision, quad, settings, state}
 #import remap/split/strips
 
 // Matter that is finer than the mesh has no interface, and moves as a smooth field. Lines set in, and then rule alone,
@@ -9,7 +9,7 @@
 const RIGID_CONTRASTS: vec2r = vec2(0.3, 0.6);
 // Lines would break a film into beads as it is stretched thinner than a cell, so matter that deforms needs more.
 const DEFORMING_CONTRASTS: vec2r = vec2(0.8, 0.98);
-// Matter deforms from this strain in a rezone on, and wholly at twice that.
+// Matter deforms from this strain in a step on, and wholly at twice that.
 const LEAST_STRAIN = 1e-4;
 // A fill below this is not spread any thinner: it moves whole or not at all (Glimm 1965).
 const WISP = 1e-4;
@@ -140,7 +140,10 @@ fn smoothly_leaving(fill: vec4r, vacant: real, slopes: vec4r, void_slope: real, 
 }
 
 fn sharpness_of(cell: vec2i, contrast: real) -> real {
-    let strains = abs(vec2r(strip[at(cell)] + strip[in_plane(cell, 1)], strip[in_plane(cell, 2)] + strip[in_plane(cell, 3)]));
+    let velocities = trial_velocities(cell);
+    let stretch = medians_of(Quad(velocities.x, velocities.y, vec4r()));
+    let medians = medians_of(trial_quad(cell));
+    let strains = clock.step * abs(vec2r(in_cell_widths(medians, stretch.along_i).x, in_cell_widths(medians, stretch.along_j).y));
     let deforms = unit_range(max(strains.x, strains.y) / LEAST_STRAIN - 1.0);
     let needed = RIGID_CONTRASTS * (1.0 - deforms) + DEFORMING_CONTRASTS * deforms;
     return unit_range((contrast - needed.x) / (needed.y - needed.x));

@@ -4,6 +4,8 @@ use crate::device::{Field, Leaf, Precision, REDUCTIONS, Ranked};
 
 /// A difference is put down to rounding up to this many times what a jitter of the inputs does.
 const JITTERS: f64 = 8.0;
+/// Rounding may claim this many times a field's own size: a table is that steep at the edge of boiling.
+const STEEPEST: f64 = 16.0;
 
 /// A field, one of its planes, a member of its structs, or a reduction.
 pub struct Output {
@@ -24,7 +26,7 @@ impl Output {
     pub fn of_field(field: Field, bytes: &[u8], precision: Precision, plane: usize) -> Vec<Self> {
         let (info, layout) = (field.info(), field.layout(precision));
         let scalars = layout.decode(precision, bytes);
-        let ceiling = largest(&scalars).max(1.0);
+        let ceiling = STEEPEST * largest(&scalars).max(1.0);
         let output = |part: &str, leaf, values| Self {
             name: format!("{}{part}", info.name),
             values,
