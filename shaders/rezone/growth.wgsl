@@ -1,4 +1,4 @@
-// A mesh that grows with a laser's plasma. A free side cannot follow a plume that overturns, so once one has tilted,
+// A mesh that grows with a laser's plasma, or with ejecta. A free side cannot follow a plume that overturns, so once one has tilted,
 // each free side keeps its starting shape and moves out with its foremost node, and vacuum fills the room that it gains.
 // The mesh lines of one index stay straight. Along each, a band of cells follows the dense matter, and the rest
 // grow geometrically from there to the sides.
@@ -9,6 +9,8 @@
 struct Growth {
     // The mesh index along which the straight lines run.
     axis: i32,
+    // Whether the bands follow the dense matter, which a laser drives away. Else they stay where the mesh started.
+    follows_matter: i32,
     // The most that one rezone may move a node, in cell widths.
     most_movement: real,
     // How far each side is outside its starting place.
@@ -152,8 +154,9 @@ fn kernel_find_bands(site: vec2i) {
     let spread = sqrt(3.0 * max(moments.z / max(moments.x, TINY) - mean * mean, ZERO));
     let half = min(max(spread, 0.5 * THINNEST_BAND * length), 0.5 * (ends.y - ends.x));
     let middle = min(max(mean, ends.x + half), ends.y - half);
-    line_bands[in_side_row(0, site.x)] = middle - half;
-    line_bands[in_side_row(1, site.x)] = middle + half;
+    let band = select(vec2r(max(ends.x, ZERO), min(ends.y, length)), middle + vec2r(-half, half), growth.follows_matter != 0);
+    line_bands[in_side_row(0, site.x)] = band.x;
+    line_bands[in_side_row(1, site.x)] = band.y;
 }
 
 // Where a node belongs along a line. Inside the band the starting mesh's grading is kept, on the coordinate u from 0 to 1.

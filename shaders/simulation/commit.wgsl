@@ -29,7 +29,7 @@ fn kernel_commit(site: vec2i) {
     let quad = trial_quad(site);
     let velocities = trial_velocities(site);
     let density = mass[at(site)] / volume_of(quad);
-    let state = state_of(site, density, trial_energy[at(site)]);
+    let state = state_of_material(material_number[at(site)], density, trial_energy[at(site)]);
     energy[at(site)] = trial_energy[at(site)];
     pressure[at(site)] = state.pressure;
     sound_speed[at(site)] = state.sound_speed;

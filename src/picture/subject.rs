@@ -17,13 +17,15 @@ pub const MATERIAL: &str = "material";
 /// Levels in a table of colours; a multiple of the three phases.
 pub const LEVELS: usize = 768;
 
+type PartValue = Box<dyn Fn(&PartState) -> f64>;
+
 /// A field of one frame, in the frame's units.
 pub struct Subject {
     pub label: String,
     pub centring: Centring,
     pub values: Vec<f64>,
     /// What a material has of the field on its own, in the same units, where that means anything.
-    of_part: Option<Box<dyn Fn(&PartState) -> f64>>,
+    of_part: Option<PartValue>,
     /// Only in a picture of the materials: those that the frame lists.
     pub legend: Vec<String>,
     /// Only in a picture of the phases.
@@ -61,7 +63,7 @@ pub fn phase_scales([melting, boiling]: [f64; 2], hottest: f64) -> [Scale; 3] {
     ]
 }
 
-fn of_part(name: &str, unit: f64) -> Option<Box<dyn Fn(&PartState) -> f64>> {
+fn of_part(name: &str, unit: f64) -> Option<PartValue> {
     let own: fn(&PartState) -> f64 = match name {
         "density" => |part| part.density,
         "pressure" => |part| part.pressure,

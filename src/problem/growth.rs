@@ -1,10 +1,14 @@
-//! Which meshes may grow with a laser's plasma (shaders/rezone/growth.wgsl).
+//! Which meshes may grow with a laser's plasma, or with ejecta (shaders/rezone/growth.wgsl).
 
-use crate::problem::{Boundary, Problem};
+use crate::problem::{Boundary, Problem, Rezone};
 
 /// The mesh index whose lines stay straight as the mesh grows; None if it never does.
 pub fn growth_axis(problem: &Problem) -> Option<usize> {
-    let (laser, sides) = (problem.laser.as_ref()?, &problem.boundaries);
+    let (laser, sides) = (problem.laser.as_ref(), &problem.boundaries);
+    let is_in_vacuum = || problem.ale.rezone == Rezone::Auto && problem.start.mass.contains(&0.0);
+    if laser.is_none() && !is_in_vacuum() {
+        return None;
+    }
     let is_driven = |side| matches!(side, &Boundary::Velocity(_) | &Boundary::Pressure(_));
     if !problem.is_rezoned() || sides.iter().any(is_driven) {
         return None;
@@ -20,7 +24,7 @@ pub fn growth_axis(problem: &Problem) -> Option<usize> {
         [false, true] => 1,
         // The lines then move sideways too, so they must be parallel.
         [true, true] => {
-            let axis = 1 - laser.across();
+            let axis = laser.map_or(1, |laser| 1 - laser.across());
             let ([x, y], [u, v]) = (directions[2 - 2 * axis]?, directions[3 - 2 * axis]?);
             ((x * v - y * u).abs() < 1e-9 && is_kept(axis)).then_some(axis)?
         }

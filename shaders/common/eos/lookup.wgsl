@@ -1,6 +1,6 @@
-// The state of a cell, by the equation of state of its material.
+// The state of matter, by the equation of state of the material with a given number.
 
-#import common/{grid, math, precision, settings, state}
+#import common/{math, precision, settings}
 #import common/eos/{records, shock, table}
 
 const MOST_MATERIALS: i32 = 64;
@@ -40,10 +40,6 @@ fn state_of_material(number: real, density: real, specific_energy: real) -> Ther
         }
     }
     return state;
-}
-
-fn state_of(cell: vec2i, density: real, specific_energy: real) -> Thermodynamics {
-    return state_of_material(material_number[at(cell)], density, specific_energy);
 }
 
 fn least_energy_of(number: real) -> real {

@@ -119,7 +119,7 @@ fn iron_lines_its_crater_with_every_option() {
         "hydro.rz_scheme=control-volume; hydro.viscosity=bulk; ale.every=2",
         "ale.rezone=winslow; material.iron.eos=tillotson",
         "ale.rezone=reference-jacobian; material.aluminium.eos=mie-gruneisen",
-        "boundary.top=free; ale.lost_kinetic_energy=tally",
+        "boundary={top='free',right='free',bottom='free'}; mesh.y=['-12 mm','4.4 mm']; ale.lost_kinetic_energy=tally",
     ]) {
         let (simulation, state) = finished(IRON_ON_ALUMINIUM, options, precision);
         let iron =

@@ -128,7 +128,12 @@ impl Stage for Rezone {
             let most_movement = HEADROOM * f64::from(passes) * max_movement;
             device.put(
                 Field::Growth,
-                &[Growth { axis: axis as i32, most_movement, ..Growth::default() }],
+                &[Growth {
+                    axis: axis as i32,
+                    follows_matter: problem.laser.is_some().into(),
+                    most_movement,
+                    ..Growth::default()
+                }],
             )?;
         }
         lattice.upload_mesh(device, Field::Home, &problem.mesh)
