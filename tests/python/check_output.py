@@ -91,21 +91,28 @@ def check_frame(frame: h5py.File, tolerance: float) -> None:
 def check_materials(frame: h5py.File, tolerance: float) -> None:
     def total(*factors: str) -> Array:
         own = (
-            np.prod([values(frame, f"material/{group}/{name}") for name in factors], axis=0)
+            np.prod(
+                [values(frame, f"material/{group}/{name}") for name in factors], axis=0
+            )
             for group in frame.attrs["material_groups"]
         )
         return np.asarray(sum(own), dtype=np.float64)
 
     filled = total("volume_fraction")
     require(filled.max() <= 1 + tolerance, "the materials overfill a cell")
-    require(frame.attrs["format"] == 2 or (filled == 1).all(), "a frame of format 1 has void")
+    require(
+        frame.attrs["format"] == 2 or (filled == 1).all(),
+        "a frame of format 1 has void",
+    )
     for name, found in (
         ("mass", total("mass")),
         ("density", total("volume_fraction", "density")),
         ("pressure", total("volume_fraction", "pressure")),
     ):
         whole = values(frame, f"cell/{name}")
-        agree = np.allclose(found, whole, rtol=tolerance, atol=tolerance * np.abs(whole).max())
+        agree = np.allclose(
+            found, whole, rtol=tolerance, atol=tolerance * np.abs(whole).max()
+        )
         require(agree, f"the materials do not add up to /cell/{name}")
 
 
