@@ -13,6 +13,8 @@ var<storage, read_write> lower_row_share: array<real>;
 
 // A sliver is kept back if it is less than this share of its strip.
 const LEAST_OF_STRIP = 1e-3;
+// Slopes fade towards a neighbour that is less full, or a sliver of round-off there would turn them on.
+const TRUSTED_FILL = 1e-3;
 
 // The corners' values in the order low and high of the lower row, then low and high of the upper.
 fn in_rows(corners: vec4r) -> vec4r {
@@ -36,7 +38,8 @@ fn tilt_of(cell: vec2i) -> vec2r {
         monotonised_slope(density - first_density(behind), first_density(ahead) - density) / max(density, TINY),
         monotonised_slope(own - trial_part_energy[at(behind)], trial_part_energy[at(ahead)] - own),
     );
-    return select(vec2r(), rises, is_alike(cell, behind) & is_alike(cell, ahead));
+    let trust = unit_range(min(trial_part_fill[at(behind)], trial_part_fill[at(ahead)]) * (1.0 / TRUSTED_FILL));
+    return select(vec2r(), trust * rises, is_alike(cell, behind) & is_alike(cell, ahead));
 }
 
 // Round-off must neither shave slivers off a part nor leave them behind.
