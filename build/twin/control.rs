@@ -10,7 +10,7 @@ use super::writer::Writer;
 use super::{Frame, Translator};
 use crate::tables::Part;
 
-/// A branch of more statements than this is skipped when no lane takes it.
+/// A branch of more statements than this, or one that stores, is skipped when no lane takes it.
 const WORTH_SKIPPING: usize = 16;
 const MOST_UNROLLED: usize = 32;
 
@@ -206,7 +206,8 @@ impl<'a> Translator<'a> {
 
     /// Writes an arm that only some lanes take, and gives its variables.
     fn take_masked(&mut self, active: &Scalar, arm: Arm) -> Vec<Scalar> {
-        if arm.lines.len() <= WORTH_SKIPPING {
+        if arm.lines.len() <= WORTH_SKIPPING && !arm.lines.iter().any(|own| own.contains("_store("))
+        {
             self.writer.lines.extend(arm.lines);
             return arm.leaves;
         }

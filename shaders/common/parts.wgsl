@@ -1,5 +1,6 @@
 // The parts of a cell in a mixture: each is one material, with its own volume, mass and energy. The rest of the cell is void.
 // A field of parts has a plane for each slot. Slots are filled from the first, and the last remap sorted them by volume.
+// An empty slot holds zeros, in the trial state too, and so a kernel may pass it by.
 
 #import common/{grid, math, precision, settings, state}
 

@@ -143,6 +143,12 @@ fn medians_of(quad: Quad) -> Medians {
     return Medians(0.5 * (rising + falling), 0.5 * (rising - falling));
 }
 
+// Across the longer median.
+fn width_of(quad: Quad) -> real {
+    let medians = medians_of(quad);
+    return abs(area_of(quad)) / sqrt(max(max(norm2(medians.along_i), norm2(medians.along_j)), TINY));
+}
+
 // A displacement in cell widths along each mesh index.
 fn in_cell_widths(medians: Medians, displacement: vec2r) -> vec2r {
     let area = max(cross2(medians.along_i, medians.along_j), TINY);

@@ -1,6 +1,6 @@
 // Heating the lit cells, and keeping the next step short enough for what it will bring them.
 
-#import common/{clock, grid, math, precision, quad, settings, state}
+#import common/{clock, grid, precision, quad, settings, state}
 #import lagrange/settings
 #import laser/{beam, rays}
 
@@ -10,9 +10,7 @@ var<private> ledger_laser_incident: real;
 // The step over which a sound wave, driven by this specific energy alone, stays within the Courant limit.
 // In a plasma the square of the sound speed is close to the specific energy.
 fn step_for_heating(quad: Quad, gain: real) -> real {
-    let medians = medians_of(quad);
-    let width = area_of(quad) / sqrt(max(norm2(medians.along_i), norm2(medians.along_j)));
-    return hydro.courant * width / sqrt(max(gain, TINY));
+    return hydro.courant * width_of(quad) / sqrt(max(gain, TINY));
 }
 
 fn kernel_absorb_light(cell: vec2i) {

@@ -9,11 +9,6 @@
 const FILM = 0.01;
 const HOTTEST_FILM = 4.0;
 
-fn width_of(quad: Quad) -> real {
-    let medians = medians_of(quad);
-    return abs(area_of(quad)) / sqrt(max(max(norm2(medians.along_i), norm2(medians.along_j)), TINY));
-}
-
 fn kernel_mixed_forces(cell: vec2i) {
     var forces: Corners;
     if is_active(cell) {
@@ -35,12 +30,6 @@ fn kernel_mixed_work(cell: vec2i) {
     var gains = vec4r();
     var vacant = ONE;
     var work = ZERO;
-    var energies: vec4r;
-    for (var slot = 0; slot < MOST_PARTS; slot++) {
-        if slot < settings.slots {
-            energies[slot] = part_energy[in_slot(cell, slot)];
-        }
-    }
     if mass[at(cell)] > 0.0 {
         work = specific_work(cell);
         let quad = cell_quad(cell);
@@ -57,6 +46,10 @@ fn kernel_mixed_work(cell: vec2i) {
             vacant = select(ZERO, vacant, vacant > SLIVER);
             fill *= select(1.0 / total(fill), 1.0 / (1.0 + strain), vacant > 0.0);
             gains = (0.5 * own.stiffness * strains - own.pressure) * strains * own.fill * volume / max(own.mass, vec4r(TINY));
+            var energies: vec4r;
+            for (var slot = 0; slot < MOST_PARTS; slot++) {
+                energies[slot] = part_energy[in_slot(cell, slot)];
+            }
             gains = select(gains, min(gains, max(HOTTEST_FILM - energies, vec4r())), own.mass < vec4r(FILM * mass[at(cell)]));
             gains = select(vec4r(), (gains - mean_by_mass(own.mass, gains)) + work, own.mass > vec4r());
         }
@@ -64,8 +57,10 @@ fn kernel_mixed_work(cell: vec2i) {
     trial_void_share[at(cell)] = vacant;
     for (var slot = 0; slot < MOST_PARTS; slot++) {
         if slot < settings.slots {
-            trial_part_fill[in_slot(cell, slot)] = fill[slot];
-            trial_part_energy[in_slot(cell, slot)] = energies[slot] + gains[slot];
+            if material_number[in_slot(cell, slot)] != 0.0 {
+                trial_part_fill[in_slot(cell, slot)] = fill[slot];
+                trial_part_energy[in_slot(cell, slot)] = part_energy[in_slot(cell, slot)] + gains[slot];
+            }
         }
     }
     trial_energy[at(cell)] = 0.0;

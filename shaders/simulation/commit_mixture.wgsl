@@ -46,9 +46,10 @@ fn kernel_commit_mixture(site: vec2i) {
     var mean_energy = ZERO;
     for (var slot = 0; slot < settings.slots; slot++) {
         let index = in_plane(site, slot);
-        let fill = trial_part_fill[index];
+        var fill = ZERO;
         var found = vec3<real>();
         if part_mass[index] > 0.0 {
+            fill = trial_part_fill[index];
             let own_density = part_mass[index] / max(fill * volume, TINY);
             let state = state_of_material(material_number[index], own_density, trial_part_energy[index]);
             found = vec3(state.pressure, own_density * square(state.sound_speed), slack_of(material_number[index], own_density, state));
@@ -61,10 +62,12 @@ fn kernel_commit_mixture(site: vec2i) {
                 atomicAdd(&count_off_table, 1);
             }
         }
-        part_fill[index] = fill;
-        part_energy[index] = trial_part_energy[index];
-        for (var group = 0; group < PART_GROUPS; group++) {
-            part_state[in_group(site, group, slot)] = found[group];
+        if part_mass[index] + part_fill[index] > 0.0 {
+            part_fill[index] = fill;
+            part_energy[index] = trial_part_energy[index];
+            for (var group = 0; group < PART_GROUPS; group++) {
+                part_state[in_group(site, group, slot)] = found[group];
+            }
         }
     }
     void_share[at(site)] = trial_void_share[at(site)];

@@ -4,7 +4,7 @@ use super::hole::Sheet;
 use super::raster::Window;
 use crate::problem::Start;
 use crate::problem::interfaces::{Fills, Interfaces, Spot};
-use crate::problem::mesh::{Geometry, Mesh, Point};
+use crate::problem::mesh::{Geometry, Mesh, Point, neighbours};
 use crate::problem::parts::{Part, PerCell};
 
 /// Matter at rest that is thinner than this share of the densest is ambient gas, not a body.
@@ -56,19 +56,6 @@ pub struct Target {
 
 fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1]
-}
-
-/// The indices beside `at` in a logical rectangle.
-fn neighbours(at: usize, [nx, ny]: [usize; 2]) -> impl Iterator<Item = usize> {
-    let (i, j) = (at % nx, at / nx);
-    [
-        (i > 0, at.wrapping_sub(1)),
-        (i + 1 < nx, at + 1),
-        (j > 0, at.wrapping_sub(nx)),
-        (j + 1 < ny, at + nx),
-    ]
-    .into_iter()
-    .filter_map(|(exists, index)| exists.then_some(index))
 }
 
 /// Takes the members that are connected to `seeds` out of a logical rectangle.

@@ -6,6 +6,7 @@ use std::collections::VecDeque;
 use super::saved::SavedState;
 use crate::device::Field;
 use crate::problem::material::Material;
+use crate::problem::mesh::neighbours;
 use crate::problem::parts::{Label, Part};
 use crate::problem::{Problem, Rezone};
 use crate::stage::mixture::layout;
@@ -22,13 +23,10 @@ fn fixed_materials(problem: &Problem) -> Vec<usize> {
     let alike: Vec<_> = problem.materials.iter().map(first_alike).collect();
     let mut materials: Vec<_> =
         problem.start.parts.cells().map(|own| alike[own.first()?.material]).collect();
-    let (count, width) = (materials.len(), problem.mesh.cells[0]);
-    let mut front: VecDeque<_> = (0..count).filter(|&cell| materials[cell].is_some()).collect();
+    let mut front: VecDeque<_> =
+        (0..materials.len()).filter(|&cell| materials[cell].is_some()).collect();
     while let Some(cell) = front.pop_front() {
-        let left = (cell % width > 0).then(|| cell - 1);
-        let right = (cell % width + 1 < width).then_some(cell + 1);
-        let above = Some(cell + width).filter(|&above| above < count);
-        for next in [left, right, cell.checked_sub(width), above].into_iter().flatten() {
+        for next in neighbours(cell, problem.mesh.cells) {
             if materials[next].is_none() {
                 materials[next] = materials[cell];
                 front.push_back(next);
@@ -60,6 +58,9 @@ pub fn migrate(problem: &mut Problem, saved: &mut SavedState) {
         if fractions.len() != cells * problem.start.labels.len() {
             label_every_material(problem);
         }
+        return;
+    }
+    if !problem.is_mixture() && fractions.len() == cells * problem.start.labels.len() {
         return;
     }
     let (mass, energy, materials) =

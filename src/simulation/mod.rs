@@ -78,7 +78,7 @@ pub fn field_bytes(problem: Problem) -> Result<[usize; 2]> {
 impl Simulation {
     /// Sets the problem up at time zero.
     pub fn new(problem: &Problem, options: &DeviceOptions) -> Result<Self> {
-        Self::start(problem, Device::open(options, extent(problem))?, None)
+        Self::start(problem.clone(), Device::open(options, extent(problem))?, None)
     }
 
     /// On a device that compares every kernel with its twin.
@@ -87,7 +87,7 @@ impl Simulation {
         options: &DeviceOptions,
         report: TwinReport,
     ) -> Result<Self> {
-        Self::start(problem, Device::open_twins(options, extent(problem), report)?, None)
+        Self::start(problem.clone(), Device::open_twins(options, extent(problem), report)?, None)
     }
 
     /// Goes on from a saved state: bit for bit on the device that saved it.
@@ -98,21 +98,21 @@ impl Simulation {
     ) -> Result<Self> {
         let mut problem = problem.clone();
         migrate::migrate(&mut problem, &mut saved);
-        Self::start(&problem, Device::open(options, extent(&problem))?, Some(saved))
+        let device = Device::open(options, extent(&problem))?;
+        Self::start(problem, device, Some(saved))
     }
 
-    fn start(problem: &Problem, mut device: Device, saved: Option<SavedState>) -> Result<Self> {
-        let schedule = Schedule::up_to(problem.time.end, problem)?;
-        let mut domain = Domain::new(problem.clone(), &schedule, device.precision());
+    fn start(problem: Problem, mut device: Device, saved: Option<SavedState>) -> Result<Self> {
+        let schedule = Schedule::up_to(problem.time.end, &problem)?;
+        let mut domain = Domain::new(problem, &schedule, device.precision());
         let plan = Plan::new(&mut domain)?;
         plan.allocate(&domain, &mut device)?;
         device.reserve(Field::Journal, batch::LONGEST_BATCH)?;
 
-        let saved = saved.unwrap_or_default();
+        let (problem, saved) = (&domain.problem, saved.unwrap_or_default());
         let ticks = Ticks::reaching(problem.time.end.max(saved.progress.time));
         formulas::upload_formulas(&mut device, problem, domain.scales(), ticks)?;
         let mut simulation = Self {
-            domain,
             plan,
             device,
             ticks,
@@ -124,6 +124,7 @@ impl Simulation {
             material_masses: starting_masses(problem),
             least_energy: least_energy(problem),
             recordings: 1.0,
+            domain,
         };
         simulation.load(saved)?;
         Ok(simulation)

@@ -5,7 +5,7 @@
 #import remap/{cells, passes}
 #import remap/split/{parcels, strips}
 
-// Groups of planes for the members of `Parts`, and then one plane for the void.
+// Groups of planes for the members of `Parts`, and then one plane for the void. Of an empty slot only the number is written.
 var<storage, read_write> new_parts: array<real>;
 const NEW_NUMBER: i32 = 0;
 const NEW_FILL: i32 = 1;
@@ -14,6 +14,8 @@ const NEW_ENERGY: i32 = 3;
 const NEW_VOID: i32 = 4;
 // The inertia that passes from the low corner to the high one, in a cell's lower and upper row.
 var<storage, read_write> row_flux: array<real>;
+// The share of a cell's mass after the first sweep that it had before.
+var<storage, read_write> first_kept: array<real>;
 
 // Parts that a full cell has had to add to another.
 var<storage, read_write> count_merged_parts: atomic<i32>;
@@ -171,18 +173,17 @@ fn move_inertia(cell: vec2i, traffic: Traffic) -> vec2r {
     if filled > 0.0 {
         let rows = (split * traffic.stays + (from_behind + from_ahead)) / filled;
         let shares = from_rows(rows.xxyy * vec4r(new_low.x, 1.0 - new_low.x, new_low.y, 1.0 - new_low.y));
-        var subzones = shares;
-        if is_axisymmetric() {
-            let volumes = subzone_volumes(before);
-            var new_volumes = volumes;
-            if sweep_number() == 1 {
-                new_volumes = subzone_volumes(after);
-            }
-            subzones = relaxed_shares(corner_shares(cell), volumes, new_volumes, kept);
-        }
         for (var corner = 0; corner < 4; corner++) {
             inertia_share[in_plane(cell, corner)] = shares[corner];
-            corner_share[in_plane(cell, corner)] = subzones[corner];
+        }
+        if sweep_number() == 1 {
+            var subzones = shares;
+            if is_axisymmetric() {
+                subzones = relaxed_shares(corner_shares(cell), subzone_volumes(before), subzone_volumes(after), kept * first_kept[at(cell)]);
+            }
+            for (var corner = 0; corner < 4; corner++) {
+                corner_share[in_plane(cell, corner)] = subzones[corner];
+            }
         }
     }
     // A row on the area-weighted axis has no inertia of its own, and repeats the other.
@@ -229,9 +230,14 @@ fn kernel_gather_parts(cell: vec2i) {
         for (var edge = LOW; edge <= HIGH; edge++) {
             let other = cell + (2 * edge - 1) * step;
             for (var slot = 0; slot < settings.slots; slot++) {
-                var parcel = parcel_of(other, 1 - edge, slot);
+                var parcel: Parcel;
+                if part_mass[in_plane(other, slot)] > 0.0 {
+                    parcel = parcel_of(other, 1 - edge, slot);
+                }
                 if !is_cell(other) & !lost[edge] {
-                    parcel = parcel_of(cell, edge, slot);
+                    if part_mass[in_plane(cell, slot)] > 0.0 {
+                        parcel = parcel_of(cell, edge, slot);
+                    }
                 }
                 if parcel.mass > 0.0 {
                     parts = with_parcel(parts, parcel);
@@ -250,10 +256,15 @@ fn kernel_gather_parts(cell: vec2i) {
     for (var slot = 0; slot < MOST_PARTS; slot++) {
         if slot < settings.slots {
             new_parts[in_group(cell, NEW_NUMBER, slot)] = parts.number[slot];
-            new_parts[in_group(cell, NEW_FILL, slot)] = parts.fill[slot];
-            new_parts[in_group(cell, NEW_MASS, slot)] = parts.mass[slot];
-            new_parts[in_group(cell, NEW_ENERGY, slot)] = parts.energy[slot];
+            if parts.number[slot] != 0.0 {
+                new_parts[in_group(cell, NEW_FILL, slot)] = parts.fill[slot];
+                new_parts[in_group(cell, NEW_MASS, slot)] = parts.mass[slot];
+                new_parts[in_group(cell, NEW_ENERGY, slot)] = parts.energy[slot];
+            }
         }
+    }
+    if sweep_number() == 0 {
+        first_kept[at(cell)] = traffic.stays / max(total(parts.mass), TINY);
     }
     new_parts[in_group(cell, NEW_VOID, 0)] = vacant;
     mass[at(cell)] = total(parts.mass);

@@ -1,6 +1,7 @@
 // The nodes' momentum in a sweep, and the state that the sweep leaves.
 
-#import common/{grid, math, parts, precision, roles, settings, state}
+#import common/{clock, grid, math, parts, precision, roles, settings, state}
+#import lagrange/step
 #import remap/{finish, nodes, passes}
 #import remap/split/{gather, strips}
 
@@ -57,7 +58,9 @@ fn kernel_sweep_nodes(node: vec2i) {
     var arrived = ZERO;
     if any(inflow != vec2r()) {
         let own = leading_excess(node);
-        let per_mass = 1.0 / max(max(node_mass[at(node)], 0.5 * (max(inflow.x, ZERO) + max(inflow.y, ZERO))), TINY);
+        // Matter that passes straight through a nearly empty node would fling it. What that node does not take is booked.
+        let surplus = max(0.5 * (max(inflow.x, ZERO) + max(inflow.y, ZERO)) - node_mass[at(node)], ZERO);
+        let per_mass = 1.0 / max(node_mass[at(node)] + surplus, TINY);
         for (var edge = LOW; edge <= HIGH; edge++) {
             let towards = 2 * edge - 1;
             let other = node + towards * step;
@@ -67,6 +70,9 @@ fn kernel_sweep_nodes(node: vec2i) {
             change += share * (select(vec2r(), excess, share > 0.0) + sloped);
             arrived += max(share, ZERO) * dot(0.5 * excess + sloped, excess);
         }
+        let refused = select(surplus, ZERO, has(role, ON_AXIS));
+        tally_momentum(-refused * change);
+        ledger_energy_from_floors -= refused * (dot(trial_velocity_of(node), change) + arrived);
     }
     settle_node(node, change, arrived);
 }
@@ -82,11 +88,14 @@ fn kernel_finish_sweep(site: vec2i) {
     let heat = returned_heat(site);
     for (var slot = 0; slot < settings.slots; slot++) {
         let index = in_plane(site, slot);
-        let held = new_parts[in_group(site, NEW_MASS, slot)];
-        material_number[index] = new_parts[in_group(site, NEW_NUMBER, slot)];
-        trial_part_fill[index] = new_parts[in_group(site, NEW_FILL, slot)];
-        part_mass[index] = held;
-        trial_part_energy[index] = select(ZERO, new_parts[in_group(site, NEW_ENERGY, slot)] + heat, held > 0.0);
+        let number = new_parts[in_group(site, NEW_NUMBER, slot)];
+        if number + material_number[index] != 0.0 {
+            let is_held = number != 0.0;
+            material_number[index] = number;
+            trial_part_fill[index] = select(ZERO, new_parts[in_group(site, NEW_FILL, slot)], is_held);
+            part_mass[index] = select(ZERO, new_parts[in_group(site, NEW_MASS, slot)], is_held);
+            trial_part_energy[index] = select(ZERO, new_parts[in_group(site, NEW_ENERGY, slot)] + heat, is_held);
+        }
     }
     trial_void_share[at(site)] = new_parts[in_group(site, NEW_VOID, 0)];
 }

@@ -5,6 +5,7 @@
 #import remap/split/{interfaces, strips}
 
 // The share of each part's volume in the strips: a group of planes for the low edge, and one for the high.
+// That of an empty slot is not written.
 var<storage, read_write> leaving_share: array<real>;
 // Across a cell that is full of one material: the rise of its density over the mean, and the rise of its energy.
 var<storage, read_write> tilt: array<real>;
@@ -74,8 +75,10 @@ fn kernel_cut_parts(cell: vec2i) {
     }
     for (var slot = 0; slot < MOST_PARTS; slot++) {
         if slot < settings.slots {
-            leaving_share[in_group(cell, LOW, slot)] = leaving.low[slot];
-            leaving_share[in_group(cell, HIGH, slot)] = leaving.high[slot];
+            if material_number[in_slot(cell, slot)] != 0.0 {
+                leaving_share[in_group(cell, LOW, slot)] = leaving.low[slot];
+                leaving_share[in_group(cell, HIGH, slot)] = leaving.high[slot];
+            }
         }
     }
     tilt[at(cell)] = rises.x;
@@ -91,7 +94,7 @@ struct Parcel {
     energy: real,
 }
 
-// What lies in the strip at one `edge` of a cell, of the part in a slot.
+// What lies in the strip at one `edge` of a cell, of the part in a slot that is not empty.
 fn parcel_of(cell: vec2i, edge: i32, slot: i32) -> Parcel {
     let index = in_slot(cell, slot);
     let share = leaving_share[in_group(cell, edge, slot)];

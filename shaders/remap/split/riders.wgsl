@@ -11,8 +11,10 @@ var<storage, read_write> carrier: array<real>;
 fn carrier_masses(cell: vec2i, number: real) -> vec3<real> {
     var masses = vec3<real>();
     for (var slot = 0; slot < settings.slots; slot++) {
-        let own = vec3(part_mass[in_plane(cell, slot)], parcel_of(cell, LOW, slot).mass, parcel_of(cell, HIGH, slot).mass);
-        masses += select(vec3<real>(), own, (number == 0.0) | (material_number[in_plane(cell, slot)] == number));
+        let held = part_mass[in_plane(cell, slot)];
+        if (held > 0.0) & ((number == 0.0) | (material_number[in_plane(cell, slot)] == number)) {
+            masses += vec3(held, parcel_of(cell, LOW, slot).mass, parcel_of(cell, HIGH, slot).mass);
+        }
     }
     return masses;
 }

@@ -11,6 +11,19 @@ pub use quad::Quad;
 
 pub type Point = [f64; 2];
 
+/// The indices beside `at` in a logical rectangle.
+pub fn neighbours(at: usize, [nx, ny]: [usize; 2]) -> impl Iterator<Item = usize> {
+    let (i, j) = (at % nx, at / nx);
+    [
+        (i > 0, at.wrapping_sub(1)),
+        (i + 1 < nx, at + 1),
+        (j > 0, at.wrapping_sub(nx)),
+        (j + 1 < ny, at + nx),
+    ]
+    .into_iter()
+    .filter_map(|(exists, index)| exists.then_some(index))
+}
+
 /// The least and the greatest value of each coordinate.
 pub fn extent(points: &[Point]) -> [[f64; 2]; 2] {
     [0, 1].map(|axis| {

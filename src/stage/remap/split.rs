@@ -4,7 +4,7 @@ use super::{carried, tie};
 use crate::device::Kernel::*;
 use crate::device::code::{NEW_VOID, ON_REQUEST};
 use crate::device::{Dispatch, Field};
-use crate::stage::common::{Domain, Work, cells, nodes, scratch};
+use crate::stage::common::{Domain, Work, cells, kept, nodes, scratch};
 use crate::stage::rezone;
 
 pub fn pass(domain: &Domain, number: i32) -> Vec<Dispatch> {
@@ -31,7 +31,7 @@ pub fn pass(domain: &Domain, number: i32) -> Vec<Dispatch> {
     pass
 }
 
-pub fn work(domain: &Domain) -> [Work; 8] {
+pub fn work(domain: &Domain) -> [Work; 9] {
     use Field::*;
     [
         scratch(SweepVolume, cells(3)),
@@ -41,6 +41,7 @@ pub fn work(domain: &Domain) -> [Work; 8] {
         scratch(LowerRowShare, cells(1)),
         scratch(NewParts, cells(NEW_VOID as usize * domain.slots + 1)),
         scratch(RowFlux, cells(2)),
+        kept(FirstKept, cells(1)),
         scratch(LineFlux, nodes(1)),
     ]
 }
