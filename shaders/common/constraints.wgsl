@@ -52,3 +52,19 @@ fn with_straight_walls(chords: Medians, node: vec2i) -> Medians {
 fn along_walls(velocity: vec2r, node: vec2i, role: i32) -> vec2r {
     return restricted(velocity, has(role, WALL_ALONG_I), has(role, WALL_ALONG_J), with_straight_walls(mesh_lines(node), node));
 }
+
+// Slows a node so that it can stop at each anvil within a step of this `time`, after it has `drifted` on from its `place`.
+fn off_anvils(velocity: vec2r, node: vec2i, place: Location, drifted: vec2r, time: real) -> vec2r {
+    var kept = velocity;
+    for (var side = 0; side < 4; side++) {
+        if settings.sides[side] == BOUNDARY_ANVIL {
+            let normal = vec2r(settings.anvil_x[side], settings.anvil_y[side]);
+            let point = point_of(place);
+            let rounding = 4.0 * EPSILON * dot(abs(point), abs(normal));
+            let gap = max(settings.anvil_level[side] - dot(point, normal) - rounding, ZERO) - dot(drifted, normal);
+            let excess = dot(kept, normal) - max(gap, ZERO) / max(time, real(1e-20));
+            kept -= select(ZERO, max(excess, ZERO), is_on_side(node, side)) * normal;
+        }
+    }
+    return kept;
+}

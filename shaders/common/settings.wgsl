@@ -7,6 +7,7 @@ const BOUNDARY_FREE: i32 = 1;
 const BOUNDARY_OUTFLOW: i32 = 2;
 const BOUNDARY_VELOCITY: i32 = 3;
 const BOUNDARY_PRESSURE: i32 = 4;
+const BOUNDARY_ANVIL: i32 = 5;
 
 struct Settings {
     // Left, right, bottom, top.
@@ -14,6 +15,13 @@ struct Settings {
     // The direction of each side that is a straight wall; else zero.
     wall_x: vec4r,
     wall_y: vec4r,
+    // Matter stays where x · anvil_x + y · anvil_y ≤ anvil_level. All are zero for a side that is no anvil.
+    anvil_x: vec4r,
+    anvil_y: vec4r,
+    anvil_level: vec4r,
+    // Whether the rezoner keeps the mesh on the anvils. If not, it leaves them with the matter.
+    stays_on_anvils: i32,
+    has_solids: i32,
     hydro_enabled: i32,
     area_weighted: i32,
     material_count: i32,

@@ -25,6 +25,10 @@ fn in_side_row(row: i32, along: i32) -> i32 {
     return row * (max(grid.cells.x, grid.cells.y) + 1) + along;
 }
 
+fn stays_on_anvil(side: i32) -> bool {
+    return settings.sides[side] == BOUNDARY_ANVIL && settings.stays_on_anvils != 0;
+}
+
 fn is_moving_side(side: i32) -> bool {
-    return settings.sides[side] != BOUNDARY_WALL && settings.sides[side] != BOUNDARY_OUTFLOW;
+    return settings.sides[side] != BOUNDARY_WALL && settings.sides[side] != BOUNDARY_OUTFLOW && !stays_on_anvil(side);
 }

@@ -1,6 +1,6 @@
 // What the boundaries do to their nodes.
 
-#import common/{clock, constraints, grid, math, precision, settings, sides, state}
+#import common/{clock, constraints, grid, math, precision, settings, sides, solid, state, tensor}
 #import lagrange/driving
 
 // From one node to another, halfway through the step.
@@ -18,15 +18,19 @@ fn outside_force(node: vec2i, side: i32, way: vec2i) -> vec2r {
     let normal = sense * clockwise(halfway_span(node, node + way));
     var outside = side_values[side_value_index(side, 0, node[axis_along(side)])];
     let cell = node + min(way, vec2i(0)) - max(OUTWARD[side], vec2i(0));
+    var traction = vec2r();
     if settings.sides[side] == BOUNDARY_OUTFLOW {
-        // The cell's own pressure, which holds still matter still. `let_waves_out` does the rest.
+        // The cell's own stress, which holds still matter still. `let_waves_out` does the rest.
         outside = pressure[at(cell)];
+        if settings.has_solids != 0 {
+            traction = times(cell_deviator(cell), normal);
+        }
     }
     var weight = real(0.5);
     if settings.area_weighted == 0 {
         weight = (2.0 * halfway_radius(node) + halfway_radius(node + way)) * (1.0 / 6.0);
     }
-    return select(vec2r(), -outside * weight * normal, is_active(cell));
+    return select(vec2r(), weight * traction - outside * weight * normal, is_active(cell));
 }
 
 fn boundary_force(node: vec2i) -> vec2r {
@@ -51,5 +55,6 @@ fn constrained_velocity(velocity: vec2r, node: vec2i, role: i32) -> vec2r {
             driven = select(driven, given, is_on_side(node, side));
         }
     }
+    driven = off_anvils(driven, node, position_of(node), 0.5 * clock.step * velocity_of(node), clock.step);
     return along_walls(driven, node, role);
 }

@@ -1,6 +1,6 @@
 // Outflow sides, which let waves leave as if the matter went on beyond them. Speeds are along the outward normal.
 
-#import common/{clock, constraints, grid, math, precision, quad, ranked, roles, settings, sides, state}
+#import common/{clock, constraints, grid, math, precision, quad, ranked, roles, settings, sides, solid, state, tensor}
 #import lagrange/{axisymmetry, settings, step}
 
 // What the sides remember, for even cycles and then for odd ones. A cycle writes the other half, so that it can be taken back.
@@ -32,6 +32,7 @@ const SONIC_FADE = 4.0;
 
 // The means of the two cells beside the mesh line that ends at a node of the side.
 struct Layer {
+    // In a solid, minus the stress across the side.
     pressure: real,
     density: real,
     sound_speed: real,
@@ -46,13 +47,22 @@ fn cell_beside(node: vec2i, side: i32, back: i32) -> vec2i {
     return clamp(node - max(OUTWARD[side], vec2i(0)) - back * AHEAD[axis_along(side)], vec2i(0), grid.cells - 1);
 }
 
+// The deviator's traction on a face with this normal.
+fn side_traction(cell: vec2i, normal: vec2r) -> vec2r {
+    var traction = vec2r();
+    if settings.has_solids != 0 {
+        traction = times(cell_deviator(cell), normal);
+    }
+    return traction;
+}
+
 fn layer_at(node: vec2i, side: i32, depth: i32, normal: vec2r) -> Layer {
     let outer = node - depth * OUTWARD[side];
     var layer: Layer;
     for (var back = 0; back < 2; back++) {
         let cell = cell_beside(outer, side, back);
         let quad = cell_quad(cell);
-        layer.pressure += 0.5 * pressure[at(cell)];
+        layer.pressure += 0.5 * (pressure[at(cell)] - dot(side_traction(cell, normal), normal));
         layer.density += 0.5 * mass[at(cell)] / volume_of(quad);
         layer.sound_speed += 0.5 * sound_speed[at(cell)];
         layer.gamma += 0.5 * viscosity_input[in_plane(cell, ADIABATIC_INDEX)];
@@ -151,6 +161,26 @@ fn restoring_gain(node: vec2i, side: i32, last: Layer, width: real, variation: r
     return is_subsonic * clamp(drift, -most, most);
 }
 
+// What the nodes of the side must gain along it for shear waves to leave: Mur's condition, at their speed.
+fn shear_gain(node: vec2i, side: i32, normal: vec2r, density: real, width: real) -> real {
+    let inner = node - OUTWARD[side];
+    let along = clockwise(normal);
+    var modulus = ZERO;
+    var rise = ZERO;
+    for (var back = 0; back < 2; back++) {
+        let last = cell_beside(node, side, back);
+        modulus += 0.5 * cell_shear_modulus[at(last)];
+        rise += 0.5 * dot(side_traction(last, normal) - side_traction(cell_beside(inner, side, back), normal), along);
+    }
+    var gain = ZERO;
+    if modulus > 0.0 {
+        let courant = sqrt(modulus / density) * clock.step / width;
+        let closing = dot(velocity_of(inner) - velocity_of(node), along);
+        gain = (2.0 * courant * closing + (courant - 1.0) * rise * clock.step / (density * width)) / (1.0 + courant);
+    }
+    return gain;
+}
+
 fn let_wave_out(node: vec2i, side: i32) {
     let inner = node - OUTWARD[side];
     let role = node_role[at(node)];
@@ -212,7 +242,10 @@ fn let_wave_out(node: vec2i, side: i32) {
         remember(node, side, row, remembered[row]);
     }
 
-    let change = (gain - own_gain) * normal;
+    var change = (gain - own_gain) * normal;
+    if settings.has_solids != 0 {
+        change += along_walls(shear_gain(node, side, normal, last.density, width) * clockwise(normal), node, role);
+    }
     let corrected = trial_velocity_of(node) + change;
     let impulse = counted_mass(node, role) * change;
     tally_momentum(impulse);

@@ -24,6 +24,12 @@ const LEAST_SHARE_OF_PRESSURE = 1e-6;
 // A cell lies on a free surface once a neighbour has more void than this, and wholly so if one is empty.
 const OPEN_VOID = 0.75;
 
+// What the deviators of solid parts add to the stress across their interface, and to its slope.
+struct NormalShear {
+    tension: vec4r,
+    stiffness: vec4r,
+}
+
 struct Response {
     fill: vec4r,
     mass: vec4r,
@@ -46,7 +52,7 @@ fn resisting_share(cell: vec2i) -> real {
 }
 
 // To a `strain` of the cell, which starts with this `volume`. `speed` is its width over the time taken.
-fn response_of(cell: vec2i, volume: real, speed: real, strain: real) -> Response {
+fn response_of(cell: vec2i, volume: real, speed: real, strain: real, shear: NormalShear) -> Response {
     var own: Response;
     var slack: vec4r;
     for (var slot = 0; slot < MOST_PARTS; slot++) {
@@ -69,8 +75,9 @@ fn response_of(cell: vec2i, volume: real, speed: real, strain: real) -> Response
             let stiffness = max(own.stiffness[slot] + density * square(min(strain, ZERO) * speed), softest);
             let crossing = own.fill[slot] * speed;
             own.stiffness[slot] = stiffness;
-            own.strained[slot] = own.pressure[slot] - stiffness * strain;
-            own.compliance[slot] = 1.0 / max(stiffness + resisting * sqrt(stiffness * density) * crossing, real(1e-20));
+            let modulus = stiffness + shear.stiffness[slot];
+            own.strained[slot] = own.pressure[slot] - shear.tension[slot] - modulus * strain;
+            own.compliance[slot] = 1.0 / max(modulus + resisting * sqrt(modulus * density) * crossing, real(1e-20));
             own.least[slot] = min(strain, -MOST_SHRINKAGE);
             let escape = ESCAPE_FACTOR * sqrt(spare / max(density, TINY)) / max(crossing, real(1e-20));
             let swelling = min(max(escape, strain), MOST_SWELLING);

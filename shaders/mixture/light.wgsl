@@ -42,7 +42,7 @@ fn followed_velocity(node: vec2i, role: i32) -> vec2r {
     if weight > 0.0 {
         followed = momentum / max(weight, TINY);
         if has(role, BOUNDARY_NODE) {
-            followed = along_walls(off_free_sides(followed, node), node, role);
+            followed = along_walls(off_anvils(off_free_sides(followed, node), node, position_of(node), vec2r(), clock.step), node, role);
         }
         if settings.rezone_every > 0 {
             let cells_spanned = select(vec2r(2.0), vec2r(1.0), (node == vec2i(0)) | (node == grid.cells));

@@ -16,7 +16,7 @@ fn kernel_mixed_forces(cell: vec2i) {
         let strain = -halfway.rate * (0.5 * clock.step);
         var stress = pressure[at(cell)] - square(halfway.gas.sound_speed) * halfway.gas.density * strain;
         if !stays_whole(cell, strain) {
-            let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / (0.5 * clock.step), strain);
+            let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / (0.5 * clock.step), strain, NormalShear());
             stress = dot(own.fill, own.pressure - own.stiffness * shared_strains(own, strain, void_share[at(cell)]));
         }
         forces = corner_forces(cell, halfway, stress);
@@ -24,49 +24,69 @@ fn kernel_mixed_forces(cell: vec2i) {
     set_corner_forces(cell, forces);
 }
 
-// Each part is given the work on its own isentrope, and what is left of the cell's goes to all by mass.
-fn kernel_mixed_work(cell: vec2i) {
-    var fill = vec4r();
-    var gains = vec4r();
-    var vacant = ONE;
-    var work = ZERO;
-    if mass[at(cell)] > 0.0 {
-        work = specific_work(cell);
-        let quad = cell_quad(cell);
-        let volume = volume_of(quad);
-        let strain = max(volume_of(trial_quad(cell)) / volume - 1.0, real(-0.99));
-        fill.x = 1.0;
-        gains.x = work;
-        vacant = 0.0;
-        if !stays_whole(cell, strain) {
-            let own = response_of(cell, volume, width_of(quad) / clock.step, strain);
-            let strains = shared_strains(own, strain, void_share[at(cell)]);
-            fill = own.fill * (1.0 + strains);
-            vacant = (void_share[at(cell)] + strain - dot(own.fill, strains)) / (1.0 + strain);
-            vacant = select(ZERO, vacant, vacant > SLIVER);
-            fill *= select(1.0 / total(fill), 1.0 / (1.0 + strain), vacant > 0.0);
-            gains = (0.5 * own.stiffness * strains - own.pressure) * strains * own.fill * volume / max(own.mass, vec4r(TINY));
-            var energies: vec4r;
-            for (var slot = 0; slot < MOST_PARTS; slot++) {
-                energies[slot] = part_energy[in_slot(cell, slot)];
-            }
-            gains = select(gains, min(gains, max(HOTTEST_FILM - energies, vec4r())), own.mass < vec4r(FILM * mass[at(cell)]));
-            gains = select(vec4r(), (gains - mean_by_mass(own.mass, gains)) + work, own.mass > vec4r());
-        }
+// A cell's parts after a step.
+struct Sharing {
+    fill: vec4r,
+    vacant: real,
+    // Of specific energy: each part's, and the cell's.
+    gains: vec4r,
+    work: real,
+}
+
+fn strain_in_step(cell: vec2i, volume: real) -> real {
+    return max(volume_of(trial_quad(cell)) / volume - 1.0, real(-0.99));
+}
+
+fn unshared(work: real) -> Sharing {
+    return Sharing(vec4r(1.0, 0.0, 0.0, 0.0), 0.0, vec4r(work, 0.0, 0.0, 0.0), work);
+}
+
+// Each part is given the work on its own isentrope, and its `shear_work` on a unit of volume. What is left of the cell's goes to all by mass.
+fn shared_work(cell: vec2i, own: Response, strains: vec4r, strain: real, volume: real, work: real, shear_work: vec4r) -> Sharing {
+    var vacant = (void_share[at(cell)] + strain - dot(own.fill, strains)) / (1.0 + strain);
+    vacant = select(ZERO, vacant, vacant > SLIVER);
+    var fill = own.fill * (1.0 + strains);
+    fill *= select(1.0 / total(fill), 1.0 / (1.0 + strain), vacant > 0.0);
+
+    var energies: vec4r;
+    for (var slot = 0; slot < MOST_PARTS; slot++) {
+        energies[slot] = part_energy[in_slot(cell, slot)];
     }
-    trial_void_share[at(cell)] = vacant;
+    var gains = ((0.5 * own.stiffness * strains - own.pressure) * strains + shear_work) * own.fill * volume / max(own.mass, vec4r(TINY));
+    gains = select(gains, min(gains, max(HOTTEST_FILM - energies, vec4r())), own.mass < vec4r(FILM * mass[at(cell)]));
+    return Sharing(fill, vacant, select(vec4r(), (gains - mean_by_mass(own.mass, gains)) + work, own.mass > vec4r()), work);
+}
+
+fn set_sharing(cell: vec2i, sharing: Sharing) {
+    trial_void_share[at(cell)] = sharing.vacant;
     for (var slot = 0; slot < MOST_PARTS; slot++) {
         if slot < settings.slots {
             if material_number[in_slot(cell, slot)] != 0.0 {
-                trial_part_fill[in_slot(cell, slot)] = fill[slot];
-                trial_part_energy[in_slot(cell, slot)] = part_energy[in_slot(cell, slot)] + gains[slot];
+                trial_part_fill[in_slot(cell, slot)] = sharing.fill[slot];
+                trial_part_energy[in_slot(cell, slot)] = part_energy[in_slot(cell, slot)] + sharing.gains[slot];
             }
         }
     }
     trial_energy[at(cell)] = 0.0;
     if (mass[at(cell)] > 0.0) | (settings.is_mesh_still == 0) {
-        set_trial_energy(cell, energy[at(cell)] + work);
+        set_trial_energy(cell, energy[at(cell)] + sharing.work);
     }
+}
+
+fn kernel_mixed_work(cell: vec2i) {
+    var sharing = Sharing(vec4r(), 1.0, vec4r(), 0.0);
+    if mass[at(cell)] > 0.0 {
+        let work = specific_work(cell);
+        let quad = cell_quad(cell);
+        let volume = volume_of(quad);
+        let strain = strain_in_step(cell, volume);
+        sharing = unshared(work);
+        if !stays_whole(cell, strain) {
+            let own = response_of(cell, volume, width_of(quad) / clock.step, strain, NormalShear());
+            sharing = shared_work(cell, own, shared_strains(own, strain, void_share[at(cell)]), strain, volume, work, vec4r());
+        }
+    }
+    set_sharing(cell, sharing);
 }
 
 // Gives the parts, by mass, what a stage has added to the energy of their cell.

@@ -171,6 +171,7 @@ fn permitted_velocity(node: vec2i, velocity: vec2r) -> vec2r {
     }
     if has(role, BOUNDARY_NODE) {
         let lines = with_straight_walls(new_mesh_lines(node), node);
+        permitted = off_anvils(permitted, node, new_position_of(node), vec2r(), 0.5 * clock.step);
         let sliding = restricted(permitted, has(role, WALL_ALONG_I), has(role, WALL_ALONG_J), lines);
         permitted = select(sliding, trial_velocity_of(node), has(role, DRIVEN_NODE));
     }

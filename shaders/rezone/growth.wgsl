@@ -70,9 +70,9 @@ fn is_growing() -> bool {
 // Whether a cell gains vacuum at a side.
 fn borders_vacuum(cell: vec2i) -> bool {
     var borders = false;
-    if has_grown != 0 {
-        for (var side = 0; side < 4; side++) {
-            borders |= (settings.sides[side] == BOUNDARY_FREE) & !is_cell(cell + OUTWARD[side]);
+    for (var side = 0; side < 4; side++) {
+        if (has_grown != 0 && settings.sides[side] == BOUNDARY_FREE) || stays_on_anvil(side) {
+            borders |= !is_cell(cell + OUTWARD[side]);
         }
     }
     return borders;

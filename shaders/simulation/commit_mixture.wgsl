@@ -27,7 +27,89 @@ fn slack_of(number: real, density: real, state: Thermodynamics) -> real {
     return select(HUGE, unit_range((state.pressure + strength) / max(density * square(state.sound_speed), TINY)), is_condensed);
 }
 
-// Pressure and stiffness are means by volume, so the speed of sound is that of parts which strain alike: the fastest there can be.
+struct Found {
+    fill: real,
+    density: real,
+    state: Thermodynamics,
+    slack: real,
+    shear_modulus: real,
+}
+
+// Pressure is the mean by volume, and the rest are means by mass. So the speed of sound is that of parts which strain alike:
+// the fastest there can be.
+struct Means {
+    volume: real,
+    acts: bool,
+    pressure: real,
+    stiffness: real,
+    gamma: real,
+    energy: real,
+}
+
+fn means_of_none(cell: vec2i, quad: Quad) -> Means {
+    let volume = volume_of(quad);
+    return Means(volume, (mass[at(cell)] > 0.0) & (mass[at(cell)] / volume > settings.inert_density), 0.0, 0.0, 0.0, 0.0);
+}
+
+fn is_or_was_held(cell: vec2i, slot: i32) -> bool {
+    return part_mass[in_plane(cell, slot)] + part_fill[in_plane(cell, slot)] > 0.0;
+}
+
+fn found_in(cell: vec2i, slot: i32, means: Means) -> Found {
+    let index = in_plane(cell, slot);
+    var found: Found;
+    if part_mass[index] > 0.0 {
+        found.fill = trial_part_fill[index];
+        found.density = part_mass[index] / max(found.fill * means.volume, TINY);
+        found.state = state_of_material(material_number[index], found.density, trial_part_energy[index]);
+        found.slack = slack_of(material_number[index], found.density, found.state);
+        if found.state.off_table & means.acts & (found.fill > LEAST_COUNTED_FILL) {
+            atomicAdd(&count_off_table, 1);
+        }
+    }
+    return found;
+}
+
+// Gives the means with this part in them.
+fn commit_part(cell: vec2i, slot: i32, found: Found, before: Means) -> Means {
+    let index = in_plane(cell, slot);
+    let stiffness = square(found.state.sound_speed);
+    part_fill[index] = found.fill;
+    part_energy[index] = trial_part_energy[index];
+    part_state[in_group(cell, PART_PRESSURE, slot)] = found.state.pressure;
+    part_state[in_group(cell, PART_STIFFNESS, slot)] = found.density * stiffness;
+    part_state[in_group(cell, PART_SLACK, slot)] = found.slack;
+
+    let weight = part_mass[index] / select(ONE, mass[at(cell)], mass[at(cell)] > 0.0);
+    var means = before;
+    means.pressure += found.fill * found.state.pressure;
+    means.stiffness += weight * stiffness;
+    if found.shear_modulus > 0.0 {
+        means.stiffness += weight * (4.0 / 3.0) * found.shear_modulus / found.density;
+    }
+    means.gamma += weight * found.state.gamma;
+    means.energy += weight * trial_part_energy[index];
+    return means;
+}
+
+fn commit_means(cell: vec2i, quad: Quad, means: Means) {
+    void_share[at(cell)] = trial_void_share[at(cell)];
+    energy[at(cell)] = means.energy;
+    let gas = Gas(mass[at(cell)] / means.volume, select(ZERO, sqrt(means.stiffness), means.acts), select(ZERO, means.gamma, means.acts));
+    pressure[at(cell)] = select(ZERO, means.pressure, means.acts);
+    sound_speed[at(cell)] = gas.sound_speed;
+    viscosity_input[in_plane(cell, ADIABATIC_INDEX)] = gas.gamma;
+    var rate = ZERO;
+    if means.acts | (settings.is_mesh_still == 0) {
+        let velocities = trial_velocities(cell);
+        rate = -divergence(gradient_of(quad, velocities));
+        if settings.hydro_enabled != 0 {
+            limit_step_in(cell, quad, velocities, gas);
+        }
+    }
+    viscosity_input[in_plane(cell, COMPRESSION_RATE)] = rate;
+}
+
 fn kernel_commit_mixture(site: vec2i) {
     if is_abandoned() {
         return;
@@ -37,55 +119,13 @@ fn kernel_commit_mixture(site: vec2i) {
         return;
     }
     let quad = trial_quad(site);
-    let volume = volume_of(quad);
-    let density = mass[at(site)] / volume;
-    let acts = (mass[at(site)] > 0.0) & (density > settings.inert_density);
-    var mean_pressure = ZERO;
-    var stiffness = ZERO;
-    var gamma = ZERO;
-    var mean_energy = ZERO;
+    var means = means_of_none(site, quad);
     for (var slot = 0; slot < settings.slots; slot++) {
-        let index = in_plane(site, slot);
-        var fill = ZERO;
-        var found = vec3<real>();
-        if part_mass[index] > 0.0 {
-            fill = trial_part_fill[index];
-            let own_density = part_mass[index] / max(fill * volume, TINY);
-            let state = state_of_material(material_number[index], own_density, trial_part_energy[index]);
-            found = vec3(state.pressure, own_density * square(state.sound_speed), slack_of(material_number[index], own_density, state));
-            let weight = part_mass[index] / mass[at(site)];
-            mean_pressure += fill * found.x;
-            stiffness += weight * square(state.sound_speed);
-            gamma += weight * state.gamma;
-            mean_energy += weight * trial_part_energy[index];
-            if state.off_table & acts & (fill > LEAST_COUNTED_FILL) {
-                atomicAdd(&count_off_table, 1);
-            }
-        }
-        if part_mass[index] + part_fill[index] > 0.0 {
-            part_fill[index] = fill;
-            part_energy[index] = trial_part_energy[index];
-            for (var group = 0; group < PART_GROUPS; group++) {
-                part_state[in_group(site, group, slot)] = found[group];
-            }
+        if is_or_was_held(site, slot) {
+            means = commit_part(site, slot, found_in(site, slot, means), means);
         }
     }
-    void_share[at(site)] = trial_void_share[at(site)];
-    energy[at(site)] = mean_energy;
-
-    let gas = Gas(density, select(ZERO, sqrt(stiffness), acts), select(ZERO, gamma, acts));
-    pressure[at(site)] = select(ZERO, mean_pressure, acts);
-    sound_speed[at(site)] = gas.sound_speed;
-    viscosity_input[in_plane(site, ADIABATIC_INDEX)] = gas.gamma;
-    var rate = ZERO;
-    if acts | (settings.is_mesh_still == 0) {
-        let velocities = trial_velocities(site);
-        rate = -divergence(gradient_of(quad, velocities));
-        if settings.hydro_enabled != 0 {
-            limit_step_in(site, quad, velocities, gas);
-        }
-    }
-    viscosity_input[in_plane(site, COMPRESSION_RATE)] = rate;
+    commit_means(site, quad, means);
 }
 
 // The item is the index of a material.

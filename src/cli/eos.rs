@@ -13,7 +13,7 @@ use crate::deck::{builtin, parse_quantity};
 use crate::error::{Error, Result};
 use crate::picture::chart::{Axis, Chart, Series};
 use crate::problem::formula::Dimension;
-use crate::problem::material::{Material, PRESETS, Preset, ROOM_TEMPERATURE};
+use crate::problem::material::{Material, Preset, ROOM_TEMPERATURE};
 use crate::problem::{Problem, UnitSystem};
 
 const GPA: f64 = 1e10;
@@ -167,7 +167,7 @@ impl<'a> Query<'a> {
                 Error::Input(why)
                     if !deck.exists() && builtin::find(&deck.to_string_lossy()).is_none() =>
                 {
-                    let metals = PRESETS.each_ref().map(|metal| metal.name).join(", ");
+                    let metals = Vec::from_iter(Preset::all().map(|metal| metal.name)).join(", ");
                     Error::Input(format!(
                         "{why}\nA built-in metal may stand for the deck: {metals}"
                     ))

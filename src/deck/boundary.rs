@@ -16,6 +16,7 @@ struct Side<'a> {
     field: Field<'a>,
     nodes: Vec<Point>,
     is_axis: bool,
+    is_curved: bool,
 }
 
 fn sides<'a>(
@@ -32,7 +33,8 @@ fn sides<'a>(
         let nodes = mesh.map_or(Vec::new(), |mesh| mesh.side_positions(side));
         let is_axis = mesh.is_some_and(|mesh| mesh.geometry == Geometry::Rz)
             && nodes.iter().all(|node| node[0] == 0.0);
-        Side { field: section.defaulted(names[side], Value::Text(default.into())), nodes, is_axis }
+        let is_curved = mesh.is_some_and(|mesh| mesh.straight_side(side).is_none());
+        Side { field: section.defaulted(names[side], Value::Text(default.into())), nodes, is_axis, is_curved }
     }))
 }
 
@@ -60,12 +62,16 @@ impl Side<'_> {
         } else {
             self.field.choice(&[
                 ("wall", Boundary::Wall),
+                ("anvil", Boundary::Anvil),
                 ("free", Boundary::Free),
                 ("outflow", Boundary::Outflow),
             ])?
         };
         if self.is_axis && boundary != Boundary::Wall {
             return self.field.refuse("in rz this side is the axis, x = 0: leave it out");
+        }
+        if self.is_curved && boundary == Boundary::Anvil {
+            return self.field.refuse("an anvil is flat, and this side is not straight");
         }
         Some(boundary)
     }

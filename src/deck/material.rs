@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use super::region::frame_at;
 use super::section::Section;
-use super::solid;
+use super::{solid, strength};
 use super::tree::{Node, Origin, Table, Value};
 use crate::constants::{ATOMIC_MASS_UNIT, BOLTZMANN};
 use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
-use crate::problem::material::{Conductivity, Eos, Material, PRESETS, Preset};
+use crate::problem::material::{Conductivity, Eos, Material, Preset};
 
 pub const MAX_MATERIALS: usize = crate::device::code::MOST_MATERIALS as usize;
 
@@ -28,7 +28,7 @@ const MODELS: [(&str, Model); 5] = [
         Model {
             read: solid::qeos,
             keys: "solid_density atomic_number bulk_modulus soft_sphere cohesive_energy \
-        soft_sphere_exponents",
+        soft_sphere_exponents hugoniot",
         },
     ),
     (
@@ -149,7 +149,7 @@ fn model_and_preset(name: &str, section: &Section) -> Option<(Model, Option<&'st
     if let Some(metal) = preset.text().and_then(|name| Preset::named(&name)) {
         return Some((model, Some(metal)));
     }
-    Some((model, Some(preset.choice(&PRESETS.each_ref().map(|metal| (metal.name, metal)))?)))
+    Some((model, Some(preset.choice(&Vec::from_iter(Preset::all().map(|metal| (metal.name, metal))))?)))
 }
 
 /// For an ideal gas that states no atomic mass. A metal that an override turns into one keeps its own.
@@ -191,19 +191,27 @@ fn read(name: &str, section: &Section) -> Option<Material> {
     }
     let conductivity = section.optional("conductivity");
     let law = conductivity.section().and_then(|section| read_conductivity(&section));
+    let bearing = strength::read(section, preset, melting_point);
+    if material.is_none() {
+        section.optional("hugoniot");
+    }
+    let fit = material.as_ref().and_then(|own| solid::hugoniot(section, preset, own));
 
-    let material = material?;
+    let (material, (strength, failure)) = (material?, bearing?);
     let unknown_electrons = material.atomic_mass.is_none() || material.ionization == Some(0.0);
     if matches!(law, Some(Conductivity::Spitzer { .. })) && unknown_electrons {
         return conductivity.refuse("spitzer needs an `atomic_mass`, and an `ionization` above 0");
     }
-    Some(Material {
+    let material = Material {
         name: name.into(),
         melting_point,
         boiling_point,
         conductivity: law,
+        strength,
+        failure,
         ..material
-    })
+    };
+    material.with_its_solid(fit).map_or_else(|why| section.refuse(why), Some)
 }
 
 fn ideal_gas(section: &Section, preset: Option<&Preset>) -> Option<Material> {

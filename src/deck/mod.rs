@@ -17,6 +17,7 @@ mod report;
 mod scope;
 mod section;
 mod solid;
+mod strength;
 #[cfg(test)]
 mod tests;
 mod tree;

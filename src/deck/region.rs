@@ -10,7 +10,7 @@ use crate::constants::SPEED_OF_LIGHT;
 use crate::output::{Frame, folder, read_frame};
 use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
-use crate::problem::material::{Material, PRESETS, Preset};
+use crate::problem::material::{Material, Preset};
 use crate::problem::mesh::{Geometry, Mesh};
 use crate::problem::setup::{self, Fill, Given, Heat, Matter, Polygon, Region, Shape};
 use crate::problem::transfer::Donor;
@@ -205,7 +205,7 @@ fn find_material(
     Preset::find_among(&names, name).or_else(|| {
         names.push("vacuum");
         let metals: Vec<&str> =
-            PRESETS.iter().map(|metal| metal.name).filter(|metal| !names.contains(metal)).collect();
+            Preset::all().map(|metal| metal.name).filter(|metal| !names.contains(metal)).collect();
         names.extend(metals);
         field.refuse(format!("there is no [material.{name}]; {}", alternatives(name, &names)))
     })

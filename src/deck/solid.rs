@@ -20,7 +20,7 @@ const MODULI: Range = Range::at_least(1.0).at_most(1e16);
 const ENERGIES: Range = Range::at_least(1.0).at_most(1e16);
 
 /// Required, unless there is a default.
-fn constant(
+pub fn constant(
     section: &Section,
     key: &str,
     dimension: Dimension,
@@ -90,7 +90,24 @@ fn soft_sphere(section: &Section, preset: Option<&Preset>) -> Option<Option<Soft
     Some(Some(SoftSphere { attraction, repulsion, ..sphere }))
 }
 
+/// The line that a table's solid follows: the deck's, or an alloy's if the table is QEOS.
+pub fn hugoniot(section: &Section, preset: Option<&Preset>, material: &Material) -> Option<MieGruneisen> {
+    let Eos::Table(table) = &material.eos else { return None };
+    let field = match preset.is_some_and(|own| own.alloy.is_some()) && !table.is_searched {
+        true => section.defaulted("hugoniot", Value::Table(Default::default())),
+        false => section.optional("hugoniot"),
+    };
+    if field.is_given() && !field.is_table() {
+        return field.choice(&[("none", None)])?;
+    }
+    line(&field.section()?, preset)
+}
+
 pub fn mie_gruneisen(section: &Section, preset: Option<&Preset>) -> Option<Material> {
+    shock_model(section, preset, line(section, preset).map(Fit::MieGruneisen))
+}
+
+fn line(section: &Section, preset: Option<&Preset>) -> Option<MieGruneisen> {
     let read = |key, dimension, range, default: fn(MieGruneisen) -> f64| {
         constant(section, key, dimension, range, preset.map(|preset| default(preset.mie_gruneisen)))
     };
@@ -100,12 +117,7 @@ pub fn mie_gruneisen(section: &Section, preset: Option<&Preset>) -> Option<Mater
         read("slope", Dimension::NUMBER, COEFFICIENTS, |fit| fit.slope),
         read("gruneisen", Dimension::NUMBER, COEFFICIENTS, |fit| fit.gruneisen),
     ];
-    let fit = all(constants).map(|[sound_speed, slope, gruneisen]| MieGruneisen {
-        sound_speed,
-        slope,
-        gruneisen,
-    });
-    shock_model(section, preset, fit.map(Fit::MieGruneisen))
+    all(constants).map(|[sound_speed, slope, gruneisen]| MieGruneisen { sound_speed, slope, gruneisen })
 }
 
 pub fn tillotson(section: &Section, preset: Option<&Preset>) -> Option<Material> {
@@ -155,7 +167,7 @@ pub fn tillotson(section: &Section, preset: Option<&Preset>) -> Option<Material>
     shock_model(section, preset, fit.map(Fit::Tillotson))
 }
 
-fn all<const N: usize>(values: [Option<f64>; N]) -> Option<[f64; N]> {
+pub fn all<const N: usize>(values: [Option<f64>; N]) -> Option<[f64; N]> {
     values.into_iter().collect::<Option<Vec<_>>>()?.try_into().ok()
 }
 

@@ -10,7 +10,7 @@ use super::table::Row;
 use super::target::{Face, Target, connected_parts};
 use super::units::{Quantity, Units};
 use crate::problem::interfaces::Interfaces;
-use crate::problem::mesh::Geometry;
+use crate::problem::mesh::{Geometry, Point};
 use crate::problem::snapshot::{PartState, Snapshot};
 
 /// Space is empty below this share of its starting density. A half would not do: a gas that
@@ -19,6 +19,9 @@ pub const EMPTY: f64 = 0.25;
 
 /// Below this share matter has boiled, though it may have cooled below the boiling point since.
 const VAPOUR: f64 = 0.01;
+
+/// A crater without strength gains a tenth in the same time.
+const STOPPED: f64 = 0.02;
 
 /// Samples along each side of the target, and then of the crater found in it.
 const SAMPLES: [usize; 2] = [160, 400];
@@ -36,6 +39,8 @@ pub struct Crater {
     /// Bounded by the boiling point (Liska and Kuchařík 2007); None if no material has phases.
     pub by_boiling: Option<Size>,
     pub by_density: Size,
+    /// What the target's own solid has left, with the radius at the original face; None without strength.
+    pub in_solid: Option<Size>,
 }
 
 impl Size {
@@ -64,29 +69,69 @@ impl Crater {
         let interfaces = &snapshot.fills().interfaces();
         let has_phases = (snapshot.material.iter())
             .any(|&own| substances[usize::from(own)].transitions.is_some());
+        // Matter that is hot only while a shock holds it is no melt.
+        let lost = |matter: PartState, start: f64| {
+            let phase = substances[matter.material].phase_at(matter.temperature);
+            let is_melt = matches!(phase, Phase::Liquid | Phase::Gas) && matter.density < start;
+            emptied(matter, start) || is_melt || !target.materials.contains(&matter.material)
+        };
+        let measure = |is_gone: &dyn Fn(PartState, f64) -> bool, width| {
+            cavity(target, snapshot, interfaces, is_gone, width).unwrap_or_default()
+        };
         let (by_boiling, by_density) = rayon::join(
-            || has_phases.then(|| cavity(target, snapshot, interfaces, boiled).unwrap_or_default()),
-            || cavity(target, snapshot, interfaces, emptied).unwrap_or_default(),
+            || has_phases.then(|| measure(&boiled, Width::Greatest)),
+            || measure(&emptied, Width::Greatest),
         );
-        Self { face: target.face, by_boiling, by_density }
+        let in_solid = snapshot.solid_fields().map(|_| measure(&lost, Width::AtFace));
+        Self { face: target.face, by_boiling, by_density, in_solid }
     }
 
-    /// The papers' measure where there is one.
+    /// As experiments measure it, or else as the papers do.
     pub fn size(&self) -> Size {
-        self.by_boiling.unwrap_or(self.by_density)
+        self.in_solid.or(self.by_boiling).unwrap_or(self.by_density)
     }
 
     pub(super) fn row(&self, snapshot: &Snapshot, units: Units) -> Row {
         let boiling = self.by_boiling.map(|size| size.expressed(units));
         let density = self.by_density.expressed(units);
-        Row::at(snapshot.time, snapshot.cycle)
+        let row = Row::at(snapshot.time, snapshot.cycle)
             .optional("boiling_depth", boiling.map(|size| size.depth))
             .optional("boiling_radius", boiling.map(|size| size.radius))
             .optional("boiling_volume", boiling.map(|size| size.volume))
             .number("density_depth", density.depth)
             .number("density_radius", density.radius)
-            .number("density_volume", density.volume)
+            .number("density_volume", density.volume);
+        let Some(solid) = self.in_solid.map(|size| size.expressed(units)) else { return row };
+        row.number("solid_depth", solid.depth)
+            .number("solid_radius", solid.radius)
+            .number("solid_volume", solid.volume)
     }
+}
+
+/// Whether depth and radius have gained no more than `STOPPED` in the last quarter of the time. None if that was not measured.
+pub fn has_stopped(sizes: &[(f64, Size)]) -> Option<bool> {
+    let (end, last) = sizes.last()?;
+    let (_, earlier) = sizes.iter().rfind(|(time, _)| (0.5 * end..=0.75 * end).contains(time))?;
+    let is_steady = |before: f64, after: f64| after - before <= STOPPED * after;
+    (last.volume > 0.0)
+        .then(|| is_steady(earlier.depth, last.depth) && is_steady(earlier.radius, last.radius))
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Width {
+    Greatest,
+    /// Only a cavity that is open there counts.
+    AtFace,
+}
+
+/// Of the widest opening among `mouth`, which are distances to one side of the line of the impact and `spacing` apart.
+fn mouth_radius(mut mouth: Vec<f64>, spacing: f64, is_half: bool) -> f64 {
+    mouth.sort_by(f64::total_cmp);
+    let runs = mouth.chunk_by(|a, b| b - a < 1.5 * spacing);
+    runs.max_by_key(|run| run.len()).map_or(0.0, |run| match is_half {
+        true => run[0].abs().max(run[run.len() - 1].abs()) + 0.5 * spacing,
+        false => 0.5 * run.len() as f64 * spacing,
+    })
 }
 
 /// `is_gone` takes the matter at a place, and the starting density there. Sampling space, not cells,
@@ -96,8 +141,12 @@ fn cavity(
     snapshot: &Snapshot,
     interfaces: &Interfaces,
     is_gone: impl Fn(PartState, f64) -> bool,
+    width: Width,
 ) -> Option<Size> {
     let (mut window, mut size) = (target.bounds, Size::default());
+    let across = usize::from(target.face.inward[0] != 0.0);
+    let aside = |at: Point| at[across] - target.face.centre[across];
+    let is_half = aside(target.bounds.low) * aside(target.bounds.high) >= 0.0;
     for samples in SAMPLES {
         let grid = Grid { window, samples: [samples; 2] };
         let mut start = vec![0.0; samples * samples];
@@ -115,13 +164,20 @@ fn cavity(
             Geometry::Xy => spacing[0] * spacing[1],
             Geometry::Rz => spacing[0] * spacing[1] * TAU * grid.position(sample)[0],
         };
-        let part = connected_parts(gone, grid.samples, volume).into_iter().next()?;
+        let is_at_face =
+            |&sample: &usize| target.face.locate(grid.position(sample))[0] < spacing[1 - across];
+        let mut parts = connected_parts(gone, grid.samples, volume).into_iter();
+        let part = parts.find(|part| width == Width::Greatest || part.iter().any(is_at_face))?;
         let centres = Window::around(part.iter().map(|&sample| grid.position(sample)))?;
         let extent = centres.grown(spacing.map(|length| 0.5 * length));
         let [low, high] = [extent.low, extent.high].map(|corner| target.face.locate(corner));
+        let mouth = part.iter().copied().filter(is_at_face).map(|own| aside(grid.position(own)));
         size = Size {
             depth: low[0].max(high[0]),
-            radius: low[1].max(high[1]),
+            radius: match width {
+ Width::Greatest => low[1].max(high[1]),
+ Width::AtFace => mouth_radius(mouth.collect(), spacing[across], is_half),
+},
             volume: part.into_iter().map(volume).sum(),
         };
         window = extent.grown(spacing).overlap(target.bounds)?;

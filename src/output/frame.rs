@@ -119,13 +119,14 @@ fn attributes(header: &Header, snapshot: &Snapshot) -> Vec<(&'static str, Attrib
         let symbols = fields().map(|own| units.unit(own.quantity).symbol.into());
         attributes.push(("stage_units", Texts(symbols.collect())));
     }
-    if let Some(Crater { face, by_boiling, by_density }) = crater {
+    if let Some(Crater { face, by_boiling, by_density, in_solid }) = crater {
         let size = |size: Size| Numbers(size.expressed(*units).to_array().into());
         let centre = face.centre.map(|x| units.express(Quantity::Length, x));
         attributes.push(("impact_point", Numbers(centre.into())));
         attributes.push(("impact_direction", Numbers(face.inward.into())));
         attributes.push(("crater_by_density", size(*by_density)));
         attributes.extend(by_boiling.map(|boiling| ("crater_by_boiling", size(boiling))));
+        attributes.extend(in_solid.map(|solid| ("crater_in_solid", size(solid))));
     }
     attributes
 }
@@ -183,13 +184,14 @@ fn read_crater(file: &Reader, units: Units) -> Result<Crater> {
         let [depth, radius, content] = array(file, name)?;
         Ok(Size { depth: depth * length, radius: radius * length, volume: content * volume })
     };
-    let boiled = file.has_attribute("crater_by_boiling");
+    let if_there = |name| file.has_attribute(name).then(|| size(name)).transpose();
     Ok(Crater {
         face: Face {
             centre: array(file, "impact_point")?.map(|x| x * length),
             inward: array(file, "impact_direction")?,
         },
-        by_boiling: boiled.then(|| size("crater_by_boiling")).transpose()?,
+        by_boiling: if_there("crater_by_boiling")?,
+        in_solid: if_there("crater_in_solid")?,
         by_density: size("crater_by_density")?,
     })
 }

@@ -8,6 +8,7 @@ use super::table::Row;
 use super::units::{Quantity, Units};
 use crate::problem::Probe;
 use crate::problem::mesh::Point;
+use crate::problem::parts::SOLID_FIELDS;
 use crate::problem::snapshot::{PartState, Snapshot};
 
 /// Corrections of a moving probe's place by the velocity found there.
@@ -81,7 +82,7 @@ impl Track {
         let name =
             matter.map_or("", |own| own.map_or("vacuum", |own| &substances[own.material].name));
         let speed = |axis: usize| velocity.map(|v| units.express(Quantity::Speed, v[axis]));
-        Row::at(snapshot.time, snapshot.cycle)
+        let row = Row::at(snapshot.time, snapshot.cycle)
             .text("probe", &self.name)
             .number("x", units.express(Quantity::Length, self.at[0]))
             .number("y", units.express(Quantity::Length, self.at[1]))
@@ -91,7 +92,11 @@ impl Track {
             .optional("pressure", read(Quantity::Pressure, |own| own.pressure))
             .optional("energy", read(Quantity::SpecificEnergy, |own| own.energy))
             .optional("temperature", read(Quantity::Temperature, |own| own.temperature))
-            .text("material", name)
+            .text("material", name);
+        let fields = snapshot.solid_fields().unwrap_or_default().iter().zip(SOLID_FIELDS);
+        fields.enumerate().fold(row, |row, (at, (_, (name, quantity)))| {
+            row.optional(name, state.map(|own| units.express(quantity, own.solid[at])))
+        })
     }
 
     /// What lies at the probe. A moving one reads its own material for as long as its cell holds enough of that.

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::crater::Crater;
+use super::crater::{Crater, Size, has_stopped};
 use super::frame::{Header, write_frame};
 use super::history::Progress;
 use super::probes::{Track, carry_over};
@@ -34,6 +34,9 @@ pub struct Bookmark {
     /// How many of the latest frames have the materials' own fields.
     #[serde(default)]
     frames_with_parts: usize,
+    /// The crater in the solid, each time that it was measured.
+    #[serde(default)]
+    solid_craters: Vec<(f64, Size)>,
 }
 
 impl Bookmark {
@@ -192,6 +195,8 @@ impl Recorder {
         crater.map(|crater| CraterSummary {
             boiling: crater.by_boiling.map(|size| size.expressed(units)),
             density: crater.by_density.expressed(units),
+            solid: crater.in_solid.map(|size| size.expressed(units)),
+            stopped_growing: has_stopped(&self.bookmark.solid_craters),
         })
     }
 
@@ -204,6 +209,9 @@ impl Recorder {
         let Some((target, table)) = &mut self.crater else { return Ok(()) };
         let crater = Crater::measure(target, snapshot, &self.header.substances);
         self.header.crater = Some(crater);
+        let sizes = &mut self.bookmark.solid_craters;
+        sizes.retain(|(time, _)| (0.5 * snapshot.time..snapshot.time).contains(time));
+        sizes.extend(crater.in_solid.map(|size| (snapshot.time, size)));
         self.bookmark.next_crater_time = snapshot.time + self.crater_interval;
         table.append(snapshot.cycle, &[crater.row(snapshot, self.header.units)])
     }

@@ -48,6 +48,11 @@ pub struct Summary {
 pub struct CraterSummary {
     pub boiling: Option<Size>,
     pub density: Size,
+    #[serde(default)]
+    pub solid: Option<Size>,
+    /// Of the crater in the solid.
+    #[serde(default)]
+    pub stopped_growing: Option<bool>,
 }
 
 /// JSON has no NaN, so the errors of a run that blew up are written as null.

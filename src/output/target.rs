@@ -1,5 +1,7 @@
 //! Finds what is struck, and where, from a problem's starting state.
 
+use std::collections::BTreeSet;
+
 use super::hole::Sheet;
 use super::raster::Window;
 use crate::problem::Start;
@@ -47,6 +49,8 @@ pub struct Target {
     pub bounds: Window,
     /// The first body in the way, if it has a back that can be pierced.
     pub sheet: Option<Sheet>,
+    /// Those that fill most of some cell of the body.
+    pub materials: BTreeSet<usize>,
     pub mesh: Mesh,
     parts: PerCell<Part>,
     interfaces: Interfaces,
@@ -119,6 +123,10 @@ impl Target {
             face,
             bounds,
             sheet: Sheet::first_of(&bodies, face, mesh, &density),
+            materials: (body.iter().flat_map(|&cell| start.parts.of(cell)))
+                .filter(|part| part.fill > 0.5)
+                .map(|part| part.material)
+                .collect(),
             mesh: mesh.clone(),
             interfaces: Fills { mesh, parts: &start.parts }.interfaces(),
             parts: start.parts.clone(),

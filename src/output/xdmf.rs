@@ -4,6 +4,7 @@ use super::fields::layout;
 use super::folder::frame_name;
 use super::parts;
 use crate::problem::mesh::Centring;
+use crate::problem::parts::SOLID_FIELDS;
 
 /// The index of frames at these times, with the fractions of these regions and these fields of stages.
 /// Dataset names hold no character that XML would need escaped.
@@ -16,6 +17,7 @@ pub fn index<'a>(
     (first_with_groups, groups): (usize, &[String]),
 ) -> String {
     let fields = layout(regions);
+    let has_solids = stage_fields.iter().any(|name| name == SOLID_FIELDS[0].0);
     let dimensions = |centring: Centring| {
         let [rows, columns] = centring.shape(cells);
         format!("Dimensions=\"{rows} {columns}\"")
@@ -54,7 +56,7 @@ pub fn index<'a>(
             grids += &attribute(Centring::Cell, name, "NumberType=\"UChar\" Precision=\"1\"");
         }
         for group in groups.iter().filter(|_| number >= first_with_groups) {
-            for (name, ..) in parts::FIELDS {
+            for (name, ..) in parts::fields(has_solids) {
                 let item = item(Centring::Cell, &format!("material/{group}"), name, real);
                 grids += &format!(
                     "  <Attribute Name=\"{group}/{name}\" Center=\"Cell\">{item}</Attribute>\n"

@@ -7,12 +7,15 @@ use super::scale::{Scale, superscript};
 use crate::error::{Error, Result};
 use crate::output::{Frame, Quantity};
 use crate::problem::mesh::Centring;
+use crate::problem::parts::SOLID_FIELDS;
 use crate::problem::snapshot::PartState;
 
 /// Temperature, in one colour map for each phase.
 pub const PHASE: &str = "phase";
 const SPEED: &str = "speed";
 pub const MATERIAL: &str = "material";
+/// Von Mises's, in a frame with solids.
+pub const EQUIVALENT_STRESS: &str = "equivalent_stress";
 
 /// Levels in a table of colours; a multiple of the three phases.
 pub const LEVELS: usize = 768;
@@ -69,9 +72,16 @@ fn of_part(name: &str, unit: f64) -> Option<PartValue> {
         "pressure" => |part| part.pressure,
         "energy" => |part| part.energy,
         "temperature" => |part| part.temperature,
-        _ => return None,
+        _ => {
+            let at = SOLID_FIELDS.iter().position(|field| field.0 == name)?;
+            return Some(Box::new(move |part| part.solid[at] / unit));
+        }
     };
     Some(Box::new(move |part| own(part) / unit))
+}
+
+fn equivalent([xx, yy, xy]: [f64; 3]) -> f64 {
+    (3.0 * (xx * xx + yy * yy + xx * yy + xy * xy)).sqrt()
 }
 
 impl Subject {
@@ -93,6 +103,19 @@ impl Subject {
                 gradient: if hot { colorous::INFERNO } else { colorous::VIRIDIS },
             }
         };
+        if let (EQUIVALENT_STRESS, Some([xx, yy, xy, ..])) = (name, snapshot.solid_fields()) {
+            let unit = header.units.unit(Quantity::Pressure).size;
+            let in_cell = |cell: usize| equivalent([xx, yy, xy].map(|own| own.values[cell])) / unit;
+            let of_part = move |&PartState { solid: [xx, yy, xy, ..], .. }: &PartState| {
+                equivalent([xx, yy, xy]) / unit
+            };
+            return Ok(Self {
+                of_part: Some(Box::new(of_part)),
+                ..plain("equivalent stress", Centring::Cell, Quantity::Pressure, &|_| {
+                    (0..snapshot.mass.len()).map(in_cell).collect()
+                })
+            });
+        }
         let fields = snapshot.fields();
         match name {
             PHASE => {
@@ -121,6 +144,7 @@ impl Subject {
                 None => {
                     let mut names: Vec<&str> = fields.iter().map(|f| f.name.as_str()).collect();
                     names.extend([PHASE, SPEED, MATERIAL]);
+                    names.extend(snapshot.solid_fields().map(|_| EQUIVALENT_STRESS));
                     names.sort_unstable();
                     names.dedup();
                     Err(Error::Input(format!(

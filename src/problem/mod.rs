@@ -24,7 +24,7 @@ use key::Key;
 use laser::Laser;
 use material::Material;
 use mesh::{Mesh, Point};
-use parts::{Label, Part, PerCell};
+use parts::{Label, Part, PerCell, Solid};
 
 /// A deck that has been read and checked.
 #[derive(Clone, Debug)]
@@ -86,13 +86,26 @@ impl Problem {
 
     /// Whether no side follows the matter.
     pub(crate) fn has_fixed_sides(&self) -> bool {
-        self.boundaries.iter().all(|side| matches!(side, Boundary::Wall | Boundary::Outflow))
+        self.boundaries.iter().all(|side| matches!(side, Boundary::Wall | Boundary::Anvil | Boundary::Outflow))
+    }
+
+    /// Whether there is an anvil on which the rezoner keeps the mesh, so that void comes in as matter leaves it.
+    pub(crate) fn stays_on_anvils(&self) -> bool {
+        self.boundaries.contains(&Boundary::Anvil)
+            && self.is_rezoned()
+            && (self.has_fixed_sides() || growth::growth_axis(self).is_some())
+    }
+
+    /// Whether any matter has strength or can spall.
+    pub(crate) fn has_solids(&self) -> bool {
+        self.materials.iter().any(Material::is_solid)
+            && self.used_materials().any(|(_, material)| material.is_solid())
     }
 
     /// Whether the default rezoner keeps the mesh still. One that follows the flow crowds before a flying body,
     /// folds along an interface, and leaves with a laser's corona.
     pub(crate) fn suits_a_still_mesh(&self) -> bool {
-        let has_interfaces = self.starts_mixed() || self.used_materials().count() > 1;
+        let has_interfaces = self.starts_mixed() || self.used_materials().count() > 1 || self.stays_on_anvils();
         self.has_fixed_sides() && (has_interfaces || self.laser.is_some())
     }
 
@@ -131,6 +144,8 @@ pub struct Start {
     pub energy: Vec<f64>,
     /// The largest first.
     pub parts: PerCell<Part>,
+    /// Of each part, if a frame has brought any.
+    pub solids: Option<PerCell<Solid>>,
     /// The mass fraction of each named region in each cell.
     pub fractions: Vec<(String, Vec<f64>)>,
     /// The same by material, which is how they travel.
@@ -143,6 +158,8 @@ pub struct Start {
 pub enum Boundary {
     /// Also the axis.
     Wall,
+    /// A wall that matter may leave.
+    Anvil,
     Free,
     Outflow,
     Velocity([Formula; 2]),

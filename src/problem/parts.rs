@@ -2,9 +2,22 @@
 
 use super::Problem;
 use super::growth::growth_axis;
+use super::quantity::Quantity;
 
 /// The most materials in one cell (`MOST_PARTS` of the shaders).
 pub const MOST_PARTS: usize = 4;
+
+/// What a part with strength remembers, in the order of the shaders' groups and under its names in results.
+pub const SOLID_FIELDS: [(&str, Quantity); 5] = [
+    ("deviator_xx", Quantity::Pressure),
+    ("deviator_yy", Quantity::Pressure),
+    ("deviator_xy", Quantity::Pressure),
+    ("plastic_strain", Quantity::Number),
+    ("damage", Quantity::Number),
+];
+
+/// The values of [`SOLID_FIELDS`].
+pub type Solid = [f64; 5];
 
 /// A short list for each cell.
 #[derive(Clone, Debug, PartialEq)]
@@ -101,11 +114,13 @@ impl Problem {
         self.start.parts.cells().any(|own| !matches!(own, [only] if only.fill == 1.0))
     }
 
-    /// Whether a cell may ever hold void or several materials.
+    /// Whether a cell may ever hold void, several materials or a solid.
     pub(crate) fn is_mixture(&self) -> bool {
         self.starts_mixed()
             || (self.is_rezoned() && self.used_materials().count() > 1)
             || growth_axis(self).is_some()
+            || self.stays_on_anvils()
+            || self.has_solids()
     }
 
     /// The parts that each cell has room for; none if it is no mixture.

@@ -2,7 +2,7 @@
 
 use super::interfaces::Spot;
 use super::mesh::{Mesh, Point};
-use super::parts::PerCell;
+use super::parts::{PerCell, SOLID_FIELDS, Solid};
 use super::quantity::Quantity;
 use super::vacuum;
 
@@ -27,6 +27,8 @@ pub struct PartState {
     pub energy: f64,
     pub pressure: f64,
     pub temperature: f64,
+    /// Zeros, unless it has strength or failure.
+    pub solid: Solid,
 }
 
 /// The state at one time, in CGS and kelvin, with the second mesh index slowest.
@@ -61,6 +63,12 @@ impl Snapshot {
         self.density[cell] <= vacuum::threshold(self.vacuum_density)
     }
 
+    /// The cells' values of [`SOLID_FIELDS`], if the problem has solids.
+    pub(crate) fn solid_fields(&self) -> Option<&[StageField]> {
+        let first = self.stage_fields.iter().position(|own| own.name == SOLID_FIELDS[0].0)?;
+        self.stage_fields.get(first..first + SOLID_FIELDS.len())
+    }
+
     /// A cell's means, as if it were full of its heaviest material.
     fn blend(&self, cell: usize) -> PartState {
         PartState {
@@ -71,6 +79,8 @@ impl Snapshot {
             energy: self.energy[cell],
             pressure: self.pressure[cell],
             temperature: self.temperature[cell],
+            solid: (self.solid_fields())
+                .map_or(Solid::default(), |fields| std::array::from_fn(|at| fields[at].values[cell])),
         }
     }
 

@@ -7,7 +7,8 @@ use crate::device::Field;
 use crate::device::code::ON_AXIS;
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::problem::parts::{Part, PerCell};
+use crate::problem::parts::{Part, PerCell, SOLID_FIELDS, Solid};
+use crate::problem::quantity::Quantity;
 use crate::problem::snapshot::{PartState, Snapshot, StageField};
 use crate::stage::common::{Unit, to_points};
 use crate::stage::mixture::layout;
@@ -28,6 +29,22 @@ fn settle_debts(parts: &mut [Part], problem: &Problem) {
             }
         }
     }
+}
+
+/// The deviator is the mean by volume, as the pressure is. The rest are means by mass, over the parts that are solids.
+fn solid_means(parts: &PerCell<PartState>, problem: &Problem) -> impl Iterator<Item = StageField> {
+    SOLID_FIELDS.into_iter().enumerate().map(|(at, (name, quantity))| {
+        let mean = |own: &[PartState]| {
+            let solids = || own.iter().filter(|part| problem.materials[part.material].is_solid());
+            let mass: f64 = solids().map(|part| part.mass).sum();
+            let weight = |part: &PartState| match quantity {
+                Quantity::Pressure => part.fill,
+                _ => part.mass / mass,
+            };
+            solids().fold(0.0, |sum, part| sum + weight(part) * part.solid[at])
+        };
+        StageField { name: name.into(), quantity, values: parts.cells().map(mean).collect() }
+    })
 }
 
 impl Simulation {
@@ -69,6 +86,18 @@ impl Simulation {
         Ok(parts)
     }
 
+    /// Of each part, one cell after another; empty in a problem without solids.
+    fn solids(&mut self, parts: &PerCell<Part>) -> Result<Vec<Solid>> {
+        if !self.domain.problem.has_solids() {
+            return Ok(Vec::new());
+        }
+        let planes = self.fetch(Field::Solid)?;
+        let (cells, slots) = (self.domain.problem.mesh.cell_count(), self.domain.slots);
+        let in_slot = |cell, slot| std::array::from_fn(|at| planes[(at * slots + slot) * cells + cell]);
+        let in_cell = |(cell, own): (usize, &[Part])| (0..own.len()).map(move |slot| in_slot(cell, slot));
+        Ok(parts.cells().enumerate().flat_map(in_cell).collect())
+    }
+
     /// The share of each cell's mass that is of each named region.
     fn fractions(
         &mut self,
@@ -106,20 +135,23 @@ impl Simulation {
         let parts = self.parts()?;
         let mass: Vec<f64> =
             parts.cells().map(|own| own.iter().fold(0.0, |sum, part| sum + part.mass)).collect();
-        let (fractions, stage_fields) = (self.fractions(&parts, &mass)?, self.stage_fields()?);
+        let (fractions, mut stage_fields) = (self.fractions(&parts, &mass)?, self.stage_fields()?);
+        let solids = self.solids(&parts)?;
         let problem = &self.domain.problem;
 
         let numbered: Vec<_> = parts.numbered().collect();
-        let state_of = |&(cell, &Part { material, fill, mass, energy }): &(usize, &Part)| {
+        let state_of = |(number, &(cell, part)): (usize, &(usize, &Part))| {
+            let &Part { material, fill, mass, energy } = part;
+            let solid = solids.get(number).copied().unwrap_or_default();
             let density = mass / (fill * mesh.volume(cell));
             let state = problem.materials[material].state(density, energy);
             let (pressure, temperature) = (state.pressure, state.temperature);
             (
-                PartState { material, fill, mass, density, energy, pressure, temperature },
+                PartState { material, fill, mass, density, energy, pressure, temperature, solid },
                 state.ionization,
             )
         };
-        let states = parts.with_items(numbered.par_iter().map(state_of).collect());
+        let states = parts.with_items(numbered.par_iter().enumerate().map(state_of).collect());
         let mean = |term: &dyn Fn(usize, &(PartState, f64)) -> f64| -> Vec<f64> {
             let in_cell = |cell| states.of(cell).iter().fold(0.0, |sum, own| sum + term(cell, own));
             (0..mass.len()).map(in_cell).collect()
@@ -129,6 +161,10 @@ impl Simulation {
             own.iter().max_by(|a, b| a.mass.total_cmp(&b.mass)).map_or(first, |part| part.material)
                 as u8
         };
+        let shown = states.with_items(states.all().iter().map(|(part, _)| *part).collect());
+        if !solids.is_empty() {
+            stage_fields.extend(solid_means(&shown, problem));
+        }
         Ok(Snapshot {
             time: self.time(),
             cycle: self.cycle(),
@@ -138,7 +174,7 @@ impl Simulation {
             temperature: mean(&|cell, (part, _)| part.mass / mass[cell] * part.temperature),
             ionization: mean(&|cell, (part, ionization)| part.mass / mass[cell] * ionization),
             material: parts.cells().map(heaviest).collect(),
-            parts: states.with_items(states.all().iter().map(|(part, _)| *part).collect()),
+            parts: shown,
             vacuum_density: problem.vacuum_density(),
             fractions,
             stage_fields,

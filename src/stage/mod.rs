@@ -9,6 +9,7 @@ mod laser;
 pub mod mixture;
 pub mod remap;
 pub mod rezone;
+pub mod strength;
 #[cfg(test)]
 mod tests;
 
@@ -17,6 +18,7 @@ use common::Stage;
 /// The cycle. Until the remap a stage changes only the trial state, so that a fault can take the step back.
 const CYCLE: &[&dyn Stage] = &[
     &mixture::Mixture,
+    &strength::Strength,
     &lagrange::Lagrange,
     #[cfg(test)]
     &isotope::Isotope,

@@ -26,7 +26,7 @@ fn equation_of_state(material: i32, density: real, specific_energy: real) -> The
         return ideal_gas(materials[material], density, specific_energy);
     }
     if model == EOS_TABLE {
-        return table_state(materials[material].rows, materials[material].table, density, specific_energy);
+        return table_state(materials[material].rows, materials[material].table, materials[material].tension_limit, density, specific_energy);
     }
     return shock_state(materials[material], density, specific_energy);
 }

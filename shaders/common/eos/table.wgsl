@@ -104,7 +104,7 @@ fn read_table(corner: i32, pitch: i32, across: real, along: real) -> real {
     );
 }
 
-fn table_state(rows: RowsRecord, table: TableRecord, density: real, specific_energy: real) -> Thermodynamics {
+fn table_state(rows: RowsRecord, table: TableRecord, tension_limit: real, density: real, specific_energy: real) -> Thermodynamics {
     var row: RowPlace;
     var column: ColumnPlace;
     if table.energies > 0 {
@@ -122,7 +122,7 @@ fn table_state(rows: RowsRecord, table: TableRecord, density: real, specific_ene
     let hotter = max(thermal / column.greatest_thermal_energy, ONE);
     let kelvins = hotter * read_table(corner + TABLE_TEMPERATURE, pitch, row.fraction, along);
     return Thermodynamics(
-        hotter * (density / row.density) * max(read_table(corner + TABLE_PRESSURE, pitch, row.fraction, along), ZERO),
+        hotter * (density / row.density) * max(read_table(corner + TABLE_PRESSURE, pitch, row.fraction, along), 0.0 - tension_limit),
         sqrt(max(hotter * read_table(corner + TABLE_SOUND_SPEED_SQUARED, pitch, row.fraction, along), TINY)),
         read_table(corner + TABLE_GAMMA, pitch, row.fraction, along),
         kelvins,

@@ -1,13 +1,13 @@
 // What the strips at a cell's two edges hold. Interfaces are straight lines in the cell's unit square (Youngs 1982), on which
 // equal areas stand for equal volumes. The first coordinate runs along the sweep.
 
-#import common/{clock, grid, math, parts, precision, quad, settings, state}
+#import common/{clock, grid, math, parts, precision, quad, settings, solid, state}
 #import remap/split/strips
 
 // Matter that is finer than the mesh has no interface, and moves as a smooth field. Lines set in, and then rule alone,
 // where a fill varies by this much over the nine cells.
 const RIGID_CONTRASTS: vec2r = vec2(0.3, 0.6);
-// Lines would break a film into beads as it is stretched thinner than a cell, so matter that deforms needs more.
+// Lines would break a film into beads as it is stretched thinner than a cell, so fluid that deforms needs more.
 const DEFORMING_CONTRASTS: vec2r = vec2(0.8, 0.98);
 // Matter deforms from this strain in a step on, and wholly at twice that.
 const LEAST_STRAIN = 1e-4;
@@ -144,7 +144,7 @@ fn sharpness_of(cell: vec2i, contrast: real) -> real {
     let stretch = medians_of(Quad(velocities.x, velocities.y, vec4r()));
     let medians = medians_of(trial_quad(cell));
     let strains = clock.step * abs(vec2r(in_cell_widths(medians, stretch.along_i).x, in_cell_widths(medians, stretch.along_j).y));
-    let deforms = unit_range(max(strains.x, strains.y) / LEAST_STRAIN - 1.0);
+    let deforms = select(unit_range(max(strains.x, strains.y) / LEAST_STRAIN - 1.0), ZERO, cell_shear_modulus[at(cell)] > 0.0);
     let needed = RIGID_CONTRASTS * (1.0 - deforms) + DEFORMING_CONTRASTS * deforms;
     return unit_range((contrast - needed.x) / (needed.y - needed.x));
 }

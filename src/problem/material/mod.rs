@@ -1,20 +1,24 @@
-//! Equations of state, ionisation and conductivity. Everything is in CGS, with temperatures in kelvin.
+//! Equations of state, ionisation, conductivity and strength. Everything is in CGS, with temperatures in kelvin.
 
+mod alloys;
 mod hugoniot;
 mod presets;
 mod qeos;
 mod sesame;
 mod shock;
+pub mod strength;
 pub mod table;
 #[cfg(test)]
 pub mod tests;
 
 use std::sync::Arc;
 
+pub use self::alloys::{ALLOYS, Alloy};
 pub use self::presets::{PRESETS, Preset};
 pub use self::qeos::{Qeos, SoftSphere};
 pub use self::sesame::Sesame;
 pub use self::shock::{Fit, MieGruneisen, ShockModel, Tillotson};
+use self::strength::{Failure, Strength};
 pub use self::table::Table;
 
 /// K. A solid is at rest at this temperature and its solid density.
@@ -30,6 +34,8 @@ pub struct Material {
     pub melting_point: Option<f64>,
     pub boiling_point: Option<f64>,
     pub conductivity: Option<Conductivity>,
+    pub strength: Option<Strength>,
+    pub failure: Failure,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -68,6 +74,11 @@ fn least_sound_speed_squared(of_solid: f64, compression: f64) -> f64 {
     of_solid * compression.min(1.0).powi(16).max(1e-6)
 }
 
+/// Matter breaks up between 90% and 80% of its solid density, and then bears neither tension nor shear.
+fn unbroken_share(compression: f64) -> f64 {
+    (10.0 * compression - 8.0).clamp(0.0, 1.0)
+}
+
 impl Material {
     /// One of which only the equation of state is known.
     pub fn plain(eos: Eos) -> Self {
@@ -79,6 +90,8 @@ impl Material {
             melting_point: None,
             boiling_point: None,
             conductivity: None,
+            strength: None,
+            failure: Failure::default(),
         }
     }
 

@@ -1,16 +1,17 @@
 //! The built-in metals, in CGS. docs/materials.md says where the figures come from.
 
-use super::{MieGruneisen, Tillotson};
+use super::{ALLOYS, Alloy, MieGruneisen, Tillotson};
 
-const GPA: f64 = 1e10;
-const MJ_PER_KG: f64 = 1e10;
-const KM_PER_S: f64 = 1e5;
-const J_PER_KG_K: f64 = 1e4;
+pub const GPA: f64 = 1e10;
+pub const MJ_PER_KG: f64 = 1e10;
+pub const KM_PER_S: f64 = 1e5;
+pub const J_PER_KG_K: f64 = 1e4;
 
 /// What every equation of state needs to know of a metal.
 #[derive(Clone, Copy, Debug)]
 pub struct Preset {
     pub name: &'static str,
+    /// An alloy has none.
     pub symbol: &'static str,
     pub atomic_number: f64,
     pub atomic_mass: f64,
@@ -22,14 +23,21 @@ pub struct Preset {
     pub boiling_point: f64,
     pub mie_gruneisen: MieGruneisen,
     pub tillotson: Tillotson,
+    /// A plain metal has no strength.
+    pub alloy: Option<Alloy>,
 }
 
 impl Preset {
+    /// The plain metals, and then the alloys.
+    pub fn all() -> impl Iterator<Item = &'static Self> {
+        PRESETS.iter().chain(&ALLOYS)
+    }
+
     /// By its name or its symbol, in any letter case.
     pub fn named(name: &str) -> Option<&'static Self> {
         let name = name.trim().to_lowercase();
         let spelt = if name == "aluminum" { "aluminium" } else { &name };
-        PRESETS.iter().find(|preset| preset.name == spelt).or_else(|| Self::with_symbol(&name))
+        Self::all().find(|preset| preset.name == spelt).or_else(|| Self::with_symbol(&name))
     }
 
     pub fn with_symbol(symbol: &str) -> Option<&'static Self> {
@@ -49,7 +57,7 @@ impl Preset {
 }
 
 /// From b, then A and B in GPa, then E0, Eiv and Ecv in MJ/kg. The metals share a, α and β.
-const fn tillotson(b: f64, moduli: [f64; 2], energies: [f64; 3]) -> Tillotson {
+pub const fn tillotson(b: f64, moduli: [f64; 2], energies: [f64; 3]) -> Tillotson {
     Tillotson {
         a: 0.5,
         b,
@@ -81,6 +89,7 @@ pub static PRESETS: [Preset; 4] = [
             gruneisen: 1.97,
         },
         tillotson: tillotson(1.63, [75.2, 65.0], [5.0, 3.0, 13.9]),
+        alloy: None,
     },
     Preset {
         name: "copper",
@@ -95,6 +104,7 @@ pub static PRESETS: [Preset; 4] = [
         boiling_point: 2835.0,
         mie_gruneisen: MieGruneisen { sound_speed: 3.94 * KM_PER_S, slope: 1.489, gruneisen: 1.99 },
         tillotson: tillotson(1.5, [139.0, 110.0], [32.5, 1.4, 6.1]),
+        alloy: None,
     },
     Preset {
         name: "iron",
@@ -113,6 +123,7 @@ pub static PRESETS: [Preset; 4] = [
             gruneisen: 1.69,
         },
         tillotson: tillotson(1.5, [128.0, 105.0], [9.5, 2.4, 8.67]),
+        alloy: None,
     },
     Preset {
         name: "gold",
@@ -131,5 +142,6 @@ pub static PRESETS: [Preset; 4] = [
             gruneisen: 2.97,
         },
         tillotson: tillotson(2.47, [180.0, 119.0], [3.0, 0.48, 2.2]),
+        alloy: None,
     },
 ];

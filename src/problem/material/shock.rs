@@ -2,7 +2,7 @@
 //! Energy is zero in the solid at room temperature.
 
 use super::table::Rows;
-use super::{ROOM_TEMPERATURE, Thermodynamics, least_sound_speed_squared};
+use super::{ROOM_TEMPERATURE, Thermodynamics, least_sound_speed_squared, unbroken_share};
 use crate::problem::numerics::{lerp, root};
 
 /// The cold curve reaches this many solid densities.
@@ -38,6 +38,11 @@ impl MieGruneisen {
     /// The compression, just short of the fit's pole, beyond which pressure goes on linearly in density.
     pub fn greatest_compression(&self) -> f64 {
         1.0 / (1.0 - 0.97 / self.slope.max(0.5 * self.gruneisen).max(1.0))
+    }
+
+    /// With any tension.
+    pub fn pressure_at(&self, solid_density: f64, density: f64, energy: f64) -> f64 {
+        self.pressure(solid_density, density, energy).value
     }
 
     fn pressure(&self, solid_density: f64, density: f64, energy: f64) -> Pressure {
@@ -199,8 +204,7 @@ impl ShockModel {
     }
 
     fn pressure(&self, density: f64, energy: f64) -> Pressure {
-        // Matter breaks up between 90% and 80% of its solid density, and then holds no tension.
-        let whole = (10.0 * density / self.rows.reference_density() - 8.0).clamp(0.0, 1.0);
+        let whole = unbroken_share(density / self.rows.reference_density());
         self.pressure_above(0.0 - self.tension_limit * whole, density, energy)
     }
 

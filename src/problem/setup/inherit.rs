@@ -8,7 +8,7 @@ use super::polygon::Edge;
 use super::shape::{Outline, Overlap, Shape, distance};
 use super::{Layout, Matter, Region};
 use crate::problem::mesh::{Point, clip};
-use crate::problem::parts::Part;
+use crate::problem::parts::{Part, Solid};
 use crate::problem::transfer::{Content, Donor};
 
 /// An ellipse cuts a frame as a polygon of the same area, with this many sides.
@@ -21,6 +21,8 @@ pub struct Inheritance {
     pub velocity: [Point; 4],
     /// Of each of the frame's named regions.
     pub fractions: Vec<f64>,
+    /// Times the piece's mass.
+    pub solid: Solid,
 }
 
 /// The points whose product with `normal` is at most `reach`.
@@ -126,9 +128,8 @@ impl Layout<'_> {
 
     /// A piece for each material. None for a region without a frame, and where that has only vacuum.
     pub(super) fn inherit(&self, region: usize, cell: usize, chords: bool) -> Option<Vec<Piece>> {
-        let Matter::Frame(_, materials) = &self.regions[region].fill.as_ref()?.matter else {
-            return None;
-        };
+        let fill = self.regions[region].fill.as_ref()?;
+        let Matter::Frame(_, materials) = &fill.matter else { return None };
         let contents =
             self.subzone_contents(region, &Outline::new(self.mesh.quad(cell)), chords)?;
         let total = |of: &dyn Fn(&Content) -> f64| contents.iter().map(of).sum::<f64>();
@@ -159,6 +160,7 @@ impl Layout<'_> {
         let inheritance = Inheritance {
             velocity: own.map(|own| [0, 1].map(|k| mean[k] + scale * (own[k] - centre[k]))),
             fractions: (0..contents[0].region_masses.len()).map(fraction).collect(),
+            solid: Solid::default(),
         };
         let mut pieces: Vec<Piece> = Vec::new();
         for from in held_parts {
@@ -169,12 +171,18 @@ impl Layout<'_> {
                 // With the kinetic energy that the corners' velocities do not hold.
                 energy: from.internal_energy / from.mass + (available - held).max(0.0),
             };
+            // Only matter that is taken as itself remembers.
+            let solid = if fill.material.is_none() { from.solid } else { Solid::default() };
             match pieces.iter_mut().find(|piece| piece.part.material == part.material) {
-                Some(piece) => piece.part.absorb(part),
+                Some(piece) => {
+                    piece.part.absorb(part);
+                    let sums = &mut piece.inheritance.as_mut()?.solid;
+                    sums.iter_mut().zip(solid).for_each(|(sum, more)| *sum += more);
+                }
                 None => pieces.push(Piece {
                     region,
                     part,
-                    inheritance: Some(Box::new(inheritance.clone())),
+                    inheritance: Some(Box::new(Inheritance { solid, ..inheritance.clone() })),
                 }),
             }
         }

@@ -16,7 +16,7 @@ use rayon::prelude::*;
 use crate::problem::formula::Formula;
 use crate::problem::material::Material;
 use crate::problem::mesh::{Mesh, Point};
-use crate::problem::parts::{Label, MOST_PARTS, Part, PerCell, void_share};
+use crate::problem::parts::{Label, MOST_PARTS, Part, PerCell, Solid, void_share};
 use crate::problem::transfer::Donor;
 use crate::problem::{RzScheme, Start};
 pub use inertia::{corner_shares, shares};
@@ -157,7 +157,18 @@ pub fn lay(
             labels.push(Label { region, material, shares: cells().map(share).collect() });
         }
     }
-    Ok(Start { velocity, mass, energy, parts, fractions, labels, merged_parts })
+    let solids = regions.iter().any(|own| own.donor().is_some()).then(|| solids(&pieces, &parts));
+    Ok(Start { velocity, mass, energy, parts, solids, fractions, labels, merged_parts })
+}
+
+/// The means by mass of what frames have brought.
+fn solids(pieces: &Pieces, parts: &PerCell<Part>) -> PerCell<Solid> {
+    let of_part = |(cell, part): (usize, &Part)| {
+        let own = pieces.of(cell).iter().filter(|piece| piece.part.material == part.material);
+        let brought = own.filter_map(|piece| piece.inheritance.as_ref());
+        std::array::from_fn(|at| brought.clone().fold(0.0, |sum, own| sum + own.solid[at] / part.mass))
+    };
+    parts.with_items(parts.numbered().map(of_part).collect())
 }
 
 /// One part for each material, the largest first. Those beyond a cell's room join the most massive, as in the remap.

@@ -10,6 +10,7 @@ mod overlap;
 
 use crate::error::{Error, Result};
 use crate::problem::mesh::Point;
+use crate::problem::parts::Solid;
 use crate::problem::snapshot::{PartState, Snapshot};
 use crate::problem::vacuum;
 use linear::{Linear, offset, reconstruct};
@@ -36,6 +37,8 @@ pub struct PartContent {
     pub volume: f64,
     pub mass: f64,
     pub internal_energy: f64,
+    /// Times the mass.
+    pub solid: Solid,
 }
 
 impl Content {
@@ -232,6 +235,7 @@ impl Donor {
                 let own = sum.part(part.material);
                 own.volume += volume;
                 own.mass += mass;
+                own.solid = std::array::from_fn(|at| own.solid[at] + mass * part.solid[at]);
                 own.internal_energy +=
                     mass * (self.energy[cell].at(arm) + (part.energy - self.former_energy[cell]));
                 for (total, fraction) in sum.region_masses.iter_mut().zip(&self.fractions) {

@@ -34,7 +34,7 @@ impl Shape {
 pub struct State {
     pub field: Field,
     pub shape: Shape,
-    /// That of every element, or of a list's elements in turn, over and over.
+    /// That of each plane, or of each element of a list, in turn, over and over.
     pub units: Vec<Unit>,
     pub trial: Option<Field>,
     /// The bounds of a quantity that the remap carries.

@@ -112,11 +112,22 @@ impl Lattice {
         unit: f64,
         values: &[f64],
     ) -> Result<()> {
+        self.upload_planes(device, field, centring, &[unit], values)
+    }
+
+    fn upload_planes(
+        &self,
+        device: &mut Device,
+        field: Field,
+        centring: Centring,
+        units: &[f64],
+        values: &[f64],
+    ) -> Result<()> {
         let planes = values.len() / self.count(centring);
         let mut padded = vec![0.0; planes * self.plane()];
         let rows = values.chunks(self.sites(centring)[0] as usize);
         for ((plane, start), row) in self.rows(centring, planes).zip(rows) {
-            let (unit, zero) = self.conversion(field, unit, plane);
+            let (unit, zero) = self.conversion(field, units[plane % units.len()], plane);
             padded[start..]
                 .iter_mut()
                 .zip(row)
@@ -132,11 +143,21 @@ impl Lattice {
         centring: Centring,
         unit: f64,
     ) -> Result<Vec<f64>> {
+        self.download_planes(device, field, centring, &[unit])
+    }
+
+    fn download_planes(
+        &self,
+        device: &mut Device,
+        field: Field,
+        centring: Centring,
+        units: &[f64],
+    ) -> Result<Vec<f64>> {
         let [padded] = device.download([field])?;
         let (planes, width) = (padded.len() / self.plane(), self.sites(centring)[0] as usize);
         let mut values = Vec::with_capacity(planes * self.count(centring));
         for (plane, start) in self.rows(centring, planes) {
-            let (unit, zero) = self.conversion(field, unit, plane);
+            let (unit, zero) = self.conversion(field, units[plane % units.len()], plane);
             values.extend(padded[start..start + width].iter().map(|value| zero + value * unit));
         }
         Ok(values)
@@ -156,7 +177,7 @@ impl Lattice {
             let scaled = values.iter().zip(units.iter().cycle()).map(|(value, unit)| value / unit);
             return device.upload(state.field, &scaled.collect::<Vec<_>>());
         };
-        self.upload(device, state.field, centring, units[0], values)
+        self.upload_planes(device, state.field, centring, &units, values)
     }
 
     pub fn download_state(&self, device: &mut Device, state: &State) -> Result<Vec<f64>> {
@@ -169,7 +190,7 @@ impl Lattice {
                 .map(|(value, unit)| value * unit)
                 .collect());
         };
-        self.download(device, state.field, centring, units[0])
+        self.download_planes(device, state.field, centring, &units)
     }
 
     pub fn upload_mesh(&self, device: &mut Device, field: Field, mesh: &Mesh) -> Result<()> {

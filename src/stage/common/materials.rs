@@ -59,6 +59,7 @@ impl Packer<'_> {
             self.values.extend(table.thermal_energy.iter().map(|thermal| thermal / energy));
         }
         let [coldest, hottest] = table.temperatures.map(|kelvins| kelvins / scales.temperature);
+        let tension_limit = table.tension_limit / scales.pressure();
         let table = TableRecord {
             first,
             energies,
@@ -68,7 +69,7 @@ impl Packer<'_> {
             coldest,
             hottest,
         };
-        MaterialRecord { model: EOS_TABLE, rows, table, ..Default::default() }
+        MaterialRecord { model: EOS_TABLE, tension_limit, rows, table, ..Default::default() }
     }
 
     fn shock_model(&mut self, model: &ShockModel) -> MaterialRecord {

@@ -2,7 +2,7 @@
 
 use super::domain::Domain;
 use super::fields::{Shape, State, Work, cells, kept, nodes};
-use super::roles::{is_area_weighted, straight_wall};
+use super::roles::{anvil, is_area_weighted, straight_wall};
 use super::stage::{Account, Stage};
 use super::{materials, start};
 use crate::device::code::*;
@@ -18,11 +18,13 @@ pub struct Common;
 fn settings(domain: &Domain) -> Settings {
     let problem = &domain.problem;
     let walls = [0, 1, 2, 3].map(|side| straight_wall(problem, side).unwrap_or_default());
+    let anvils = [0, 1, 2, 3].map(|side| anvil(problem, side).unwrap_or_default());
     let vacuum_density = problem.vacuum_density() / domain.scales().density;
     let rezone_every = if problem.is_rezoned() { problem.ale.every } else { 0 };
     Settings {
         sides: problem.boundaries.each_ref().map(|boundary| match boundary {
             Boundary::Wall => BOUNDARY_WALL,
+            Boundary::Anvil => BOUNDARY_ANVIL,
             Boundary::Free => BOUNDARY_FREE,
             Boundary::Outflow => BOUNDARY_OUTFLOW,
             Boundary::Velocity(_) => BOUNDARY_VELOCITY,
@@ -30,6 +32,11 @@ fn settings(domain: &Domain) -> Settings {
         }),
         wall_x: walls.map(|[x, _]| x),
         wall_y: walls.map(|[_, y]| y),
+        anvil_x: anvils.map(|([x, _], _)| x),
+        anvil_y: anvils.map(|([_, y], _)| y),
+        anvil_level: anvils.map(|(_, level)| level / domain.scales().length),
+        stays_on_anvils: problem.stays_on_anvils().into(),
+        has_solids: problem.has_solids().into(),
         hydro_enabled: problem.hydro.enabled.into(),
         area_weighted: is_area_weighted(problem).into(),
         material_count: domain.materials.last().map_or(1, |&last| last as i32 + 1),
@@ -83,8 +90,11 @@ impl Stage for Common {
         ];
         if !domain.is_mixture() {
             work.push(kept(MaterialNumber, cells(1)));
-            let absent = [TrialPartFill, PartMass, TrialPartEnergy, PartEnergy];
+            let absent = [PartFill, TrialPartFill, PartMass, TrialPartEnergy, PartEnergy];
             work.extend(absent.map(|field| kept(field, cells(0))));
+        }
+        if !domain.problem.has_solids() {
+            work.extend([Solid, CellShearModulus].map(|field| kept(field, cells(0))));
         }
         work
     }

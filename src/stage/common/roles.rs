@@ -32,6 +32,15 @@ pub fn straight_wall(problem: &Problem, side: usize) -> Option<Point> {
     problem.mesh.straight_side(side).filter(|_| problem.boundaries[side] == Boundary::Wall)
 }
 
+/// The outward normal of a side that is an anvil, and how far along that it lies.
+pub fn anvil(problem: &Problem, side: usize) -> Option<(Point, f64)> {
+    let mesh = &problem.mesh;
+    let [x, y] = mesh.straight_side(side).filter(|_| problem.boundaries[side] == Boundary::Anvil)?;
+    let normal = if matches!(side, 1 | 2) { [y, -x] } else { [-y, x] };
+    let first = mesh.nodes[side_nodes(mesh, side)[0]];
+    Some((normal, first[0] * normal[0] + first[1] * normal[1]))
+}
+
 /// Keeps the nodes between materials on their mesh lines, in a problem whose cells cannot mix.
 fn mark_interfaces(problem: &Problem, roles: &mut [i32]) {
     let (mesh, parts) = (&problem.mesh, problem.start.parts.all());
@@ -55,6 +64,7 @@ pub fn node_roles(problem: &Problem) -> Vec<i32> {
         mark_interfaces(problem, &mut roles);
     }
     let mut follows_matter: Vec<_> = roles.iter().map(|&role| role != 0).collect();
+    let stays_on_anvils = problem.stays_on_anvils();
     for (side, boundary) in problem.boundaries.iter().enumerate() {
         let nodes = side_nodes(mesh, side);
         let (wall, kept) =
@@ -68,10 +78,11 @@ pub fn node_roles(problem: &Problem) -> Vec<i32> {
                 }
                 Boundary::Wall => roles[node] |= wall,
                 Boundary::Outflow => roles[node] |= OUTFLOW_NODE,
+                Boundary::Anvil if stays_on_anvils => roles[node] |= OUTFLOW_NODE,
                 Boundary::Velocity(_) => {
                     (roles[node], follows_matter[node]) = (roles[node] | DRIVEN_NODE, true)
                 }
-                Boundary::Free | Boundary::Pressure(_) => follows_matter[node] = true,
+                Boundary::Anvil | Boundary::Free | Boundary::Pressure(_) => follows_matter[node] = true,
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::domain::Domain;
 use super::lattice::to_planes;
-use super::roles::{neighbours, side_nodes};
+use super::roles::{anvil, neighbours, side_nodes};
 use crate::device::Field;
 use crate::device::code::{WALL_ALONG_I, WALL_ALONG_J};
 use crate::problem::mesh::Point;
@@ -32,6 +32,14 @@ pub fn state(
     let (mesh, start) = (&problem.mesh, &problem.start);
     let stopped = |node: usize| along_walls(problem, node, roles[node], start.velocity[node]);
     let mut velocity: Vec<_> = (0..mesh.nodes.len()).map(stopped).collect();
+    for side in 0..4 {
+        let Some(([x, y], _)) = anvil(problem, side) else { continue };
+        for node in side_nodes(mesh, side) {
+            let [u, v] = velocity[node];
+            let closing = (u * x + v * y).max(0.0);
+            velocity[node] = along_walls(problem, node, roles[node], [u - closing * x, v - closing * y]);
+        }
+    }
 
     let (mut heat, mut shares, mut inertia) = (Vec::new(), Vec::new(), Vec::new());
     for cell in 0..mesh.cell_count() {

@@ -105,8 +105,11 @@ impl Stage for Lagrange {
         let mut step = Vec::new();
         step.extend(has_driven_side(problem).then(|| domain.on_sides(DriveSides, DRIVEN_ROWS)));
         step.extend(problem.hydro.energy_source.is_some().then(|| domain.on_cells(DriveSource)));
-        let [forces, work] =
-            if domain.is_mixture() { [MixedForces, MixedWork] } else { [CornerForces, DoWork] };
+        let [forces, work] = match (problem.has_solids(), domain.is_mixture()) {
+            (true, _) => [SolidForces, SolidWork],
+            (false, true) => [MixedForces, MixedWork],
+            (false, false) => [CornerForces, DoWork],
+        };
         step.extend([domain.on_cells(forces).reaching(2), domain.on_nodes(Accelerate)]);
         step.extend(problem.has_outflow().then(|| domain.on_sides(LetWavesOut, 4)));
         step.extend(domain.is_mixture().then(|| domain.on_nodes(FollowMatter)));

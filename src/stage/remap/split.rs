@@ -2,10 +2,21 @@
 
 use super::{carried, tie};
 use crate::device::Kernel::*;
-use crate::device::code::{NEW_VOID, ON_REQUEST};
+use crate::device::code::{NEW_VOID, ON_REQUEST, SOLID_GROUPS};
 use crate::device::{Dispatch, Field};
 use crate::stage::common::{Domain, Work, cells, kept, nodes, scratch};
 use crate::stage::rezone;
+
+/// The first sweep writes scratch, and the second the trial state again.
+fn carry_solids(domain: &Domain, sweep: i32) -> Dispatch {
+    let carry = domain.on_cells(CarrySolids).reaching(2);
+    match sweep {
+        0 => carry,
+        _ => carry
+            .binding(Field::TrialSolid, Field::SweptSolid)
+            .binding(Field::SweptSolid, Field::TrialSolid),
+    }
+}
 
 pub fn pass(domain: &Domain, number: i32) -> Vec<Dispatch> {
     let goes_home = number < ON_REQUEST && rezone::is_mesh_still(domain);
@@ -19,11 +30,9 @@ pub fn pass(domain: &Domain, number: i32) -> Vec<Dispatch> {
                 both.map(|own| own.binding(Field::Carried, field).for_item(2 * item + sweep)),
             );
         }
-        let moves = [
-            domain.on_cells(GatherParts),
-            domain.on_nodes(WeighSweptNodes),
-            domain.on_nodes(SweepNodes).reaching(2),
-        ];
+        pass.push(numbered(domain.on_cells(GatherParts)));
+        pass.extend(domain.problem.has_solids().then(|| numbered(carry_solids(domain, sweep))));
+        let moves = [domain.on_nodes(WeighSweptNodes), domain.on_nodes(SweepNodes).reaching(2)];
         pass.extend(moves.map(numbered));
         pass.extend(tie(domain).filter(|_| sweep == 1));
         pass.push(numbered(domain.on_nodes(FinishSweep)));
@@ -31,7 +40,7 @@ pub fn pass(domain: &Domain, number: i32) -> Vec<Dispatch> {
     pass
 }
 
-pub fn work(domain: &Domain) -> [Work; 9] {
+pub fn work(domain: &Domain) -> [Work; 10] {
     use Field::*;
     [
         scratch(SweepVolume, cells(3)),
@@ -41,6 +50,7 @@ pub fn work(domain: &Domain) -> [Work; 9] {
         scratch(LowerRowShare, cells(1)),
         scratch(NewParts, cells(NEW_VOID as usize * domain.slots + 1)),
         scratch(RowFlux, cells(2)),
+        scratch(SweptSolid, cells(SOLID_GROUPS as usize * domain.slots)),
         kept(FirstKept, cells(1)),
         scratch(LineFlux, nodes(1)),
     ]

@@ -22,9 +22,9 @@ impl Table {
         self.check()
     }
 
-    /// Without tension.
+    /// Without tension, unless the material bears some.
     fn load(&self, at: usize) -> f64 {
-        self.pressure[at].max(0.0)
+        if self.tension_limit > 0.0 { self.pressure[at] } else { self.pressure[at].max(0.0) }
     }
 
     /// A file's solid may be under pressure at its own density and 300 K, and would fly apart. That pressure
@@ -102,7 +102,7 @@ impl Table {
         }
     }
 
-    fn differentiate(&mut self, room: usize) {
+    pub(super) fn differentiate(&mut self, room: usize) {
         let solid = self.solid_density().ok();
         let stiffness = self.solid_stiffness(room);
         let reference = if solid.is_some() { stiffness } else { stiffness.max(self.energy_unit) };

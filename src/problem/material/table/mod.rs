@@ -5,6 +5,7 @@ mod complete;
 mod isotherms;
 mod resample;
 mod rows;
+mod solid;
 
 pub use self::isotherms::Isotherms;
 pub use self::resample::Sample;
@@ -27,8 +28,9 @@ pub struct Table {
     pub is_searched: bool,
     /// The energy above the cold curve.
     pub thermal_energy: Vec<f64>,
-    /// With a file's tension, which is removed after interpolation.
+    /// With tension, which is limited after interpolation.
     pub pressure: Vec<f64>,
+    pub tension_limit: f64,
     pub sound_speed_squared: Vec<f64>,
     pub temperature: Vec<f64>,
     pub heat_capacity: Vec<f64>,
@@ -69,7 +71,7 @@ impl Table {
         };
         let hotter = (thermal / self.greatest_thermal_energy(row)).max(1.0);
         Thermodynamics {
-            pressure: read(&self.pressure).max(0.0) * hotter * (density / self.rows.clamp(density)),
+            pressure: read(&self.pressure).max(0.0 - self.tension_limit) * hotter * (density / self.rows.clamp(density)),
             temperature: read(&self.temperature) * hotter,
             sound_speed: (read(&self.sound_speed_squared) * hotter).sqrt(),
             heat_capacity: read(&self.heat_capacity),
@@ -109,7 +111,7 @@ impl Table {
 
     pub fn energy_at_pressure(&self, density: f64, pressure: f64) -> Option<f64> {
         let at_edge = pressure * (self.rows.clamp(density) / density);
-        let coldest = self.on_column(&self.pressure, self.rows.locate(density), 0).max(0.0);
+        let coldest = self.on_column(&self.pressure, self.rows.locate(density), 0).max(-self.tension_limit);
         (at_edge >= coldest)
             .then(|| self.invert(&self.pressure, density, at_edge))
             .filter(|energy| energy.is_finite())

@@ -1,0 +1,88 @@
+// The Lagrangian step of a mixture that has solids. The deviator's forces join the others, so its work is theirs.
+
+#import common/{clock, grid, math, parts, precision, quad, settings, solid, state, tensor}
+#import lagrange/{forces, step}
+#import mixture/{closure, step}
+#import strength/{layers, models, stress}
+
+fn kernel_solid_forces(cell: vec2i) {
+    var forces: Corners;
+    if is_active(cell) {
+        let halfway = halfway_of(cell);
+        let time = 0.5 * clock.step;
+        let strain = -halfway.rate * time;
+        let deformation = deformation_of(halfway.quad, halfway.velocities, time);
+        var stress: real;
+        var deviator: Symmetric;
+        if stays_whole(cell, strain) {
+            stress = part_state[in_group(cell, PART_PRESSURE, 0)] - part_state[in_group(cell, PART_STIFFNESS, 0)] * strain;
+            deviator = strained_part(cell, 0, solid_of(cell, 0).deviator, deformation).deviator;
+        } else {
+            let layers = layers_of(cell, halfway.quad);
+            let shear = normal_shear_of(cell, deformation, layers, strain);
+            let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / time, strain, shear);
+            let strains = shared_strains(own, strain, void_share[at(cell)]);
+            stress = dot(own.fill, own.pressure - own.stiffness * strains);
+            for (var slot = 0; slot < settings.slots; slot++) {
+                if resistance[in_group(cell, SHEAR_MODULUS, slot)] > 0.0 {
+                    let start = slipped(solid_of(cell, slot).deviator, layers);
+                    let found = strained_part(cell, slot, start, layer_deformation(deformation, layers, strains[slot] - strain));
+                    deviator = plus_scaled(deviator, own.fill[slot], found.deviator);
+                }
+            }
+        }
+        forces = added(corner_forces(cell, halfway, stress), deviator_forces(halfway, deviator));
+    }
+    set_corner_forces(cell, forces);
+}
+
+// Sets a part's trial state, and gives the work of its deviator on a unit of volume.
+fn deform_part(cell: vec2i, slot: i32, start: Solid, deformation: Deformation) -> real {
+    let found = strained_part(cell, slot, start.deviator, deformation);
+    var own = Solid(found.deviator, start.plastic_strain, start.damage);
+    let modulus = resistance[in_group(cell, SHEAR_MODULUS, slot)];
+    if (found.excess > 0.0) & (modulus > 0.0) {
+        let flowed = found.excess / (3.0 * modulus);
+        let triaxiality = -part_state[in_group(cell, PART_PRESSURE, slot)] / max(resistance[in_group(cell, FLOW_STRESS, slot)], real(1e-20));
+        let brittleness = brittleness_of(material_number[in_slot(cell, slot)], triaxiality, resistance[in_group(cell, TOUGHENING, slot)]);
+        own.plastic_strain += flowed;
+        own.damage = min(own.damage + flowed * brittleness, ONE);
+    }
+    let values = values_of(own);
+    for (var group = 0; group < SOLID_GROUPS; group++) {
+        trial_solid[in_group(cell, group, slot)] = values[group];
+    }
+    return 0.5 * contracted(plus_scaled(start.deviator, 1.0, found.deviator), deformation.strain);
+}
+
+fn kernel_solid_work(cell: vec2i) {
+    var sharing = Sharing(vec4r(), 1.0, vec4r(), 0.0);
+    if mass[at(cell)] > 0.0 {
+        let work = specific_work(cell);
+        let quad = cell_quad(cell);
+        let volume = volume_of(quad);
+        let strain = strain_in_step(cell, volume);
+        let velocities = scaled(added(cell_velocities(cell), trial_velocities(cell)), vec4r(0.5));
+        let deformation = deformation_of(moved(quad, velocities, 0.5 * clock.step), velocities, clock.step);
+        sharing = unshared(work);
+        if stays_whole(cell, strain) {
+            _ = deform_part(cell, 0, solid_of(cell, 0), deformation);
+        } else {
+            let layers = layers_of(cell, quad);
+            let own = response_of(cell, volume, width_of(quad) / clock.step, strain, normal_shear_of(cell, deformation, layers, strain));
+            let strains = shared_strains(own, strain, void_share[at(cell)]);
+            var shear_work = vec4r();
+            for (var slot = 0; slot < settings.slots; slot++) {
+                if own.mass[slot] > 0.0 {
+                    var start = solid_of(cell, slot);
+                    start.deviator = slipped(start.deviator, layers);
+                    let spalls = (strains[slot] >= part_state[in_group(cell, PART_SLACK, slot)]) & (resistance[in_group(cell, TENSION, slot)] > 0.0);
+                    start.damage = select(start.damage, ONE, spalls);
+                    shear_work[slot] = deform_part(cell, slot, start, layer_deformation(deformation, layers, strains[slot] - strain));
+                }
+            }
+            sharing = shared_work(cell, own, strains, strain, volume, work, shear_work);
+        }
+    }
+    set_sharing(cell, sharing);
+}
