@@ -1,4 +1,4 @@
-//! `ejecta eos`: one state of a material, or its isotherms or Hugoniot as a table or a picture.
+//! `ejecta eos`: one state of a material, or its isotherms, Hugoniot or yield curve as a table or a picture.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -13,7 +13,8 @@ use crate::deck::{builtin, parse_quantity};
 use crate::error::{Error, Result};
 use crate::picture::chart::{Axis, Chart, Series};
 use crate::problem::formula::Dimension;
-use crate::problem::material::{Material, Preset, ROOM_TEMPERATURE};
+use crate::problem::material::strength::{Loading, Resistance};
+use crate::problem::material::{Material, Preset, ROOM_TEMPERATURE, Thermodynamics};
 use crate::problem::{Problem, UnitSystem};
 
 const GPA: f64 = 1e10;
@@ -43,7 +44,10 @@ pub struct Arguments {
     /// Tabulate the states that one shock reaches from the given state
     #[arg(long, group = "curves")]
     hugoniot: bool,
-    /// The isotherms' densities, or the Hugoniot's particle speeds [default: 1e-4 to 10 solid densities; 0.1km/s,100km/s]
+    /// Tabulate the flow stress over plastic strain, in the given state and at these strain rates in 1/s
+    #[arg(long, value_name = "RATE,...", group = "curves", num_args = 0..=1, default_missing_value = "1,1e3,1e6")]
+    yield_curve: Option<String>,
+    /// The isotherms' densities, the Hugoniot's particle speeds, or the plastic strains [default: 1e-4 to 10 solid densities; 0.1km/s,100km/s; 1e-4,2]
     #[arg(long, value_name = "LOW,HIGH", requires = "curves")]
     range: Option<String>,
     /// Points on each curve, in geometric steps
@@ -73,8 +77,16 @@ fn row(material: &Material, density: f64, energy: f64) -> Row {
     ]
 }
 
-/// In the order of [`row`]: each unit, and its size in CGS.
-const UNITS: [(&str, f64); 7] = [
+/// A state's row, with what the material bears in it. That is left out if it has no strength.
+fn loaded_row(material: &Material, [density, energy]: [f64; 2], rate: f64, plastic_strain: f64) -> Row {
+    let Thermodynamics { pressure, temperature, .. } = material.state(density, energy);
+    let bears = material.resistance(Loading { density, pressure, temperature, rate, plastic_strain });
+    let named = |own: Resistance| [("shear_modulus", own.shear_modulus), ("flow_stress", own.flow_stress)];
+    row(material, density, energy).into_iter().chain(bears.into_iter().flat_map(named)).collect()
+}
+
+/// In the order of [`loaded_row`]: each unit, and its size in CGS.
+const UNITS: [(&str, f64); 9] = [
     ("g/cm3", 1.0),
     ("K", 1.0),
     ("GPa", GPA),
@@ -82,6 +94,8 @@ const UNITS: [(&str, f64); 7] = [
     ("km/s", 1e5),
     ("J/(kg K)", 1e4),
     ("", 1.0),
+    ("GPa", GPA),
+    ("GPa", GPA),
 ];
 
 fn object(row: &Row) -> Value {
@@ -100,16 +114,14 @@ struct Query<'a> {
 
 pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let query = Query::new(&arguments)?;
-    let (chart, curves) = match &arguments.isotherms {
-        Some(temperatures) => query.isotherms(temperatures)?,
-        None if arguments.hugoniot => query.hugoniot()?,
-        None => (
-            Chart::default(),
-            vec![(
-                String::new(),
-                vec![query.start().map(|at| row(&query.material, at[0], at[1]))?],
-            )],
-        ),
+    let (chart, curves) = match (&arguments.isotherms, &arguments.yield_curve) {
+        (Some(temperatures), _) => query.isotherms(temperatures)?,
+        (_, Some(rates)) => query.yield_curves(rates)?,
+        _ if arguments.hugoniot => query.hugoniot()?,
+        _ => {
+            let state = loaded_row(&query.material, query.start()?, 0.0, 0.0);
+            (Chart::default(), vec![(String::new(), vec![state])])
+        }
     };
     let rows: Vec<&Row> = curves.iter().flat_map(|curve| &curve.1).collect();
     if rows.iter().copied().flatten().any(|entry| !entry.1.is_finite()) {
@@ -125,7 +137,11 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         );
     }
     if let Some(path) = &arguments.output {
-        let point = |row: &Row| [value(row, "density"), value(row, "pressure") / GPA];
+        let [x, y] = match arguments.yield_curve {
+            Some(_) => ["plastic_strain", "flow_stress"],
+            None => ["density", "pressure"],
+        };
+        let point = |row: &Row| [value(row, x), value(row, y) / GPA];
         let series =
             curves.iter().map(|(name, rows)| Series::line(name, rows.iter().map(point))).collect();
         Chart { series, ..chart }.save(path)?;
@@ -303,6 +319,31 @@ impl<'a> Query<'a> {
         let mut chart = self.chart("Isotherms", Axis::log);
         chart.y.range = (low < 1e-12 * high).then_some([1e-11 * high, 2.0 * high]);
         Ok((chart, curves))
+    }
+
+    fn yield_curves(&self, rates: &str) -> Result<Curves> {
+        let name = &self.material.name;
+        if self.material.strength.is_none() {
+            let why = format!("`{name}` has no strength: give it `strength`, or name an alloy");
+            return Err(Error::Input(why));
+        }
+        let (start, strains) = (self.start()?, self.steps(Dimension::NUMBER, [1e-4, 2.0])?);
+        let curve = |text: &str| {
+            let valid = (|value| value >= 0.0) as fn(f64) -> bool;
+            let rate = self.quantity("yield-curve", text, Dimension::NUMBER, (valid, "zero or more"))?;
+            let state = |&strain: &f64| {
+                let loading = vec![("strain_rate", rate), ("plastic_strain", strain)];
+                [loading, loaded_row(&self.material, start, rate, strain)].concat()
+            };
+            Ok((format!("{} /s", text.trim()), strains.iter().map(state).collect()))
+        };
+        let chart = Chart {
+            title: format!("Yield curve of {name}"),
+            x: Axis::linear("plastic strain"),
+            y: Axis::linear("flow stress (GPa)"),
+            series: Vec::new(),
+        };
+        Ok((chart, rates.split(',').map(curve).collect::<Result<_>>()?))
     }
 
     fn hugoniot(&self) -> Result<Curves> {

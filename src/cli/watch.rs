@@ -125,6 +125,10 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: UnitSystem) -> Result<E
             format!("depth {:.3e} {length}, radius {:.3e} {length}", size.depth, size.radius);
         add(&format!("crater ({criterion})"), size);
     }
+    if let Some((size, crater)) = summary.crater.and_then(|own| Some((own.solid?, own))) {
+        let (depth, radius, growth) = (size.depth, size.radius, crater.growth());
+        add("crater (solid)", format!("depth {depth:.3e} {length}, radius {radius:.3e} {length}{growth}"));
+    }
     add("results", folder.display().to_string());
     for path in &outcome.pictures {
         let is_page = path.extension().is_some_and(|extension| extension == "html");

@@ -55,6 +55,13 @@ pub struct CraterSummary {
     pub stopped_growing: Option<bool>,
 }
 
+impl CraterSummary {
+    /// Words to follow the size of the crater in the solid.
+    pub fn growth(&self) -> &'static str {
+        self.stopped_growing.map_or("", |own| if own { "; it has stopped" } else { "; still growing" })
+    }
+}
+
 /// JSON has no NaN, so the errors of a run that blew up are written as null.
 fn null_as_nan<'de, D: serde::Deserializer<'de>>(json: D) -> std::result::Result<f64, D::Error> {
     Ok(Option::deserialize(json)?.unwrap_or(f64::NAN))

@@ -101,16 +101,25 @@ pub fn all(run: &Path, units: Units, problems: &mut Vec<Error>) -> Vec<Chart> {
         charts.push(table.chart("Time step, and what limited it", Axis::log("step (s)"), series));
     }
     if let Some(table) = read(folder::PROBES) {
-        let probes = table.split("pressure", "probe").into_iter();
-        let series = probes.map(|(probe, points)| Series::line(probe, points));
-        charts.push(table.chart("Probes", axis("pressure", Quantity::Pressure), series));
+        let of_probes = |title: &str, column: &str, quantity| {
+            let probes = table.split(column, "probe").into_iter();
+            let series = probes.map(|(probe, points)| Series::line(probe, points));
+            table.chart(title, axis(&column.replace('_', " "), quantity), series)
+        };
+        charts.push(of_probes("Probes", "pressure", Quantity::Pressure));
+        if table.names.iter().any(|name| name == "plastic_strain") {
+            // A spall test is read from the speed of a free surface.
+            let speeds = ["velocity_x", "velocity_y"]
+                .map(|column| of_probes("Motion of the probes", column, Quantity::Speed));
+            charts.extend(speeds.into_iter().filter(|chart| !chart.series.is_empty()));
+        }
     }
     charts
 }
 
 fn crater(table: &Table, cm_per_unit: f64, volume: Axis) -> [Chart; 2] {
     let series = |measure: &'static str, factor: f64| {
-        ["boiling", "density"].map(|criterion| {
+        ["boiling", "density", "solid"].map(|criterion| {
             let values = table.numbers(&format!("{criterion}_{measure}"));
             let points = table.over_time(values.into_iter().map(|value| value * factor));
             Series::line(format!("{measure} by {criterion}"), points)

@@ -11,7 +11,7 @@ use crate::output::{Frame, Header, read_frame};
 use crate::picture::animation::frames_of;
 use crate::picture::figure::{draw, draw_mesh};
 use crate::picture::scale::TIMES;
-use crate::picture::subject::{MATERIAL, PHASE};
+use crate::picture::subject::{EQUIVALENT_STRESS, MATERIAL, PHASE};
 use crate::picture::view::{Style, View, Zoom};
 
 const MOST_FRAMES: usize = 12;
@@ -92,14 +92,18 @@ fn views(last: &Frame) -> Result<Vec<View>> {
     let zoom = if last.header.crater.is_some() { Zoom::Auto } else { Zoom::All };
     let phases = (Style::suiting(last).field == PHASE).then_some(PHASE);
     let materials = (last.held_materials().iter().flatten().count() > 1).then_some(MATERIAL);
+    let solid = [EQUIVALENT_STRESS, "plastic_strain", "damage"];
+    let shown = solid.into_iter().filter(|_| last.snapshot.solid_fields().is_some());
     (phases.into_iter().chain(materials).chain(["density", "pressure", "temperature", "speed"]))
+        .chain(shown)
         .map(|field| {
             let style = Style { zoom, width: WIDTH, ..Style::of(field) };
             let scale = View::new(style.clone(), last)?.scale();
             // The fields of an impact span decades, but tension has no logarithm.
             let wide = scale.low >= 0.0 && scale.high > 1e3 * scale.low && zoom == Zoom::Auto;
+            let linear = [PHASE, MATERIAL, "speed", EQUIVALENT_STRESS, "damage"];
             View::new(
-                Style { log: wide && ![PHASE, MATERIAL, "speed"].contains(&field), ..style },
+                Style { log: wide && !linear.contains(&field), ..style },
                 last,
             )
         })

@@ -69,6 +69,11 @@ fn facts(header: &Header, summary: Option<&Summary>) -> String {
         );
     }
     if let Some(crater) = header.crater {
+        let growth = summary.and_then(|run| run.crater).map_or("", |own| own.growth());
+        facts.extend(crater.in_solid.map(|size| {
+            let [depth, radius] = [size.depth, size.radius].map(|cm| LENGTHS.write(cm, 3));
+            ("Crater, solid", format!("depth {depth}, radius {radius}{growth}"))
+        }));
         for (name, size) in [
             ("Crater, boiling point", crater.by_boiling),
             ("Crater, density", Some(crater.by_density)),

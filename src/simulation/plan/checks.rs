@@ -23,7 +23,7 @@ pub fn check(list: &[Dispatch], fields: &[Work], state: &[State]) -> Result<(), 
             let own = state.iter().find(|own| own.field == used.field && planes > 0);
             let commits = matches!(
                 dispatch.kernel,
-                Kernel::Commit | Kernel::CommitMixture | Kernel::CopyPlanes
+                Kernel::Commit | Kernel::CommitMixture | Kernel::CommitSolids | Kernel::CopyPlanes
             );
             let fault = last_fault.filter(|&last| last >= number).map(|last| list[last].kernel);
             let why = if used.field.info().type_name != named.field.info().type_name {
