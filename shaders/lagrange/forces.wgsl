@@ -56,10 +56,20 @@ fn edge_smoothness(cell: vec2i) -> vec4r {
     return shares;
 }
 
+// How far the stabilising forces give way to a cell's own matter.
+struct Pliancy {
+    // By which a subzone's pressure may differ from the cell's.
+    most_excess: real,
+    has_strength: bool,
+}
+
+const UNYIELDING = Pliancy(HUGE, false);
+
 // Subzonal and viscous forces, in the scheme's form.
-fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, subzones: vec4r) -> Corners {
+fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, subzones: vec4r, pliancy: Pliancy) -> Corners {
     let densities = corner_shares(cell) * mass[at(cell)] / subzones;
-    var forces = subzonal_forces(quad, hydro.merit * square(gas.sound_speed) * (densities - gas.density));
+    let excess = hydro.merit * square(gas.sound_speed) * (densities - gas.density);
+    var forces = subzonal_forces(quad, clamp(excess, vec4r(-pliancy.most_excess), vec4r(pliancy.most_excess)));
 
     var viscous: Corners;
     var hoop_viscosity = ZERO;
@@ -68,7 +78,7 @@ fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, su
         acts = viscosity_input[in_plane(cell, COMPRESSION_RATE)] > 0.0;
         if acts {
             let gradient = gradient_of(quad, velocities);
-            let coefficient = tensor_coefficient(quad, velocities, gradient, gas);
+            let coefficient = tensor_coefficient(quad, velocities, gradient, gas, pliancy.has_strength);
             let strength = gas.density * coefficient.speed * (1.0 - compression_smoothness(cell));
             viscous = tensor_viscosity(quad, velocities, gradient, coefficient.lengths, strength);
             hoop_viscosity = strength * coefficient.shortest;
@@ -115,7 +125,7 @@ fn halfway_of(cell: vec2i) -> Halfway {
     return Halfway(quad, velocities, subzones, gas, normals, heating_by(normals, velocities, weights) * per_volume);
 }
 
-fn corner_forces(cell: vec2i, halfway: Halfway, halfway_pressure: real) -> Corners {
+fn corner_forces(cell: vec2i, halfway: Halfway, halfway_pressure: real, pliancy: Pliancy) -> Corners {
     let gas = halfway.gas;
     var stress = halfway_pressure;
     if hydro.has_source != 0 {
@@ -124,7 +134,7 @@ fn corner_forces(cell: vec2i, halfway: Halfway, halfway_pressure: real) -> Corne
     if hydro.viscosity == VISCOSITY_BULK {
         stress += bulk_viscosity(halfway.quad, halfway.velocities, gas, max(halfway.rate, ZERO));
     }
-    return added(scaled(halfway.normals, vec4r(stress)), stabilising_forces(cell, halfway.quad, halfway.velocities, gas, halfway.subzones));
+    return added(scaled(halfway.normals, vec4r(stress)), stabilising_forces(cell, halfway.quad, halfway.velocities, gas, halfway.subzones, pliancy));
 }
 
 fn set_corner_forces(cell: vec2i, forces: Corners) {
@@ -138,5 +148,5 @@ fn kernel_corner_forces(cell: vec2i) {
     let halfway = halfway_of(cell);
     // Along the isentrope, which is second order and needs no further call of the equation of state.
     let rise = square(halfway.gas.sound_speed) * halfway.gas.density * halfway.rate * (0.5 * clock.step);
-    set_corner_forces(cell, corner_forces(cell, halfway, pressure[at(cell)] + rise));
+    set_corner_forces(cell, corner_forces(cell, halfway, pressure[at(cell)] + rise, UNYIELDING));
 }

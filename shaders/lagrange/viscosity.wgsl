@@ -10,6 +10,8 @@ const HOURGLASS_DAMPING = 0.125;
 // The tensor viscosity sets in where compression is a tenth of the whole gradient, and is whole where it is half.
 const FADE_SLOPE = 2.5;
 const FADE_START = 0.25;
+// In a solid's gentle flow that is from a half to nine tenths, or a faint ringing would make it outweigh the strength.
+const SOLID_DELAY = 1.0;
 // A jump in velocity across a cell, over the speed of sound.
 const GENTLE_JUMP = 0.02;
 const HOURGLASS = vec4r(1.0, -1.0, 1.0, -1.0);
@@ -62,7 +64,7 @@ fn bulk_viscosity(quad: Quad, velocities: Corners, gas: Gas, rate: real) -> real
     return gas.density * kuropatenko(gas, jump) * jump;
 }
 
-fn tensor_coefficient(quad: Quad, velocities: Corners, gradient: Gradient, gas: Gas) -> TensorCoefficient {
+fn tensor_coefficient(quad: Quad, velocities: Corners, gradient: Gradient, gas: Gas, has_strength: bool) -> TensorCoefficient {
     let metric = metric_of(quad);
     let width = squeezed_width(metric, symmetric_part(gradient));
     let rate = max(-divergence(gradient), ZERO);
@@ -70,12 +72,19 @@ fn tensor_coefficient(quad: Quad, velocities: Corners, gradient: Gradient, gas: 
     // A ring that only thins as it widens is sheared too, if it does so too slowly to be a shock.
     let is_gentle = unit_range(2.0 - rate * width / max(GENTLE_JUMP * gas.sound_speed, TINY));
     let compression = rate - is_gentle * max(hoop_strain_rate(quad, velocities), ZERO);
-    let share = square(unit_range(FADE_SLOPE * compression / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY) - FADE_START));
+    let start = select(real(FADE_START), FADE_START + is_gentle * SOLID_DELAY, has_strength);
+    let share = square(unit_range(FADE_SLOPE * compression / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY) - start));
 
     let elongation = length(metric.shear);
     let shortest = min(width, MOST_VISCOUS_WIDTHS * area_of(quad) / sqrt(metric.mean + elongation));
     let lengths = Symmetric(0.5 * (width + shortest), metric.shear * (0.5 * (width - shortest) / max(elongation, TINY)));
     return TensorCoefficient(share * kuropatenko(gas, rate * width), lengths, shortest);
+}
+
+// What is left of HOURGLASS that no linear field has a share in.
+fn hourglass_mode(quad: Quad) -> vec4r {
+    let normals = area_gradient(quad);
+    return HOURGLASS - (dot(HOURGLASS, quad.x) * normals.x + dot(HOURGLASS, quad.y) * normals.y) * (1.0 / area_of(quad));
 }
 
 // After Campbell and Shashkov (2001): the stress of the mean gradient, and damping of the rest of the velocity.
@@ -85,7 +94,7 @@ fn tensor_viscosity(quad: Quad, velocities: Corners, gradient: Gradient, lengths
 
     let per_area = 1.0 / area_of(quad);
     let taper = vec2r(dot(HOURGLASS, quad.x), dot(HOURGLASS, quad.y));
-    let mode = HOURGLASS - (taper.x * normals.x + taper.y * normals.y) * per_area;
+    let mode = hourglass_mode(quad);
     let first = vec2r(normals.x.x, normals.y.x);
     let second = vec2r(normals.x.y, normals.y.y);
     let stiffness = 2.0 * (dot(first, times(lengths, first)) + dot(second, times(lengths, second))) * per_area;
@@ -124,7 +133,7 @@ fn viscous_damping(quad: Quad, velocities: Corners, gas: Gas, inverse_width: rea
     var damping = ZERO;
     if hydro.viscosity == VISCOSITY_TENSOR {
         if divergence(gradient) < 0.0 {
-            let coefficient = tensor_coefficient(quad, velocities, gradient, gas);
+            let coefficient = tensor_coefficient(quad, velocities, gradient, gas, false);
             damping = coefficient.speed * coefficient.shortest * square(inverse_width);
         }
     } else if hydro.viscosity == VISCOSITY_BULK {

@@ -28,6 +28,8 @@ const OPEN_VOID = 0.75;
 struct NormalShear {
     tension: vec4r,
     stiffness: vec4r,
+    // The tension that the first part bears before it makes more room for void or for the others.
+    cohesion: real,
 }
 
 struct Response {
@@ -83,6 +85,9 @@ fn response_of(cell: vec2i, volume: real, speed: real, strain: real, shear: Norm
             let swelling = min(max(escape, strain), MOST_SWELLING);
             own.most[slot] = select(min(swelling, slack[slot]), max(swelling, strain), is_gas);
         }
+    }
+    if (shear.cohesion > 0.0) & (own.strained.x < 0.0) {
+        own.least.x = clamp(strain + min(own.strained.x + shear.cohesion, ZERO) * own.compliance.x, min(own.least.x, own.most.x), own.most.x);
     }
     return own;
 }

@@ -1,13 +1,23 @@
 // The Lagrangian step of a mixture. A cell pushes with the mean pressure of its parts, which then share its work.
 
 #import common/{clock, grid, math, parts, precision, quad, settings, state}
-#import lagrange/{forces, step}
+#import lagrange/{forces, settings, step}
 #import mixture/closure
 
 // A part with less than this share of its cell's mass is a film. Once it is as hot as this, in units of the square of the
 // problem's fastest speed, it hands further work to the matter around it. Else gas caught between solids would set the time step.
 const FILM = 0.01;
 const HOTTEST_FILM = 4.0;
+
+// Subzonal pressures at the stiffness of condensed matter would lock a plastic flow, and stir torn matter that has no pressure.
+// They give way at this share of the cell's own stresses.
+const MOST_SUBZONAL = 0.25;
+
+// A fluid needs them whole to keep a mesh that moves from folding.
+fn pliancy_of(cell: vec2i, stress: real, flow_stress: real) -> Pliancy {
+    let gives_way = (flow_stress > 0.0) | ((settings.is_mesh_still != 0) & (void_share[at(cell)] > 0.0));
+    return Pliancy(select(HUGE, hydro.merit * MOST_SUBZONAL * (flow_stress + abs(stress)), gives_way), flow_stress > 0.0);
+}
 
 fn kernel_mixed_forces(cell: vec2i) {
     var forces: Corners;
@@ -19,7 +29,7 @@ fn kernel_mixed_forces(cell: vec2i) {
             let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / (0.5 * clock.step), strain, NormalShear());
             stress = dot(own.fill, own.pressure - own.stiffness * shared_strains(own, strain, void_share[at(cell)]));
         }
-        forces = corner_forces(cell, halfway, stress);
+        forces = corner_forces(cell, halfway, stress, pliancy_of(cell, stress, 0.0));
     }
     set_corner_forces(cell, forces);
 }

@@ -2,7 +2,7 @@
 
 #import common/{clock, grid, math, parts, precision, settings, solid, state}
 #import mixture/closure
-#import strength/{models, stress}
+#import strength/{models, pores, stress}
 #import simulation/{commit, commit_mixture}
 
 fn commit_solid(cell: vec2i, slot: i32, bulk: Found, rate: real) -> Found {
@@ -17,11 +17,12 @@ fn commit_solid(cell: vec2i, slot: i32, bulk: Found, rate: real) -> Found {
         }
         own = solid_from(trial);
         bears = resistance_of(number, Loading(bulk.density, bulk.state.pressure, bulk.state.temperature, rate, own.plastic_strain, own.damage));
+        bears.tension *= ligament_factor(trial_void_share[at(cell)]);
         own.deviator = returned(own.deviator, bears.flow_stress).deviator;
         found.shear_modulus = bears.shear_modulus;
         if bulk.slack != HUGE {
             // Matter that is stretched beyond what it now bears shrinks, and leaves void.
-            let spare = bulk.state.pressure + bears.tension - greatest_principal(own.deviator);
+            let spare = bulk.state.pressure + bears.tension;
             let stiffness = max(bulk.density * square(bulk.state.sound_speed), TINY);
             found.slack = clamp(spare, -MOST_SHRINKAGE * stiffness, stiffness) / stiffness;
         }

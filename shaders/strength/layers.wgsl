@@ -3,13 +3,12 @@
 
 #import common/{grid, math, parts, precision, quad, settings, solid, state, tensor}
 #import mixture/closure
-#import strength/stress
+#import strength/{pores, stress}
 
 // The layers have a direction once the shear modulus varies by about this share from cell to cell.
 const LEAST_CONTRAST = 0.02;
 // A solid slides freely on a fluid that has this share of their cell's mass.
 const SLIDING_MASS = 0.1;
-
 struct Layers {
     // The deviator of n nᵀ, for the normal n. It is smaller where there is no one direction.
     across: Symmetric,
@@ -44,7 +43,7 @@ fn layers_of(cell: vec2i, quad: Quad) -> Layers {
         fluid += select(part_mass[in_plane(cell, slot)], ZERO, resistance[in_group(cell, SHEAR_MODULUS, slot)] > 0.0);
     }
     let slip = max(1.0 - resisting_share(cell), unit_range(fluid / max(SLIDING_MASS * mass[at(cell)], TINY)));
-    return Layers(Symmetric(certainty * (1.0 / 6.0), 0.5 * certainty * facing), slip);
+    return Layers(Symmetric(certainty * (1.0 / 6.0), 0.5 * certainty * facing), slip * (1.0 - bonded_share(void_share[at(cell)], part_fill[at(cell)])));
 }
 
 fn slipped(deviator: Symmetric, layers: Layers) -> Symmetric {
@@ -68,5 +67,8 @@ fn normal_shear_of(cell: vec2i, deformation: Deformation, layers: Layers, strain
             found.stiffness[slot] = 2.0 * modulus * own.kept * contracted(layers.across, layers.across);
         }
     }
+    let limit = resistance[in_group(cell, TENSION, 0)];
+    // The limit is one of mean stress.
+    found.cohesion = bonded_share(void_share[at(cell)], part_fill[at(cell)]) * (limit + select(ZERO, max(found.tension.x, ZERO), limit > 0.0));
     return found;
 }

@@ -12,7 +12,7 @@ const FLOW_STEINBERG_GUINAN: i32 = 3;
 const MELTING_RANGE = 0.05;
 const FAILING_RANGE = 0.1;
 // Some fits give a negative strain at failure in strong tension, where spall governs.
-const LEAST_DUCTILITY: real = 0.01;
+const LEAST_DUCTILITY: real = 0.05;
 
 // Each model fills the members that it needs.
 struct StrengthRecord {
@@ -57,7 +57,7 @@ struct Loading {
 struct Resistance {
     shear_modulus: real,
     flow_stress: real,
-    // The greatest principal stress.
+    // Of the mean stress.
     tension: real,
     // The factor by which rate and heat change the strain at failure.
     toughening: real,

@@ -1,9 +1,22 @@
 // The Lagrangian step of a mixture that has solids. The deviator's forces join the others, so its work is theirs.
 
 #import common/{clock, grid, math, parts, precision, quad, settings, solid, state, tensor}
-#import lagrange/{forces, step}
+#import lagrange/{forces, step, viscosity}
 #import mixture/{closure, step}
-#import strength/{layers, models, stress}
+#import strength/{layers, models, pores, stress}
+
+// Where subzonal pressures give way, a viscosity of this share of ρ c h does their job (Flanagan and Belytschko 1981).
+const HOURGLASS_VISCOSITY = 0.05;
+
+fn hourglass_forces(halfway: Halfway) -> Corners {
+    let mode = hourglass_mode(halfway.quad);
+    let relative = Corners(halfway.velocities.x - halfway.velocities.x.x, halfway.velocities.y - halfway.velocities.y.x);
+    var strength = HOURGLASS_VISCOSITY * halfway.gas.density * halfway.gas.sound_speed * width_of(halfway.quad) / dot(mode, mode);
+    if settings.area_weighted == 0 {
+        strength *= 0.25 * total(halfway.quad.radius);
+    }
+    return Corners(-strength * dot(mode, relative.x) * mode, -strength * dot(mode, relative.y) * mode);
+}
 
 fn kernel_solid_forces(cell: vec2i) {
     var forces: Corners;
@@ -14,9 +27,11 @@ fn kernel_solid_forces(cell: vec2i) {
         let deformation = deformation_of(halfway.quad, halfway.velocities, time);
         var stress: real;
         var deviator: Symmetric;
+        var flow_stress = ZERO;
         if stays_whole(cell, strain) {
             stress = part_state[in_group(cell, PART_PRESSURE, 0)] - part_state[in_group(cell, PART_STIFFNESS, 0)] * strain;
             deviator = strained_part(cell, 0, solid_of(cell, 0).deviator, deformation).deviator;
+            flow_stress = resistance[in_group(cell, FLOW_STRESS, 0)];
         } else {
             let layers = layers_of(cell, halfway.quad);
             let shear = normal_shear_of(cell, deformation, layers, strain);
@@ -28,10 +43,12 @@ fn kernel_solid_forces(cell: vec2i) {
                     let start = slipped(solid_of(cell, slot).deviator, layers);
                     let found = strained_part(cell, slot, start, layer_deformation(deformation, layers, strains[slot] - strain));
                     deviator = plus_scaled(deviator, own.fill[slot], found.deviator);
+                    flow_stress += own.fill[slot] * resistance[in_group(cell, FLOW_STRESS, slot)];
                 }
             }
         }
-        forces = added(corner_forces(cell, halfway, stress), deviator_forces(halfway, deviator));
+        forces = corner_forces(cell, halfway, stress, pliancy_of(cell, stress, flow_stress));
+        forces = added(forces, added(deviator_forces(halfway, deviator), hourglass_forces(halfway)));
     }
     set_corner_forces(cell, forces);
 }
@@ -55,6 +72,13 @@ fn deform_part(cell: vec2i, slot: i32, start: Solid, deformation: Deformation) -
     return 0.5 * contracted(plus_scaled(start.deviator, 1.0, found.deviator), deformation.strain);
 }
 
+// A part that is torn at its limit has failed once its pores join.
+fn spall_damage(cell: vec2i, slot: i32, own: Response, strains: vec4r, strain: real) -> real {
+    let is_at_limit = strains[slot] >= part_state[in_group(cell, PART_SLACK, slot)];
+    let weight = max(real(is_at_limit), select(ZERO, bonded_share(void_share[at(cell)], part_fill[at(cell)]), (slot == 0) & (own.strained.x < 0.0)));
+    return select(ZERO, weight * max(strain - strains[slot], ZERO) * (1.0 / JOINING_PORES), resistance[in_group(cell, TENSION, slot)] > 0.0);
+}
+
 fn kernel_solid_work(cell: vec2i) {
     var sharing = Sharing(vec4r(), 1.0, vec4r(), 0.0);
     if mass[at(cell)] > 0.0 {
@@ -76,8 +100,7 @@ fn kernel_solid_work(cell: vec2i) {
                 if own.mass[slot] > 0.0 {
                     var start = solid_of(cell, slot);
                     start.deviator = slipped(start.deviator, layers);
-                    let spalls = (strains[slot] >= part_state[in_group(cell, PART_SLACK, slot)]) & (resistance[in_group(cell, TENSION, slot)] > 0.0);
-                    start.damage = select(start.damage, ONE, spalls);
+                    start.damage = min(start.damage + spall_damage(cell, slot, own, strains, strain), ONE);
                     shear_work[slot] = deform_part(cell, slot, start, layer_deformation(deformation, layers, strains[slot] - strain));
                 }
             }

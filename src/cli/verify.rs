@@ -127,10 +127,8 @@ fn recipe(row: &Row) -> String {
 }
 
 fn draw(row: &Row, outcome: &Outcome, folder: &Path) -> Result<()> {
-    outcome.profiles.iter().try_for_each(|profile| {
-        let name =
-            format!("{}_{}_t{:.4}.png", row.name.replace('/', "_"), profile.quantity, profile.time);
-        profile.chart(&row.name).save(&folder.join(name))
+    outcome.charts.iter().try_for_each(|(name, chart)| {
+        chart.save(&folder.join(format!("{}_{name}.png", row.name.replace('/', "_"))))
     })
 }
 

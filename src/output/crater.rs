@@ -9,6 +9,7 @@ use super::raster::{Grid, Window};
 use super::table::Row;
 use super::target::{Face, Target, connected_parts};
 use super::units::{Quantity, Units};
+use crate::problem::Problem;
 use crate::problem::interfaces::Interfaces;
 use crate::problem::mesh::{Geometry, Point};
 use crate::problem::snapshot::{PartState, Snapshot};
@@ -58,6 +59,12 @@ impl Size {
 }
 
 impl Crater {
+    /// For one look at a run; None if nothing strikes a body.
+    pub fn of(problem: &Problem, snapshot: &Snapshot) -> Option<Self> {
+        let substances: Vec<_> = problem.materials.iter().map(Substance::from).collect();
+        Some(Self::measure(&Target::of(problem)?, snapshot, &substances))
+    }
+
     pub fn measure(target: &Target, snapshot: &Snapshot, substances: &[Substance]) -> Self {
         let emptied = |matter: PartState, start: f64| matter.density < EMPTY * start;
         let boiled = |matter: PartState, start| match substances[matter.material]

@@ -27,11 +27,12 @@ pub mod samples;
 #[cfg(test)]
 mod tests;
 
-pub use crater::Crater;
+pub use crater::{Crater, Size, has_stopped};
 #[cfg(test)]
 pub use frame::write_frame;
 pub use frame::{Frame, Header, read_frame};
 pub use history::{Progress, reported_counts};
+pub use locate::locate;
 pub use recorder::{Bookmark, Recorder, Sampling};
 pub use summary::{Status, Summary};
 pub use table::plain_text;

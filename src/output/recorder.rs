@@ -109,8 +109,7 @@ impl Recorder {
             // The rows of probes that have ended are cut back like any others.
             table(folder::PROBES)?;
         }
-        let beam = problem.laser.as_ref().map(|laser| laser.direction);
-        let target = Target::find(&problem.mesh, &problem.start, beam);
+        let target = Target::of(problem);
         let recorder = Self {
             folder: folder.to_owned(),
             header: Header::of(problem),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::hole::Sheet;
 use super::raster::Window;
-use crate::problem::Start;
+use crate::problem::{Problem, Start};
 use crate::problem::interfaces::{Fills, Interfaces, Spot};
 use crate::problem::mesh::{Geometry, Mesh, Point, neighbours};
 use crate::problem::parts::{Part, PerCell};
@@ -88,6 +88,10 @@ pub fn connected_parts(
 }
 
 impl Target {
+    pub fn of(problem: &Problem) -> Option<Self> {
+        Self::find(&problem.mesh, &problem.start, problem.laser.as_ref().map(|laser| laser.direction))
+    }
+
     /// `beam` is the direction of a laser's light, along an axis. None if nothing strikes a body.
     pub fn find(mesh: &Mesh, start: &Start, beam: Option<Point>) -> Option<Self> {
         let cells = 0..mesh.cell_count();

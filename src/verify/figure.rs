@@ -34,6 +34,11 @@ impl Figure {
         self
     }
 
+    /// Near a positive `aim`, give or take a `share` of it.
+    pub fn within(&mut self, aim: f64, share: f64) -> &mut Self {
+        self.between(aim * (1.0 - share), aim * (1.0 + share))
+    }
+
     pub fn peer(&mut self, code: &'static str, value: f64) -> &mut Self {
         self.peer = Some((code, value));
         self

@@ -6,6 +6,7 @@
 pub mod exact;
 mod figure;
 mod norms;
+mod outline;
 mod profile;
 mod rows;
 mod trial;

@@ -7,6 +7,7 @@ use super::rows::Row;
 use crate::deck::builtin;
 use crate::device::{DeviceOptions, Precision, Term};
 use crate::error::{Error, Result};
+use crate::picture::chart::Chart;
 use crate::problem::Problem;
 use crate::problem::mesh::Geometry;
 use crate::problem::snapshot::Snapshot;
@@ -29,7 +30,8 @@ pub struct Outcome {
     pub figures: Vec<Figure>,
     /// What the ledger does not explain, and what floors added: the worst of each over all the runs.
     pub balances: Vec<Figure>,
-    pub profiles: Vec<Profile>,
+    /// Each with the end of its file's name.
+    pub charts: Vec<(String, Chart)>,
     /// Why a run did not reach its end.
     pub failure: Option<String>,
 }
@@ -108,7 +110,13 @@ impl Trial<'_> {
     }
 
     pub fn draw(&mut self, profiles: impl IntoIterator<Item = Profile>) {
-        self.outcome.profiles.extend(profiles);
+        for own in profiles {
+            self.chart(&format!("{}_t{:.4}", own.quantity, own.time), own.chart(&self.row.name));
+        }
+    }
+
+    pub fn chart(&mut self, name: &str, chart: Chart) {
+        self.outcome.charts.push((name.into(), chart));
     }
 
     /// Runs the row's deck to its end.

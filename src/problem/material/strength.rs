@@ -6,6 +6,8 @@ use super::{Eos, Material, MieGruneisen, ROOM_TEMPERATURE, ShockModel, unbroken_
 
 /// Strength fades over this last share of the way to melting.
 const MELTING_RANGE: f64 = 0.05;
+/// The most that the matter between pores bears, over the spall strength (shaders/strength/pores.wgsl).
+const MOST_LIGAMENT: f64 = 1.3;
 /// K. Stands for the melting point of a table's solid that has none.
 const HOTTEST_SOLID: f64 = 3000.0;
 
@@ -46,7 +48,7 @@ pub struct SteinbergGuinan {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Failure {
-    /// The greatest principal stress.
+    /// The greatest mean tension.
     pub spall_strength: Option<f64>,
     /// D1 to D5 (Johnson and Cook 1985).
     pub johnson_cook: Option<[f64; 5]>,
@@ -90,7 +92,7 @@ impl Material {
         };
         let rest = self.state(density, self.energy_at_temperature(density, ROOM_TEMPERATURE));
         let unlimited = if self.is_solid() { density * rest.sound_speed.powi(2) } else { 0.0 };
-        let tension_limit = self.failure.spall_strength.unwrap_or(unlimited);
+        let tension_limit = self.failure.spall_strength.map_or(unlimited, |own| MOST_LIGAMENT * own);
         match &self.eos {
             Eos::Shock(model) if model.tension_limit > 0.0 => {
                 return Err("give `failure.spall_strength` in place of `tension_limit`, \

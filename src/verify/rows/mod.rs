@@ -1,9 +1,12 @@
 //! The table of rows, one file a family.
 
 mod ablation;
+mod bars;
 mod conduction;
+mod craters;
 mod cyclic;
 mod decay;
+mod elastic;
 mod impact;
 mod interfaces;
 mod materials;
@@ -36,6 +39,9 @@ const FAMILIES: &[fn() -> Vec<Row>] = &[
     plate::rows,
     interfaces::rows,
     materials::rows,
+    elastic::rows,
+    bars::rows,
+    craters::rows,
     impact::rows,
     decay::rows,
     ablation::rows,
