@@ -57,3 +57,7 @@ fn contracted(a: Symmetric, b: Symmetric) -> real {
 fn equivalent_stress(deviator: Symmetric) -> real {
     return sqrt(1.5 * contracted(deviator, deviator));
 }
+
+fn greatest_principal(deviator: Symmetric) -> real {
+    return max(deviator.mean + length(deviator.shear), -2.0 * deviator.mean);
+}

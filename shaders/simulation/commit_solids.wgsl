@@ -22,7 +22,7 @@ fn commit_solid(cell: vec2i, slot: i32, bulk: Found, rate: real) -> Found {
         found.shear_modulus = bears.shear_modulus;
         if bulk.slack != HUGE {
             // Matter that is stretched beyond what it now bears shrinks, and leaves void.
-            let spare = bulk.state.pressure + bears.tension;
+            let spare = bulk.state.pressure + bears.tension - greatest_principal(own.deviator);
             let stiffness = max(bulk.density * square(bulk.state.sound_speed), TINY);
             found.slack = clamp(spare, -MOST_SHRINKAGE * stiffness, stiffness) / stiffness;
         }

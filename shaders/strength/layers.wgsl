@@ -67,8 +67,6 @@ fn normal_shear_of(cell: vec2i, deformation: Deformation, layers: Layers, strain
             found.stiffness[slot] = 2.0 * modulus * own.kept * contracted(layers.across, layers.across);
         }
     }
-    let limit = resistance[in_group(cell, TENSION, 0)];
-    // The limit is one of mean stress.
-    found.cohesion = bonded_share(void_share[at(cell)], part_fill[at(cell)]) * (limit + select(ZERO, max(found.tension.x, ZERO), limit > 0.0));
+    found.cohesion = bonded_share(void_share[at(cell)], part_fill[at(cell)]) * resistance[in_group(cell, TENSION, 0)];
     return found;
 }

@@ -57,7 +57,7 @@ struct Loading {
 struct Resistance {
     shear_modulus: real,
     flow_stress: real,
-    // Of the mean stress.
+    // The greatest principal stress.
     tension: real,
     // The factor by which rate and heat change the strain at failure.
     toughening: real,

@@ -53,17 +53,17 @@ fn kernel_solid_forces(cell: vec2i) {
     set_corner_forces(cell, forces);
 }
 
-// Sets a part's trial state, and gives the work of its deviator on a unit of volume.
-fn deform_part(cell: vec2i, slot: i32, start: Solid, deformation: Deformation) -> real {
+// Sets a part's trial state, and gives the work of its deviator on a unit of volume. While it is `torn`, spall alone damages it.
+fn deform_part(cell: vec2i, slot: i32, start: Solid, deformation: Deformation, torn: real) -> real {
     let found = strained_part(cell, slot, start.deviator, deformation);
-    var own = Solid(found.deviator, start.plastic_strain, start.damage);
+    var own = Solid(found.deviator, start.plastic_strain, min(start.damage + torn, ONE));
     let modulus = resistance[in_group(cell, SHEAR_MODULUS, slot)];
     if (found.excess > 0.0) & (modulus > 0.0) {
         let flowed = found.excess / (3.0 * modulus);
         let triaxiality = -part_state[in_group(cell, PART_PRESSURE, slot)] / max(resistance[in_group(cell, FLOW_STRESS, slot)], real(1e-20));
         let brittleness = brittleness_of(material_number[in_slot(cell, slot)], triaxiality, resistance[in_group(cell, TOUGHENING, slot)]);
         own.plastic_strain += flowed;
-        own.damage = min(own.damage + flowed * brittleness, ONE);
+        own.damage = min(own.damage + max(flowed - torn, ZERO) * brittleness, ONE);
     }
     let values = values_of(own);
     for (var group = 0; group < SOLID_GROUPS; group++) {
@@ -90,7 +90,7 @@ fn kernel_solid_work(cell: vec2i) {
         let deformation = deformation_of(moved(quad, velocities, 0.5 * clock.step), velocities, clock.step);
         sharing = unshared(work);
         if stays_whole(cell, strain) {
-            _ = deform_part(cell, 0, solid_of(cell, 0), deformation);
+            _ = deform_part(cell, 0, solid_of(cell, 0), deformation, 0.0);
         } else {
             let layers = layers_of(cell, quad);
             let own = response_of(cell, volume, width_of(quad) / clock.step, strain, normal_shear_of(cell, deformation, layers, strain));
@@ -100,8 +100,8 @@ fn kernel_solid_work(cell: vec2i) {
                 if own.mass[slot] > 0.0 {
                     var start = solid_of(cell, slot);
                     start.deviator = slipped(start.deviator, layers);
-                    start.damage = min(start.damage + spall_damage(cell, slot, own, strains, strain), ONE);
-                    shear_work[slot] = deform_part(cell, slot, start, layer_deformation(deformation, layers, strains[slot] - strain));
+                    let torn = spall_damage(cell, slot, own, strains, strain);
+                    shear_work[slot] = deform_part(cell, slot, start, layer_deformation(deformation, layers, strains[slot] - strain), torn);
                 }
             }
             sharing = shared_work(cell, own, strains, strain, volume, work, shear_work);

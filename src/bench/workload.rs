@@ -14,11 +14,13 @@ pub enum Workload {
     Ale,
     Conduction,
     Mixture,
+    Metals,
+    Strength,
 }
 
 impl Workload {
     pub fn name(self) -> &'static str {
-        ["lagrangian", "ale", "conduction", "mixture"][self as usize]
+        ["lagrangian", "ale", "conduction", "mixture", "metals", "strength"][self as usize]
     }
 
     pub(crate) fn description(self) -> &'static str {
@@ -34,6 +36,8 @@ impl Workload {
             Self::Mixture => {
                 "The ALE workload, with a ball of a second gas and a hollow inside that."
             }
+            Self::Metals => "Two alloys from their tables and a hollow, on a still mesh in rz, with no strength.",
+            Self::Strength => "The same with strength and failure, in a flow that makes every cell yield.",
         }
     }
 
@@ -46,10 +50,12 @@ impl Workload {
             Self::Mixture => {
                 (concat!(include_str!("blast.toml"), include_str!("ball.toml")), "eulerian")
             }
+            Self::Metals | Self::Strength => (include_str!("metals.toml"), "eulerian"),
         };
-        Problem::from_text(
-            deck,
-            &[format!("mesh.cells=[{size},{size}]"), format!("ale.rezone={rezone}")],
-        )
+        let mut overrides = vec![format!("mesh.cells=[{size},{size}]"), format!("ale.rezone={rezone}")];
+        if self == Self::Metals {
+            overrides.extend(["outer", "inner"].map(|own| format!("material.{own}.strength=none")));
+        }
+        Problem::from_text(deck, &overrides)
     }
 }

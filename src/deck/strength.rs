@@ -84,8 +84,7 @@ pub fn read(
 }
 
 fn read_strength(section: &Section, alloy: Option<Alloy>) -> Option<Option<Strength>> {
-    let usual = alloy.map(|own| own.johnson_cook.map_or("steinberg-guinan", |_| "johnson-cook"));
-    let chosen = match usual {
+    let chosen = match alloy.map(|own| own.model) {
         Some(name) => section.defaulted("model", Value::Text(name.into())),
         None => section.required("model"),
     };

@@ -9,18 +9,31 @@ use crate::problem::snapshot::Snapshot;
 
 const SAMPLES: u32 = 2000;
 
-/// The distances along a line at which matter of over half the greatest density begins and ends. NaN if there is none.
-pub fn matter_along(state: &Snapshot, from: Point, to: Point) -> Range<f64> {
+/// Whether there is matter of over half the greatest density, at even steps along a line; and the length of a step.
+fn sample(state: &Snapshot, from: Point, to: Point) -> (Vec<bool>, f64) {
     let least = 0.5 * state.density.iter().copied().fold(0.0, f64::max);
-    let (span, fills, mut near) = ([to[0] - from[0], to[1] - from[1]], state.fills(), 0);
-    let mut is_matter = |&sample: &u32| {
-        let at = [0, 1].map(|k| from[k] + (f64::from(sample) + 0.5) / f64::from(SAMPLES) * span[k]);
+    let (fills, mut near) = (state.fills(), 0);
+    let step = [0, 1].map(|axis| (to[axis] - from[axis]) / f64::from(SAMPLES));
+    let is_matter = |sample: u32| {
+        let at = [0, 1].map(|axis| from[axis] + (f64::from(sample) + 0.5) * step[axis]);
         locate(&state.mesh, near, at).is_ok_and(|place| {
             near = place.cell;
             state.matter_at(near, fills.spot(near, at)).is_some_and(|own| own.density > least)
         })
     };
-    let distance = |sample: u32| f64::from(sample) / f64::from(SAMPLES) * length(span);
-    let first = (0..SAMPLES).find(&mut is_matter).map_or(f64::NAN, distance);
-    first..(0..SAMPLES).rfind(is_matter).map_or(f64::NAN, |last| distance(last + 1))
+    ((0..SAMPLES).map(is_matter).collect(), length(step))
+}
+
+/// The distances along a line at which dense matter first begins and last ends. NaN if there is none.
+pub fn matter_along(state: &Snapshot, from: Point, to: Point) -> Range<f64> {
+    let (samples, step) = sample(state, from, to);
+    let distance = |sample: Option<usize>| sample.map_or(f64::NAN, |own| own as f64 * step);
+    distance(samples.iter().position(|&own| own))
+        ..distance(samples.iter().rposition(|&own| own)) + step
+}
+
+/// How far from `to` the body ends in which a line starts.
+pub fn clearance(state: &Snapshot, from: Point, to: Point) -> f64 {
+    let (samples, step) = sample(state, from, to);
+    samples.iter().skip_while(|&&own| own).count() as f64 * step
 }

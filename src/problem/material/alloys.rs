@@ -9,6 +9,8 @@ const MPA: f64 = 1e7;
 /// Every set of constants that is known for an alloy.
 #[derive(Clone, Copy, Debug)]
 pub struct Alloy {
+    /// The default of `strength.model`.
+    pub model: &'static str,
     pub shear_modulus: f64,
     pub spall_strength: f64,
     pub johnson_cook: Option<JohnsonCook>,
@@ -106,6 +108,7 @@ const fn steinberg_guinan(constants: [f64; 7]) -> Option<SteinbergGuinan> {
 
 pub static ALLOYS: [Preset; 9] = [
     preset("al-1100-o", ALUMINIUM, [2.707, 5.386, 1.339, 1.97, 933.0], Alloy {
+        model: "johnson-cook",
         shear_modulus: 27.1 * GPA,
         spall_strength: 1.2 * GPA,
         johnson_cook: johnson_cook([49.0, 157.0, 0.167, 0.016, 1.7]),
@@ -113,6 +116,7 @@ pub static ALLOYS: [Preset; 9] = [
         damage: None,
     }),
     preset("al-6061-t6", ALUMINIUM, [2.703, 5.24, 1.40, 1.97, 925.0], Alloy {
+        model: "johnson-cook",
         shear_modulus: 27.6 * GPA,
         spall_strength: 1.4 * GPA,
         johnson_cook: johnson_cook([324.0, 114.0, 0.42, 0.002, 1.34]),
@@ -120,6 +124,7 @@ pub static ALLOYS: [Preset; 9] = [
         damage: Some([-0.77, 1.45, -0.47, 0.0, 1.60]),
     }),
     preset("al-2024", ALUMINIUM, [2.785, 5.328, 1.338, 2.00, 775.0], Alloy {
+        model: "johnson-cook",
         shear_modulus: 28.6 * GPA,
         spall_strength: 1.7 * GPA,
         johnson_cook: johnson_cook([265.0, 426.0, 0.34, 0.015, 1.0]),
@@ -127,6 +132,7 @@ pub static ALLOYS: [Preset; 9] = [
         damage: Some([0.13, 0.13, -1.5, 0.011, 0.0]),
     }),
     preset("cu-ofhc", COPPER, [8.93, 3.94, 1.489, 2.02, 1356.0], Alloy {
+        model: "steinberg-guinan",
         shear_modulus: 47.7 * GPA,
         spall_strength: 1.35 * GPA,
         johnson_cook: johnson_cook([90.0, 292.0, 0.31, 0.025, 1.09]),
@@ -134,6 +140,7 @@ pub static ALLOYS: [Preset; 9] = [
         damage: Some([0.54, 4.89, -3.03, 0.014, 1.12]),
     }),
     preset("fe-armco", IRON, [7.89, 4.57, 1.49, 1.69, 1811.0], Alloy {
+        model: "johnson-cook",
         shear_modulus: 80.0 * GPA,
         spall_strength: 1.7 * GPA,
         johnson_cook: johnson_cook([175.0, 380.0, 0.32, 0.060, 0.55]),
@@ -141,6 +148,7 @@ pub static ALLOYS: [Preset; 9] = [
         damage: Some([-2.20, 5.43, -0.47, 0.016, 0.63]),
     }),
     preset("steel-4340", IRON, [7.83, 4.57, 1.49, 1.69, 1793.0], Alloy {
+        model: "johnson-cook",
         shear_modulus: 80.0 * GPA,
         spall_strength: 4.5 * GPA,
         johnson_cook: johnson_cook([792.0, 510.0, 0.26, 0.014, 1.03]),
@@ -148,6 +156,7 @@ pub static ALLOYS: [Preset; 9] = [
         damage: Some([0.05, 3.44, -2.12, 0.002, 0.61]),
     }),
     preset("ti-6al-4v", TITANIUM, [4.419, 5.13, 1.028, 1.23, 1878.0], Alloy {
+        model: "johnson-cook",
         shear_modulus: 41.9 * GPA,
         spall_strength: 4.0 * GPA,
         johnson_cook: johnson_cook([1098.0, 1092.0, 0.93, 0.014, 1.1]),
@@ -155,6 +164,7 @@ pub static ALLOYS: [Preset; 9] = [
         damage: Some([-0.09, 0.25, -0.5, 0.014, 3.87]),
     }),
     preset("tantalum", TANTALUM, [16.69, 3.41, 1.20, 1.67, 3290.0], Alloy {
+        model: "steinberg-guinan",
         shear_modulus: 69.0 * GPA,
         spall_strength: 5.0 * GPA,
         johnson_cook: None,
@@ -162,6 +172,7 @@ pub static ALLOYS: [Preset; 9] = [
         damage: None,
     }),
     preset("tungsten-alloy", TUNGSTEN, [17.6, 4.03, 1.237, 1.67, 1723.0], Alloy {
+        model: "johnson-cook",
         shear_modulus: 160.0 * GPA,
         spall_strength: 2.0 * GPA,
         johnson_cook: johnson_cook([1507.0, 177.0, 0.12, 0.016, 1.0]),

@@ -48,7 +48,7 @@ pub struct SteinbergGuinan {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Failure {
-    /// The greatest mean tension.
+    /// The greatest principal stress.
     pub spall_strength: Option<f64>,
     /// D1 to D5 (Johnson and Cook 1985).
     pub johnson_cook: Option<[f64; 5]>,
