@@ -36,8 +36,12 @@ impl Workload {
             Self::Mixture => {
                 "The ALE workload, with a ball of a second gas and a hollow inside that."
             }
-            Self::Metals => "Two alloys from their tables and a hollow, on a still mesh in rz, with no strength.",
-            Self::Strength => "The same with strength and failure, in a flow that makes every cell yield.",
+            Self::Metals => {
+                "Two alloys from their tables and a hollow, on a still mesh in rz, with no strength."
+            }
+            Self::Strength => {
+                "The same with strength and failure, in a flow that makes every cell yield."
+            }
         }
     }
 
@@ -52,7 +56,8 @@ impl Workload {
             }
             Self::Metals | Self::Strength => (include_str!("metals.toml"), "eulerian"),
         };
-        let mut overrides = vec![format!("mesh.cells=[{size},{size}]"), format!("ale.rezone={rezone}")];
+        let mut overrides =
+            vec![format!("mesh.cells=[{size},{size}]"), format!("ale.rezone={rezone}")];
         if self == Self::Metals {
             overrides.extend(["outer", "inner"].map(|own| format!("material.{own}.strength=none")));
         }

@@ -78,10 +78,17 @@ fn row(material: &Material, density: f64, energy: f64) -> Row {
 }
 
 /// A state's row, with what the material bears in it. That is left out if it has no strength.
-fn loaded_row(material: &Material, [density, energy]: [f64; 2], rate: f64, plastic_strain: f64) -> Row {
+fn loaded_row(
+    material: &Material,
+    [density, energy]: [f64; 2],
+    rate: f64,
+    plastic_strain: f64,
+) -> Row {
     let Thermodynamics { pressure, temperature, .. } = material.state(density, energy);
-    let bears = material.resistance(Loading { density, pressure, temperature, rate, plastic_strain });
-    let named = |own: Resistance| [("shear_modulus", own.shear_modulus), ("flow_stress", own.flow_stress)];
+    let bears =
+        material.resistance(Loading { density, pressure, temperature, rate, plastic_strain });
+    let named =
+        |own: Resistance| [("shear_modulus", own.shear_modulus), ("flow_stress", own.flow_stress)];
     row(material, density, energy).into_iter().chain(bears.into_iter().flat_map(named)).collect()
 }
 
@@ -330,7 +337,8 @@ impl<'a> Query<'a> {
         let (start, strains) = (self.start()?, self.steps(Dimension::NUMBER, [1e-4, 2.0])?);
         let curve = |text: &str| {
             let valid = (|value| value >= 0.0) as fn(f64) -> bool;
-            let rate = self.quantity("yield-curve", text, Dimension::NUMBER, (valid, "zero or more"))?;
+            let rate =
+                self.quantity("yield-curve", text, Dimension::NUMBER, (valid, "zero or more"))?;
             let state = |&strain: &f64| {
                 let loading = vec![("strain_rate", rate), ("plastic_strain", strain)];
                 [loading, loaded_row(&self.material, start, rate, strain)].concat()

@@ -127,7 +127,10 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: UnitSystem) -> Result<E
     }
     if let Some((size, crater)) = summary.crater.and_then(|own| Some((own.solid?, own))) {
         let (depth, radius, growth) = (size.depth, size.radius, crater.growth());
-        add("crater (solid)", format!("depth {depth:.3e} {length}, radius {radius:.3e} {length}{growth}"));
+        add(
+            "crater (solid)",
+            format!("depth {depth:.3e} {length}, radius {radius:.3e} {length}{growth}"),
+        );
     }
     add("results", folder.display().to_string());
     for path in &outcome.pictures {

@@ -34,7 +34,12 @@ fn sides<'a>(
         let is_axis = mesh.is_some_and(|mesh| mesh.geometry == Geometry::Rz)
             && nodes.iter().all(|node| node[0] == 0.0);
         let is_curved = mesh.is_some_and(|mesh| mesh.straight_side(side).is_none());
-        Side { field: section.defaulted(names[side], Value::Text(default.into())), nodes, is_axis, is_curved }
+        Side {
+            field: section.defaulted(names[side], Value::Text(default.into())),
+            nodes,
+            is_axis,
+            is_curved,
+        }
     }))
 }
 

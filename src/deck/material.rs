@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::region::frame_at;
 use super::section::Section;
-use super::{solid, strength};
 use super::tree::{Node, Origin, Table, Value};
+use super::{solid, strength};
 use crate::constants::{ATOMIC_MASS_UNIT, BOLTZMANN};
 use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
@@ -149,7 +149,10 @@ fn model_and_preset(name: &str, section: &Section) -> Option<(Model, Option<&'st
     if let Some(metal) = preset.text().and_then(|name| Preset::named(&name)) {
         return Some((model, Some(metal)));
     }
-    Some((model, Some(preset.choice(&Vec::from_iter(Preset::all().map(|metal| (metal.name, metal))))?)))
+    Some((
+        model,
+        Some(preset.choice(&Vec::from_iter(Preset::all().map(|metal| (metal.name, metal))))?),
+    ))
 }
 
 /// For an ideal gas that states no atomic mass. A metal that an override turns into one keeps its own.

@@ -91,7 +91,11 @@ fn soft_sphere(section: &Section, preset: Option<&Preset>) -> Option<Option<Soft
 }
 
 /// The line that a table's solid follows: the deck's, or an alloy's if the table is QEOS.
-pub fn hugoniot(section: &Section, preset: Option<&Preset>, material: &Material) -> Option<MieGruneisen> {
+pub fn hugoniot(
+    section: &Section,
+    preset: Option<&Preset>,
+    material: &Material,
+) -> Option<MieGruneisen> {
     let Eos::Table(table) = &material.eos else { return None };
     let field = match preset.is_some_and(|own| own.alloy.is_some()) && !table.is_searched {
         true => section.defaulted("hugoniot", Value::Table(Default::default())),
@@ -117,7 +121,11 @@ fn line(section: &Section, preset: Option<&Preset>) -> Option<MieGruneisen> {
         read("slope", Dimension::NUMBER, COEFFICIENTS, |fit| fit.slope),
         read("gruneisen", Dimension::NUMBER, COEFFICIENTS, |fit| fit.gruneisen),
     ];
-    all(constants).map(|[sound_speed, slope, gruneisen]| MieGruneisen { sound_speed, slope, gruneisen })
+    all(constants).map(|[sound_speed, slope, gruneisen]| MieGruneisen {
+        sound_speed,
+        slope,
+        gruneisen,
+    })
 }
 
 pub fn tillotson(section: &Section, preset: Option<&Preset>) -> Option<Material> {

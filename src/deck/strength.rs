@@ -68,7 +68,8 @@ pub fn read(
     let (strength, failure) = (strength?, failure?);
 
     if strength.is_none() && failure.johnson_cook.is_some() {
-        return material.refuse("`failure.johnson_cook` needs a `strength`, whose plastic strain it counts");
+        return material
+            .refuse("`failure.johnson_cook` needs a `strength`, whose plastic strain it counts");
     }
     let is_johnson_cook = matches!(strength, Some(Strength { flow: Flow::JohnsonCook(_), .. }));
     let warms = is_johnson_cook || failure.johnson_cook.is_some_and(|fit| fit[4] != 0.0);
@@ -120,14 +121,22 @@ fn von_mises(section: &Section, alloy: Option<Alloy>) -> Option<Flow> {
         own.johnson_cook.map(|fit| fit.a).or(own.steinberg_guinan.map(|fit| fit.initial_yield))
     });
     let read = |key, range, default| constant(section, key, Dimension::PRESSURE, range, default);
-    let [yield_stress, hardening_modulus] =
-        all([read("yield_stress", STRESSES, usual), read("hardening_modulus", HARDENING, Some(0.0))])?;
+    let [yield_stress, hardening_modulus] = all([
+        read("yield_stress", STRESSES, usual),
+        read("hardening_modulus", HARDENING, Some(0.0)),
+    ])?;
     Some(Flow::VonMises { yield_stress, hardening_modulus })
 }
 
 fn johnson_cook(section: &Section, alloy: Option<Alloy>) -> Option<Flow> {
     let read = |key, dimension, range, default: fn(JohnsonCook) -> f64| {
-        constant(section, key, dimension, range, alloy.and_then(|own| own.johnson_cook).map(default))
+        constant(
+            section,
+            key,
+            dimension,
+            range,
+            alloy.and_then(|own| own.johnson_cook).map(default),
+        )
     };
     let [a, b, n, c, m] = all([
         read("a", Dimension::PRESSURE, STRESSES, |fit| fit.a),
@@ -199,7 +208,8 @@ fn read_failure(section: &Section, alloy: Option<Alloy>) -> Option<Failure> {
 }
 
 fn damage_constants(field: &Field) -> Option<[f64; 5]> {
-    let numbers = field.list(5)?.into_iter().map(|own| own.number(Range::at_least(-100.0).at_most(100.0)));
+    let numbers =
+        field.list(5)?.into_iter().map(|own| own.number(Range::at_least(-100.0).at_most(100.0)));
     let Ok(fit @ [d1, d2, ..]) = <[f64; 5]>::try_from(numbers.collect::<Option<Vec<_>>>()?) else {
         return field.refuse("expected five numbers, D1 to D5");
     };

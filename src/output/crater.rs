@@ -182,9 +182,9 @@ fn cavity(
         size = Size {
             depth: low[0].max(high[0]),
             radius: match width {
- Width::Greatest => low[1].max(high[1]),
- Width::AtFace => mouth_radius(mouth.collect(), spacing[across], is_half),
-},
+                Width::Greatest => low[1].max(high[1]),
+                Width::AtFace => mouth_radius(mouth.collect(), spacing[across], is_half),
+            },
             volume: part.into_iter().map(volume).sum(),
         };
         window = extent.grown(spacing).overlap(target.bounds)?;

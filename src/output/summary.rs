@@ -58,7 +58,8 @@ pub struct CraterSummary {
 impl CraterSummary {
     /// Words to follow the size of the crater in the solid.
     pub fn growth(&self) -> &'static str {
-        self.stopped_growing.map_or("", |own| if own { "; it has stopped" } else { "; still growing" })
+        self.stopped_growing
+            .map_or("", |own| if own { "; it has stopped" } else { "; still growing" })
     }
 }
 

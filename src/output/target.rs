@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use super::hole::Sheet;
 use super::raster::Window;
-use crate::problem::{Problem, Start};
 use crate::problem::interfaces::{Fills, Interfaces, Spot};
 use crate::problem::mesh::{Geometry, Mesh, Point, neighbours};
 use crate::problem::parts::{Part, PerCell};
+use crate::problem::{Problem, Start};
 
 /// Matter at rest that is thinner than this share of the densest is ambient gas, not a body.
 const THINNEST_BODY: f64 = 0.01;
@@ -89,7 +89,11 @@ pub fn connected_parts(
 
 impl Target {
     pub fn of(problem: &Problem) -> Option<Self> {
-        Self::find(&problem.mesh, &problem.start, problem.laser.as_ref().map(|laser| laser.direction))
+        Self::find(
+            &problem.mesh,
+            &problem.start,
+            problem.laser.as_ref().map(|laser| laser.direction),
+        )
     }
 
     /// `beam` is the direction of a laser's light, along an axis. None if nothing strikes a body.

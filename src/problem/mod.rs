@@ -86,7 +86,9 @@ impl Problem {
 
     /// Whether no side follows the matter.
     pub(crate) fn has_fixed_sides(&self) -> bool {
-        self.boundaries.iter().all(|side| matches!(side, Boundary::Wall | Boundary::Anvil | Boundary::Outflow))
+        self.boundaries
+            .iter()
+            .all(|side| matches!(side, Boundary::Wall | Boundary::Anvil | Boundary::Outflow))
     }
 
     /// Whether there is an anvil on which the rezoner keeps the mesh, so that void comes in as matter leaves it.
@@ -105,7 +107,8 @@ impl Problem {
     /// Whether the default rezoner keeps the mesh still. One that follows the flow crowds before a flying body,
     /// folds along an interface, and leaves with a laser's corona.
     pub(crate) fn suits_a_still_mesh(&self) -> bool {
-        let has_interfaces = self.starts_mixed() || self.used_materials().count() > 1 || self.stays_on_anvils();
+        let has_interfaces =
+            self.starts_mixed() || self.used_materials().count() > 1 || self.stays_on_anvils();
         self.has_fixed_sides() && (has_interfaces || self.laser.is_some())
     }
 

@@ -79,8 +79,9 @@ impl Snapshot {
             energy: self.energy[cell],
             pressure: self.pressure[cell],
             temperature: self.temperature[cell],
-            solid: (self.solid_fields())
-                .map_or(Solid::default(), |fields| std::array::from_fn(|at| fields[at].values[cell])),
+            solid: (self.solid_fields()).map_or(Solid::default(), |fields| {
+                std::array::from_fn(|at| fields[at].values[cell])
+            }),
         }
     }
 

@@ -93,8 +93,10 @@ impl Simulation {
         }
         let planes = self.fetch(Field::Solid)?;
         let (cells, slots) = (self.domain.problem.mesh.cell_count(), self.domain.slots);
-        let in_slot = |cell, slot| std::array::from_fn(|at| planes[(at * slots + slot) * cells + cell]);
-        let in_cell = |(cell, own): (usize, &[Part])| (0..own.len()).map(move |slot| in_slot(cell, slot));
+        let in_slot =
+            |cell, slot| std::array::from_fn(|at| planes[(at * slots + slot) * cells + cell]);
+        let in_cell =
+            |(cell, own): (usize, &[Part])| (0..own.len()).map(move |slot| in_slot(cell, slot));
         Ok(parts.cells().enumerate().flat_map(in_cell).collect())
     }
 

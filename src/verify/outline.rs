@@ -31,9 +31,3 @@ pub fn matter_along(state: &Snapshot, from: Point, to: Point) -> Range<f64> {
     distance(samples.iter().position(|&own| own))
         ..distance(samples.iter().rposition(|&own| own)) + step
 }
-
-/// How far from `to` the body ends in which a line starts.
-pub fn clearance(state: &Snapshot, from: Point, to: Point) -> f64 {
-    let (samples, step) = sample(state, from, to);
-    samples.iter().skip_while(|&&own| own).count() as f64 * step
-}

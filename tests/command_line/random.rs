@@ -10,6 +10,17 @@ use fastrand::Rng;
 use crate::Desk;
 
 const METALS: [&str; 4] = ["aluminium", "copper", "iron", "gold"];
+const ALLOYS: [&str; 9] = [
+    "al-1100-o",
+    "al-6061-t6",
+    "al-2024",
+    "cu-ofhc",
+    "fe-armco",
+    "steel-4340",
+    "ti-6al-4v",
+    "tantalum",
+    "tungsten-alloy",
+];
 const MODELS: [&str; 4] = ["qeos", "qeos", "mie-gruneisen", "tillotson"];
 /// No deck may take more than this many times the cycles in which its projectile crosses as many cells.
 const MOST_CYCLES: f64 = 60.0;
@@ -19,6 +30,7 @@ struct Draw {
     /// The projectile's radius, in cm. Other lengths are drawn in this unit.
     radius: f64,
     solids: usize,
+    has_alloys: bool,
     regions: Vec<String>,
 }
 
@@ -41,12 +53,19 @@ impl Draw {
 
     fn solid(&mut self) -> String {
         let (metal, model) = (METALS[self.random.usize(..4)], MODELS[self.random.usize(..4)]);
-        match self.random.usize(..10) {
+        let alloy = ALLOYS[self.random.usize(..9)];
+        match self.random.usize(..if self.has_alloys { 20 } else { 10 }) {
             0 => "eos = 'mie-gruneisen', solid_density = 1.19, sound_speed = '2.6 km/s', slope = 1.52, \
                   gruneisen = 0.97, cv = '1.4 J/g/K'"
                 .into(),
             1 => format!("preset = '{metal}', eos = 'mie-gruneisen', tension_limit = '1 GPa'"),
-            _ => format!("preset = '{metal}', eos = '{model}'"),
+            2..10 => format!("preset = '{metal}', eos = '{model}'"),
+            10 => format!("preset = '{alloy}', strength.model = 'von-mises', failure = 'none'"),
+            11 => format!(
+                "preset = '{metal}', eos = '{model}', failure.spall_strength = '1 GPa', strength = \
+                 {{ model = 'von-mises', shear_modulus = '40 GPa', yield_stress = '0.2 GPa' }}"
+            ),
+            _ => format!("preset = '{alloy}', eos = '{model}'"),
         }
     }
 
@@ -106,9 +125,15 @@ impl Draw {
 }
 
 fn deck(seed: u64) -> String {
-    let mut draw =
-        Draw { random: Rng::with_seed(seed), radius: 0.0, solids: 0, regions: Vec::new() };
+    let mut draw = Draw {
+        random: Rng::with_seed(seed),
+        radius: 0.0,
+        solids: 0,
+        has_alloys: false,
+        regions: Vec::new(),
+    };
     draw.radius = draw.over_decades(1e-4..1e5);
+    draw.has_alloys = draw.chance(0.6);
     let (is_rz, has_air) = (draw.chance(0.55), draw.chance(0.3));
     draw.solids = draw.random.usize(2..=4) - usize::from(has_air);
     let mut materials: String = (0..draw.solids)
@@ -120,7 +145,7 @@ fn deck(seed: u64) -> String {
         draw.regions
             .push(format!("{{ material = 'air', density = {density:e}, temperature = 300 }}"));
     }
-    let speed = draw.over_decades(1e5..2e7);
+    let speed = draw.over_decades(if draw.has_alloys { 1e4 } else { 1e5 }..2e7);
     let slant = if is_rz || draw.chance(0.3) { 0.0 } else { draw.between(0.0..TAU / 5.0) };
     draw.target();
     draw.projectile([speed * slant.sin(), speed * (PI - slant).cos()]);
@@ -128,7 +153,8 @@ fn deck(seed: u64) -> String {
     let (across, path) = (draw.between(4.0..10.0), draw.between(3.0..10.0));
     let x = if is_rz { [0.0, 6.0] } else { [-4.0, 6.0] };
     let cells = [x[1] - x[0], 11.0].map(|width| (width * across * draw.between(0.8..1.25)) as u32);
-    let mut side = || if draw.chance(0.85) { "outflow" } else { "wall" };
+    let mut side =
+        || if draw.chance(0.85) { "outflow" } else { ["wall", "anvil"][draw.random.usize(..2)] };
     let [left, right, bottom, top] = [if is_rz { "wall" } else { side() }, side(), side(), side()];
     // Sound, at about 10 km/s, sets the step of a slow impact.
     let most_cycles = (MOST_CYCLES * path * across * (1.0 + 1e6 / speed / 4.0)) as u64;

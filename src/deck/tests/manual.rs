@@ -69,10 +69,13 @@ fn the_manual_has_the_keys_that_the_code_reads_and_no_others() {
     let stale: Vec<_> = known.difference(&asked).collect();
     assert!(stale.is_empty(), "no example in docs/deck.md makes the code read {stale:?}");
     known.extend(documented.iter().flat_map(|key| key.0.split('.')));
-    // The equations of state have their keys on a page of their own, and so has the stage that only tests have.
-    let elsewhere =
-        [include_str!("../../../docs/materials.md"), include_str!("../../../docs/stages.md")]
-            .concat();
+    // Equations of state and strength have their keys on pages of their own, and so has the stage that only tests have.
+    let elsewhere = [
+        include_str!("../../../docs/materials.md"),
+        include_str!("../../../docs/strength.md"),
+        include_str!("../../../docs/stages.md"),
+    ]
+    .concat();
     let missing: Vec<_> =
         asked.difference(&known).filter(|key| !elsewhere.contains(&format!("`{key}`"))).collect();
     assert!(missing.is_empty(), "docs/deck.md lacks {missing:?}");

@@ -102,10 +102,7 @@ fn views(last: &Frame) -> Result<Vec<View>> {
             // The fields of an impact span decades, but tension has no logarithm.
             let wide = scale.low >= 0.0 && scale.high > 1e3 * scale.low && zoom == Zoom::Auto;
             let linear = [PHASE, MATERIAL, "speed", EQUIVALENT_STRESS, "damage"];
-            View::new(
-                Style { log: wide && !linear.contains(&field), ..style },
-                last,
-            )
+            View::new(Style { log: wide && !linear.contains(&field), ..style }, last)
         })
         .collect()
 }

@@ -92,7 +92,8 @@ impl Material {
         };
         let rest = self.state(density, self.energy_at_temperature(density, ROOM_TEMPERATURE));
         let unlimited = if self.is_solid() { density * rest.sound_speed.powi(2) } else { 0.0 };
-        let tension_limit = self.failure.spall_strength.map_or(unlimited, |own| MOST_LIGAMENT * own);
+        let tension_limit =
+            self.failure.spall_strength.map_or(unlimited, |own| MOST_LIGAMENT * own);
         match &self.eos {
             Eos::Shock(model) if model.tension_limit > 0.0 => {
                 return Err("give `failure.spall_strength` in place of `tension_limit`, \

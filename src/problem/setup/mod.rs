@@ -166,7 +166,9 @@ fn solids(pieces: &Pieces, parts: &PerCell<Part>) -> PerCell<Solid> {
     let of_part = |(cell, part): (usize, &Part)| {
         let own = pieces.of(cell).iter().filter(|piece| piece.part.material == part.material);
         let brought = own.filter_map(|piece| piece.inheritance.as_ref());
-        std::array::from_fn(|at| brought.clone().fold(0.0, |sum, own| sum + own.solid[at] / part.mass))
+        std::array::from_fn(|at| {
+            brought.clone().fold(0.0, |sum, own| sum + own.solid[at] / part.mass)
+        })
     };
     parts.with_items(parts.numbered().map(of_part).collect())
 }

@@ -35,7 +35,8 @@ pub fn straight_wall(problem: &Problem, side: usize) -> Option<Point> {
 /// The outward normal of a side that is an anvil, and how far along that it lies.
 pub fn anvil(problem: &Problem, side: usize) -> Option<(Point, f64)> {
     let mesh = &problem.mesh;
-    let [x, y] = mesh.straight_side(side).filter(|_| problem.boundaries[side] == Boundary::Anvil)?;
+    let [x, y] =
+        mesh.straight_side(side).filter(|_| problem.boundaries[side] == Boundary::Anvil)?;
     let normal = if matches!(side, 1 | 2) { [y, -x] } else { [-y, x] };
     let first = mesh.nodes[side_nodes(mesh, side)[0]];
     Some((normal, first[0] * normal[0] + first[1] * normal[1]))
@@ -82,7 +83,9 @@ pub fn node_roles(problem: &Problem) -> Vec<i32> {
                 Boundary::Velocity(_) => {
                     (roles[node], follows_matter[node]) = (roles[node] | DRIVEN_NODE, true)
                 }
-                Boundary::Anvil | Boundary::Free | Boundary::Pressure(_) => follows_matter[node] = true,
+                Boundary::Anvil | Boundary::Free | Boundary::Pressure(_) => {
+                    follows_matter[node] = true
+                }
             }
         }
     }

@@ -37,7 +37,8 @@ pub fn state(
         for node in side_nodes(mesh, side) {
             let [u, v] = velocity[node];
             let closing = (u * x + v * y).max(0.0);
-            velocity[node] = along_walls(problem, node, roles[node], [u - closing * x, v - closing * y]);
+            velocity[node] =
+                along_walls(problem, node, roles[node], [u - closing * x, v - closing * y]);
         }
     }
 

@@ -28,7 +28,8 @@ pub fn rows() -> Vec<Row> {
             rows.push(row.set(&format!("parameters.speed={speed} m/s")));
         }
     }
-    let coarse = Row::new("taylor_bar/coarse", "taylor_bar", |own| bar(own, [2.15, 0.02], [0.71, 0.08]));
+    let coarse =
+        Row::new("taylor_bar/coarse", "taylor_bar", |own| bar(own, [2.15, 0.02], [0.71, 0.08]));
     rows.push(coarse.set("parameters.n=6").quick());
     rows.push(Row::new("spall/eulerian", "spall", spall));
     rows.push(
@@ -54,7 +55,8 @@ fn bar(trial: &mut Trial, length: Aim, foot: Aim) -> Result<()> {
     let along = |x: f64| matter_along(&now, [x, bottom], [x, top]);
     let height = along(0.4 * foot[0]);
     let radius = |level: u32| {
-        let y = bottom + height.start + 0.2 * foot[0] * (f64::from(level) / f64::from(LEVELS) - 0.25);
+        let y =
+            bottom + height.start + 0.2 * foot[0] * (f64::from(level) / f64::from(LEVELS) - 0.25);
         matter_along(&now, [0.0, y], [width, y]).end
     };
     trial.figure("length, cm", height.end - height.start).within(length[0], length[1]);
@@ -94,11 +96,15 @@ fn spall(trial: &mut Trial) -> Result<()> {
     trial.figure("peak stress, GPa", peak / 1e10).within(11.2, 0.05);
     let implied = 0.5 * density * rest.sound_speed * pull_back;
     let given = alloy.failure.spall_strength.unwrap_or(f64::NAN);
-    trial.figure("spall strength from the pull-back, over the deck's", implied / given).within(1.0, 0.15);
+    trial
+        .figure("spall strength from the pull-back, over the deck's", implied / given)
+        .within(1.0, 0.15);
 
     let (now, rear) = (&run.now, rear_cell(&run.now, density));
     let crack = (0..rear).rfind(|&cell| now.density[cell] < 0.25 * density);
     let place = |cell: usize| now.mesh.nodes[cell + 1][0];
-    trial.figure("thickness of the scab, cm", crack.map_or(f64::NAN, |own| place(rear) - place(own))).between(0.2, 0.35);
+    trial
+        .figure("thickness of the scab, cm", crack.map_or(f64::NAN, |own| place(rear) - place(own)))
+        .between(0.2, 0.35);
     Ok(())
 }

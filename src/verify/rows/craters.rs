@@ -5,8 +5,6 @@ use crate::error::{Error, Result};
 use crate::output::{Crater, Size, has_stopped};
 use crate::picture::chart::{Axis, Chart, Series};
 use crate::problem::mesh::Point;
-use crate::problem::snapshot::Snapshot;
-use crate::verify::outline::clearance;
 use crate::verify::trial::Trial;
 
 /// Prater (1970), as Pierazzo et al. (2008) list him: µs and cm.
@@ -35,11 +33,13 @@ pub fn rows() -> Vec<Row> {
     for speed in [4, 7, 10] {
         let law = move |own: &mut Trial| crater_law(own, f64::from(speed));
         let row = Row::new(&format!("crater_law/{speed}"), "prater_crater", law);
-        rows.push(row.set(&format!("parameters.speed={speed} km/s")).set("parameters.reach=7").long());
+        rows.push(
+            row.set(&format!("parameters.speed={speed} km/s")).set("parameters.reach=7").long(),
+        );
     }
     for (speed, depth) in [(1306, 4.08), (1980, 7.35)] {
         let row = Row::new(&format!("long_rod/{speed}"), "long_rod", move |own| {
-            let size = last_size(own, |_| {})?;
+            let (_, size) = growth(own)?;
             own.figure("depth, cm", size.depth).within(depth, 0.12);
             Ok(())
         });
@@ -49,28 +49,24 @@ pub fn rows() -> Vec<Row> {
     rows
 }
 
-/// The crater in the solid at the end, by when it must have stopped. `visit` sees each output time.
-fn last_size(trial: &mut Trial, mut visit: impl FnMut(&Snapshot)) -> Result<Size> {
+/// The crater in the solid at each output time, and at the end, by when it must have stopped.
+fn growth(trial: &mut Trial) -> Result<(Vec<(f64, Size)>, Size)> {
     let mut sizes = Vec::new();
     trial.follow(&[], |_, run| {
         let size = Crater::of(&run.problem, &run.now).and_then(|own| own.in_solid);
         sizes.extend(size.map(|own| (run.now.time, own)));
-        visit(&run.now);
     })?;
     trial.figure("has stopped", has_stopped(&sizes).map_or(f64::NAN, f64::from)).at_least(1.0);
     let last = sizes.last().map(|own| own.1);
-    last.ok_or_else(|| Error::Failed("the deck digs no crater in a solid".into()))
+    Ok((sizes, last.ok_or_else(|| Error::Failed("the deck digs no crater in a solid".into()))?))
 }
 
-/// X-rays see the melt that lines a crater too, so its growth is read from the outline of all dense matter.
 fn prater(trial: &mut Trial, cells: u32) -> Result<()> {
-    let (mut outlines, mut series) = (Vec::new(), Vec::new());
-    let end = last_size(trial, |now| {
-        let ends = [[1e-3, -2.0], [1.6, -1e-3]];
-        outlines.push((now.time, ends.map(|from| clearance(now, from, [1e-3, -1e-3]))));
-    })?;
-    for (name, at, measured, last) in [("depth", 0, &DEPTHS[..], 1.29), ("radius", 1, &RADII[..], 1.30)] {
-        let found = outlines.iter().map(|(time, lengths)| [1e6 * time, lengths[at]]);
+    let ((sizes, end), mut series) = (growth(trial)?, Vec::new());
+    for (name, at, measured, last) in
+        [("depth", 0, &DEPTHS[..], 1.29), ("radius", 1, &RADII[..], 1.30)]
+    {
+        let found = sizes.iter().map(|(time, size)| [1e6 * time, size.to_array()[at]]);
         let curve: Vec<Point> = [[0.0; 2]].into_iter().chain(found).collect();
         let at_time = |time: f64| {
             let [a, b] = *curve.array_windows().find(|[_, b]| b[0] >= time)?;
@@ -83,7 +79,8 @@ fn prater(trial: &mut Trial, cells: u32) -> Result<()> {
         };
         let worst = SPANS.array_windows().map(error_in).max_by(|a, b| a.abs().total_cmp(&b.abs()));
         trial.figure(format!("{name}, cm"), end.to_array()[at]).within(last, 0.1);
-        let growing = trial.figure(format!("{name}, worst error as it grows"), worst.unwrap_or(f64::NAN));
+        let growing =
+            trial.figure(format!("{name}, worst error as it grows"), worst.unwrap_or(f64::NAN));
         // The limit is stated for ten cells in the radius.
         if cells >= 10 {
             growing.between(-0.1, 0.1);
@@ -92,22 +89,26 @@ fn prater(trial: &mut Trial, cells: u32) -> Result<()> {
         series.push(Series::points(format!("{name}, measured"), measured.iter().copied()));
     }
     let title = format!("Prater's crater, at {cells} cells in the sphere's radius");
-    trial.chart("growth", Chart { title, x: Axis::linear("time (µs)"), y: Axis::linear("cm"), series });
+    trial.chart(
+        "growth",
+        Chart { title, x: Axis::linear("time (µs)"), y: Axis::linear("cm"), series },
+    );
     Ok(())
 }
 
 /// Cour-Palais's depth in 6061-T6, with a Brinell hardness of 95 and a sound speed of 5.1 km/s.
 fn crater_law(trial: &mut Trial, km_per_s: f64) -> Result<()> {
-    let size = last_size(trial, |_| {})?;
+    let (_, size) = growth(trial)?;
     let [diameter, densities]: [f64; 2] = [0.635, 2.7 / 2.703];
-    let law = 5.24 * diameter.powf(19.0 / 18.0) * densities.sqrt() * (km_per_s / 5.1).powf(2.0 / 3.0)
-        / 95_f64.powf(0.25);
+    let law =
+        5.24 * diameter.powf(19.0 / 18.0) * densities.sqrt() * (km_per_s / 5.1).powf(2.0 / 3.0)
+            / 95_f64.powf(0.25);
     trial.figure("depth over the law's", size.depth / law).within(1.0, 0.15);
     Ok(())
 }
 
 fn flyer(trial: &mut Trial) -> Result<()> {
-    let size = last_size(trial, |_| {})?;
+    let (_, size) = growth(trial)?;
     trial.figure("depth, cm", size.depth);
     trial.figure("radius, cm", size.radius);
     Ok(())

@@ -26,17 +26,20 @@ pub fn rows() -> Vec<Row> {
     let mut rows = Vec::new();
     for (name, rezone) in [("lagrangian", "none"), ("default", "auto"), ("eulerian", "eulerian")] {
         let row = |problem: &str, deck, measure: fn(&mut Trial) -> Result<()>| {
-            Row::new(&format!("{problem}{name}"), deck, measure).set(&format!("ale.rezone={rezone}"))
+            Row::new(&format!("{problem}{name}"), deck, measure)
+                .set(&format!("ale.rezone={rezone}"))
         };
         rows.push(row("elastic_piston/", "elastic_piston", piston).quick());
-        let [cylinder, sphere] = ["collapsing_shell/cylinder-", "collapsing_shell/sphere-"].map(|own| {
-            let row = row(own, "collapsing_shell", shell);
-            if rezone == "eulerian" { in_vacuum(row) } else { row }
-        });
+        let [cylinder, sphere] =
+            ["collapsing_shell/cylinder-", "collapsing_shell/sphere-"].map(|own| {
+                let row = row(own, "collapsing_shell", shell);
+                if rezone == "eulerian" { in_vacuum(row) } else { row }
+            });
         let sphere = sphere.set("geometry=rz").set("parameters.power=2");
         rows.extend([cylinder, sphere.set("parameters.speed=619.8 m/s")]);
     }
-    let carried = |name| Row::new(name, "spinning_disc", carried_stress).set("parameters.turns=1/6");
+    let carried =
+        |name| Row::new(name, "spinning_disc", carried_stress).set("parameters.turns=1/6");
     let block = "mesh={x=['-radius','radius'],y=['-radius','radius'],cells=['2*n','2*n']}";
     let free = "boundary={left='free',right='free',bottom='free',top='free'}";
     rows.extend([
@@ -74,14 +77,17 @@ fn piston(trial: &mut Trial) -> Result<()> {
         trial.figure(format!("{name}, error of pressure"), error).at_most(0.01);
 
         let half = 0.5 * (ahead + pressure);
-        let front = (0..now.mesh.cells[0] - 1).rfind(|&cell| now.pressure[cell] > half).map(|cell| {
-            let share = (now.pressure[cell] - half) / (now.pressure[cell] - now.pressure[cell + 1]);
-            place(cell) + share * (place(cell + 1) - place(cell))
-        });
+        let front =
+            (0..now.mesh.cells[0] - 1).rfind(|&cell| now.pressure[cell] > half).map(|cell| {
+                let share =
+                    (now.pressure[cell] - half) / (now.pressure[cell] - now.pressure[cell + 1]);
+                place(cell) + share * (place(cell + 1) - place(cell))
+            });
         let error = front.map_or(f64::NAN, |x| (x / (speed * now.time) - 1.0).abs());
         trial.figure(format!("{name}, error of speed"), error).at_most(0.01);
     }
-    let exact = |x: f64| WAVES.iter().rfind(|wave| x < wave.1 * now.time).map_or(0.0, |wave| wave.2);
+    let exact =
+        |x: f64| WAVES.iter().rfind(|wave| x < wave.1 * now.time).map_or(0.0, |wave| wave.2);
     trial.draw([Profile::of_cells("pressure", Symmetry::Planar, &now, &now.pressure, exact)]);
     Ok(())
 }
@@ -119,8 +125,11 @@ fn pattern(at: Point, angle: f64) -> Solid {
 
 /// The sum over the mass of the deviator times the pattern at an `angle` about the centre of mass.
 fn overlap(state: &Snapshot, angle: f64) -> f64 {
-    let (centroid, mass) = (|cell| state.mesh.quad(cell).centroid(), state.mass.iter().sum::<f64>());
-    let moment = |axis: usize| state.parts.numbered().map(move |(cell, own)| own.mass * centroid(cell)[axis]);
+    let (centroid, mass) =
+        (|cell| state.mesh.quad(cell).centroid(), state.mass.iter().sum::<f64>());
+    let moment = |axis: usize| {
+        state.parts.numbered().map(move |(cell, own)| own.mass * centroid(cell)[axis])
+    };
     let centre = [0, 1].map(|axis| moment(axis).sum::<f64>() / mass);
     let terms = state.parts.numbered().map(|(cell, part)| {
         let own = pattern([0, 1].map(|axis| centroid(cell)[axis] - centre[axis]), angle);
@@ -143,7 +152,14 @@ fn carried_stress(trial: &mut Trial) -> Result<()> {
     });
     let turned = (far.1 - near.1) / (far.0 - near.0) * now.time;
     let found = [0.0, 0.5 * FRAC_PI_2].map(|more| overlap(&now, turned + more));
-    trial.figure("angle of the stress, error in degrees", 0.5 * found[1].atan2(found[0]).to_degrees().abs()).at_most(1.0);
-    trial.figure("share of the stress that is lost", 1.0 - length(found) / overlap(&start, 0.0)).between(-0.02, 0.1);
+    trial
+        .figure(
+            "angle of the stress, error in degrees",
+            0.5 * found[1].atan2(found[0]).to_degrees().abs(),
+        )
+        .at_most(1.0);
+    trial
+        .figure("share of the stress that is lost", 1.0 - length(found) / overlap(&start, 0.0))
+        .between(-0.02, 0.1);
     Ok(())
 }

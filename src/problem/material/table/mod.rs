@@ -71,7 +71,9 @@ impl Table {
         };
         let hotter = (thermal / self.greatest_thermal_energy(row)).max(1.0);
         Thermodynamics {
-            pressure: read(&self.pressure).max(0.0 - self.tension_limit) * hotter * (density / self.rows.clamp(density)),
+            pressure: read(&self.pressure).max(0.0 - self.tension_limit)
+                * hotter
+                * (density / self.rows.clamp(density)),
             temperature: read(&self.temperature) * hotter,
             sound_speed: (read(&self.sound_speed_squared) * hotter).sqrt(),
             heat_capacity: read(&self.heat_capacity),
@@ -111,7 +113,8 @@ impl Table {
 
     pub fn energy_at_pressure(&self, density: f64, pressure: f64) -> Option<f64> {
         let at_edge = pressure * (self.rows.clamp(density) / density);
-        let coldest = self.on_column(&self.pressure, self.rows.locate(density), 0).max(-self.tension_limit);
+        let coldest =
+            self.on_column(&self.pressure, self.rows.locate(density), 0).max(-self.tension_limit);
         (at_edge >= coldest)
             .then(|| self.invert(&self.pressure, density, at_edge))
             .filter(|energy| energy.is_finite())
