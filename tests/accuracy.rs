@@ -13,8 +13,10 @@ const PINS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pinned_figures.ts
 const DRIFT: f64 = 0.1;
 
 /// The Lagrangian step, each rezoner, both remaps, conduction, the laser, a fitted and a tabular equation of state,
-/// and mixtures.
-const STAGES: [&str; 13] = [
+/// mixtures and strength.
+const STAGES: [&str; 15] = [
+    "elastic_piston/default",
+    "taylor_bar/coarse",
     "contact",
     "impedance_match/flyer",
     "sedov/area-weighted",

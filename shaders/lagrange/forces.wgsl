@@ -56,14 +56,16 @@ fn edge_smoothness(cell: vec2i) -> vec4r {
     return shares;
 }
 
-// How far the stabilising forces give way to a cell's own matter.
+// How far a cell's own matter gives way.
 struct Pliancy {
     // By which a subzone's pressure may differ from the cell's.
     most_excess: real,
     has_strength: bool,
+    // Then matter that is heated swells into that, and gains no pressure.
+    has_void: bool,
 }
 
-const UNYIELDING = Pliancy(HUGE, false);
+const UNYIELDING = Pliancy(HUGE, false, false);
 
 // Subzonal and viscous forces, in the scheme's form.
 fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, subzones: vec4r, pliancy: Pliancy) -> Corners {
@@ -129,7 +131,7 @@ fn corner_forces(cell: vec2i, halfway: Halfway, halfway_pressure: real, pliancy:
     let gas = halfway.gas;
     var stress = halfway_pressure;
     if hydro.has_source != 0 {
-        stress += (gas.gamma - 1.0) * gas.density * source[at(cell)] * (0.5 * clock.step);
+        stress += select((gas.gamma - 1.0) * gas.density * source[at(cell)] * (0.5 * clock.step), ZERO, pliancy.has_void);
     }
     if hydro.viscosity == VISCOSITY_BULK {
         stress += bulk_viscosity(halfway.quad, halfway.velocities, gas, max(halfway.rate, ZERO));

@@ -161,24 +161,44 @@ fn restoring_gain(node: vec2i, side: i32, last: Layer, width: real, variation: r
     return is_subsonic * clamp(drift, -most, most);
 }
 
-// What the nodes of the side must gain along it for shear waves to leave: Mur's condition, at their speed.
-fn shear_gain(node: vec2i, side: i32, normal: vec2r, density: real, width: real) -> real {
+// What the shear stress, as it varies along the side, adds to a node's speed. A wave that runs along the side needs it kept.
+fn grazing_gain(node: vec2i, side: i32, normal: vec2r, density: real) -> real {
+    let lines = mesh_lines(node);
+    let chord = select(lines.along_i, lines.along_j, side < 2);
+    let rise = side_traction(cell_beside(node, side, 0), normal) - side_traction(cell_beside(node, side, 1), normal);
+    return 2.0 * clock.step * dot(rise, chord) / max(density * norm2(chord), TINY);
+}
+
+fn push_node(node: vec2i, role: i32, change: vec2r) {
+    let corrected = trial_velocity_of(node) + change;
+    let impulse = counted_mass(node, role) * change;
+    tally_momentum(impulse);
+    ledger_energy_from_boundaries += 0.5 * dot(impulse, velocity_of(node) + corrected);
+    correct_velocity(node, role, corrected);
+}
+
+// Mur's condition for the motion along the side, at the speed of shear waves.
+fn let_shear_out(node: vec2i, side: i32) {
     let inner = node - OUTWARD[side];
+    let role = node_role[at(node)];
+    let normal = outward_normal(node, side, role);
     let along = clockwise(normal);
+    let width = dot(span(position_of(inner), position_of(node)), normal);
     var modulus = ZERO;
+    var density = ZERO;
     var rise = ZERO;
     for (var back = 0; back < 2; back++) {
         let last = cell_beside(node, side, back);
         modulus += 0.5 * cell_shear_modulus[at(last)];
+        density += 0.5 * mass[at(last)] / volume_of(cell_quad(last));
         rise += 0.5 * dot(side_traction(last, normal) - side_traction(cell_beside(inner, side, back), normal), along);
     }
-    var gain = ZERO;
-    if modulus > 0.0 {
-        let courant = sqrt(modulus / density) * clock.step / width;
+    if (modulus > 0.0) & (width > 0.0) & !has(role, DRIVEN_NODE) {
+        let courant = min(sqrt(modulus / density) * clock.step / width, ONE);
         let closing = dot(velocity_of(inner) - velocity_of(node), along);
-        gain = (2.0 * courant * closing + (courant - 1.0) * rise * clock.step / (density * width)) / (1.0 + courant);
+        let gain = (2.0 * courant * closing + (courant - 1.0) * rise * clock.step / (density * width)) / (1.0 + courant);
+        push_node(node, role, along_walls(gain * along, node, role));
     }
-    return gain;
 }
 
 fn let_wave_out(node: vec2i, side: i32) {
@@ -201,7 +221,11 @@ fn let_wave_out(node: vec2i, side: i32) {
     let curvature = side_curvature(node, side);
     let sideways_rate = last.compression_rate - closing / width;
     let spreading = minmod(-sideways_rate, curvature * last.speed);
-    var gain = radiating_gain(last, width, closing, sideways_rate + spreading, inner_gain);
+    var grazing = ZERO;
+    if settings.has_solids != 0 {
+        grazing = grazing_gain(node, side, normal, last.density);
+    }
+    var gain = grazing + radiating_gain(last, width, closing, sideways_rate + spreading, inner_gain - grazing);
 
     // A spherical wave has ∂u/∂t + c ∂u/∂r = −½ c (g + ḡ), for g = 2u/r and ∂ḡ/∂t = (c/r) (g − ḡ) (after Bayliss and Turkel 1980).
     let steady = select(recalled(node, side, STEADY_SPREADING), spreading, clock.cycle == 0);
@@ -242,15 +266,7 @@ fn let_wave_out(node: vec2i, side: i32) {
         remember(node, side, row, remembered[row]);
     }
 
-    var change = (gain - own_gain) * normal;
-    if settings.has_solids != 0 {
-        change += along_walls(shear_gain(node, side, normal, last.density, width) * clockwise(normal), node, role);
-    }
-    let corrected = trial_velocity_of(node) + change;
-    let impulse = counted_mass(node, role) * change;
-    tally_momentum(impulse);
-    ledger_energy_from_boundaries += 0.5 * dot(impulse, velocity_of(node) + corrected);
-    correct_velocity(node, role, corrected);
+    push_node(node, role, (gain - own_gain) * normal);
 }
 
 fn is_on_outflow_side(node: vec2i, side: i32) -> bool {
@@ -270,6 +286,11 @@ fn kernel_let_waves_out(site: vec2i) {
     for (var other = side; other < select(side + 1, 4, side < 2); other++) {
         if is_on_outflow_side(node, other) {
             let_wave_out(node, other);
+        }
+    }
+    for (var other = side; other < select(side + 1, 4, side < 2); other++) {
+        if is_on_outflow_side(node, other) & (settings.has_solids != 0) {
+            let_shear_out(node, other);
         }
     }
 }

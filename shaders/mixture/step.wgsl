@@ -15,8 +15,13 @@ const MOST_SUBZONAL = 0.25;
 
 // A fluid needs them whole to keep a mesh that moves from folding.
 fn pliancy_of(cell: vec2i, stress: real, flow_stress: real) -> Pliancy {
-    let gives_way = (flow_stress > 0.0) | ((settings.is_mesh_still != 0) & (void_share[at(cell)] > 0.0));
-    return Pliancy(select(HUGE, hydro.merit * MOST_SUBZONAL * (flow_stress + abs(stress)), gives_way), flow_stress > 0.0);
+    let has_void = void_share[at(cell)] > 0.0;
+    var most_excess = select(HUGE, hydro.merit * MOST_SUBZONAL * (flow_stress + abs(stress)), (flow_stress > 0.0) | ((settings.is_mesh_still != 0) & has_void));
+    if is_axisymmetric() && settings.area_weighted == 0 {
+        // This scheme's feed the ringing of an elastic body beside the axis.
+        most_excess = select(most_excess, ZERO, flow_stress > 0.0);
+    }
+    return Pliancy(most_excess, flow_stress > 0.0, has_void);
 }
 
 fn kernel_mixed_forces(cell: vec2i) {

@@ -2,32 +2,34 @@
 
 #import common/{clock, grid, math, parts, precision, settings, solid, state}
 #import mixture/closure
-#import strength/{models, pores, stress}
+#import strength/{layers, models, pores, stress}
 #import simulation/{commit, commit_mixture}
 
 fn commit_solid(cell: vec2i, slot: i32, bulk: Found, rate: real) -> Found {
     let number = material_number[in_plane(cell, slot)];
     var found = bulk;
-    var own: Solid;
+    var values: array<real, SOLID_GROUPS>;
     var bears: Resistance;
     if (bulk.fill > 0.0) & is_solid(number) {
-        var trial: array<real, SOLID_GROUPS>;
         for (var group = 0; group < SOLID_GROUPS; group++) {
-            trial[group] = trial_solid[in_group(cell, group, slot)];
+            values[group] = trial_solid[in_group(cell, group, slot)];
         }
-        own = solid_from(trial);
+        let own = solid_from(values);
         bears = resistance_of(number, Loading(bulk.density, bulk.state.pressure, bulk.state.temperature, rate, own.plastic_strain, own.damage));
         bears.tension *= ligament_factor(trial_void_share[at(cell)]);
-        own.deviator = returned(own.deviator, bears.flow_stress).deviator;
+        // What is cut once must not be cut again by round-off, or a resumed run would differ.
+        let kept = returned(own.deviator, bears.flow_stress).kept;
+        for (var group = DEVIATOR_XX; group <= DEVIATOR_XY; group++) {
+            values[group] *= select(kept, ONE, kept > 1.0 - SLIVER);
+        }
         found.shear_modulus = bears.shear_modulus;
         if bulk.slack != HUGE {
             // Matter that is stretched beyond what it now bears shrinks, and leaves void.
-            let spare = bulk.state.pressure + bears.tension - greatest_principal(own.deviator);
+            let spare = bulk.state.pressure + bears.tension - greatest_principal(solid_from(values).deviator);
             let stiffness = max(bulk.density * square(bulk.state.sound_speed), TINY);
             found.slack = clamp(spare, -MOST_SHRINKAGE * stiffness, stiffness) / stiffness;
         }
     }
-    let values = values_of(own);
     for (var group = 0; group < SOLID_GROUPS; group++) {
         solid[in_group(cell, group, slot)] = values[group];
     }
@@ -50,14 +52,15 @@ fn kernel_commit_solids(site: vec2i) {
     var means = means_of_none(site, quad);
     let strain = deformation_of(quad, trial_velocities(site), 1.0).strain;
     let rate = sqrt(contracted(strain, strain) * (2.0 / 3.0));
-    var modulus = ZERO;
+    var marks = vec2r();
     for (var slot = 0; slot < settings.slots; slot++) {
         if is_or_was_held(site, slot) {
             let found = commit_solid(site, slot, found_in(site, slot, means), rate);
-            modulus += found.fill * found.shear_modulus;
+            marks += found.fill * vec2r(found.shear_modulus, select(ZERO, material_number[in_plane(site, slot)], found.shear_modulus > 0.0));
             means = commit_part(site, slot, found, means);
         }
     }
-    cell_shear_modulus[at(site)] = select(ZERO, modulus, means.acts);
+    cell_shear_modulus[at(site)] = select(ZERO, marks.x, means.acts);
+    solid_marker[at(site)] = select(ZERO, marks.y, means.acts);
     commit_means(site, quad, means);
 }

@@ -5,55 +5,81 @@
 #import mixture/closure
 #import strength/{pores, stress}
 
-// The layers have a direction once the shear modulus varies by about this share from cell to cell.
+// The layers have a direction once a mark varies by about this share from cell to cell.
 const LEAST_CONTRAST = 0.02;
 // A solid slides freely on a fluid that has this share of their cell's mass.
 const SLIDING_MASS = 0.1;
+// Layers have one direction while the square of their `facing` is above the second of these, and none below the first.
+const CORNER_FACINGS: vec2r = vec2(0.6, 0.9);
+
+// The mean by volume of the solids' material numbers, which the commit finds. Unlike solids may have one modulus.
+var<storage, read_write> solid_marker: array<real>;
+
 struct Layers {
     // The deviator of n nᵀ, for the normal n. It is smaller where there is no one direction.
     across: Symmetric,
     // The share of the shear stress on the interface that is lost in a step.
     slip: real,
+    // That of all shear in the plane, where an interface meets a surface and so holds in no direction.
+    looseness: real,
 }
 
-// From the mean of g gᵀ over the cell's corners, for the gradient g of the shear modulus. Unlike g itself, that sees a thin crack.
+// The shear modulus, and the marker.
+fn marks_of(cell: vec2i) -> vec2r {
+    return vec2r(cell_shear_modulus[at(cell)], solid_marker[at(cell)]);
+}
+
+// From the mean of g gᵀ over the cell's corners, for the gradients g of both marks. Unlike g itself, that sees a thin crack.
 fn layers_of(cell: vec2i, quad: Quad) -> Layers {
-    let own = cell_shear_modulus[at(cell)];
-    var stiffest = own;
-    var rises: Corners;
+    let own = marks_of(cell);
+    var greatest = own;
+    // Of g along i squared, along j squared, and their product.
+    var products: array<vec2r, 3>;
     for (var corner = 0; corner < 4; corner++) {
         let way = 2 * CORNER[corner] - 1;
         let exists = vec2(is_cell(cell + way * EAST), is_cell(cell + way * NORTH));
-        let beside = select(vec2r(own), vec2r(cell_shear_modulus[at(cell + way * EAST)], cell_shear_modulus[at(cell + way * NORTH)]), exists);
-        let diagonal = select(select(beside.y, beside.x, exists.x), cell_shear_modulus[at(cell + way)], all(exists));
-        rises.x[corner] = 0.5 * real(way.x) * ((diagonal - own) + (beside.x - beside.y));
-        rises.y[corner] = 0.5 * real(way.y) * ((diagonal - own) + (beside.y - beside.x));
-        stiffest = max(max(stiffest, diagonal), max(beside.x, beside.y));
+        let beside = select(own, marks_of(cell + way * EAST), exists.x);
+        let above = select(own, marks_of(cell + way * NORTH), exists.y);
+        let diagonal = select(select(above, beside, exists.x), marks_of(cell + way), all(exists));
+        let along_i = 0.5 * real(way.x) * ((diagonal - own) + (beside - above));
+        let along_j = 0.5 * real(way.y) * ((diagonal - own) + (above - beside));
+        products[0] += along_i * along_i;
+        products[1] += along_j * along_j;
+        products[2] += along_i * along_j;
+        greatest = max(max(greatest, diagonal), max(beside, above));
     }
-    rises = scaled(rises, vec4r(1.0 / max(stiffest, TINY)));
+    let weights = 1.0 / max(greatest * greatest, vec2r(1e-24));
+    let sums = vec3(dot(weights, products[0]), dot(weights, products[1]), dot(weights, products[2]));
     let medians = medians_of(quad);
-    let x = rises.x * medians.along_j.y - rises.y * medians.along_i.y;
-    let y = rises.y * medians.along_i.x - rises.x * medians.along_j.x;
-    let facing = vec2r(dot(x, x) - dot(y, y), 2.0 * dot(x, y)) / max(dot(x, x) + dot(y, y), TINY);
-    let contrast = dot(rises.x, rises.x) + dot(rises.y, rises.y);
-    let certainty = contrast / (contrast + LEAST_CONTRAST * LEAST_CONTRAST);
+    let a = clockwise(medians.along_j);
+    let b = -clockwise(medians.along_i);
+    let spread = plus_scaled(plus_scaled(plus_scaled(Symmetric(), sums.x, dyad(a, a)), sums.y, dyad(b, b)), 2.0 * sums.z, dyad(a, b));
+    let facing = spread.shear / max(spread.mean, TINY);
+    let certainty = (sums.x + sums.y) / (sums.x + sums.y + LEAST_CONTRAST * LEAST_CONTRAST);
 
     var fluid = ZERO;
+    var solids = ZERO;
     for (var slot = 0; slot < settings.slots; slot++) {
-        fluid += select(part_mass[in_plane(cell, slot)], ZERO, resistance[in_group(cell, SHEAR_MODULUS, slot)] > 0.0);
+        let is_firm = resistance[in_group(cell, SHEAR_MODULUS, slot)] > 0.0;
+        fluid += select(part_mass[in_plane(cell, slot)], ZERO, is_firm);
+        solids += select(ZERO, part_mass[in_plane(cell, slot)], is_firm & (slot > 0));
     }
-    let slip = max(1.0 - resisting_share(cell), unit_range(fluid / max(SLIDING_MASS * mass[at(cell)], TINY)));
-    return Layers(Symmetric(certainty * (1.0 / 6.0), 0.5 * certainty * facing), slip * (1.0 - bonded_share(void_share[at(cell)], part_fill[at(cell)])));
+    let shares = clamp(vec2r(fluid, solids) / max(SLIDING_MASS * mass[at(cell)], TINY), vec2r(), vec2r(1.0));
+    let unbonded = 1.0 - bonded_share(void_share[at(cell)], part_fill[at(cell)]);
+    let parted = 1.0 - resisting_share(cell);
+    let cornered = certainty * unit_range((CORNER_FACINGS.y - norm2(facing)) / (CORNER_FACINGS.y - CORNER_FACINGS.x));
+    let across = Symmetric(certainty * (1.0 / 6.0), 0.5 * certainty * facing);
+    return Layers(across, unbonded * max(parted, shares.x), unbonded * max(parted, shares.y) * cornered);
 }
 
 fn slipped(deviator: Symmetric, layers: Layers) -> Symmetric {
     let along = 2.0 * clockwise(layers.across.shear);
-    return Symmetric(deviator.mean, deviator.shear - along * (layers.slip * dot(deviator.shear, along)));
+    return Symmetric(deviator.mean, (1.0 - layers.looseness) * (deviator.shear - along * (layers.slip * dot(deviator.shear, along))));
 }
 
 // Of a part whose volume strains by `excess` more than its cell's.
 fn layer_deformation(deformation: Deformation, layers: Layers, excess: real) -> Deformation {
-    return Deformation(plus_scaled(slipped(deformation.strain, layers), excess, layers.across), deformation.turn);
+    return Deformation(slipped(plus_scaled(deformation.strain, excess, layers.across), layers), deformation.turn);
 }
 
 // What the deviators add across the interface if no part changes its volume, as the cell's strains by `strain`.

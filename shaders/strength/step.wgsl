@@ -21,7 +21,8 @@ fn hourglass_forces(halfway: Halfway) -> Corners {
 fn kernel_solid_forces(cell: vec2i) {
     var forces: Corners;
     if is_active(cell) {
-        let halfway = halfway_of(cell);
+        var halfway = halfway_of(cell);
+        var sounding = ONE;
         let time = 0.5 * clock.step;
         let strain = -halfway.rate * time;
         let deformation = deformation_of(halfway.quad, halfway.velocities, time);
@@ -35,6 +36,8 @@ fn kernel_solid_forces(cell: vec2i) {
         } else {
             let layers = layers_of(cell, halfway.quad);
             let shear = normal_shear_of(cell, deformation, layers, strain);
+            // No sound crosses a gap, so the viscosity there has no linear term.
+            sounding = max(resisting_share(cell), unit_range(1.0 - void_share[at(cell)] * (1.0 / NARROWEST_GAP)));
             let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / time, strain, shear);
             let strains = shared_strains(own, strain, void_share[at(cell)]);
             stress = dot(own.fill, own.pressure - own.stiffness * strains);
@@ -47,8 +50,9 @@ fn kernel_solid_forces(cell: vec2i) {
                 }
             }
         }
-        forces = corner_forces(cell, halfway, stress, pliancy_of(cell, stress, flow_stress));
-        forces = added(forces, added(deviator_forces(halfway, deviator), hourglass_forces(halfway)));
+        halfway.gas.sound_speed *= sounding;
+        forces = added(deviator_forces(halfway, deviator), hourglass_forces(halfway));
+        forces = added(forces, corner_forces(cell, halfway, stress, pliancy_of(cell, stress, flow_stress)));
     }
     set_corner_forces(cell, forces);
 }
@@ -74,7 +78,7 @@ fn deform_part(cell: vec2i, slot: i32, start: Solid, deformation: Deformation, t
 
 // A part that is torn at its limit has failed once its pores join.
 fn spall_damage(cell: vec2i, slot: i32, own: Response, strains: vec4r, strain: real) -> real {
-    let is_at_limit = strains[slot] >= part_state[in_group(cell, PART_SLACK, slot)];
+    let is_at_limit = strains[slot] >= part_state[in_group(cell, PART_SLACK, slot)] - SLIVER;
     let weight = max(real(is_at_limit), select(ZERO, bonded_share(void_share[at(cell)], part_fill[at(cell)]), (slot == 0) & (own.strained.x < 0.0)));
     return select(ZERO, weight * max(strain - strains[slot], ZERO) * (1.0 / JOINING_PORES), resistance[in_group(cell, TENSION, slot)] > 0.0);
 }

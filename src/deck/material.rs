@@ -214,7 +214,9 @@ fn read(name: &str, section: &Section) -> Option<Material> {
         failure,
         ..material
     };
-    material.with_its_solid(fit).map_or_else(|why| section.refuse(why), Some)
+    let material = material.with_its_solid(fit).map_or_else(|why| section.refuse(why), Some)?;
+    strength::warn_of_moduli(section, &material, fit.is_some());
+    Some(material)
 }
 
 fn ideal_gas(section: &Section, preset: Option<&Preset>) -> Option<Material> {

@@ -182,14 +182,22 @@ fn given(
     material: Option<&Material>,
     geometry: Option<Geometry>,
 ) -> Option<Given> {
+    let heat = heat(region, geometry);
+    let unstressed = match (&heat, material) {
+        (Some(Heat::Temperature(formula)), Some(own)) if own.is_solid() => {
+            formula.as_constant().and_then(|temperature| own.unstressed_density(temperature))
+        }
+        _ => None,
+    };
     let density = match material.map(Material::solid_or_why_not) {
-        Some(Ok(solid)) => region.defaulted("density", Value::quantity(solid, Dimension::DENSITY)),
+        Some(Ok(solid)) => {
+            region.defaulted("density", Value::quantity(unstressed.unwrap_or(solid), Dimension::DENSITY))
+        }
         Some(Err(why)) => region.required_because("density", &why),
         // The material has its own error, and might have had a solid.
         None => region.optional("density"),
     };
     let density = density.formula(Dimension::DENSITY, Range::POSITIVE);
-    let heat = heat(region, geometry);
     let below_light = Range::at_least(-SPEED_OF_LIGHT).at_most(SPEED_OF_LIGHT);
     let velocity = (region.defaulted("velocity", Value::zero_vector()))
         .pair(|part| part.formula(Dimension::SPEED, below_light));

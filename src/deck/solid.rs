@@ -61,8 +61,8 @@ pub fn qeos(section: &Section, preset: Option<&Preset>) -> Option<Material> {
         bulk_modulus: bulk_modulus?,
         soft_sphere: soft_sphere?,
     };
-    let table = element.tabulate().map_or_else(|why| section.refuse(why), Some)?;
-    Some(Material { atomic_mass, ionization, ..Material::plain(Eos::Table(Arc::new(table))) })
+    let table = element.table().map_or_else(|why| section.refuse(why), Some)?;
+    Some(Material { atomic_mass, ionization, ..Material::plain(Eos::Table(table)) })
 }
 
 /// The inner None is plain QEOS.

@@ -7,7 +7,7 @@ use super::tree::{Node, Origin, Value};
 use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
 use crate::problem::material::strength::{Failure, Flow, JohnsonCook, SteinbergGuinan, Strength};
-use crate::problem::material::{Alloy, Preset, ROOM_TEMPERATURE};
+use crate::problem::material::{Alloy, Material, Preset, ROOM_TEMPERATURE};
 
 const STRESSES: Range = Range::POSITIVE.at_most(1e16);
 const HARDENING: Range = Range::NOT_NEGATIVE.at_most(1e16);
@@ -100,6 +100,13 @@ fn read_strength(section: &Section, alloy: Option<Alloy>) -> Option<Option<Stren
             .chain(model.is_none().then_some("shear_modulus"))
             .filter(|key| !section.peek(key).is_override())
             .for_each(|key| section.remove(key));
+    }
+    for (name, other) in MODELS.iter().filter_map(|&(name, other)| Some((name, other?))) {
+        let is_chosen = model.is_some_and(|own| own.keys == other.keys);
+        for key in other.keys.split_whitespace().filter(|key| !is_chosen && section.peek(key).is_given()) {
+            let own = chosen.text().unwrap_or_default();
+            section.optional(key).refuse::<()>(format!("belongs to `model = \"{name}\"`, not \"{own}\""));
+        }
     }
     let Some(model) = model else { return Some(None) };
     let usual = alloy.map(|own| own.shear_modulus);
@@ -217,4 +224,23 @@ fn damage_constants(field: &Field) -> Option<[f64; 5]> {
         return field.refuse("D1 + D2 is the strain at failure in shear, and must be above 0");
     }
     Some(fit)
+}
+
+/// Of moduli that are allowed, but do not fit the solid's own. `has_line` is whether its table follows a `hugoniot`.
+pub fn warn_of_moduli(section: &Section, material: &Material, has_line: bool) {
+    let Some(density) = material.solid_density() else { return };
+    let rest = material.state(density, material.energy_at_temperature(density, ROOM_TEMPERATURE));
+    let bulk_modulus = density * rest.sound_speed.powi(2);
+    let gigapascals = bulk_modulus / 1e10;
+    if material.strength.is_some_and(|own| own.shear_modulus > 1.5 * bulk_modulus) {
+        section.warn(format!(
+            "`strength.shear_modulus` makes Poisson's ratio negative, as the bulk modulus is {gigapascals:.1} GPa"
+        ));
+    }
+    let given = has_line.then(|| section.peek("bulk_modulus").quantity(Dimension::PRESSURE, Range::ANY));
+    if given.flatten().is_some_and(|own| (own / bulk_modulus - 1.0).abs() > 0.1) {
+        section.warn(format!(
+            "`bulk_modulus` holds only for hot matter: the solid has {gigapascals:.1} GPa, from `hugoniot.sound_speed`"
+        ));
+    }
 }

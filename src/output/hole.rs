@@ -4,7 +4,7 @@ use super::crater::EMPTY;
 use super::raster::{Grid, Window};
 use super::target::{Face, take_connected};
 use crate::problem::mesh::Mesh;
-use crate::problem::snapshot::Snapshot;
+use crate::problem::snapshot::{PartState, Snapshot};
 
 /// Samples across the sheet's width, and through its thickness.
 const SAMPLES: [usize; 2] = [4000, 32];
@@ -72,14 +72,25 @@ impl Sheet {
             }
             hanging.into_iter().for_each(|cell| side_of[cell] = Some(side));
         }
-        self.narrowest(snapshot, &side_of)
+        // A solid sheet may have dished or torn into petals, and left the space that it filled.
+        let (mut beyond, along) = (self.bounds, 1 - self.across);
+        [beyond.low[along], beyond.high[along]] = mesh.extent()[along];
+        let is_stressed = |own: &PartState| own.solid[..3] != [0.0; 3];
+        let of_solid = (snapshot.solid_fields())
+            .and_then(|_| self.narrowest(snapshot, &side_of, beyond, is_stressed));
+        let within = self.narrowest(snapshot, &side_of, self.bounds, |_| true);
+        within.into_iter().chain(of_solid).min_by(f64::total_cmp)
+    }
+
+    pub fn overlaps(&self, window: Window) -> bool {
+        self.bounds.overlap(window).is_some()
     }
 
     /// A cell beside the dense ones may hold the very edge of the hole.
-    fn narrowest(&self, snapshot: &Snapshot, side_of: &[Option<usize>]) -> Option<f64> {
+    fn narrowest(&self, snapshot: &Snapshot, side_of: &[Option<usize>], window: Window, counts: impl Fn(&PartState) -> bool) -> Option<f64> {
         let (interfaces, across) = (snapshot.fills().interfaces(), self.across);
         let samples = if across == 0 { SAMPLES } else { [SAMPLES[1], SAMPLES[0]] };
-        let grid = Grid { window: self.bounds, samples };
+        let grid = Grid { window, samples };
         let stride = if across == 0 { 1 } else { snapshot.mesh.cells[0] };
         let mut edges = [[f64::NEG_INFINITY, f64::INFINITY]; SAMPLES[1]];
         grid.scan(&snapshot.mesh, [1.0; 2], |hit| {
@@ -89,7 +100,7 @@ impl Sheet {
             };
             let at = grid.position(hit.sample);
             let matter = snapshot.matter_at(hit.cell, interfaces.spot(hit.cell, at));
-            if matter.is_some_and(|own| own.density > self.least_density) {
+            if matter.is_some_and(|own| own.density > self.least_density && counts(&own)) {
                 let edge = &mut edges
                     [if across == 0 { hit.sample / samples[0] } else { hit.sample % samples[0] }]
                     [side];

@@ -14,3 +14,5 @@ mod trial;
 pub use figure::{Figure, Limit};
 pub use rows::{Length, Row, select};
 pub use trial::{Outcome, Settings};
+#[cfg(test)]
+pub use trial::kinetic_energy;

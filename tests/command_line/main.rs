@@ -9,6 +9,7 @@ mod random;
 mod release;
 mod resume;
 mod run;
+mod solids;
 mod sweep;
 
 use std::collections::{BTreeMap, HashMap};

@@ -7,6 +7,7 @@ mod materials;
 mod meshes;
 mod quantities;
 mod regions;
+mod strength;
 
 use crate::error::Error;
 use crate::problem::Problem;

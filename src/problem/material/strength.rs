@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Eos, Material, MieGruneisen, ROOM_TEMPERATURE, ShockModel, unbroken_share};
+use crate::problem::numerics::root;
 
 /// Strength fades over this last share of the way to melting.
 const MELTING_RANGE: f64 = 0.05;
@@ -112,6 +113,14 @@ impl Material {
             Eos::Ideal { .. } => {}
         }
         Ok(self)
+    }
+
+    /// Of a solid that has been warmed or cooled at no pressure; None at room temperature, and if it has melted.
+    pub fn unstressed_density(&self, temperature: f64) -> Option<f64> {
+        let [low, high] = [0.85, 1.1].map(|share| Some(share * self.solid_density()?));
+        let pressure = |own: f64| self.state(own, self.energy_at_temperature(own, temperature)).pressure;
+        let is_other = temperature != ROOM_TEMPERATURE && temperature < self.melting_temperature();
+        (is_other && pressure(low?) < 0.0 && pressure(high?) > 0.0).then_some(root(pressure, low?, high?))
     }
 
     /// Γ of the solid at rest; zero for a gas.

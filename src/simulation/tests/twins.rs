@@ -26,6 +26,20 @@ region = [
 ]
 "#;
 
+const ALLOYS: &str = r#"
+geometry = "rz"
+units = "cgs"
+mesh = { x = [0, 1], y = [0, 1], cells = [19, 13] }
+boundary = { bottom = "anvil", right = "outflow", top = "outflow" }
+material.soft = { preset = "al-6061-t6", eos = "mie-gruneisen", failure.spall_strength = "0.4 GPa" }
+material.dense = { preset = "tantalum", eos = "tillotson", strength.greatest_yield = "2 GPa" }
+time.end = 1e-3
+region = [
+    { material = "soft", box.y = [0, 0.6], density = "2.69 + 0.031*x", temperature = "300 + 700*x", velocity = ["3e4*x*cos(5*y)", "4e4*sin(7*x + 9*y)"] },
+    { material = "dense", circle = { center = [0.3, 0.6], radius = 0.25 }, density = 16.7, temperature = 400, velocity = [0, -3e4] },
+]
+"#;
+
 /// Its top is so warped by the flow that the mesh starts to grow at once.
 const FOIL: &str = "geometry=rz; time.end=1; material={gas={atomic_mass=27,ionization=3}}; mesh={x=[0,1],y=[0,1],cells=[21,13]}; \
     boundary={top='free',bottom='free',right='free'}; region.gas.velocity=[0,'5*y^8*cos(25*x)']; \
@@ -48,6 +62,8 @@ pub const CASES: &[(&[&str], &str)] = &[
     (&[SWIRL, LAYER, HOLE], "time.end=1; region.layer.box.y=[0.33,0.71]; material.gas.conductivity={model='power',coefficient=1,temperature_exponent=2.5}; material.other.conductivity={model='power',coefficient=3}"),
     (&[SWIRL, LAYER], "ale.rezone=eulerian; isotope={half_life=0.1,heat=1}"),
     (&[SWIRL], FOIL),
+    (&[ALLOYS], "ale.rezone=eulerian"),
+    (&[ALLOYS], "hydro.rz_scheme=control-volume; ale.rezone=none; material.soft.strength.model=von-mises; boundary.top=free"),
     (&[SWIRL], "ale.rezone=eulerian; boundary={left={velocity=['1 + (t - 0.01)',0]},right='outflow'}; region.gas.velocity=['2*step(0.93 - x)',0]; region.gas.energy=1 + 4*step(0.93 - x); region.gas.density=1 + 2*step(0.93 - x)"),
     (&[SWIRL], "geometry=rz; mesh={kind='polar',radius=[0,1],angle=[0,'90 deg'],cells=[11,19]}; hydro.nondynamical_points=true; ale.rezone=winslow; ale.threshold=1"),
     (&[SWIRL, HOLE], "geometry=rz; ale.rezone=none; time.end=1; material={gas={atomic_mass=27,ionization=3}}; laser={energy=0.1,wavelength='1 um',fwhm=0.1,peak_time=0.05,spot_radius=0.5}"),

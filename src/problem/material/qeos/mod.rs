@@ -10,6 +10,7 @@ mod spline;
 mod tests;
 
 use std::ops::Add;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
@@ -69,7 +70,24 @@ impl Add for Part {
     }
 }
 
+/// A sweep or a verification reads one deck many times.
+const KEPT_TABLES: usize = 16;
+
 impl Qeos {
+    /// Made only if it is not among the last that were.
+    pub fn table(&self) -> Result<Arc<Table>> {
+        static MADE: Mutex<Vec<(Qeos, Arc<Table>)>> = Mutex::new(Vec::new());
+        let made = || MADE.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = made().iter().find(|own| own.0 == *self).map(|own| own.1.clone());
+        if let Some(table) = known {
+            return Ok(table);
+        }
+        let (table, mut made) = (Arc::new(self.tabulate()?), made());
+        made.insert(0, (*self, table.clone()));
+        made.truncate(KEPT_TABLES);
+        Ok(table)
+    }
+
     pub fn tabulate(&self) -> Result<Table> {
         let model = Model::new(self)?;
         let rows =
