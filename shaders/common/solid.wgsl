@@ -14,6 +14,8 @@ const SOLID_GROUPS: i32 = 5;
 
 // The mean by volume, which the commit finds.
 var<storage, read_write> cell_shear_modulus: array<real>;
+// The mean deviator that a cell pushes with, half a step ahead. It is kept only within two cells of a side.
+var<storage, read_write> side_deviator: array<real>;
 
 // A deviator is given by its part in the plane. Its third component, the hoop stress in rz, is −2 · mean.
 struct Solid {
@@ -46,6 +48,18 @@ fn cell_deviator(cell: vec2i) -> Symmetric {
         mean = plus_scaled(mean, part_fill[in_plane(cell, slot)], solid_of(cell, slot).deviator);
     }
     return mean;
+}
+
+fn halfway_deviator(cell: vec2i) -> Symmetric {
+    return Symmetric(side_deviator[at(cell)], vec2r(side_deviator[in_plane(cell, 1)], side_deviator[in_plane(cell, 2)]));
+}
+
+fn set_halfway_deviator(cell: vec2i, deviator: Symmetric) {
+    if any(cell < vec2i(2)) | any(cell >= grid.cells - 2) {
+        side_deviator[at(cell)] = deviator.mean;
+        side_deviator[in_plane(cell, 1)] = deviator.shear.x;
+        side_deviator[in_plane(cell, 2)] = deviator.shear.y;
+    }
 }
 
 // a : b, of two deviators.

@@ -23,7 +23,7 @@ fn outside_force(node: vec2i, side: i32, way: vec2i) -> vec2r {
         // The cell's own stress, which holds still matter still. `let_waves_out` does the rest.
         outside = pressure[at(cell)];
         if settings.has_solids != 0 {
-            traction = times(cell_deviator(cell), normal);
+            traction = times(halfway_deviator(cell), normal);
         }
     }
     var weight = real(0.5);

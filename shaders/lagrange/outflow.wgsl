@@ -165,7 +165,7 @@ fn restoring_gain(node: vec2i, side: i32, last: Layer, width: real, variation: r
 fn grazing_gain(node: vec2i, side: i32, normal: vec2r, density: real) -> real {
     let lines = mesh_lines(node);
     let chord = select(lines.along_i, lines.along_j, side < 2);
-    let rise = side_traction(cell_beside(node, side, 0), normal) - side_traction(cell_beside(node, side, 1), normal);
+    let rise = times(plus_scaled(halfway_deviator(cell_beside(node, side, 0)), -1.0, halfway_deviator(cell_beside(node, side, 1))), normal);
     return 2.0 * clock.step * dot(rise, chord) / max(density * norm2(chord), TINY);
 }
 
@@ -191,7 +191,7 @@ fn let_shear_out(node: vec2i, side: i32) {
         let last = cell_beside(node, side, back);
         modulus += 0.5 * cell_shear_modulus[at(last)];
         density += 0.5 * mass[at(last)] / volume_of(cell_quad(last));
-        rise += 0.5 * dot(side_traction(last, normal) - side_traction(cell_beside(inner, side, back), normal), along);
+        rise += 0.5 * dot(times(plus_scaled(halfway_deviator(last), -1.0, halfway_deviator(cell_beside(inner, side, back))), normal), along);
     }
     if (modulus > 0.0) & (width > 0.0) & !has(role, DRIVEN_NODE) {
         let courant = min(sqrt(modulus / density) * clock.step / width, ONE);

@@ -63,18 +63,25 @@ fn gap_share(cell: vec2i) -> real {
             deepest = max(deepest, void_share[at(middle)] - max(void_beside(middle, axis, 0), void_beside(middle, axis, 1)));
         }
     }
-    return unit_range(deepest * (1.0 / NARROWEST_GAP));
+    // A surface that is only hollow has shallower ones.
+    return unit_range(deepest * (1.0 / NARROWEST_GAP) - 1.0);
 }
 
-// 1 for a full cell or one on a free surface, whose matter must be pushed to move. 0 around a gap or a pore, which closes first.
-fn resisting_share(cell: vec2i) -> real {
+fn emptiest_around(cell: vec2i) -> real {
     var emptiest = ZERO;
     for (var way = 0; way < 8; way++) {
         emptiest = max(emptiest, void_share[at(cell + RING[way])]);
     }
-    var share = unit_range((emptiest - OPEN_VOID) / (1.0 - OPEN_VOID));
+    return emptiest;
+}
+
+// 1 for a full cell or one on a free surface, whose matter must be pushed to move. 0 around a gap or a pore, which closes first.
+fn resisting_share(cell: vec2i) -> real {
+    var share = unit_range((emptiest_around(cell) - OPEN_VOID) / (1.0 - OPEN_VOID));
     if settings.has_solids != 0 {
-        share *= 1.0 - gap_share(cell);
+        // Two bodies that share a cell must be free to part.
+        let shared_fill = 1.0 - void_share[at(cell)] - part_fill[at(cell)];
+        share *= 1.0 - max(gap_share(cell), unit_range(shared_fill * (1.0 / NARROWEST_GAP) - 1.0));
     }
     return select(share, ONE, void_share[at(cell)] == 0.0);
 }

@@ -69,7 +69,8 @@ fn layers_of(cell: vec2i, quad: Quad) -> Layers {
     let parted = 1.0 - resisting_share(cell);
     let cornered = certainty * unit_range((CORNER_FACINGS.y - norm2(facing)) / (CORNER_FACINGS.y - CORNER_FACINGS.x));
     let across = Symmetric(certainty * (1.0 / 6.0), 0.5 * certainty * facing);
-    return Layers(across, unbonded * max(parted, shares.x), unbonded * max(parted, shares.y) * cornered);
+    let at_mouth = max(gap_share(cell), shares.y) * unit_range((emptiest_around(cell) - void_share[at(cell)]) * (1.0 / NARROWEST_GAP) - 1.0);
+    return Layers(across, unbonded * max(parted, shares.x), max(at_mouth, unbonded * max(parted, shares.y) * cornered));
 }
 
 fn slipped(deviator: Symmetric, layers: Layers) -> Symmetric {

@@ -20,6 +20,7 @@ fn hourglass_forces(halfway: Halfway) -> Corners {
 
 fn kernel_solid_forces(cell: vec2i) {
     var forces: Corners;
+    var deviator: Symmetric;
     if is_active(cell) {
         var halfway = halfway_of(cell);
         var sounding = ONE;
@@ -27,7 +28,6 @@ fn kernel_solid_forces(cell: vec2i) {
         let strain = -halfway.rate * time;
         let deformation = deformation_of(halfway.quad, halfway.velocities, time);
         var stress: real;
-        var deviator: Symmetric;
         var flow_stress = ZERO;
         if stays_whole(cell, strain) {
             stress = part_state[in_group(cell, PART_PRESSURE, 0)] - part_state[in_group(cell, PART_STIFFNESS, 0)] * strain;
@@ -55,6 +55,7 @@ fn kernel_solid_forces(cell: vec2i) {
         forces = added(forces, corner_forces(cell, halfway, stress, pliancy_of(cell, stress, flow_stress)));
     }
     set_corner_forces(cell, forces);
+    set_halfway_deviator(cell, deviator);
 }
 
 // Sets a part's trial state, and gives the work of its deviator on a unit of volume. While it is `torn`, spall alone damages it.

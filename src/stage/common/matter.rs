@@ -94,7 +94,7 @@ impl Stage for Common {
             work.extend(absent.map(|field| kept(field, cells(0))));
         }
         if !domain.problem.has_solids() {
-            work.extend([Solid, CellShearModulus].map(|field| kept(field, cells(0))));
+            work.extend([Solid, CellShearModulus, SideDeviator].map(|field| kept(field, cells(0))));
         }
         work
     }

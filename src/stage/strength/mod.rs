@@ -85,6 +85,7 @@ impl Stage for Strength {
         vec![
             kept(Field::Resistance, cells(RESISTANCE_GROUPS as usize * domain.slots)),
             kept(Field::CellShearModulus, cells(1)),
+            kept(Field::SideDeviator, cells(3)),
             kept(Field::SolidMarker, cells(1)),
         ]
     }
