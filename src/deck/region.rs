@@ -190,9 +190,8 @@ fn given(
         _ => None,
     };
     let density = match material.map(Material::solid_or_why_not) {
-        Some(Ok(solid)) => {
-            region.defaulted("density", Value::quantity(unstressed.unwrap_or(solid), Dimension::DENSITY))
-        }
+        Some(Ok(solid)) => region
+            .defaulted("density", Value::quantity(unstressed.unwrap_or(solid), Dimension::DENSITY)),
         Some(Err(why)) => region.required_because("density", &why),
         // The material has its own error, and might have had a solid.
         None => region.optional("density"),

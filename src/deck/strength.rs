@@ -103,9 +103,13 @@ fn read_strength(section: &Section, alloy: Option<Alloy>) -> Option<Option<Stren
     }
     for (name, other) in MODELS.iter().filter_map(|&(name, other)| Some((name, other?))) {
         let is_chosen = model.is_some_and(|own| own.keys == other.keys);
-        for key in other.keys.split_whitespace().filter(|key| !is_chosen && section.peek(key).is_given()) {
+        for key in
+            other.keys.split_whitespace().filter(|key| !is_chosen && section.peek(key).is_given())
+        {
             let own = chosen.text().unwrap_or_default();
-            section.optional(key).refuse::<()>(format!("belongs to `model = \"{name}\"`, not \"{own}\""));
+            section
+                .optional(key)
+                .refuse::<()>(format!("belongs to `model = \"{name}\"`, not \"{own}\""));
         }
     }
     let Some(model) = model else { return Some(None) };
@@ -237,7 +241,8 @@ pub fn warn_of_moduli(section: &Section, material: &Material, has_line: bool) {
             "`strength.shear_modulus` makes Poisson's ratio negative, as the bulk modulus is {gigapascals:.1} GPa"
         ));
     }
-    let given = has_line.then(|| section.peek("bulk_modulus").quantity(Dimension::PRESSURE, Range::ANY));
+    let given =
+        has_line.then(|| section.peek("bulk_modulus").quantity(Dimension::PRESSURE, Range::ANY));
     if given.flatten().is_some_and(|own| (own / bulk_modulus - 1.0).abs() > 0.1) {
         section.warn(format!(
             "`bulk_modulus` holds only for hot matter: the solid has {gigapascals:.1} GPa, from `hugoniot.sound_speed`"

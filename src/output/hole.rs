@@ -87,7 +87,13 @@ impl Sheet {
     }
 
     /// A cell beside the dense ones may hold the very edge of the hole.
-    fn narrowest(&self, snapshot: &Snapshot, side_of: &[Option<usize>], window: Window, counts: impl Fn(&PartState) -> bool) -> Option<f64> {
+    fn narrowest(
+        &self,
+        snapshot: &Snapshot,
+        side_of: &[Option<usize>],
+        window: Window,
+        counts: impl Fn(&PartState) -> bool,
+    ) -> Option<f64> {
         let (interfaces, across) = (snapshot.fills().interfaces(), self.across);
         let samples = if across == 0 { SAMPLES } else { [SAMPLES[1], SAMPLES[0]] };
         let grid = Grid { window, samples };

@@ -191,8 +191,10 @@ impl Recorder {
 
     pub fn crater_summary(&self) -> Option<CraterSummary> {
         let Header { crater, units, .. } = self.header;
-        let is_sheet = |target: &Target| target.sheet.as_ref().is_some_and(|own| own.overlaps(target.bounds));
-        let is_pierced = self.hole_diameter.is_some() && self.crater.as_ref().is_some_and(|own| is_sheet(&own.0));
+        let is_sheet =
+            |target: &Target| target.sheet.as_ref().is_some_and(|own| own.overlaps(target.bounds));
+        let is_pierced = self.hole_diameter.is_some()
+            && self.crater.as_ref().is_some_and(|own| is_sheet(&own.0));
         crater.map(|crater| CraterSummary {
             boiling: crater.by_boiling.map(|size| size.expressed(units)),
             density: crater.by_density.expressed(units),

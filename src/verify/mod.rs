@@ -13,6 +13,6 @@ mod trial;
 
 pub use figure::{Figure, Limit};
 pub use rows::{Length, Row, select};
-pub use trial::{Outcome, Settings};
 #[cfg(test)]
 pub use trial::kinetic_energy;
+pub use trial::{Outcome, Settings};

@@ -32,7 +32,9 @@ fn a_crater_stops_growing_and_its_frame_hands_on_what_the_solid_remembers() {
     let crater = &desk.summary("out")["crater"];
     assert_eq!(crater["stopped_growing"], true);
     assert!((1.0..1.5).contains(&crater["solid"]["radius"].as_f64().unwrap()), "{crater}");
-    assert!(fs::read_to_string(desk.path("out/report.html")).unwrap().contains("equivalent_stress"));
+    assert!(
+        fs::read_to_string(desk.path("out/report.html")).unwrap().contains("equivalent_stress")
+    );
 
     fs::write(desk.path("second.toml"), SECOND_STAGE).unwrap();
     run("run second.toml -o itself --backend cpu");

@@ -40,10 +40,18 @@ fn every_alloy_rests_follows_its_line_bears_tension_and_boils() {
 
 #[test]
 fn the_model_alone_switches_and_gives_the_published_flow_stress() {
-    let loading = Loading { density: 8.93, pressure: 1e10, temperature: 500.0, rate: 1e4, plastic_strain: 0.3 };
+    let loading = Loading {
+        density: 8.93,
+        pressure: 1e10,
+        temperature: 500.0,
+        rate: 1e4,
+        plastic_strain: 0.3,
+    };
     let copper = "preset = 'cu-ofhc', eos = 'mie-gruneisen', strength = { model = 'johnson-cook', c = 0.025 }";
     // Worked by hand from the constants, in MPa.
-    for (model, expected) in [("von-mises", 90.0), ("johnson-cook", 299.69), ("steinberg-guinan", 347.21)] {
+    for (model, expected) in
+        [("von-mises", 90.0), ("johnson-cook", 299.69), ("steinberg-guinan", 347.21)]
+    {
         let own = material(copper, &[&format!("strength.model={model}")]).unwrap();
         let found = own.resistance(loading).unwrap().flow_stress / 1e7;
         assert!((found / expected - 1.0).abs() < 1e-3, "{model}: {found}");
@@ -60,7 +68,10 @@ fn a_wrong_constant_is_refused_by_name() {
     let alloy = |name: &str, more: &str| format!("preset = '{name}', eos = 'tillotson', {more}");
     for (keys, cause) in [
         (format!("{plain}, strength = {{ {von_mises} }}"), "strength.yield_stress"),
-        (format!("{plain}, strength = {{ {von_mises}, yield_stress = -1 }}"), "strength.yield_stress"),
+        (
+            format!("{plain}, strength = {{ {von_mises}, yield_stress = -1 }}"),
+            "strength.yield_stress",
+        ),
         (format!("{plain}, strength = {{ shear_modulus = 1 }}"), "strength.model"),
         (format!("{plain}, strength = 'johnson-cook'"), "strength"),
         (format!("{plain}, failure.johnson_cook = [1, 1, 1, 0, 0]"), "needs a `strength`"),

@@ -118,9 +118,11 @@ impl Material {
     /// Of a solid that has been warmed or cooled at no pressure; None at room temperature, and if it has melted.
     pub fn unstressed_density(&self, temperature: f64) -> Option<f64> {
         let [low, high] = [0.85, 1.1].map(|share| Some(share * self.solid_density()?));
-        let pressure = |own: f64| self.state(own, self.energy_at_temperature(own, temperature)).pressure;
+        let pressure =
+            |own: f64| self.state(own, self.energy_at_temperature(own, temperature)).pressure;
         let is_other = temperature != ROOM_TEMPERATURE && temperature < self.melting_temperature();
-        (is_other && pressure(low?) < 0.0 && pressure(high?) > 0.0).then_some(root(pressure, low?, high?))
+        (is_other && pressure(low?) < 0.0 && pressure(high?) > 0.0)
+            .then_some(root(pressure, low?, high?))
     }
 
     /// Γ of the solid at rest; zero for a gas.

@@ -72,7 +72,8 @@ fn mean_velocity(state: &Snapshot, axis: usize) -> f64 {
 fn an_unstressed_body_stays_so_at_rest_and_in_flight() {
     for (precision, limit) in PRECISIONS.into_iter().zip([2e-3 * GPA, 1e-8 * GPA]) {
         for velocity in ["[0,0]", "['900 m/s','-1300 m/s']"] {
-            let alone = format!("region.plate.box.y=['-9 mm','-7.7 mm']; region.ball.velocity={velocity}");
+            let alone =
+                format!("region.plate.box.y=['-9 mm','-7.7 mm']; region.ball.velocity={velocity}");
             let [_, state] = finished(BALL_ON_PLATE, &alone, precision);
             let stress = worst(&state, |part| part.fill * (equivalent(part) + part.pressure.abs()));
             assert!(stress < limit, "{precision} {velocity}: {stress:e}");
@@ -84,10 +85,12 @@ fn an_unstressed_body_stays_so_at_rest_and_in_flight() {
 #[test]
 fn a_sheared_cell_flows_at_the_stress_of_each_model() {
     for model in ["von-mises", "johnson-cook", "steinberg-guinan"] {
-        let overrides = format!("material.metal.strength.model={model}; material.metal.failure=none");
+        let overrides =
+            format!("material.metal.strength.model={model}; material.metal.failure=none");
         let [_, state] = finished(SHEARED, &overrides, Precision::F64);
         let part @ PartState { density, pressure, temperature, solid, .. } = state.parts.all()[0];
-        let loading = Loading { density, pressure, temperature, rate: 1e4, plastic_strain: solid[3] };
+        let loading =
+            Loading { density, pressure, temperature, rate: 1e4, plastic_strain: solid[3] };
         let bears = deck(SHEARED, &overrides).materials[0].resistance(loading).unwrap();
         assert!((equivalent(&part) / bears.flow_stress - 1.0).abs() < 2e-3, "{model}: {part:?}");
         let elastic = bears.flow_stress / (3.0 * bears.shear_modulus);
@@ -103,7 +106,8 @@ fn a_sheared_cell_fails_at_johnson_and_cooks_strain_and_then_bears_nothing() {
     let shifted = "material.metal.eos=mie-gruneisen; material.metal.gruneisen=0";
     let part = finished(SHEARED, shifted, Precision::F64)[1].parts.all()[0];
     assert!((part.solid[4] * ductility / part.solid[3] - 1.0).abs() < 0.01, "{part:?}");
-    let part = finished(SHEARED, &format!("{shifted}; time.end=40 us"), Precision::F64)[1].parts.all()[0];
+    let part =
+        finished(SHEARED, &format!("{shifted}; time.end=40 us"), Precision::F64)[1].parts.all()[0];
     assert!(part.solid[4] == 1.0 && equivalent(&part) == 0.0, "{part:?}");
 }
 
@@ -147,20 +151,30 @@ fn with_every_equation_of_state_a_solid_bears_tension_spalls_melts_and_boils() {
             "material.metal.eos={eos}; boundary={{left='outflow',right='outflow'}}; parameters.middle=5.05 mm; time.end=0.5 us; \
              material.metal.failure.spall_strength=1 GPa; region.bar.velocity=['speed*sign(x - middle)',0]"
         );
-        let at = |more: &str| finished(LINE, &format!("{pulled}; {more}"), Precision::F64)[1].clone();
+        let at =
+            |more: &str| finished(LINE, &format!("{pulled}; {more}"), Precision::F64)[1].clone();
         let whole = at("parameters.speed=30 m/s");
         let part = whole.parts.of(40)[0];
         // ρ c u
-        assert!(((part.solid[0] - part.pressure) / (0.527 * GPA) - 1.0).abs() < 0.04, "{eos}: {part:?}");
+        assert!(
+            ((part.solid[0] - part.pressure) / (0.527 * GPA) - 1.0).abs() < 0.04,
+            "{eos}: {part:?}"
+        );
         assert_eq!(worst(&whole, |part| (1.0 - part.fill) + part.solid[4]), 0.0, "{eos}");
 
         let torn = at("parameters.speed=300 m/s");
         let thinnest = torn.density.iter().copied().fold(f64::MAX, f64::min);
-        assert!(thinnest < 1.0 && worst(&torn, |part| part.solid[4]) > 0.5, "{eos}: {:?}", torn.density);
+        assert!(
+            thinnest < 1.0 && worst(&torn, |part| part.solid[4]) > 0.5,
+            "{eos}: {:?}",
+            torn.density
+        );
 
         let molten = at("parameters.speed=30 m/s; hydro.energy_source=3e12 W/kg");
         assert!(molten.temperature[40] > 933.0 && worst(&molten, equivalent) == 0.0, "{eos}");
-        let boiled = at("parameters.speed=30 m/s; hydro.energy_source=2e13 W/kg; time.end=3 us; region.bar.box.x=['4 mm','6 mm']");
+        let boiled = at(
+            "parameters.speed=30 m/s; hydro.energy_source=2e13 W/kg; time.end=3 us; region.bar.box.x=['4 mm','6 mm']",
+        );
         assert!(boiled.density[50] < 0.5 && boiled.pressure[50] > 0.0, "{eos}");
     }
 }
@@ -172,7 +186,8 @@ fn an_impact_on_a_solid_is_its_own_mirror_image() {
     assert!(largest(fields[3].values.iter().copied()) > 0.5);
     for (field, sign) in fields.iter().zip([1.0, 1.0, -1.0, 1.0, 1.0]) {
         let weighed = |cell: usize| state.mass[cell] * field.values[cell];
-        let mirrored = |cell: usize| weighed(cell) - sign * weighed(cell + width - 1 - 2 * (cell % width));
+        let mirrored =
+            |cell: usize| weighed(cell) - sign * weighed(cell + width - 1 - 2 * (cell % width));
         let cells = || 0..state.mass.len();
         let error = largest(cells().map(mirrored)) / largest(cells().map(weighed));
         assert!(error < 1e-4, "{}: {error:e}", field.name);

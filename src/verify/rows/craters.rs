@@ -69,15 +69,15 @@ fn prater(trial: &mut Trial, cells: u32) -> Result<()> {
         let found = sizes.iter().map(|(time, size)| [1e6 * time, size.to_array()[at]]);
         let curve: Vec<Point> = [[0.0; 2]].into_iter().chain(found).collect();
         let at_time = |time: f64| {
-            let [a, b] = *curve.array_windows().find(|[_, b]| b[0] >= time)?;
+            let (a, b) = curve.iter().zip(&curve[1..]).find(|(_, b)| b[0] >= time)?;
             Some(a[1] + (b[1] - a[1]) * (time - a[0]) / (b[0] - a[0]))
         };
-        let error_in = |&[from, to]: &[f64; 2]| {
-            let shots = measured.iter().filter(|shot| (from..to).contains(&shot[0]));
+        let error_in = |span: &[f64]| {
+            let shots = measured.iter().filter(|shot| (span[0]..span[1]).contains(&shot[0]));
             let ours: f64 = shots.clone().map(|shot| at_time(shot[0]).unwrap_or(f64::NAN)).sum();
             ours / shots.map(|shot| shot[1]).sum::<f64>() - 1.0
         };
-        let worst = SPANS.array_windows().map(error_in).max_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let worst = SPANS.windows(2).map(error_in).max_by(|a, b| a.abs().total_cmp(&b.abs()));
         trial.figure(format!("{name}, cm"), end.to_array()[at]).within(last, 0.1);
         let growing =
             trial.figure(format!("{name}, worst error as it grows"), worst.unwrap_or(f64::NAN));
