@@ -21,8 +21,9 @@ pub const EMPTY: f64 = 0.25;
 /// Below this share matter has boiled, though it may have cooled below the boiling point since.
 const VAPOUR: f64 = 0.01;
 
-/// A crater without strength gains a tenth in the same time.
-const STOPPED: f64 = 0.02;
+/// Of depth, radius and volume. A crater without strength gains a tenth in length in the same time.
+/// On a coarse mesh lengths grow in steps, and only the volume tells.
+const STOPPED: [f64; 3] = [0.02, 0.02, 0.04];
 
 /// Samples along each side of the target, and then of the crater found in it.
 const SAMPLES: [usize; 2] = [160, 400];
@@ -115,13 +116,13 @@ impl Crater {
     }
 }
 
-/// Whether depth and radius have gained no more than `STOPPED` in the last quarter of the time. None if that was not measured.
+/// Whether it has gained no more than `STOPPED` in the last quarter of the time. None if that was not measured.
 pub fn has_stopped(sizes: &[(f64, Size)]) -> Option<bool> {
     let (end, last) = sizes.last()?;
     let (_, earlier) = sizes.iter().rfind(|(time, _)| (0.5 * end..=0.75 * end).contains(time))?;
-    let is_steady = |before: f64, after: f64| after - before <= STOPPED * after;
+    let mut measures = earlier.to_array().into_iter().zip(last.to_array()).zip(STOPPED);
     (last.volume > 0.0)
-        .then(|| is_steady(earlier.depth, last.depth) && is_steady(earlier.radius, last.radius))
+        .then(|| measures.all(|((before, after), most)| after - before <= most * after))
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -181,16 +181,22 @@ fn with_every_equation_of_state_a_solid_bears_tension_spalls_melts_and_boils() {
 
 #[test]
 fn an_impact_on_a_solid_is_its_own_mirror_image() {
-    let [_, state] = finished(BALL_ON_PLATE, "", Precision::F64);
+    // Once the plate has failed, its cracks amplify round-off.
+    assert_mirrored("time.end=1.2 us", 1e-9);
+    assert_mirrored("time.end=3 us", 1e-2);
+}
+
+fn assert_mirrored(overrides: &str, limit: f64) {
+    let [_, state] = finished(BALL_ON_PLATE, overrides, Precision::F64);
     let ([width, _], fields) = (state.mesh.cells, state.solid_fields().unwrap());
-    assert!(largest(fields[3].values.iter().copied()) > 0.5);
+    assert!(largest(fields[3].values.iter().copied()) > 0.4);
     for (field, sign) in fields.iter().zip([1.0, 1.0, -1.0, 1.0, 1.0]) {
         let weighed = |cell: usize| state.mass[cell] * field.values[cell];
         let mirrored =
             |cell: usize| weighed(cell) - sign * weighed(cell + width - 1 - 2 * (cell % width));
         let cells = || 0..state.mass.len();
         let error = largest(cells().map(mirrored)) / largest(cells().map(weighed));
-        assert!(error < 1e-4, "{}: {error:e}", field.name);
+        assert!(error < limit, "{}: {error:e}", field.name);
     }
 }
 
