@@ -173,11 +173,18 @@ fn a_kernel_may_read_around_in_a_plane_that_it_does_not_write() {
 #[test]
 fn neighbouring_sites_load_a_vector_and_others_gather() {
     let code = |index| kernel(&format!("result[here] = given[{index}];"), "f32").unwrap().1.code;
-    assert!(
-        code("here + 1").contains("real_load(field_given") && !code("here + 1").contains("gather")
-    );
+    assert!(code("here + 1").contains("field_given.run") && !code("here + 1").contains("gather"));
     assert!(code("2 * here").contains("real_gather(field_given"));
     assert!(code("site.y").contains("field_given.get"));
+}
+
+#[test]
+fn what_is_the_same_along_a_row_is_found_before_its_sites_unless_the_kernel_writes_it() {
+    let body = "if given[here] > 0.0 { result[here] = given[site.y] + result[site.y]; }";
+    let code = kernel(body, "f32").unwrap().1.code;
+    let (prologue, sites) = code.split_once("while along").unwrap();
+    assert!(!sites.contains("field_grid") && !sites.contains("field_given"), "{sites}");
+    assert!(sites.contains("field_result.get") && !prologue.contains("field_result.get"));
 }
 
 #[test]
@@ -187,7 +194,7 @@ fn counted_loops_are_unrolled_and_a_value_is_loaded_once() {
             format!("for (var n = 0; n < {count}; n++) {{ result[here] += given[here + n % 2]; }}");
         kernel(&body, "f32").unwrap().1.code
     };
-    assert!(!code(4).contains("loop {") && code(4).matches("real_load(field_given").count() == 2);
+    assert!(!code(4).contains("loop {") && code(4).matches("field_given.run").count() == 2);
     assert!(code(100).contains("loop {"));
 }
 

@@ -6,7 +6,7 @@ use std::mem;
 use naga::{Block, Expression, Function, Handle, Statement};
 
 use super::value::{Kind, Scalar, Spread, Value};
-use super::writer::Writer;
+use super::writer::{IN_TESTS, Writer};
 use super::{Frame, Translator};
 use crate::tables::Part;
 
@@ -32,6 +32,12 @@ type Rest<'a> = (&'a Block, usize);
 struct Arm {
     lines: Vec<String>,
     leaves: Vec<Scalar>,
+}
+
+impl Arm {
+    fn length(&self) -> usize {
+        self.lines.iter().filter(|line| !line.starts_with(IN_TESTS)).count()
+    }
 }
 
 fn escapes(block: &Block) -> bool {
@@ -165,6 +171,9 @@ impl<'a> Translator<'a> {
             self.run(ways[usize::from(known == 0.0)]);
         } else if condition.spread.is_uniform() {
             let arms = ways.map(|way| self.arm(self.active.clone(), |this| this.run(way)));
+            if arms.iter().all(|arm| arm.length() == 0) {
+                return self.blend(condition, &arms[0].leaves, &arms[1].leaves);
+            }
             self.branch_together(condition, arms);
         } else {
             let opposite = self.writer.apply("not", &[condition]);
@@ -174,10 +183,14 @@ impl<'a> Translator<'a> {
                     let arm = self.arm(active.clone(), |this| this.run(way));
                     self.take_masked(&active, arm)
                 });
-            let blend = |(yes, no)| self.writer.select(condition, yes, no);
-            let blended: Vec<_> = accepted.iter().zip(&rejected).map(blend).collect();
-            self.set_leaves(&blended);
+            self.blend(condition, &accepted, &rejected);
         }
+    }
+
+    fn blend(&mut self, condition: &Scalar, accepted: &[Scalar], rejected: &[Scalar]) {
+        let select = |(yes, no)| self.writer.select(condition, yes, no);
+        let blended: Vec<_> = accepted.iter().zip(rejected).map(select).collect();
+        self.set_leaves(&blended);
     }
 
     fn branch_together(&mut self, condition: &Scalar, arms: [Arm; 2]) {
@@ -206,8 +219,7 @@ impl<'a> Translator<'a> {
 
     /// Writes an arm that only some lanes take, and gives its variables.
     fn take_masked(&mut self, active: &Scalar, arm: Arm) -> Vec<Scalar> {
-        if arm.lines.len() <= WORTH_SKIPPING && !arm.lines.iter().any(|own| own.contains("_store("))
-        {
+        if arm.length() <= WORTH_SKIPPING && !arm.lines.iter().any(|own| own.contains("_store(")) {
             self.writer.lines.extend(arm.lines);
             return arm.leaves;
         }

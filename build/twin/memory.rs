@@ -6,6 +6,7 @@ use super::Translator;
 use super::footprint::Access;
 use super::polynomial::Polynomial;
 use super::value::{Kind, Place, Scalar, Spread, Value};
+use super::writer::IN_TESTS;
 use crate::library::Global;
 use crate::tables::{Part, members};
 
@@ -115,8 +116,7 @@ impl Translator<'_> {
         ))
     }
 
-    /// Has unit tests check the index of each active lane, before the last line's access.
-    /// It joins that line, since the length of an arm decides whether it is skipped.
+    /// Has unit tests check the index of each active lane.
     fn check_bounds(&mut self, access: &str, place: &Place, kind: Kind, index: &Scalar) {
         let Place::Buffer { field, steps, .. } = place else { return };
         // Every buffer holds its first element.
@@ -127,16 +127,23 @@ impl Translator<'_> {
         let (check, lanes) = match index.spread {
             _ if self.kernel.single => ("run", format!("{at}, 1, 1")),
             Spread::Varying => ("each", format!("&l.narrowed({at}), l.bits({active})")),
-            Spread::Consecutive => ("run", format!("{at}, L::WIDTH, l.bits({active})")),
+            Spread::Consecutive => {
+                ("run", format!("along.wrapping_add({at}), L::WIDTH, l.bits({active})"))
+            }
             _ => ("run", format!("{at}, 1, l.any({active}).into()")),
         };
         let (name, scalar) = (self.library.name(*field), kind.rust_type());
-        self.writer.lines.last_mut().expect("the access is written").insert_str(
-            0,
-            &format!(
-                "#[cfg(test)] bounds_{name}.check_{check}::<{scalar}>(Access::{access}, {lanes}); "
-            ),
-        );
+        let check = format!("bounds_{name}.check_{check}::<{scalar}>(Access::{access}, {lanes});");
+        if self.writer.computed.insert(check.clone(), String::new()).is_none() {
+            self.writer.lines.push(format!("{IN_TESTS}{check}"));
+        }
+    }
+
+    /// Where a consecutive index starts in a field.
+    fn run_of(&mut self, field: Global, kind: Kind, index: &Scalar) -> String {
+        let (name, scalar) = (self.library.name(field), kind.rust_type());
+        let run = format!("field_{name}.run::<{scalar}>({})", index.code);
+        self.writer.pure(kind, Spread::Uniform, run).code
     }
 
     pub fn load(&mut self, place: &Place) -> Value {
@@ -158,20 +165,21 @@ impl Translator<'_> {
             _ if is_atomic => {
                 format!("l.atomic_gather(field_{name}, {})", self.writer.vector(&index))
             }
-            Spread::Consecutive => format!("l.{prefix}_load(field_{name}, {at})"),
+            Spread::Consecutive => {
+                format!("l.{prefix}_load({}, along)", self.run_of(field, kind, &index))
+            }
             Spread::Varying => format!("l.{prefix}_gather(field_{name}, {at})"),
             _ => format!("field_{name}.get::<{}>({at})", kind.rust_type()),
         };
         let spread = if index.spread.is_uniform() { Spread::Uniform } else { Spread::Varying };
-        let lines = self.writer.lines.len();
+        // A load that is still in scope was checked for these lanes, and perhaps more.
+        if !self.writer.computed.contains_key(&expression) {
+            self.check_bounds("Load", place, kind, &index);
+        }
         let value = match self.library.writes(self.kernel, field) {
             true => self.writer.bind(kind, spread, &expression),
             false => self.writer.pure(kind, spread, expression),
         };
-        // A load that is still in scope was checked for these lanes, and perhaps more.
-        if self.writer.lines.len() > lines {
-            self.check_bounds("Load", place, kind, &index);
-        }
         if let Some(member) =
             self.member_name(place).filter(|_| !self.library.writes(self.kernel, field))
         {
@@ -212,14 +220,15 @@ impl Translator<'_> {
                 format!("field_{name}.set({}, {});", index.code, value.scalar().code)
             } else if index.spread == Spread::Consecutive {
                 let vector = self.writer.vector(value.scalar());
-                format!("l.{prefix}_store(field_{name}, {}, {vector}, {active});", index.code)
+                let run = self.run_of(field, kind, &index);
+                format!("l.{prefix}_store({run}, along, {vector}, {active});")
             } else {
                 let (indices, vector) =
                     (self.writer.vector(&index), self.writer.vector(value.scalar()));
                 format!("l.{prefix}_scatter(field_{name}, {indices}, {vector}, {active});")
             };
-            self.writer.lines.push(line);
             self.check_bounds("Store", place, kind, &index);
+            self.writer.lines.push(line);
         }
     }
 
@@ -245,7 +254,7 @@ impl Translator<'_> {
                 "l.for_each({indices}, {vector}, {active}, &|index, value| {{ field_{name}.atomic(index).{update}(value, Relaxed); }});"
             )
         };
-        self.writer.lines.push(line);
         self.check_bounds("Store", place, kind, &index);
+        self.writer.lines.push(line);
     }
 }

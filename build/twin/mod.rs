@@ -88,7 +88,7 @@ impl Translator<'_> {
             });
         }
         self.call(self.frame.function, Vec::new());
-        text += &self.writer.lines.join("\n");
+        text += &[&self.writer.prologue[..], &self.writer.lines].concat().join("\n");
         text + "\n}\n"
     }
 
@@ -133,15 +133,19 @@ with_lanes!({lanes}, Called{lanes}, job, sweep(job, row, partials))
 }}
 #[inline(always)]
 fn sweep<L: Lanes<Scalar = Real>>(l: L, job: &Job, row: i32, partials: &mut [Ranked]) {{
-{before}let mut column = job.columns.start;
-while column < job.columns.end {{
-let inside = l.int_lt(l.count_from(column), l.int(job.columns.end));
+{before}for (column, sites) in job.stretches() {{
+{prologue}
+let mut along = 0;
+while along < sites.min(LONGEST_RUN) {{
+let inside = l.int_lt(l.count_from(along), l.int(sites));
 {body}
-column += L::WIDTH as i32;
+along += L::WIDTH as i32;
+}}
 }}
 {after}}}
 ",
             lanes = if self.library.precision == "f32" { "Singles" } else { "Doubles" },
+            prologue = self.writer.prologue.join("\n"),
             body = self.writer.lines.join("\n"),
         )
     }

@@ -43,7 +43,7 @@ pub enum Spread {
     /// Known while translating.
     Constant(f64),
     Uniform,
-    /// An integer that rises by one from lane to lane, held as the first lane's. It indexes a whole vector.
+    /// An integer that rises by one from site to site, held as that of the stretch's first. It indexes a whole vector.
     Consecutive,
     Varying,
 }

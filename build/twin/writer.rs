@@ -1,13 +1,21 @@
 //! Writes one Rust statement for each scalar operation, as a scalar or a vector as its operands need.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::polynomial::Polynomial;
 use super::value::{Kind, Scalar, Spread};
 
+/// Starts a line that only unit tests compile.
+pub const IN_TESTS: &str = "#[cfg(test)] ";
+
 #[derive(Clone, Default)]
 pub struct Writer {
     pub lines: Vec<String>,
+    /// What is the same all along a stretch of a row, and so is found before its sites: settings, and where planes start.
+    pub prologue: Vec<String>,
+    /// The prologue's variables, by their expressions.
+    hoisted: HashMap<String, String>,
+    invariant: HashSet<String>,
     /// The pure expressions in scope, so that each is computed once.
     pub computed: HashMap<String, String>,
     /// What is known of integers, by their variables. Any other is a symbol of its own.
@@ -101,9 +109,25 @@ impl Writer {
         Scalar { kind, spread, code }
     }
 
+    /// Whether an expression needs neither the lanes nor a variable that is bound after the prologue.
+    fn is_invariant(&self, expression: &str) -> bool {
+        expression.split(|own: char| !own.is_alphanumeric() && own != '_').all(|word| {
+            let is_variable = word.strip_prefix('v').is_some_and(|n| n.parse::<usize>().is_ok());
+            word != "l" && (!is_variable || self.invariant.contains(word))
+        })
+    }
+
+    /// Binds an expression that has no effect and cannot fail, so that it may leave its branch.
     pub fn pure(&mut self, kind: Kind, spread: Spread, expression: String) -> Scalar {
-        if let Some(code) = self.computed.get(&expression) {
+        if let Some(code) = self.computed.get(&expression).or(self.hoisted.get(&expression)) {
             return Scalar { kind, spread, code: code.clone() };
+        }
+        if spread != Spread::Varying && self.is_invariant(&expression) {
+            let code = self.fresh_name();
+            self.prologue.push(format!("let {code} = {expression};"));
+            self.invariant.insert(code.clone());
+            self.hoisted.insert(expression, code.clone());
+            return Scalar { kind, spread, code };
         }
         let scalar = self.bind(kind, spread, &expression);
         self.computed.insert(expression, scalar.code.clone());
@@ -113,7 +137,9 @@ impl Writer {
     /// The expression for a value at a wider spread.
     pub fn widened(value: &Scalar, spread: Spread) -> String {
         match (value.spread, spread) {
-            (Spread::Consecutive, Spread::Varying) => format!("l.count_from({})", value.code),
+            (Spread::Consecutive, Spread::Varying) => {
+                format!("l.count_from(along.wrapping_add({}))", value.code)
+            }
             (from, Spread::Varying) if from.is_uniform() => {
                 format!("l.{}({})", value.kind.prefix(), value.code)
             }

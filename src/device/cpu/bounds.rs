@@ -40,9 +40,7 @@ impl Bounds {
     #[cold]
     #[inline(never)]
     fn check_overhang<T>(&self, access: Access, first: i32, active: u64) {
-        // A vector that starts outside is clamped as a whole, and so misleads even its lanes inside.
-        let lanes = if access == Access::Load && active != 0 { active | 1 } else { active };
-        self.check_each::<T>(access, &std::array::from_fn(|n| first.wrapping_add(n as i32)), lanes);
+        self.check_each::<T>(access, &std::array::from_fn(|n| first.wrapping_add(n as i32)), active);
     }
 
     #[inline(never)]

@@ -4,7 +4,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use fearless_simd::prelude::*;
 
-use super::Memory;
+use super::elementary::{exponential, logarithm};
+use super::memory::{Memory, Run};
 use crate::device::Ranked;
 
 /// Declares each operation in the trait, and defines it for both precisions.
@@ -74,8 +75,8 @@ lanes! { l;
     fn real_is_finite(a: Self::Real) -> Self::Mask { a.abs().simd_le(l.real(f32::MAX as _)) }
     fn real_select(mask: Self::Mask, yes: Self::Real, no: Self::Real) -> Self::Real { mask.select(yes, no) }
     fn real_to_int(a: Self::Real) -> Self::Int { a.to_int() }
-    fn real_exp(a: Self::Real) -> Self::Real { l.real_map(a, a, |a, _| a.exp()) }
-    fn real_ln(a: Self::Real) -> Self::Real { l.real_map(a, a, |a, _| a.ln()) }
+    fn real_exp(a: Self::Real) -> Self::Real { exponential!(l, a) }
+    fn real_ln(a: Self::Real) -> Self::Real { logarithm!(l, a) }
     fn real_sin(a: Self::Real) -> Self::Real { l.real_map(a, a, |a, _| a.sin()) }
     fn real_cos(a: Self::Real) -> Self::Real { l.real_map(a, a, |a, _| a.cos()) }
     fn real_atan2(a: Self::Real, b: Self::Real) -> Self::Real { l.real_map(a, b, |a, b| a.atan2(b)) }
@@ -115,14 +116,14 @@ lanes! { l;
     fn mask_eq(a: Self::Mask, b: Self::Mask) -> Self::Mask { !(a ^ b) }
     fn mask_select(mask: Self::Mask, yes: Self::Mask, no: Self::Mask) -> Self::Mask { (mask & yes) | (!mask & no) }
 
-    fn real_load(field: Memory, first: i32) -> Self::Real {
+    fn real_load(run: Run<Self::Scalar>, along: i32) -> Self::Real {
         let mut values = l.real(0.0);
-        field.read(first, values.as_mut_slice());
+        run.read(along, values.as_mut_slice());
         values
     }
-    fn int_load(field: Memory, first: i32) -> Self::Int {
+    fn int_load(run: Run<i32>, along: i32) -> Self::Int {
         let mut values = [0_i32; 16];
-        field.read(first, &mut values[..Self::WIDTH]);
+        run.read(along, &mut values[..Self::WIDTH]);
         Self::Int::from_fn(l.0, #[inline(always)] |n| values[n] as _)
     }
     fn real_gather(field: Memory, indices: Self::Int) -> Self::Real {
@@ -134,16 +135,20 @@ lanes! { l;
     fn atomic_gather(field: Memory, indices: Self::Int) -> Self::Int {
         Self::Int::from_fn(l.0, #[inline(always)] |n| field.atomic(indices[n] as _).load(Relaxed) as _)
     }
-    fn real_store(field: Memory, first: i32, values: Self::Real, active: Self::Mask) {
+    fn real_store(run: Run<Self::Scalar>, along: i32, values: Self::Real, active: Self::Mask) {
         if active.all_true() {
-            field.write(first, values.as_slice());
+            run.write(along, values.as_slice());
         } else {
             let spilled = values;
-            store_some(field, first, spilled.as_slice(), active.to_bitmask());
+            store_some(run, along, spilled.as_slice(), active.to_bitmask());
         }
     }
-    fn int_store(field: Memory, first: i32, values: Self::Int, active: Self::Mask) {
-        store_some(field, first, &l.narrowed(values), active.to_bitmask());
+    fn int_store(run: Run<i32>, along: i32, values: Self::Int, active: Self::Mask) {
+        if active.all_true() {
+            run.write(along, &l.narrowed(values)[..Self::WIDTH]);
+        } else {
+            store_some(run, along, &l.narrowed(values), active.to_bitmask());
+        }
     }
     fn real_scatter(field: Memory, indices: Self::Int, values: Self::Real, active: Self::Mask) {
         set_bits(active.to_bitmask()).for_each(|n| field.set(indices[n] as _, values[n]));
@@ -182,8 +187,8 @@ fn map_lanes<T: Copy>(values: &mut [T], others: &[T], function: fn(T, T) -> T) {
 
 #[cold]
 #[inline(never)]
-fn store_some<T: bytemuck::Pod>(field: Memory, first: i32, values: &[T], active: u64) {
-    set_bits(active).for_each(|n| field.set(first + n as i32, values[n]));
+fn store_some<T: bytemuck::Pod>(run: Run<T>, along: i32, values: &[T], active: u64) {
+    set_bits(active).for_each(|n| run.write(along + n as i32, &values[n..=n]));
 }
 
 /// The twin of the shaders' `leading_bits`.

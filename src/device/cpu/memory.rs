@@ -7,13 +7,20 @@ use bytemuck::Pod;
 /// The widest vector. Every buffer holds at least one and is aligned to it.
 const VECTOR_BYTES: usize = 64;
 
+/// The most sites that a kernel takes from one `Run`. A multiple of every vector's width.
+pub const LONGEST_RUN: i32 = 1024;
+/// The lines of zeros on each side of a buffer, which hold a run that starts or ends outside it.
+const GUARD: usize = LONGEST_RUN as usize * size_of::<f64>() / VECTOR_BYTES + 1;
+
+/// How far ahead of an access its plane is fetched.
+const PREFETCHED_BYTES: usize = 4 * VECTOR_BYTES;
+
 const HUGE_PAGE: usize = 2 << 20;
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 struct Line([u8; VECTOR_BYTES]);
 
-#[derive(Default)]
 pub struct Buffer {
     lines: Vec<Line>,
     /// The lines left unused at the start.
@@ -31,13 +38,25 @@ fn ask_for_huge_pages<T>(memory: &mut [T]) {
 #[cfg(not(target_os = "linux"))]
 fn ask_for_huge_pages<T>(_: &mut [T]) {}
 
+/// A kernel has more streams than the processor's own prefetcher follows.
+#[inline(always)]
+fn prefetch<T>(place: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it is a hint, which may name any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(place.cast())
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = place;
+}
+
 impl Buffer {
     /// None if the memory cannot be had. Large allocations all start on a page, and would compete
     /// for the same cache sets, so buffers with different numbers start at different lines.
     pub fn zeroed(bytes: usize, number: usize) -> Option<Self> {
-        let (mut lines, count) = (Vec::<Line>::new(), bytes.div_ceil(VECTOR_BYTES) + 1);
+        let (mut lines, count) = (Vec::<Line>::new(), bytes.div_ceil(VECTOR_BYTES) + GUARD);
         let slack = if bytes >= HUGE_PAGE / 2 { 2 * HUGE_PAGE / VECTOR_BYTES } else { 0 };
-        let mut skipped = 11 * number % 64;
+        let mut skipped = GUARD + 11 * number % 64;
         lines.try_reserve_exact(slack + skipped + count).ok()?;
         if slack > 0 {
             let unaligned = lines.as_ptr().align_offset(HUGE_PAGE).min(slack / 2);
@@ -47,6 +66,11 @@ impl Buffer {
         }
         lines.resize(skipped + count, Line([0; VECTOR_BYTES]));
         Some(Self { lines, skipped, bytes })
+    }
+
+    pub fn small(bytes: usize) -> Self {
+        let lines = vec![Line([0; VECTOR_BYTES]); bytes.div_ceil(VECTOR_BYTES) + 2 * GUARD];
+        Self { lines, skipped: GUARD, bytes }
     }
 
     pub fn bytes(&mut self) -> &mut [u8] {
@@ -62,8 +86,8 @@ impl Buffer {
     /// The view must not outlive the next use of the buffer.
     pub fn share(&mut self) -> Memory {
         Memory {
-            start: self.lines[self.skipped..].as_mut_ptr().cast(),
-            last_line: (self.lines.len() - self.skipped - 1) * VECTOR_BYTES,
+            start: self.lines.as_mut_ptr().wrapping_add(self.skipped).cast(),
+            last_line: (self.lines.len() - self.skipped - GUARD) * VECTOR_BYTES,
         }
     }
 }
@@ -72,7 +96,7 @@ impl Buffer {
 #[derive(Clone, Copy)]
 pub struct Memory {
     start: *mut u8,
-    /// A whole vector still fits at this byte offset.
+    /// The byte offset of the guard after the contents.
     last_line: usize,
 }
 
@@ -101,22 +125,44 @@ impl Memory {
     }
 
     #[inline(always)]
-    pub fn read<T: Pod>(self, index: i32, values: &mut [T]) {
-        assert!(size_of_val(values) <= VECTOR_BYTES);
-        // SAFETY: a whole vector fits at any offset that `pointer` gives.
-        unsafe { values.as_mut_ptr().copy_from_nonoverlapping(self.pointer(index), values.len()) }
-    }
-
-    #[inline(always)]
-    pub fn write<T: Pod>(self, index: i32, values: &[T]) {
-        assert!(size_of_val(values) <= VECTOR_BYTES);
-        // SAFETY: as for `read`.
-        unsafe { values.as_ptr().copy_to_nonoverlapping(self.pointer(index), values.len()) }
+    pub fn run<T: Pod>(self, first: i32) -> Run<T> {
+        const { assert!(size_of::<T>() <= size_of::<f64>()) };
+        let bytes = first.max(-LONGEST_RUN) as isize * size_of::<T>() as isize;
+        Run(self.start.wrapping_offset(bytes.min(self.last_line as isize)).cast())
     }
 
     #[inline(always)]
     pub fn atomic(&self, index: i32) -> &AtomicI32 {
         // SAFETY: in range and aligned.
         unsafe { AtomicI32::from_ptr(self.pointer(index)) }
+    }
+}
+
+/// The scalars from an index on. That is clamped once, and the guards hold what then lies outside.
+#[derive(Clone, Copy)]
+pub struct Run<T>(*mut T);
+
+impl<T: Pod> Run<T> {
+    #[inline(always)]
+    fn pointer(self, along: i32, count: usize) -> *mut T {
+        assert!((0..LONGEST_RUN).contains(&along) && count * size_of::<T>() <= VECTOR_BYTES);
+        // SAFETY: the run starts between the guards' outer ends, a whole run and a vector before the last.
+        let place = unsafe { self.0.add(along as usize) };
+        prefetch(place.wrapping_byte_add(PREFETCHED_BYTES));
+        place
+    }
+
+    #[inline(always)]
+    pub fn read(self, along: i32, values: &mut [T]) {
+        let count = values.len();
+        // SAFETY: a whole vector fits at any place that `pointer` gives.
+        unsafe { values.as_mut_ptr().copy_from_nonoverlapping(self.pointer(along, count), count) }
+    }
+
+    #[inline(always)]
+    pub fn write(self, along: i32, values: &[T]) {
+        let count = values.len();
+        // SAFETY: as for `read`.
+        unsafe { values.as_ptr().copy_to_nonoverlapping(self.pointer(along, count), count) }
     }
 }

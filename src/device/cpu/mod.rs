@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod bounds;
+mod elementary;
 mod lanes;
 mod memory;
 mod wavefront;
@@ -18,7 +19,7 @@ use super::{
     to_scalars,
 };
 use crate::error::{Error, Result};
-use memory::{Buffer, Memory};
+use memory::{Buffer, LONGEST_RUN, Memory};
 
 /// What the generated twins import.
 pub mod prelude {
@@ -30,6 +31,7 @@ pub mod prelude {
     #[cfg(test)]
     pub use super::bounds::Access;
     pub use super::lanes::*;
+    pub use super::memory::LONGEST_RUN;
     pub(crate) use super::with_lanes;
     pub use crate::device::Ranked;
 }
@@ -67,11 +69,21 @@ const MOST_THREADS: usize = 1024;
 /// What every row of one dispatch is given.
 pub struct Job {
     pub level: Level,
-    pub columns: Range<i32>,
+    columns: Range<i32>,
     /// In the order of the kernel's bindings.
     pub fields: Vec<Memory>,
     #[cfg(test)]
     pub bounds: Vec<bounds::Bounds>,
+}
+
+impl Job {
+    /// The first column of each stretch of a row, and how many sites it has.
+    #[inline(always)]
+    pub fn stretches(&self) -> impl Iterator<Item = (i32, i32)> {
+        let Range { start, end } = self.columns;
+        let firsts = (start..end).step_by(LONGEST_RUN as usize);
+        firsts.map(move |first| (first, (end - first).min(LONGEST_RUN)))
+    }
 }
 
 /// The reductions so far: one set for each row, so that a sum does not depend on how rows are shared out.
@@ -103,7 +115,7 @@ impl Cpu {
             .num_threads(threads.unwrap_or(0))
             .build()
             .map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
-        let buffers = Field::ALL.iter().map(|_| Buffer::zeroed(0, 0).unwrap_or_default()).collect();
+        let buffers = Field::ALL.iter().map(|_| Buffer::small(0)).collect();
         let partials = vec![std::array::from_fn(Ranked::empty); rows as usize];
         Ok(Self {
             pool,
@@ -164,7 +176,7 @@ impl State {
         let launch = to_scalars(&[dispatch.launch(0)]);
         let launch = Field::Launch.layout(self.precision).encode(self.precision, &launch);
         if place == self.launches.len() {
-            self.launches.push(Buffer::zeroed(launch.len(), 0).unwrap_or_default());
+            self.launches.push(Buffer::small(launch.len()));
         }
         self.launches[place].bytes().copy_from_slice(&launch);
         let memory = |used: Binding| match used.field {
