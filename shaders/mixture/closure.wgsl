@@ -21,10 +21,6 @@ const MOST_SWELLING: real = 0.5;
 const ESCAPE_FACTOR = 3.0;
 // A cold gas is given this share of the highest pressure beside it as its stiffness, so that it warms as it is crushed.
 const LEAST_SHARE_OF_PRESSURE = 1e-6;
-// A cell lies on a free surface once a neighbour has more void than this, and wholly so if one is empty.
-const OPEN_VOID = 0.75;
-// A gap parts two solids wholly once it has this share of a cell.
-const NARROWEST_GAP = 0.05;
 
 // What the deviators of solid parts add to the stress across their interface, and to its slope.
 struct NormalShear {
@@ -46,48 +42,8 @@ struct Response {
     most: vec4r,
 }
 
-// Beyond a wall or an anvil there is none, and beyond any other side no end of it.
-fn void_beside(cell: vec2i, axis: i32, side: i32) -> real {
-    let other = cell + (2 * side - 1) * AHEAD[axis];
-    let kind = settings.sides[2 * axis + side];
-    return select(select(ONE, ZERO, kind == BOUNDARY_WALL || kind == BOUNDARY_ANVIL), void_share[at(other)], is_cell(other));
-}
-
-// 1 at the mouth of a gap: where some line through the nine cells has fuller cells at both ends than in its middle.
-// Taken for a free surface, the mouth would brake a slow body before it strikes.
-fn gap_share(cell: vec2i) -> real {
-    var deepest = ZERO;
-    for (var axis = 0; axis < 2; axis++) {
-        for (var aside = -1; aside <= 1; aside++) {
-            let middle = cell + aside * AHEAD[1 - axis];
-            deepest = max(deepest, void_share[at(middle)] - max(void_beside(middle, axis, 0), void_beside(middle, axis, 1)));
-        }
-    }
-    // A surface that is only hollow has shallower ones.
-    return unit_range(deepest * (1.0 / NARROWEST_GAP) - 1.0);
-}
-
-fn emptiest_around(cell: vec2i) -> real {
-    var emptiest = ZERO;
-    for (var way = 0; way < 8; way++) {
-        emptiest = max(emptiest, void_share[at(cell + RING[way])]);
-    }
-    return emptiest;
-}
-
-// 1 for a full cell or one on a free surface, whose matter must be pushed to move. 0 around a gap or a pore, which closes first.
-fn resisting_share(cell: vec2i) -> real {
-    var share = unit_range((emptiest_around(cell) - OPEN_VOID) / (1.0 - OPEN_VOID));
-    if settings.has_solids != 0 {
-        // Two bodies that share a cell must be free to part.
-        let shared_fill = 1.0 - void_share[at(cell)] - part_fill[at(cell)];
-        share *= 1.0 - max(gap_share(cell), unit_range(shared_fill * (1.0 / NARROWEST_GAP) - 1.0));
-    }
-    return select(share, ONE, void_share[at(cell)] == 0.0);
-}
-
-// To a `strain` of the cell, which starts with this `volume`. `speed` is its width over the time taken.
-fn response_of(cell: vec2i, volume: real, speed: real, strain: real, shear: NormalShear) -> Response {
+// To a `strain` of the cell, which starts with this `volume`. `speed` is its width over the time taken, and `resisting` its `resisting_share`.
+fn response_of(cell: vec2i, volume: real, speed: real, strain: real, resisting: real, shear: NormalShear) -> Response {
     var own: Response;
     var slack: vec4r;
     for (var slot = 0; slot < MOST_PARTS; slot++) {
@@ -99,7 +55,6 @@ fn response_of(cell: vec2i, volume: real, speed: real, strain: real, shear: Norm
             slack[slot] = part_state[in_group(cell, PART_SLACK, slot)];
         }
     }
-    let resisting = resisting_share(cell);
     let softest = LEAST_SHARE_OF_PRESSURE * largest(own.pressure);
     for (var slot = 0; slot < MOST_PARTS; slot++) {
         if slot < settings.slots {

@@ -2,7 +2,7 @@
 
 #import common/{clock, grid, math, parts, precision, quad, settings, state}
 #import lagrange/{forces, settings, step}
-#import mixture/closure
+#import mixture/{closure, surface}
 
 // A part with less than this share of its cell's mass is a film. Once it is as hot as this, in units of the square of the
 // problem's fastest speed, it hands further work to the matter around it. Else gas caught between solids would set the time step.
@@ -31,7 +31,7 @@ fn kernel_mixed_forces(cell: vec2i) {
         let strain = -halfway.rate * (0.5 * clock.step);
         var stress = pressure[at(cell)] - square(halfway.gas.sound_speed) * halfway.gas.density * strain;
         if !stays_whole(cell, strain) {
-            let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / (0.5 * clock.step), strain, NormalShear());
+            let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / (0.5 * clock.step), strain, resisting_share(cell, 0.0), NormalShear());
             stress = dot(own.fill, own.pressure - own.stiffness * shared_strains(own, strain, void_share[at(cell)]));
         }
         forces = corner_forces(cell, halfway, stress, pliancy_of(cell, stress, 0.0));
@@ -97,7 +97,7 @@ fn kernel_mixed_work(cell: vec2i) {
         let strain = strain_in_step(cell, volume);
         sharing = unshared(work);
         if !stays_whole(cell, strain) {
-            let own = response_of(cell, volume, width_of(quad) / clock.step, strain, NormalShear());
+            let own = response_of(cell, volume, width_of(quad) / clock.step, strain, resisting_share(cell, 0.0), NormalShear());
             sharing = shared_work(cell, own, shared_strains(own, strain, void_share[at(cell)]), strain, volume, work, vec4r());
         }
     }

@@ -2,8 +2,8 @@
 // So the closure balances the stress across the interface, and a solid keeps its strength along the face of a void.
 
 #import common/{grid, math, parts, precision, quad, settings, solid, state, tensor}
-#import mixture/closure
-#import strength/{pores, stress}
+#import mixture/{closure, surface}
+#import strength/{gaps, pores, stress}
 
 // The layers have a direction once a mark varies by about this share from cell to cell.
 const LEAST_CONTRAST = 0.02;
@@ -22,6 +22,8 @@ struct Layers {
     slip: real,
     // That of all shear in the plane, where an interface meets a surface and so holds in no direction.
     looseness: real,
+    // The cell's `resisting_share`.
+    resisting: real,
 }
 
 // The shear modulus, and the marker.
@@ -66,11 +68,12 @@ fn layers_of(cell: vec2i, quad: Quad) -> Layers {
     }
     let shares = clamp(vec2r(fluid, solids) / max(SLIDING_MASS * mass[at(cell)], TINY), vec2r(), vec2r(1.0));
     let unbonded = 1.0 - bonded_share(void_share[at(cell)], part_fill[at(cell)]);
-    let parted = 1.0 - resisting_share(cell);
+    let resisting = resisting_share(cell, parted_share(cell));
+    let parted = 1.0 - resisting;
     let cornered = certainty * unit_range((CORNER_FACINGS.y - norm2(facing)) / (CORNER_FACINGS.y - CORNER_FACINGS.x));
     let across = Symmetric(certainty * (1.0 / 6.0), 0.5 * certainty * facing);
-    let at_mouth = max(gap_share(cell), shares.y) * unit_range((emptiest_around(cell) - void_share[at(cell)]) * (1.0 / NARROWEST_GAP) - 1.0);
-    return Layers(across, unbonded * max(parted, shares.x), max(at_mouth, unbonded * max(parted, shares.y) * cornered));
+    let at_mouth = max(gap_share(cell), shares.y) * beyond_narrowest(emptiest_around(cell) - void_share[at(cell)]);
+    return Layers(across, unbonded * max(parted, shares.x), max(at_mouth, unbonded * max(parted, shares.y) * cornered), resisting);
 }
 
 fn slipped(deviator: Symmetric, layers: Layers) -> Symmetric {

@@ -3,7 +3,7 @@
 #import common/{clock, grid, math, parts, precision, quad, settings, solid, state, tensor}
 #import lagrange/{forces, step, viscosity}
 #import mixture/{closure, step}
-#import strength/{layers, models, pores, stress}
+#import strength/{gaps, layers, models, pores, stress}
 
 // Where subzonal pressures give way, a viscosity of this share of ρ c h does their job (Flanagan and Belytschko 1981).
 const HOURGLASS_VISCOSITY = 0.05;
@@ -37,8 +37,8 @@ fn kernel_solid_forces(cell: vec2i) {
             let layers = layers_of(cell, halfway.quad);
             let shear = normal_shear_of(cell, deformation, layers, strain);
             // No sound crosses a gap, so the viscosity there has no linear term.
-            sounding = max(resisting_share(cell), unit_range(1.0 - void_share[at(cell)] * (1.0 / NARROWEST_GAP)));
-            let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / time, strain, shear);
+            sounding = max(layers.resisting, unit_range(1.0 - void_share[at(cell)] * (1.0 / NARROWEST_GAP)));
+            let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / time, strain, layers.resisting, shear);
             let strains = shared_strains(own, strain, void_share[at(cell)]);
             stress = dot(own.fill, own.pressure - own.stiffness * strains);
             for (var slot = 0; slot < settings.slots; slot++) {
@@ -98,7 +98,7 @@ fn kernel_solid_work(cell: vec2i) {
             _ = deform_part(cell, 0, solid_of(cell, 0), deformation, 0.0);
         } else {
             let layers = layers_of(cell, quad);
-            let own = response_of(cell, volume, width_of(quad) / clock.step, strain, normal_shear_of(cell, deformation, layers, strain));
+            let own = response_of(cell, volume, width_of(quad) / clock.step, strain, layers.resisting, normal_shear_of(cell, deformation, layers, strain));
             let strains = shared_strains(own, strain, void_share[at(cell)]);
             var shear_work = vec4r();
             for (var slot = 0; slot < settings.slots; slot++) {

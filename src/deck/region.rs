@@ -197,6 +197,11 @@ fn given(
         None => region.optional("density"),
     };
     let density = density.formula(Dimension::DENSITY, Range::POSITIVE);
+    let solid = material.filter(|own| own.is_solid()).and_then(Material::solid_density);
+    let laid = density.as_ref().and_then(|own| own.as_constant());
+    if laid.zip(solid).is_some_and(|(laid, solid)| laid < 0.9 * solid) {
+        region.warn("`density` is under 90% of the solid's, where matter has broken up and loses its strength");
+    }
     let below_light = Range::at_least(-SPEED_OF_LIGHT).at_most(SPEED_OF_LIGHT);
     let velocity = (region.defaulted("velocity", Value::zero_vector()))
         .pair(|part| part.formula(Dimension::SPEED, below_light));

@@ -12,6 +12,8 @@ use crate::problem::material::{Alloy, Material, Preset, ROOM_TEMPERATURE};
 const STRESSES: Range = Range::POSITIVE.at_most(1e16);
 const HARDENING: Range = Range::NOT_NEGATIVE.at_most(1e16);
 const EXPONENTS: Range = Range::POSITIVE.at_most(10.0);
+/// The tension, over the bulk modulus, at which a solid has stretched so far that it breaks up.
+const STRONGEST: f64 = 0.2;
 
 #[derive(Clone, Copy)]
 struct Model {
@@ -239,6 +241,11 @@ pub fn warn_of_moduli(section: &Section, material: &Material, has_line: bool) {
     if material.strength.is_some_and(|own| own.shear_modulus > 1.5 * bulk_modulus) {
         section.warn(format!(
             "`strength.shear_modulus` makes Poisson's ratio negative, as the bulk modulus is {gigapascals:.1} GPa"
+        ));
+    }
+    if material.failure.spall_strength.is_some_and(|own| own > STRONGEST * bulk_modulus) {
+        section.warn(format!(
+            "`failure.spall_strength` is more than a solid with a bulk modulus of {gigapascals:.1} GPa can reach"
         ));
     }
     let given =

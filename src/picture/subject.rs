@@ -6,6 +6,7 @@ use super::canvas::Colour;
 use super::scale::{Scale, superscript};
 use crate::error::{Error, Result};
 use crate::output::{Frame, Quantity};
+use crate::problem::material::strength::equivalent_stress;
 use crate::problem::mesh::Centring;
 use crate::problem::parts::SOLID_FIELDS;
 use crate::problem::snapshot::PartState;
@@ -80,10 +81,6 @@ fn of_part(name: &str, unit: f64) -> Option<PartValue> {
     Some(Box::new(move |part| own(part) / unit))
 }
 
-fn equivalent([xx, yy, xy]: [f64; 3]) -> f64 {
-    (3.0 * (xx * xx + yy * yy + xx * yy + xy * xy)).sqrt()
-}
-
 impl Subject {
     pub fn of(frame: &Frame, name: &str) -> Result<Self> {
         let Frame { header, snapshot } = frame;
@@ -105,9 +102,10 @@ impl Subject {
         };
         if let (EQUIVALENT_STRESS, Some([xx, yy, xy, ..])) = (name, snapshot.solid_fields()) {
             let unit = header.units.unit(Quantity::Pressure).size;
-            let in_cell = |cell: usize| equivalent([xx, yy, xy].map(|own| own.values[cell])) / unit;
+            let in_cell =
+                |cell: usize| equivalent_stress([xx, yy, xy].map(|own| own.values[cell])) / unit;
             let of_part = move |&PartState { solid: [xx, yy, xy, ..], .. }: &PartState| {
-                equivalent([xx, yy, xy]) / unit
+                equivalent_stress([xx, yy, xy]) / unit
             };
             return Ok(Self {
                 of_part: Some(Box::new(of_part)),

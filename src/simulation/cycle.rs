@@ -29,11 +29,8 @@ fn in_no_time(change: Vec<Dispatch>, stages: &[&dyn Stage], domain: &Domain) -> 
 
 /// Work on the trial state, which then becomes the state unless a kernel has raised a fault.
 fn transaction(work: Vec<Dispatch>, domain: &Domain, argument: i32) -> Vec<Dispatch> {
-    let commit = domain.on_nodes(match (domain.problem.has_solids(), domain.is_mixture()) {
-        (true, _) => Kernel::CommitSolids,
-        (false, true) => Kernel::CommitMixture,
-        (false, false) => Kernel::Commit,
-    });
+    let commits = [Kernel::Commit, Kernel::CommitMixture, Kernel::CommitSolids];
+    let commit = domain.on_nodes(domain.choose(commits));
     let (mut opening, mut closing) = (Vec::new(), Vec::new());
     for &State { field, shape, trial, .. } in &domain.state {
         let mut uses = work.iter().chain([&commit]).flat_map(|dispatch| dispatch.uses());

@@ -88,7 +88,7 @@ impl Simulation {
 
     /// Of each part, one cell after another; empty in a problem without solids.
     fn solids(&mut self, parts: &PerCell<Part>) -> Result<Vec<Solid>> {
-        if !self.domain.problem.has_solids() {
+        if !self.domain.has_solids {
             return Ok(Vec::new());
         }
         let planes = self.fetch(Field::Solid)?;
@@ -177,7 +177,7 @@ impl Simulation {
             ionization: mean(&|cell, (part, ionization)| part.mass / mass[cell] * ionization),
             material: parts.cells().map(heaviest).collect(),
             parts: shown,
-            vacuum_density: problem.vacuum_density(),
+            vacuum_density: self.domain.vacuum_density,
             fractions,
             stage_fields,
             mesh,

@@ -87,6 +87,13 @@ fn stops_leave_no_trace_while_a_mesh_grows() {
 }
 
 #[test]
+fn stops_leave_no_trace_in_solids() {
+    let deck = "sphere_impact --backend cpu --set parameters.n=3 --set parameters.duration=8us";
+    stops_leave_no_trace(deck);
+    stops_leave_no_trace(&format!("{deck} --precision f32"));
+}
+
+#[test]
 fn stops_leave_no_trace_with_conduction() {
     stops_leave_no_trace("heat_wave --set parameters.n=12 --set output.times=[0.01]");
 }

@@ -44,3 +44,23 @@ fn a_crater_stops_growing_and_its_frame_hands_on_what_the_solid_remembers() {
         assert_eq!(probed(&desk, "anew", column), 0.0, "{column}");
     }
 }
+
+/// A slow rod drags a ductile sheet far out of its plane before it tears.
+#[test]
+fn the_hole_in_a_dished_sheet_is_measured_at_its_lip() {
+    let deck = r#"
+        geometry = "rz"
+        mesh = { x = [0, "12 mm"], y = ["-24 mm", "9 mm"], cells = [36, 99] }
+        boundary = { top = "outflow", right = "outflow", bottom = "outflow" }
+        time.end = "60 us"
+        region = [
+            { material = "cu-ofhc", box.y = ["-1 mm", 0], temperature = "300 K" },
+            { material = "tungsten-alloy", ellipse = { center = [0, "4 mm"], radii = ["3 mm", "4 mm"] }, temperature = "300 K", velocity = [0, "-400 m/s"] },
+        ]
+    "#;
+    let desk = Desk::new();
+    fs::write(desk.path("dish.toml"), deck).unwrap();
+    desk.expect(0, "run dish.toml -o out --backend cpu");
+    let hole = desk.summary("out")["hole_diameter"].as_f64().unwrap();
+    assert!((0.57..0.7).contains(&hole), "{hole}");
+}

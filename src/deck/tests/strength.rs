@@ -1,5 +1,6 @@
 //! Alloys, `strength` and `failure`.
 
+use super::{assert_close, load};
 use crate::problem::Problem;
 use crate::problem::material::strength::{Flow, Loading};
 use crate::problem::material::{ALLOYS, Material};
@@ -90,4 +91,32 @@ fn a_wrong_constant_is_refused_by_name() {
         let error = material(&keys, &[]).unwrap_err();
         assert!(error.contains(cause), "{keys}: {error}");
     }
+}
+
+const BLOCK: &str = "geometry = 'xy'\nmesh = { x = [0, '1 cm'], y = [0, '1 cm'], cells = [1, 1] }\ntime.end = '1 us'\n\
+                     material.own.preset = 'al-2024'\nregion = [{ material = 'own', temperature = '300 K' }]";
+
+#[test]
+fn constants_that_do_not_fit_the_solid_get_a_warning() {
+    assert_eq!(load(BLOCK, &[]).warnings, [""; 0]);
+    for (setting, cause) in [
+        ("material.own.strength.shear_modulus=0.1 GPa", "hardly yield"),
+        ("material.own.strength.shear_modulus=200 GPa", "Poisson's ratio"),
+        ("material.own.bulk_modulus=30 GPa", "only for hot matter"),
+        ("material.own.failure.spall_strength=50 GPa", "can reach"),
+        ("region.1.density=2 g/cm3", "broken up"),
+    ] {
+        let warnings = load(BLOCK, &[setting]).warnings;
+        assert!(warnings.len() == 1 && warnings[0].contains(cause), "{setting}: {warnings:?}");
+    }
+}
+
+#[test]
+fn a_warm_solid_starts_expanded_and_without_pressure() {
+    let problem = load(BLOCK, &["region.1.temperature=700 K"]);
+    let (alloy, (part, density)) =
+        (&problem.materials[0], problem.starting_parts().next().unwrap());
+    // 3 α ΔT, with α = 2.3e-5 /K.
+    assert_close(1.0 - density / 2.785, 0.028, 0.2);
+    assert!(alloy.state(density, part.energy).pressure.abs() < 1e4);
 }

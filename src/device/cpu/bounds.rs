@@ -40,7 +40,11 @@ impl Bounds {
     #[cold]
     #[inline(never)]
     fn check_overhang<T>(&self, access: Access, first: i32, active: u64) {
-        self.check_each::<T>(access, &std::array::from_fn(|n| first.wrapping_add(n as i32)), active);
+        self.check_each::<T>(
+            access,
+            &std::array::from_fn(|n| first.wrapping_add(n as i32)),
+            active,
+        );
     }
 
     #[inline(never)]

@@ -180,3 +180,8 @@ impl Material {
         })
     }
 }
+
+/// Von Mises's, of a deviator's xx, yy and xy.
+pub fn equivalent_stress([xx, yy, xy]: [f64; 3]) -> f64 {
+    (3.0 * (xx * xx + yy * yy + xx * yy + xy * xy)).sqrt()
+}

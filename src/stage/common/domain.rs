@@ -20,6 +20,9 @@ pub struct Domain {
     pub materials: Vec<usize>,
     /// The parts that a cell has room for; none outside a mixture.
     pub slots: usize,
+    pub has_solids: bool,
+    /// In cgs.
+    pub vacuum_density: f64,
     /// Of all the stages in use.
     pub state: Vec<State>,
 }
@@ -32,11 +35,18 @@ impl Domain {
         let lattice = Lattice { cells: problem.mesh.cells, scales, gauge };
         let (ties, slots) = (Ties::of(&problem, &roles), problem.slots());
         let materials = problem.used_materials().map(|(index, _)| index).collect();
-        Self { problem, lattice, roles, ties, materials, slots, state: Vec::new() }
+        let (has_solids, vacuum_density) = (problem.has_solids(), problem.vacuum_density());
+        let state = Vec::new();
+        Self { problem, lattice, roles, ties, materials, slots, has_solids, vacuum_density, state }
     }
 
     pub fn is_mixture(&self) -> bool {
         self.slots > 0
+    }
+
+    /// Of three kernels for one job: that for cells of one material, for a mixture, or for a mixture with solids.
+    pub fn choose(&self, kernels: [Kernel; 3]) -> Kernel {
+        kernels[usize::from(self.is_mixture()) + usize::from(self.has_solids)]
     }
 
     pub fn scales(&self) -> &Scales {

@@ -19,7 +19,7 @@ fn settings(domain: &Domain) -> Settings {
     let problem = &domain.problem;
     let walls = [0, 1, 2, 3].map(|side| straight_wall(problem, side).unwrap_or_default());
     let anvils = [0, 1, 2, 3].map(|side| anvil(problem, side).unwrap_or_default());
-    let vacuum_density = problem.vacuum_density() / domain.scales().density;
+    let vacuum_density = domain.vacuum_density / domain.scales().density;
     let rezone_every = if problem.is_rezoned() { problem.ale.every } else { 0 };
     Settings {
         sides: problem.boundaries.each_ref().map(|boundary| match boundary {
@@ -36,7 +36,7 @@ fn settings(domain: &Domain) -> Settings {
         anvil_y: anvils.map(|([_, y], _)| y),
         anvil_level: anvils.map(|(_, level)| level / domain.scales().length),
         stays_on_anvils: problem.stays_on_anvils().into(),
-        has_solids: problem.has_solids().into(),
+        has_solids: domain.has_solids.into(),
         hydro_enabled: problem.hydro.enabled.into(),
         area_weighted: is_area_weighted(problem).into(),
         material_count: domain.materials.last().map_or(1, |&last| last as i32 + 1),
@@ -93,7 +93,7 @@ impl Stage for Common {
             let absent = [PartFill, TrialPartFill, PartMass, TrialPartEnergy, PartEnergy];
             work.extend(absent.map(|field| kept(field, cells(0))));
         }
-        if !domain.problem.has_solids() {
+        if !domain.has_solids {
             work.extend([Solid, CellShearModulus, SideDeviator].map(|field| kept(field, cells(0))));
         }
         work

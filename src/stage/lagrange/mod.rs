@@ -105,18 +105,14 @@ impl Stage for Lagrange {
         let mut step = Vec::new();
         step.extend(has_driven_side(problem).then(|| domain.on_sides(DriveSides, DRIVEN_ROWS)));
         step.extend(problem.hydro.energy_source.is_some().then(|| domain.on_cells(DriveSource)));
-        let [forces, work] = match (problem.has_solids(), domain.is_mixture()) {
-            (true, _) => [SolidForces, SolidWork],
-            (false, true) => [MixedForces, MixedWork],
-            (false, false) => [CornerForces, DoWork],
-        };
+        let forces = domain.choose([CornerForces, MixedForces, SolidForces]);
         step.extend([domain.on_cells(forces).reaching(2), domain.on_nodes(Accelerate)]);
         step.extend(problem.has_outflow().then(|| domain.on_sides(LetWavesOut, 4)));
         step.extend(domain.is_mixture().then(|| domain.on_nodes(FollowMatter)));
         step.extend(
             ties.iter().flat_map(|ties| ties.dispatches(Lead, Follow, Field::TrialVelocity)),
         );
-        step.push(domain.on_cells(work));
+        step.push(domain.on_cells(domain.choose([DoWork, MixedWork, SolidWork])));
         step
     }
 }

@@ -6,11 +6,13 @@ pub mod layout;
 mod tests;
 
 use super::common::{Account, Domain, Stage, State, Work, cells, kept};
-use crate::device::code::PART_GROUPS;
+use crate::device::code::{self, PART_GROUPS};
 use crate::device::{Device, Dispatch, Field, Kernel, Term};
 use crate::error::Result;
-use crate::problem::Problem;
 use crate::problem::quantity::Quantity;
+use crate::problem::{Problem, parts};
+
+const _: () = assert!(parts::MOST_PARTS == code::MOST_PARTS as usize);
 
 pub struct Mixture;
 

@@ -31,7 +31,7 @@ pub fn pass(domain: &Domain, number: i32) -> Vec<Dispatch> {
             );
         }
         pass.push(numbered(domain.on_cells(GatherParts)));
-        pass.extend(domain.problem.has_solids().then(|| numbered(carry_solids(domain, sweep))));
+        pass.extend(domain.has_solids.then(|| numbered(carry_solids(domain, sweep))));
         let moves = [domain.on_nodes(WeighSweptNodes), domain.on_nodes(SweepNodes).reaching(2)];
         pass.extend(moves.map(numbered));
         pass.extend(tie(domain).filter(|_| sweep == 1));

@@ -56,7 +56,7 @@ fn finished(text: &str, overrides: &str, precision: Precision) -> [Snapshot; 2] 
 }
 
 fn equivalent(&PartState { solid: [xx, yy, xy, ..], .. }: &PartState) -> f64 {
-    (3.0 * (xx * xx + yy * yy + xx * yy + xy * xy)).sqrt()
+    crate::problem::material::strength::equivalent_stress([xx, yy, xy])
 }
 
 fn worst(state: &Snapshot, of: impl Fn(&PartState) -> f64) -> f64 {
