@@ -94,6 +94,10 @@ impl Item {
         self.text.split_once(':').map_or("", |(_, rest)| rest.trim_matches([' ', ';']))
     }
 
+    pub fn is_atomic(&self) -> bool {
+        self.is_buffer() && self.type_name().contains("atomic<")
+    }
+
     /// Whether it is an array of plain numbers, which may lie in one buffer with others.
     pub fn is_plain_array(&self) -> bool {
         self.is_buffer()

@@ -1,7 +1,7 @@
 //! The shader files joined, parsed and validated at one precision.
 
 use naga::valid::{Capabilities, GlobalUse, ModuleInfo, ValidationFlags, Validator};
-use naga::{AddressSpace, Function, GlobalVariable, Handle, Module, Span, Type, TypeInner};
+use naga::{AddressSpace, Function, GlobalVariable, Handle, Module, Span};
 
 use crate::sources::{Sources, Texts};
 use crate::stages::LEDGER;
@@ -132,26 +132,12 @@ impl Library {
             "launch" => Some((global, false)),
             "clock" => Some((global, self.writes(kernel, global))),
             "partials" => reduces.then_some((global, true)),
-            _ => self
-                .uses(kernel, global)
-                .then(|| (global, self.writes(kernel, global) || self.is_atomic(global))),
+            _ => self.uses(kernel, global).then(|| (global, self.writes(kernel, global))),
         };
         self.fields().into_iter().filter_map(binding).collect()
     }
 
-    /// Whether a field holds an atomic. WGSL then binds it for writing, even where it is only read.
     pub fn is_atomic(&self, global: Global) -> bool {
-        self.holds_atomic(self.module.global_variables[global].ty)
-    }
-
-    fn holds_atomic(&self, ty: Handle<Type>) -> bool {
-        match &self.module.types[ty].inner {
-            TypeInner::Atomic(_) => true,
-            TypeInner::Array { base, .. } => self.holds_atomic(*base),
-            TypeInner::Struct { members, .. } => {
-                members.iter().any(|member| self.holds_atomic(member.ty))
-            }
-            _ => false,
-        }
+        self.sources.find(self.name(global)).is_some_and(|(_, item)| item.is_atomic())
     }
 }

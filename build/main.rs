@@ -1,12 +1,12 @@
 //! Turns `shaders/` into everything that the two back ends need: the tables of fields and kernels,
-//! one WGSL module a kernel, and each kernel's vectorised CPU twin. See docs/kernels.md.
+//! templates of the WGSL, and each kernel's vectorised CPU twin. See docs/kernels.md.
 
-mod entry;
 mod item;
 mod library;
 mod sources;
 mod stages;
 mod tables;
+mod templates;
 mod twin;
 
 use std::path::{Path, PathBuf};
@@ -44,6 +44,7 @@ fn generate() -> Result<(), String> {
     let libraries = [Library::new(&texts, "f32")?, Library::new(&texts, "f64")?];
     let mut footprints = Vec::new();
     for library in &libraries {
+        write(&out.join(format!("templates_{}.rs", library.precision)), &templates::table(library))?;
         // Both precisions touch the same sites.
         footprints.clear();
         for kernel in library.kernels() {
@@ -51,7 +52,6 @@ fn generate() -> Result<(), String> {
                 format!("{}_{}", kernel.name, library.precision),
                 twin::translate(library, &kernel)?,
             );
-            write(&out.join(format!("{stem}.wgsl")), &entry::module(library, &kernel))?;
             write(&out.join(format!("{stem}.rs")), &twin.code)?;
             footprints.push(twin.footprint);
         }

@@ -7,6 +7,7 @@ use naga::{
 };
 
 use crate::library::{Global, Library};
+use crate::templates::untileable;
 use crate::twin::Footprint;
 
 fn camel_case(name: &str) -> String {
@@ -160,26 +161,28 @@ fn kernels(libraries: &[Library; 2], footprints: &[Footprint]) -> String {
     let mut twins = String::new();
     text += &format!("pub static KERNELS: [KernelInfo; {}] = [\n", kernels.len());
     for (kernel, footprint) in kernels.iter().zip(footprints) {
+        let untileable = untileable(library, kernel);
         let binding = |&(global, writable): &(Global, bool)| {
             let (reads, writes) = (footprint.reads(global), footprint.writes(global));
-            let reach = footprint
-                .reach(global)
-                .map_or("Anywhere".into(), |sites| format!("Within({sites})"));
+            let stencil = footprint.stencil(global).map_or("None".into(), |[behind, ahead]| {
+                format!("Some(Stencil {{ behind: {behind:?}, ahead: {ahead:?} }})")
+            });
             let (field, planes) = (camel_case(library.name(global)), footprint.planes(global));
+            let is_tileable = !untileable.contains(library.name(global));
             format!(
-                "Binding {{ field: Field::{field}, reads: {reads}, writes: {writes}, writable: {writable}, reach: Reach::{reach}, planes: {planes} }}, "
+                "Binding {{ field: Field::{field}, reads: {reads}, writes: {writes}, writable: {writable}, \
+                 stencil: {stencil}, is_tileable: {is_tileable}, planes: {planes} }}, "
             )
         };
         let bindings: String = library.bindings(kernel).iter().map(binding).collect();
         let slots: Vec<_> = library.reductions_of(kernel).iter().map(|&(slot, _)| slot).collect();
         let (name, single) = (&kernel.name, kernel.single);
         let stems = libraries.each_ref().map(|library| format!("{name}_{}", library.precision));
-        let sources =
-            stems.each_ref().map(|stem| format!("include_str!(\"{stem}.wgsl\")")).join(", ");
+        let operations = footprint.operations;
         let rows = stems.each_ref().map(|stem| format!("{stem}::run")).join(", ");
         text += &format!(
             "KernelInfo {{ name: {name:?}, single: {single}, bindings: &[{bindings}], reductions: &{slots:?}, \
-             sources: [{sources}], twins: [{rows}] }},\n"
+             operations: {operations}, twins: [{rows}] }},\n"
         );
         for stem in stems {
             twins += &format!(

@@ -2,18 +2,19 @@
 
 #![allow(dead_code, reason = "only the build script itself writes the tables")]
 
-mod entry;
 mod item;
 mod library;
 mod sources;
 mod stages;
 mod tables;
+mod templates;
 mod twin;
 
 use library::Library;
 use sources::Texts;
 
-const COMMON: [(&str, &str); 4] = [
+const COMMON: [(&str, &str); 5] = [
+    ("common/launch", include_str!("../shaders/common/launch.wgsl")),
     ("common/precision/f32", include_str!("../shaders/common/precision/f32.wgsl")),
     ("common/precision/f64", include_str!("../shaders/common/precision/f64.wgsl")),
     ("common/math", include_str!("../shaders/common/math.wgsl")),
@@ -199,15 +200,22 @@ fn counted_loops_are_unrolled_and_a_value_is_loaded_once() {
 }
 
 #[test]
-fn a_module_holds_what_its_kernel_uses_with_each_array_marked() {
-    let (library, _) = kernel("result[here] = given[i32(given[here]) | 1];", "f64").unwrap();
-    let text = entry::module(&library, &library.kernels()[0]);
-    assert!(text.starts_with("enable wgpu_f64;") && text.contains("fn at("), "{text}");
-    assert!(!text.contains("fn in_plane(") && !text.contains("var<storage"), "{text}");
-    assert!(
-        text.contains("field_result[(here)] = field_given[(i32(field_given[(here)]) | 1)];"),
-        "{text}"
-    );
+fn a_template_has_each_name_and_each_access_marked() {
+    let (library, _) = kernel("result[here] = given[i32(given[at(site)]) | 1];", "f64").unwrap();
+    let text = templates::template(&library, library.sources.find("kernel_try").unwrap().1);
+    assert!(text.starts_with("fn `kernel_try`(site: vec2i) { let here = `at`(site);"), "{text}");
+    assert!(text.contains("`[result`(here)] = `[given`(i32(`[given`(`at`(site))]) | 1)];"), "{text}");
+}
+
+#[test]
+fn only_a_field_that_is_always_indexed_by_a_site_can_lie_in_a_tile() {
+    let tileable = |body: &str| {
+        let (library, _) = kernel(body, "f32").unwrap();
+        !templates::untileable(&library, &library.kernels()[0]).contains("given")
+    };
+    assert!(tileable("result[here] = given[at(site + EAST)] + given[in_plane(site, 1)];"));
+    assert!(!tileable("result[here] = given[at(site)] + given[here];"));
+    assert!(!tileable("result[here] = given[at(site) + at(EAST)];"));
 }
 
 #[test]

@@ -9,8 +9,8 @@ use crate::library::{Global, Library};
 pub struct Access {
     field: Global,
     is_store: bool,
-    /// How many sites away it is, along the index on which that is more. None if it is no fixed step from the site.
-    distance: Option<i64>,
+    /// How many sites it may lie behind the kernel's along each index, and ahead. None if it is no fixed step from there.
+    stencil: Option<[[i64; 2]; 2]>,
     /// None if it is not known before the kernel runs.
     plane: Option<i64>,
     span: Span,
@@ -23,18 +23,26 @@ impl Access {
         let (plane, in_plane) = index.divided("grid.plane");
         let (row, in_row) = in_plane.divided("grid.pitch");
         let steps = [less(less(in_row, "grid.first"), "column"), less(row, "row")];
-        let [i, j] = steps.map(|step| step.greatest_magnitude());
-        let distance = i.zip(j).map(|(i, j)| i.max(j));
-        Self { field, is_store, distance, plane: plane.as_constant(), span }
+        let [i, j] = steps.map(|step| step.range());
+        let stencil = i.zip(j).map(|(i, j)| [[-i[0], -j[0]], [i[1], j[1]]]);
+        Self { field, is_store, stencil, plane: plane.as_constant(), span }
+    }
+
+    fn is_elsewhere(&self) -> bool {
+        self.stencil.is_some_and(|stencil| stencil != [[0; 2]; 2])
     }
 }
 
 #[derive(Default)]
-pub struct Footprint(pub Vec<Access>);
+pub struct Footprint {
+    pub accesses: Vec<Access>,
+    /// About how much arithmetic a site does, if it takes every branch.
+    pub operations: usize,
+}
 
 impl Footprint {
     fn of(&self, field: Global) -> impl Iterator<Item = &Access> {
-        self.0.iter().filter(move |access| access.field == field)
+        self.accesses.iter().filter(move |access| access.field == field)
     }
 
     pub fn reads(&self, field: Global) -> bool {
@@ -45,20 +53,23 @@ impl Footprint {
         self.of(field).any(|access| access.is_store)
     }
 
-    /// The furthest that an access is from the site. None if one may be anywhere.
-    pub fn reach(&self, field: Global) -> Option<i64> {
-        self.of(field).try_fold(0, |reach, access| Some(access.distance?.max(reach)))
+    /// The furthest that an access lies behind the site, and ahead of it. None if one may be anywhere.
+    pub fn stencil(&self, field: Global) -> Option<[[i64; 2]; 2]> {
+        self.of(field).try_fold([[0; 2]; 2], |most, access| {
+            let own = access.stencil?;
+            Some([0, 1].map(|side| [0, 1].map(|axis| most[side][axis].max(own[side][axis]))))
+        })
     }
 
     /// The planes that a field must have for those accesses whose plane is known.
     pub fn planes(&self, field: Global) -> i64 {
-        let near = self.of(field).filter(|access| access.distance.is_some());
+        let near = self.of(field).filter(|access| access.stencil.is_some());
         near.filter_map(|access| Some(access.plane? + 1)).fold(0, i64::max)
     }
 
     /// Refuses a kernel whose sites would race: one that touches a neighbour's element of a plane that it writes.
     pub fn check(&self, library: &Library, kernel: &str) -> Result<(), String> {
-        for access in self.0.iter().filter(|access| access.distance > Some(0)) {
+        for access in self.accesses.iter().filter(|access| access.is_elsewhere()) {
             let is_same_plane =
                 |other: &&Access| access.plane.zip(other.plane).is_none_or(|(a, b)| a == b);
             if let Some(store) =

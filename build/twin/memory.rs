@@ -89,7 +89,7 @@ impl Translator<'_> {
             let step = self.writer.apply("mul", &[index, &integer(stride / size)]);
             self.writer.apply("add", &[&sum, &step])
         });
-        self.footprint.0.push(Access::new(
+        self.footprint.accesses.push(Access::new(
             *field,
             is_store,
             &self.writer.polynomial(&index),

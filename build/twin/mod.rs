@@ -179,6 +179,8 @@ pub fn translate(library: &Library, kernel: &Kernel) -> Result<Twin, String> {
         cause.downcast::<Refusal>().unwrap_or_else(|other| panic::resume_unwind(other)).0
     })?;
     translator.footprint.check(library, &kernel.name)?;
+    let counts = |line: &&String| !line.starts_with(writer::IN_TESTS);
+    translator.footprint.operations = translator.writer.lines.iter().filter(counts).count();
     let code =
         format!("use crate::device::cpu::prelude::*;\ntype Real = {};\n{body}", library.precision);
     Ok(Twin { code, footprint: translator.footprint })

@@ -58,15 +58,14 @@ impl Polynomial {
         (quotient, remainder)
     }
 
-    /// Its greatest magnitude, if every symbol in it is a `bit`.
-    pub fn greatest_magnitude(&self) -> Option<i64> {
+    /// Its least and its greatest value, if every symbol in it is a `bit`.
+    pub fn range(&self) -> Option<[i64; 2]> {
         let Some(symbol) = self.0.keys().flatten().next() else {
-            return self.as_constant().map(i64::abs);
+            return self.as_constant().map(|value| [value; 2]);
         };
         let (quotient, remainder) = symbol.starts_with(BIT).then(|| self.divided(symbol))?;
-        Some(
-            remainder.greatest_magnitude()?.max(remainder.plus(&quotient, 1).greatest_magnitude()?),
-        )
+        let (without, with) = (remainder.range()?, remainder.plus(&quotient, 1).range()?);
+        Some([without[0].min(with[0]), without[1].max(with[1])])
     }
 
     pub fn as_constant(&self) -> Option<i64> {

@@ -8,10 +8,15 @@ struct Launch {
     argument: i32,
     // For a kernel that is run on each of a list of fields, the place in that list.
     item: i32,
-    // The length of each reduction's row of partials.
-    workgroups: i32,
     // The state that the clock must be in for the kernel to run, or ANY_STATE.
     gate: i32,
+    // Those of an f32. No compiler can know them here, so none can take `is_finite` for always true.
+    exponent_bits: i32,
+    // The length of each reduction's row of partials, and the step between those that a single kernel collects.
+    partial_count: i32,
+    partial_step: i32,
+    // In a row of the dispatch. An array of uniforms needs a multiple of 16 bytes.
+    @size(8) workgroups: i32,
 }
 
 const ANY_STATE: i32 = -1;

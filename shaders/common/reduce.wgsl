@@ -2,9 +2,10 @@
 
 #import common/{clock, launch, precision, ranked}
 
-const WORKGROUP_COLUMNS: i32 = 32;
-const WORKGROUP_ROWS: i32 = 8;
-const LANES: i32 = WORKGROUP_COLUMNS * WORKGROUP_ROWS;
+// The invocations of every workgroup.
+const LANES: i32 = 256;
+// How many partials a fold makes one of.
+const FOLDED: i32 = 1024;
 // Each of the tree's two levels joins this many values.
 const BRANCHES: i32 = 16;
 
@@ -44,42 +45,46 @@ fn join_workgroup(lane: i32, own: Ranked, summing: bool) -> Ranked {
     return result;
 }
 
-fn workgroup_number(group: vec2u) -> i32 {
-    return i32(group.y) * ((launch.size.x + WORKGROUP_COLUMNS - 1) / WORKGROUP_COLUMNS) + i32(group.x);
-}
-
-fn deposit(slot: i32, group: i32, lane: u32, own: Ranked, summing: bool) {
-    let result = join_workgroup(i32(lane), own, summing);
-    if lane == 0u {
-        let index = slot * launch.workgroups + group;
+fn deposit(slot: i32, group: vec2u, lane: i32, own: Ranked, summing: bool) {
+    let result = join_workgroup(lane, own, summing);
+    if lane == 0 {
+        let index = slot * launch.partial_count + i32(group.y) * launch.workgroups + i32(group.x);
         partials[index] = joined(partials[index], result, summing);
     }
 }
 
-// Joins a reduction's partials, and empties them. Behind a shut gate they are left as they are.
-fn collect(slot: i32, lane: u32, empty: Ranked, summing: bool) -> Ranked {
+// Joins every `step`th of a reduction's partials from `first` to before `end`, and empties them.
+fn take_partials(slot: i32, first: i32, end: i32, step: i32, summing: bool) -> Ranked {
+    let empty = Ranked(select(UNRANKED.value, real(0), summing), select(UNRANKED.tag, 0, summing));
     var own = empty;
-    let groups = select(0, launch.workgroups, is_gate_open());
-    for (var group = i32(lane); group < groups; group += LANES) {
-        let index = slot * launch.workgroups + group;
+    for (var number = first; number < end; number += step) {
+        let index = slot * launch.partial_count + number;
         own = joined(own, partials[index], summing);
         partials[index] = empty;
     }
-    return join_workgroup(i32(lane), own, summing);
+    return own;
 }
 
-fn deposit_sum(slot: i32, group: i32, lane: u32, own: real) {
-    deposit(slot, group, lane, Ranked(own, 0), true);
+// On a large mesh this goes before `collect`: each workgroup moves a stretch of the partials into the first of them.
+fn fold(slot: i32, stretch: i32, lane: i32, summing: bool) {
+    let first = stretch * FOLDED;
+    let own = take_partials(slot, first + lane, min(first + FOLDED, launch.partial_count), LANES, summing);
+    let result = join_workgroup(lane, own, summing);
+    if lane == 0 {
+        partials[slot * launch.partial_count + first] = result;
+    }
 }
 
-fn deposit_least(slot: i32, group: i32, lane: u32, own: Ranked) {
-    deposit(slot, group, lane, own, false);
-}
-
-fn collect_sum(slot: i32, lane: u32) -> real {
-    return collect(slot, lane, Ranked(0.0, 0), true).value;
-}
-
-fn collect_least(slot: i32, lane: u32) -> Ranked {
-    return collect(slot, lane, UNRANKED, false);
+// Finishes all the reductions of a single kernel at once, each in `share` lanes, of which the first leaves the result in
+// `lane_values`. A lane to spare has a negative slot. Behind a shut gate the partials are left as they are.
+fn collect(slot: i32, lane: i32, share: i32, summing: bool) {
+    let end = select(0, launch.partial_count, is_gate_open() & (slot >= 0));
+    lane_values[lane] = take_partials(slot, lane % share * launch.partial_step, end, share * launch.partial_step, summing);
+    for (var apart = share / 2; apart > 0; apart /= 2) {
+        workgroupBarrier();
+        if lane % share < apart {
+            lane_values[lane] = joined(lane_values[lane], lane_values[lane + apart], summing);
+        }
+    }
+    workgroupBarrier();
 }

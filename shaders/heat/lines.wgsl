@@ -4,43 +4,116 @@
 #import common/{launch, math, precision, quad}
 #import heat/multigrid
 
-// Longer lines are cut into pieces, coloured like a chessboard.
-const LONGEST_LINE: i32 = 8192;
+// A line is cut into pieces, which are worked on side by side. The last cell of each is a joint. Eliminating the others
+// leaves a short line of joints, from which they then follow. Only positive conductances are added, so that no pivot is
+// lost to rounding. A kernel's argument is 4 · level + 2 · axis + colour, and a site is a line of that colour and a piece.
 
-// The argument is 4 · level + 2 · axis + colour. A site is a line of that colour, and a piece of it.
-fn kernel_relax_lines(site: vec2i) {
+// How a cell follows the joint before its piece; at a joint, the conductance to that one.
+var<storage, read_write> level_tie: array<real>;
+// For each site, the conductance to ground and the heat that its piece adds to the joint before it.
+var<storage, read_write> piece_ends: array<real>;
+
+// Of indices into a level's fields.
+struct Piece {
+    first: i32,
+    joint: i32,
+    along: i32,
+    across: i32,
+    // Where the planes of `level_link` start.
+    links: i32,
+    cross_links: i32,
+}
+
+fn piece_at(site: vec2i) -> Piece {
     let level = levels[launch.argument / 4];
     let axis = launch.argument / 2 % 2;
-    let line = 2 * site.x + (site.y + launch.argument) % 2;
-    if line >= level.cells[1 - axis] {
-        return;
-    }
     let along = select(level.pitch, 1, axis == 0);
     let across = select(1, level.pitch, axis == 0);
-    let links = axis * level.plane;
-    let cross_links = (1 - axis) * level.plane;
-    let count = min(level.cells[axis] - site.y * LONGEST_LINE, LONGEST_LINE);
-    let first = level.first + line * across + site.y * LONGEST_LINE * along;
+    let start = level.first + (2 * site.x + launch.argument % 2) * across;
+    let end = min((site.y + 1) * level.piece[axis], level.cells[axis]);
+    return Piece(start + site.y * level.piece[axis] * along, start + (end - 1) * along, along, across, axis * level.plane, (1 - axis) * level.plane);
+}
 
-    // The Thomas algorithm, arranged to add only positive conductances, so that no pivot is lost to rounding.
-    var behind = level_link[links + first];
-    var heat = behind * level_value[first - along];
-    for (var n = 0; n < count; n++) {
-        let here = first + n * along;
-        let sides = vec2r(level_link[cross_links + here], level_link[cross_links + here + across]);
-        let ahead = level_link[links + here + along];
-        let ground = behind + level_capacity[here] + sides.x + sides.y;
-        let inverse = select(ZERO, 1.0 / (ground + ahead), ground + ahead > TINY);
-        heat += level_source[here] + dot(sides, vec2r(level_value[here - across], level_value[here + across]));
-        level_value[here] = heat * inverse;
+fn in_piece_ends(site: vec2i, part: i32) -> i32 {
+    return (2 * site.y + part) * launch.size.x + site.x;
+}
+
+// The cells in a piece before its joint. It is the same in every line.
+fn inner_count(number: i32) -> i32 {
+    let level = levels[launch.argument / 4];
+    let axis = launch.argument / 2 % 2;
+    return min(level.piece[axis], level.cells[axis] - number * level.piece[axis]) - 1;
+}
+
+fn inverse_of(conductance: real) -> real {
+    return select(ZERO, 1.0 / conductance, conductance > TINY);
+}
+
+// A cell's conductance to ground and its heat, with the neighbouring lines held as they are.
+fn own_terms(piece: Piece, here: i32) -> vec2r {
+    let sides = vec2r(level_link[piece.cross_links + here], level_link[piece.cross_links + here + piece.across]);
+    let beside = vec2r(level_value[here - piece.across], level_value[here + piece.across]);
+    return vec2r(level_capacity[here] + sides.x + sides.y, level_source[here] + dot(sides, beside));
+}
+
+// Each cell in turn hands its ground, its heat and its tie on to the next cell and to the joint before.
+fn kernel_eliminate_pieces(site: vec2i) {
+    let piece = piece_at(site);
+    var tie = level_link[piece.links + piece.first];
+    var handed = vec2r();
+    var ends = vec2r();
+    for (var n = 0; n < inner_count(site.y); n++) {
+        let here = piece.first + n * piece.along;
+        let own = handed + own_terms(piece, here);
+        let ahead = level_link[piece.links + here + piece.along];
+        let inverse = inverse_of(own.x + tie + ahead);
+        level_value[here] = own.y * inverse;
         level_scratch[here] = ahead * inverse;
-        heat *= ahead * inverse;
-        behind = ground * (ahead * inverse);
+        level_tie[here] = tie * inverse;
+        ends += own * (tie * inverse);
+        handed = own * (ahead * inverse);
+        tie *= ahead * inverse;
     }
-    var value = level_value[first + count * along];
-    for (var n = count - 1; n >= 0; n--) {
-        let here = first + n * along;
-        value = level_value[here] + level_scratch[here] * value;
+    let own = handed + own_terms(piece, piece.joint);
+    level_scratch[piece.joint] = own.x;
+    level_value[piece.joint] = own.y;
+    level_tie[piece.joint] = tie;
+    piece_ends[in_piece_ends(site, 0)] = ends.x;
+    piece_ends[in_piece_ends(site, 1)] = ends.y;
+}
+
+// The Thomas algorithm along the joints of a line. `launch.item` is their number.
+fn kernel_solve_joints(line: vec2i) {
+    var handed = vec2r(level_tie[piece_at(line).joint], 0.0);
+    for (var number = 0; number < launch.item; number++) {
+        let piece = piece_at(vec2i(line.x, number));
+        var own = handed + vec2r(level_scratch[piece.joint], level_value[piece.joint]);
+        var ahead = level_link[piece.links + piece.joint + piece.along];
+        if number + 1 < launch.item {
+            let following = vec2i(line.x, number + 1);
+            own += vec2r(piece_ends[in_piece_ends(following, 0)], piece_ends[in_piece_ends(following, 1)]);
+            ahead = level_tie[piece_at(following).joint];
+        }
+        let inverse = inverse_of(own.x + ahead);
+        level_value[piece.joint] = own.y * inverse;
+        level_scratch[piece.joint] = ahead * inverse;
+        handed = own * (ahead * inverse);
+    }
+    var value = ZERO;
+    for (var number = launch.item - 1; number >= 0; number--) {
+        let joint = piece_at(vec2i(line.x, number)).joint;
+        value = level_value[joint] + level_scratch[joint] * value;
+        level_value[joint] = value;
+    }
+}
+
+fn kernel_substitute_pieces(site: vec2i) {
+    let piece = piece_at(site);
+    let before = level_value[piece.first - piece.along];
+    var value = level_value[piece.joint];
+    for (var n = inner_count(site.y) - 1; n >= 0; n--) {
+        let here = piece.first + n * piece.along;
+        value = level_value[here] + level_tie[here] * before + level_scratch[here] * value;
         level_value[here] = value;
     }
 }

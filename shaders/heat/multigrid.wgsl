@@ -1,5 +1,5 @@
 // One symmetric V-cycle for a five-point system on the cells. Each level joins two by two cells of the last,
-// and is smoothed by red-black Gauss-Seidel. A kernel's argument is its level.
+// and is smoothed by red-black Gauss-Seidel. A kernel's argument is its level; the finest has kernels of its own (finest.wgsl).
 
 #import common/{grid, launch, math, precision}
 
@@ -9,6 +9,8 @@ struct Level {
     pitch: i32,
     first: i32,
     plane: i32,
+    // The cells in a piece of a line, along each index.
+    piece: vec2i,
 }
 
 var<storage, read_write> levels: array<Level>;

@@ -2,7 +2,7 @@
 // which lets it eliminate the edges and hand a five-point system for the cells to multigrid.
 
 #import common/{clock, grid, math, precision}
-#import heat/{boundary, lines, multigrid, operator, state}
+#import heat/{boundary, finest, lines, multigrid, operator, state}
 
 // Iterations between checks on whether the line smoother, at about four times the cost, would be quicker.
 const CHECK_EVERY: i32 = 5;
@@ -89,27 +89,29 @@ fn kernel_start_iterating() {
 }
 
 // The cells' source: Σ_e W_ee r_e / (a + b), for the conductances a and b on the two sides of edge e.
-fn kernel_gather_residual(cell: vec2i) {
+fn gathered_residual(cell: vec2i) -> real {
     let edges = vec4i(in_plane(cell, 1), at(cell + EAST), in_plane(cell + NORTH, 1), at(cell));
     var jumps: vec4r;
     for (var edge = 0; edge < 4; edge++) {
         jumps[edge] = edge_residual[edges[edge]] * edge_resistance[edges[edge]];
     }
-    let heat = total(conductances_of(cell) * jumps);
-    if conduction.method == ITERATING {
-        set_level_source(levels[0], cell, heat);
-    } else {
-        level_source[on_level(levels[0], cell, 0)] = heat;
-        level_value[on_level(levels[0], cell, 0)] = 0.0;
-    }
+    return total(conductances_of(cell) * jumps);
+}
+
+fn kernel_gather_residual(cell: vec2i) {
+    set_finest_source(cell, gathered_residual(cell));
+}
+
+fn kernel_gather_for_lines(cell: vec2i) {
+    level_source[on_level(levels[0], cell, 0)] = gathered_residual(cell);
+    level_value[on_level(levels[0], cell, 0)] = 0.0;
 }
 
 // z = (r + a T_a + b T_b) / (a + b), from the cells' solution T.
 fn kernel_precondition_edges(site: vec2i) {
-    let finest = levels[0];
     for (var axis = 0; axis < 2; axis++) {
         let edge = in_plane(site, axis);
-        let cells = vec2r(level_value[on_level(finest, site, 0)], level_value[on_level(finest, site - AHEAD[axis], 0)]);
+        let cells = vec2r(finest_value[at(site)], finest_value[at(site - AHEAD[axis])]);
         let correction = (edge_residual[edge] + dot(conductances_at(site, axis), cells)) * edge_resistance[edge];
         edge_work[edge] = correction;
         sum_heat_product += correction * edge_residual[edge];
@@ -183,6 +185,7 @@ fn kernel_find_alpha() {
     let is_exact = abs(product) <= max(conduction.goal, TINY) && sum_heat_product <= TINY;
     conduction.alpha = select(ZERO, product / sum_heat_product, is_sound && sum_heat_product > TINY);
     conduction.iterations += 1;
+    conduction.line_iterations += i32(clock.state == ITERATING_BY_LINES);
     conduction.pass_iterations += 1;
     // Both estimate the squared error before this step (Hestenes and Stiefel 1952).
     if is_sound && (is_exact || abs(product) * max(conduction.alpha, ONE) <= max(conduction.goal, TINY)) {

@@ -33,6 +33,8 @@ struct Conduction {
     size: real,
     passes: i32,
     iterations: i32,
+    line_iterations: i32,
+    longest_pass: i32,
     pass_iterations: i32,
     // ITERATING or ITERATING_BY_LINES.
     method: i32,

@@ -25,6 +25,10 @@ const MOST_DOUBLINGS: i32 = 4;
 
 var<private> ledger_energy_from_conduction: real;
 var<storage, read_write> count_conduction_iterations: atomic<i32>;
+// The host sizes its batches by these.
+var<storage, read_write> count_conduction_passes: atomic<i32>;
+var<storage, read_write> count_longest_conduction_pass: atomic<i32>;
+var<storage, read_write> count_line_iterations: atomic<i32>;
 
 var<private> sum_heat_gains: real;
 var<private> sum_heat_losses: real;
@@ -118,6 +122,7 @@ fn kernel_judge_heat() {
     let cell = least_negated_change.tag % TAG_CELLS;
     conduction.fastest_cell = vec2i(cell % grid.cells.x, cell / grid.cells.x);
     conduction.passes += 1;
+    conduction.longest_pass = max(conduction.longest_pass, conduction.pass_iterations);
     let corrects_defect = conduction.passes == 1 && conduction.leaves_defect != 0;
     // Balancing must not cover up a solve that has lost track of the heat.
     let lost = abs(sum_heat_solved - sum_heat_through_sides) - sum_heat_slack - SLIGHT_HEAT * sum_heat_held;
@@ -179,5 +184,8 @@ fn kernel_deposit_heat(cell: vec2i) {
 
 fn kernel_close_conduction() {
     atomicStore(&count_conduction_iterations, conduction.iterations);
+    atomicStore(&count_conduction_passes, conduction.passes);
+    atomicStore(&count_longest_conduction_pass, conduction.longest_pass);
+    atomicStore(&count_line_iterations, conduction.line_iterations);
     clock.state = RUNNING;
 }

@@ -7,6 +7,8 @@
 // How much more a cell can take (plane 0) and give (plane 1). Negative is out of bounds.
 var<storage, read_write> room: array<real>;
 var<storage, read_write> next_room: array<real>;
+// What the wide pass adds to the corrections.
+var<storage, read_write> wide_repair: array<real>;
 
 // The most that may pass through a cell on the way to its neighbours.
 var<storage, read_write> relay_limit: array<real>;
@@ -85,8 +87,8 @@ fn unloaded(cell: vec2i, kind: i32, is_wide: bool) -> vec4r {
     return offers.x * (near / max(total(offers.x), TINY)) + offers.y * (far / max(total(offers.y), TINY));
 }
 
-// Gives the room that is left, and how much was moved.
-fn repair(cell: vec2i, is_wide: bool) -> vec3<real> {
+// What a cell gains from each of AROUND.
+fn repair(cell: vec2i, is_wide: bool) -> vec4r {
     var worst = ZERO;
     for (var kind = TAKE; kind <= GIVE; kind++) {
         worst = min(worst, room[in_plane(cell, kind)]);
@@ -104,25 +106,36 @@ fn repair(cell: vec2i, is_wide: bool) -> vec3<real> {
             }
             gained += real(1 - 2 * kind) * taken;
         }
-        correction[at(cell)] += gained[2];
-        correction[in_plane(cell, 1)] += gained[3];
     }
-    return vec3(room[in_plane(cell, TAKE)] - total(gained), room[in_plane(cell, GIVE)] + total(gained), total(abs(gained)));
+    return gained;
+}
+
+fn room_left(cell: vec2i, gained: vec4r) -> vec2r {
+    return vec2r(room[in_plane(cell, TAKE)] - total(gained), room[in_plane(cell, GIVE)] + total(gained));
 }
 
 fn kernel_repair_wide(cell: vec2i) {
     if is_remapping() {
-        let left = repair(cell, true);
-        next_room[in_plane(cell, TAKE)] = left[TAKE];
-        next_room[in_plane(cell, GIVE)] = left[GIVE];
+        let gained = repair(cell, true);
+        for (var plane = 0; plane < 2; plane++) {
+            next_room[in_plane(cell, plane)] = room_left(cell, gained)[plane];
+            wide_repair[in_plane(cell, plane)] = gained[2 + plane];
+        }
     }
 }
 
 // `next_room`, which the wide pass left, stands in for `room`.
 fn kernel_repair_near(cell: vec2i) {
     if is_remapping() {
-        let left = repair(cell, false);
-        if min(left[TAKE], left[GIVE]) < -BOUNDS_SLACK * left.z {
+        let gained = repair(cell, false);
+        let earlier = vec2r(wide_repair[at(cell)], wide_repair[in_plane(cell, 1)]);
+        if any(earlier != vec2r()) | any(gained != vec4r()) {
+            for (var axis = 0; axis < 2; axis++) {
+                correction[in_plane(cell, axis)] = (correction[in_plane(cell, axis)] + earlier[axis]) + gained[2 + axis];
+            }
+        }
+        let left = room_left(cell, gained);
+        if min(left[TAKE], left[GIVE]) < -BOUNDS_SLACK * total(abs(gained)) {
             atomicAdd(&count_unrepaired, 1);
         }
     }

@@ -7,8 +7,8 @@
 
 // Into each node from the one before it, along each mesh index.
 var<storage, read_write> node_flux: array<real>;
-// The nodes' masses before this pass.
-var<storage, read_write> former_mass: array<real>;
+// On their way to `node_mass`.
+var<storage, read_write> new_node_mass: array<real>;
 // What the slope adds to the flux of momentum: two planes for each mesh index.
 var<storage, read_write> momentum_correction: array<real>;
 var<storage, read_write> new_velocity: array<real>;
@@ -40,8 +40,7 @@ fn kernel_gather_node_fluxes(node: vec2i) {
     if !is_remapping() {
         return;
     }
-    former_mass[at(node)] = node_mass[at(node)];
-    node_mass[at(node)] = inertia_of(node);
+    new_node_mass[at(node)] = inertia_of(node);
     node_flux[at(node)] = corner_flux[in_plane(node - CORNER[1], 0)] - corner_flux[in_plane(node - CORNER[2], 2)];
     node_flux[in_plane(node, 1)] = corner_flux[in_plane(node - CORNER[2], 1)] - corner_flux[in_plane(node - CORNER[3], 3)];
 }
@@ -82,7 +81,7 @@ fn surroundings_of(node: vec2i) -> Surroundings {
     around.per_j = velocity_slope(own - ring[6], ring[2] - own, at_end.y);
     let inflow = node_inflow(node);
     let arrives = total(max(inflow, vec4r()));
-    let stays = max(node_mass[at(node)] - arrives, ZERO);
+    let stays = max(new_node_mass[at(node)] - arrives, ZERO);
     let leaves = max(total(max(-inflow, vec4r())), LEAST_LEAVING * stays + TINY);
     around.retention = stays / leaves;
     let fed = fed_share(arrives, leaves);
@@ -213,10 +212,12 @@ fn kernel_remap_nodes(node: vec2i) {
     }
     let own = trial_velocity_of(node);
     let role = node_role[at(node)];
+    let former_mass = node_mass[at(node)];
+    node_mass[at(node)] = new_node_mass[at(node)];
     var inflow = node_inflow(node);
     if has(role, ON_AXIS) {
         // The rest of its change in inertia has come through an outflow side, or from its neighbour off the axis.
-        let rest = node_mass[at(node)] - former_mass[at(node)] - total(inflow);
+        let rest = node_mass[at(node)] - former_mass - total(inflow);
         for (var way = 0; way < 4; way++) {
             inflow[way] += select(ZERO, rest - entering_from_outside(node, way), has(role, OFF_AXIS << u32(way)));
         }

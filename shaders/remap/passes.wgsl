@@ -43,6 +43,10 @@ fn pass_number() -> i32 {
 
 // Passes count from 1. One runs if the pass before it moved something and was not refused.
 fn is_pass_due(number: i32) -> bool {
+    // DX12 would make a write of each load in the kernel that calls this.
+    if number == 1 {
+        return true;
+    }
     let refused = atomicLoad(&refused_in_pass);
     return (atomicLoad(&moved_in_pass) >= number - 1) & ((refused == 0) | (refused >= number));
 }

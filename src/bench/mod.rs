@@ -55,7 +55,8 @@ pub struct Measurement {
 
 #[derive(Serialize)]
 pub struct KernelCost {
-    pub name: &'static str,
+    /// Kernels that a GPU has fused are joined by ` + `.
+    pub name: String,
     pub dispatches: f64,
     pub nanoseconds_per_cell: f64,
     pub bytes_moved_per_cell: f64,
@@ -67,7 +68,8 @@ pub fn devices(chosen: &DeviceOptions) -> Vec<DeviceOptions> {
         return vec![chosen.clone()];
     }
     let has_gpu = adapter_reports().iter().any(|adapter| {
-        chosen.precision != Some(Precision::F64) || adapter.description.precision == Precision::F64
+        let has_f64 = adapter.description.precision == Precision::F64;
+        adapter.shortfall.is_none() && (has_f64 || chosen.precision != Some(Precision::F64))
     });
     let backends = [Backend::Cpu].into_iter().chain(has_gpu.then_some(Backend::Gpu));
     backends.map(|backend| DeviceOptions { backend, ..chosen.clone() }).collect()
@@ -135,7 +137,7 @@ impl DeviceReport {
         };
         let profile = specimen.profile(profiled)?.into_iter();
         let mut kernels: Vec<_> =
-            profile.map(|(kernel, cost)| per_cycle(kernel.info().name, cost)).collect();
+            profile.map(|(name, cost)| per_cycle(name, cost)).collect();
         kernels.sort_by(|a, b| b.nanoseconds_per_cell.total_cmp(&a.nanoseconds_per_cell));
 
         let cell_cycles_per_second = cells * cycles as f64 / seconds;

@@ -67,15 +67,15 @@ impl Specimen {
             Ok(())
         })?;
         // The totals are summed once a batch, however many cycles it has.
-        let cycle = self.simulation.dispatches();
-        profile.retain(|&kernel, _| cycle.iter().any(|dispatch| dispatch.kernel == kernel));
+        let cycle = self.kernels();
+        profile.retain(|name, _| name.split(' ').any(|kernel| cycle.contains(&kernel)));
         Ok(profile)
     }
 
-    /// The seconds that the kernel of this name takes in this many cycles.
+    /// The seconds that the kernel of this name takes in this many cycles, with any that a GPU has fused it with.
     pub fn time_kernel(&mut self, name: &str, cycles: u64) -> Result<f64> {
         let profile = self.profile(cycles)?;
-        let named = profile.iter().filter(|(kernel, _)| kernel.info().name == name);
+        let named = profile.iter().filter(|(fused, _)| fused.split(' ').any(|own| own == name));
         Ok(named.map(|(_, cost)| cost.seconds).sum())
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::device::{Device, Field, Kernel};
+use crate::device::{Command, Device, Field, Kernel};
 use crate::error::Result;
 
 /// Three arrays of this size outgrow any cache, and each fits the smallest binding of WebGPU.
@@ -26,7 +26,8 @@ pub fn bandwidth(device: &mut Device, seconds: f64) -> Result<f64> {
         device.run(&dispatches)?;
         device.download([Field::Clock])?;
         let taken = start.elapsed().as_secs_f64();
-        best = best.max(device.traffic(&dispatches).iter().sum::<usize>() as f64 / taken);
+        let bytes = dispatches.len() * device.traffic(Command::alone(&triad), triad.site_count());
+        best = best.max(bytes as f64 / taken);
         // The first trial compiles the kernel. Later ones grow until the wait at their end is a small part.
         spent += if repeats == 0 { 0.0 } else { taken };
         repeats = if repeats < 2 || taken < 0.1 * seconds { (2 * repeats).max(1) } else { repeats };

@@ -136,19 +136,19 @@ fn line(result: &Measurement) -> String {
 fn kernel_table(report: &DeviceReport, result: &Measurement) -> String {
     let total: f64 = result.kernels.iter().map(|kernel| kernel.nanoseconds_per_cell).sum();
     let mut text = format!(
-        "\n  {} on {}², by {}\n    kernel                   ns/cell  share  dispatches  moved B/cell\n",
+        "\n  {} on {}², by {}\n    ns/cell  share  dispatches  moved B/cell  kernel\n",
         result.workload.name(),
         result.size,
         report.timer,
     );
     for kernel in &result.kernels {
         text += &format!(
-            "    {:24}{:8.3}{:6.0}%{:12.0}{:14.0}\n",
-            kernel.name,
+            "   {:8.3}{:6.0}%{:12.0}{:14.0}  {}\n",
             kernel.nanoseconds_per_cell,
             100.0 * kernel.nanoseconds_per_cell / total,
             kernel.dispatches,
             kernel.bytes_moved_per_cell,
+            kernel.name,
         );
     }
     text

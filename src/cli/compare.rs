@@ -93,20 +93,21 @@ fn kernel_table(mut departures: Vec<Departure>, tolerance: f64) -> (String, bool
         "Kernel by kernel, from the same input:\n  {:<28}{:>10}  in\n",
         "kernel", "greatest"
     );
-    departures.sort_by(|a, b| a.kernel.cmp(&b.kernel).then(b.difference.total_cmp(&a.difference)));
-    for outputs in departures.chunk_by(|a, b| a.kernel == b.kernel) {
-        let Departure { kernel, output, difference, first_miss } = &outputs[0];
+    departures.sort_by(|a, b| (&a.fused, a.kernel).cmp(&(&b.fused, b.kernel)).then(b.difference.total_cmp(&a.difference)));
+    for outputs in departures.chunk_by(|a, b| a.name() == b.name()) {
+        let own @ Departure { output, difference, first_miss, .. } = &outputs[0];
         let output = if *difference > 0.0 { output.as_str() } else { "" };
         let mark = if first_miss.is_some() { "  DEPARTS" } else { "" };
-        let line = format!("  {:<28}{difference:>10.1e}  {output}{mark}", kernel.info().name);
+        let name = if own.fused.is_some() { format!("{}\n{:30}", own.name(), "") } else { own.name().into() };
+        let line = format!("  {name:<28}{difference:>10.1e}  {output}{mark}");
         text += &format!("{}\n", line.trim_end());
     }
     let first = (departures.iter().filter(|departure| departure.first_miss.is_some()))
         .min_by_key(|departure| departure.first_miss);
     text += &match first {
-        Some(Departure { kernel, output, .. }) => format!(
+        Some(own @ Departure { output, .. }) => format!(
             "The first kernel to depart by more than {tolerance:e} is {}, in {output}.\n",
-            kernel.info().name
+            own.name()
         ),
         None => format!("Every kernel agrees with its twin to {tolerance:e}.\n"),
     };
@@ -122,6 +123,7 @@ mod tests {
     fn the_first_kernel_to_depart_is_named_and_not_the_worst() {
         let departure = |kernel, difference, first_miss| Departure {
             kernel,
+            fused: None,
             output: "energy".into(),
             difference,
             first_miss,

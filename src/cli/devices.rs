@@ -42,10 +42,14 @@ fn entry(device: &Description, buffer: u64, is_auto: bool) -> String {
 
 pub fn run() -> Result<ExitCode> {
     let adapters = adapter_reports();
-    let hardware = adapters.iter().position(|adapter| !adapter.description.software);
+    let hardware = adapters.iter().position(|adapter| !adapter.description.software && adapter.shortfall.is_none());
     let mut text = String::new();
     for (index, adapter) in adapters.iter().enumerate() {
-        text += &entry(&adapter.description, adapter.largest_binding, hardware == Some(index));
+        let Description { backend, adapter: name, driver, .. } = &adapter.description;
+        text += &match &adapter.shortfall {
+            Some(why) => format!("{backend}: {name} ({driver})\n  cannot run ejecta: {why}\n"),
+            None => entry(&adapter.description, adapter.largest_binding, hardware == Some(index)),
+        };
     }
     let cpu = Device::open(&DeviceOptions::new(Backend::Cpu, Precision::F64), [1, 1])?;
     text += &entry(&cpu.description, u64::MAX, hardware.is_none());

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use wgpu::{Adapter, DeviceType};
 
+use super::limits::{binding_room, shortfall};
 use super::{Backend, Description, DeviceOptions, Precision};
 use crate::error::{Error, Result};
 
@@ -12,6 +13,16 @@ pub struct AdapterReport {
     pub description: Description,
     /// The bytes that one field may take.
     pub largest_binding: u64,
+    /// Why it cannot run the kernels.
+    pub shortfall: Option<String>,
+}
+
+fn report(adapter: &Adapter) -> AdapterReport {
+    AdapterReport {
+        description: describe(adapter),
+        largest_binding: largest_binding(&adapter.limits()),
+        shortfall: shortfall(&adapter.limits(), binding_room(adapter).0),
+    }
 }
 
 /// Vulkan drivers look for a Wayland display, and libwayland prints an error if XDG_RUNTIME_DIR is not there
@@ -63,10 +74,6 @@ pub(super) fn largest_binding(limits: &wgpu::Limits) -> u64 {
 }
 
 pub fn adapter_reports() -> Vec<AdapterReport> {
-    let report = |adapter| AdapterReport {
-        description: describe(adapter),
-        largest_binding: largest_binding(&adapter.limits()),
-    };
     adapters().iter().map(report).collect()
 }
 
@@ -85,23 +92,26 @@ pub(super) fn choose(options: &DeviceOptions) -> Result<Option<(Adapter, Descrip
 }
 
 pub(super) fn choose_gpu(options: &DeviceOptions) -> Result<(Adapter, Description)> {
-    let mut found: Vec<_> =
-        adapters().into_iter().map(|adapter| (describe(&adapter), adapter)).collect();
+    let mut adapters = adapters();
+    let (number, description) = chosen(&adapters.iter().map(report).collect::<Vec<_>>(), options)?;
+    Ok((adapters.swap_remove(number), description))
+}
+
+/// The first that suits the options, with its number.
+fn chosen(reports: &[AdapterReport], options: &DeviceOptions) -> Result<(usize, Description)> {
+    let mut found: Vec<_> = reports.iter().enumerate().collect();
     if found.is_empty() {
         let advice = "install a Vulkan, Metal or DX12 driver, or use --backend cpu";
         return Err(Error::Failed(format!("no GPU adapter was found: {advice}")));
     }
-    let names = |found: &[(Description, Adapter)]| {
-        found
-            .iter()
-            .map(|(description, _)| format!("\"{}\"", description.adapter))
-            .collect::<Vec<_>>()
-            .join(", ")
+    let names = |found: &[(usize, &AdapterReport)]| {
+        let quoted = found.iter().map(|(_, own)| format!("\"{}\"", own.description.adapter));
+        quoted.collect::<Vec<_>>().join(", ")
     };
     if let Some(wanted) = &options.adapter {
         let all = names(&found);
         // The driver's name tells apart one card under Vulkan and under DX12.
-        found.retain(|(description, _)| {
+        found.retain(|(_, AdapterReport { description, .. })| {
             let full_name =
                 format!("{} {}", description.adapter, description.driver).to_lowercase();
             wanted.to_lowercase().split_whitespace().all(|word| full_name.contains(word))
@@ -112,14 +122,43 @@ pub(super) fn choose_gpu(options: &DeviceOptions) -> Result<(Adapter, Descriptio
             )));
         }
     }
+    let first = found[0];
+    found.retain(|(_, own)| own.shortfall.is_none());
+    if let (true, Some(why)) = (found.is_empty(), &first.1.shortfall) {
+        let name = names(&[first]);
+        return Err(Error::Input(format!("{name} cannot run ejecta: {why}. Choose another adapter, or --backend cpu")));
+    }
     let (precision, all) = (options.precision.unwrap_or(Precision::F32), names(&found));
-    found
-        .into_iter()
-        .find(|(description, _)| {
-            precision == Precision::F32 || description.precision == Precision::F64
-        })
-        .map(|(description, adapter)| (adapter, Description { precision, ..description }))
+    (found.into_iter())
+        .find(|(_, own)| precision == Precision::F32 || own.description.precision == Precision::F64)
+        .map(|(number, own)| (number, Description { precision, ..own.description.clone() }))
         .ok_or_else(|| {
             Error::Input(format!("{all} cannot run f64: use --precision f32, or --backend cpu"))
         })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_adapter_that_lacks_a_limit_is_passed_over_and_refused_by_name() {
+        let card = |name: &str, storage_buffers| AdapterReport {
+            description: Description {
+                backend: Backend::Gpu,
+                adapter: name.into(),
+                driver: "Vulkan".into(),
+                software: false,
+                precision: Precision::F32,
+            },
+            largest_binding: 1 << 27,
+            shortfall: shortfall(&wgpu::Limits::default(), storage_buffers),
+        };
+        let cards = [card("Meagre", 8), card("Ample", 16)];
+        assert_eq!(chosen(&cards, &DeviceOptions::default()).unwrap().0, 1);
+        let named = DeviceOptions { adapter: Some("meagre".into()), ..Default::default() };
+        let why = chosen(&cards, &named).unwrap_err().to_string();
+        assert!(why.contains("\"Meagre\" cannot run ejecta: it grants 8 storage buffers"), "{why}");
+        assert!(shortfall(&wgpu::Limits::downlevel_defaults(), 16).is_some());
+    }
 }

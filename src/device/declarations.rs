@@ -12,7 +12,7 @@ pub struct FieldInfo {
     /// In WGSL.
     pub type_name: &'static str,
     pub is_uniform: bool,
-    /// An array of numbers. Like a lone atomic, it may lie in one buffer with others of its type.
+    /// An array of numbers. Like a count, it may lie in one buffer with others of its type.
     pub is_plain_array: bool,
     pub is_atomic: bool,
     /// By precision.
@@ -37,8 +37,8 @@ pub struct KernelInfo {
     pub bindings: &'static [Binding],
     /// Slots in [`REDUCTIONS`].
     pub reductions: &'static [usize],
-    /// WGSL without the declarations of its buffers, by precision.
-    pub sources: [&'static str; 2],
+    /// About how much arithmetic a site does, if it takes every branch.
+    pub operations: usize,
     pub(super) twins: [fn(&Job, i32, &mut [Ranked]); 2],
 }
 
@@ -48,11 +48,51 @@ pub struct Binding {
     pub field: Field,
     pub reads: bool,
     pub writes: bool,
-    /// An atomic is bound for writing even where it is only read.
+    /// Its WGSL has a store, if only in a branch that is never taken.
     pub writable: bool,
-    pub reach: Reach,
+    /// None if it may touch any element.
+    pub stencil: Option<Stencil>,
+    /// Every index is written as `at(site)` or the like, so that a GPU can keep the field in a tile.
+    pub is_tileable: bool,
     /// The field has at least this many planes, or the kernel would run past its end.
     pub planes: usize,
+}
+
+/// The sites around one, along each index.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stencil {
+    pub behind: [i32; 2],
+    pub ahead: [i32; 2],
+}
+
+impl Stencil {
+    pub const NONE: Self = Self { behind: [0; 2], ahead: [0; 2] };
+
+    fn zip(self, other: Self, join: fn(i32, i32) -> i32) -> Self {
+        let side = |a: [i32; 2], b: [i32; 2]| [join(a[0], b[0]), join(a[1], b[1])];
+        Self { behind: side(self.behind, other.behind), ahead: side(self.ahead, other.ahead) }
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        self.zip(other, i32::max)
+    }
+
+    /// What `other` reaches from all the sites of this one.
+    pub fn widened(self, other: Self) -> Self {
+        self.zip(other, |a, b| a + b)
+    }
+
+    pub fn is_wide(self) -> bool {
+        self != Self::default()
+    }
+}
+
+impl Binding {
+    pub fn reach(&self) -> Reach {
+        self.stencil.map_or(Reach::Anywhere, |Stencil { behind, ahead }| {
+            Reach::Within(behind.into_iter().chain(ahead).fold(0, i32::max).min(255) as u8)
+        })
+    }
 }
 
 /// How far from a kernel's own site the elements that it touches lie.
@@ -74,6 +114,11 @@ impl Field {
 }
 
 impl FieldInfo {
+    /// An atomic that kernels add to, and only `tick` reads.
+    pub fn is_count(&self) -> bool {
+        self.name.starts_with("count_")
+    }
+
     pub(super) fn is_lone_atomic(&self) -> bool {
         self.type_name == "atomic<i32>"
     }

@@ -21,6 +21,10 @@ pub struct Dispatch {
     pub reach: Reach,
     /// If it is fused with the dispatches before it, the rows by which it must trail the first of them.
     pub lag: Option<u8>,
+    /// A GPU may run it in one workgroup, with its neighbours in the list that say the same.
+    pub joins_gang: bool,
+    /// The fusion that a GPU runs it in, by its number.
+    pub fusion: Option<u16>,
 }
 
 impl Kernel {
@@ -36,6 +40,8 @@ impl Kernel {
             gate: code::ANY_STATE,
             reach: Reach::Within(1),
             lag: None,
+            joins_gang: false,
+            fusion: None,
         }
     }
 
@@ -65,6 +71,10 @@ impl Dispatch {
         Self { reach: Reach::Anywhere, ..self }
     }
 
+    pub fn in_gang(self) -> Self {
+        Self { joins_gang: true, ..self }
+    }
+
     /// Puts `field` behind the kernel's `name`. A dispatch has room for two such.
     pub fn binding(self, name: Field, field: Field) -> Self {
         assert!(self.stand_ins[1].is_none(), "{:?} has two stand-ins already", self.kernel);
@@ -84,8 +94,14 @@ impl Dispatch {
         self.origin[axis]..self.origin[axis] + self.size[axis]
     }
 
-    pub(super) fn launch(self, workgroups: i32) -> Launch {
+    pub fn site_count(self) -> i64 {
+        i64::from(self.size[0]) * i64::from(self.size[1])
+    }
+
+    /// Without what only a GPU's entry points need.
+    pub(super) fn launch(self) -> Launch {
         let Self { origin, size, argument, item, gate, .. } = self;
-        Launch { origin, size, argument, item, workgroups, gate }
+        let exponent_bits = f32::INFINITY.to_bits() as i32;
+        Launch { origin, size, argument, item, gate, exponent_bits, ..Launch::default() }
     }
 }

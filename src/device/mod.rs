@@ -1,24 +1,34 @@
 //! The two back ends behind one interface: buffers that stay put, and lists of kernels to run on them.
 
 mod adapters;
+mod arithmetic;
+mod command;
 mod cpu;
 mod declarations;
 mod dispatch;
 mod gpu;
+pub mod limits;
 mod options;
 mod profile;
-#[cfg(test)]
-mod tests;
 mod twin;
 
 pub use adapters::{adapter_reports, quieten_drivers};
+pub use command::{Command, Form, Fusions, Resident, Tiling};
 pub use declarations::*;
 pub use dispatch::Dispatch;
+#[cfg(test)]
+pub use gpu::module::wgsl;
 pub use options::{Backend, DeviceOptions, Precision};
 pub use profile::{Cost, Profile};
 pub use twin::{Departure, TwinReport};
 
+use std::collections::HashMap;
+
 use crate::error::Result;
+use profile::Timing;
+
+/// Waits for some buffers that are being read, on any thread.
+type Arrival = Box<dyn FnOnce() -> Result<Vec<Vec<u8>>> + Send>;
 
 /// What a back end must do. New buffers hold zeros.
 trait Engine: Send {
@@ -27,14 +37,20 @@ trait Engine: Send {
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()>;
     /// May return before the work is done.
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()>;
+    fn fuse(&mut self, _: &Fusions) -> Result<()> {
+        Ok(())
+    }
     /// Waits once for all earlier work.
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>>;
+    /// The same, but later work need not wait for the fields to arrive.
+    fn start_reading(&mut self, fields: &[Field]) -> Result<Arrival> {
+        let contents = self.read(fields)?;
+        Ok(Box::new(|| Ok(contents)))
+    }
     /// The reductions so far, by slot, without emptying them.
     fn reductions(&mut self) -> Result<Vec<Ranked>>;
-    /// Runs the dispatches, and gives the seconds that each took.
-    fn time(&mut self, dispatches: &[Dispatch]) -> Result<Vec<f64>> {
-        profile::by_host_clock(self, dispatches)
-    }
+    /// Runs the dispatches, and times each or each fusion.
+    fn time(&mut self, dispatches: &[Dispatch]) -> Result<Vec<Timing>>;
     fn has_timestamps(&self) -> bool {
         false
     }
@@ -66,9 +82,28 @@ pub struct Description {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Usage {
     pub allocations: u64,
+    /// As a GPU has them, fused.
     pub dispatches: u64,
     pub waits: u64,
     pub bytes_read_back: u64,
+}
+
+/// Fields on their way to the host.
+pub struct Delivery {
+    fields: Vec<Field>,
+    precision: Precision,
+    arrival: Arrival,
+}
+
+impl Delivery {
+    /// Waits for them. Each is decoded to its scalars only when it is asked for.
+    pub fn receive(self) -> Result<impl FnMut(Field) -> Vec<f64>> {
+        let mut contents: HashMap<_, _> = self.fields.into_iter().zip((self.arrival)()?).collect();
+        Ok(move |field: Field| {
+            let bytes = contents.remove(&field).unwrap_or_default();
+            field.layout(self.precision).decode(self.precision, &bytes)
+        })
+    }
 }
 
 pub struct Device {
@@ -78,6 +113,7 @@ pub struct Device {
     /// The elements of each field; zero until it is allocated.
     lengths: [usize; Field::ALL.len()],
     shared_bytes: usize,
+    fusions: Fusions,
     profile: Option<Profile>,
 }
 
@@ -85,10 +121,11 @@ impl Device {
     /// `extent` bounds the size of every dispatch.
     pub fn open(options: &DeviceOptions, extent: [i32; 2]) -> Result<Self> {
         match adapters::choose(options)? {
-            Some((adapter, description)) => Self::new(
-                Box::new(gpu::Gpu::new(&adapter, description.precision, extent)?),
-                description,
-            ),
+            Some((adapter, description)) => {
+                let gpu = gpu::Gpu::new(&adapter, description.precision, extent)?;
+                let mut device = Self::new(Box::new(gpu), description)?;
+                arithmetic::check(&mut device).map(|()| device)
+            }
             None => {
                 let cpu = cpu::Cpu::new(
                     options.precision.unwrap_or(Precision::F64),
@@ -127,6 +164,7 @@ impl Device {
             usage: Usage::default(),
             lengths: [0; Field::ALL.len()],
             shared_bytes: 0,
+            fusions: Fusions::default(),
             profile: None,
         })
     }
@@ -145,6 +183,12 @@ impl Device {
 
     pub fn precision(&self) -> Precision {
         self.description.precision
+    }
+
+    /// Comes before any kernel has run.
+    pub fn fuse(&mut self, fusions: &Fusions) -> Result<()> {
+        self.fusions = fusions.clone();
+        self.engine.fuse(fusions)
     }
 
     /// Gives a field this many elements of zeros, unless it has as many already.
@@ -200,8 +244,15 @@ impl Device {
         }))
     }
 
+    /// Starts to read some fields, while the device goes on.
+    pub fn send_for(&mut self, fields: Vec<Field>) -> Result<Delivery> {
+        self.usage.bytes_read_back += fields.iter().map(|&field| self.bytes(field) as u64).sum::<u64>();
+        let arrival = self.engine.start_reading(&fields)?;
+        Ok(Delivery { fields, precision: self.precision(), arrival })
+    }
+
     pub fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
-        self.usage.dispatches += dispatches.len() as u64;
+        self.usage.dispatches += self.fusions.commands(dispatches).len() as u64;
         if self.profile.is_some() {
             self.run_profiled(dispatches)
         } else {
@@ -209,18 +260,15 @@ impl Device {
         }
     }
 
-    /// The bytes that each dispatch moves, counting a field once for a read and once for a write.
-    pub fn traffic(&self, dispatches: &[Dispatch]) -> Vec<usize> {
-        let sites = |dispatch: &Dispatch| dispatch.size.map(f64::from).iter().product::<f64>();
-        let most = dispatches.iter().map(sites).fold(1.0, f64::max);
-        let moved = |dispatch: &Dispatch| {
-            let whole = dispatch.uses().map(|used| {
-                (usize::from(used.reads) + usize::from(used.writes)) * self.bytes(used.field)
-            });
-            // A kernel on the sides, or on a coarse level of the multigrid, touches only its part of a field.
-            let share = Some(sites(dispatch) / most).filter(|&share| share < 0.5).unwrap_or(1.0);
-            (share * whole.sum::<usize>() as f64) as usize
-        };
-        dispatches.iter().map(moved).collect()
+    /// The bytes that a command moves, counting a field once for a read and once for a write.
+    /// A kernel on the sides, or on a coarse level of the multigrid, touches only its share of the mesh's `sites`.
+    pub fn traffic(&self, command: Command, sites: i64) -> usize {
+        if *command.form == Form::Gang {
+            return command.members.iter().map(|own| self.traffic(Command::alone(own), sites)).sum();
+        }
+        let moved = |used: &Binding| (usize::from(used.reads) + usize::from(used.writes)) * self.bytes(used.field);
+        let share = command.members[0].site_count() as f64 / sites as f64;
+        let whole = command.uses().iter().map(moved).sum::<usize>();
+        if share < 0.5 { (share * whole as f64) as usize } else { whole }
     }
 }

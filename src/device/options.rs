@@ -37,6 +37,15 @@ pub struct DeviceOptions {
     pub threads: Option<usize>,
 }
 
+impl Precision {
+    pub(crate) fn epsilon(self) -> f64 {
+        match self {
+            Self::F32 => f32::EPSILON.into(),
+            Self::F64 => f64::EPSILON,
+        }
+    }
+}
+
 impl DeviceOptions {
     pub fn new(backend: Backend, precision: Precision) -> Self {
         Self { backend, precision: Some(precision), ..Self::default() }

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
-use std::time::Instant;
 
 use super::code::ANY_STATE;
-use super::{Device, Dispatch, Engine, Field, Kernel};
+use super::{Command, Device, Dispatch, Field};
 use crate::error::Result;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,21 +22,13 @@ impl AddAssign for Cost {
     }
 }
 
-pub type Profile = BTreeMap<Kernel, Cost>;
+/// By the name of a kernel, or of the kernels that a GPU has fused.
+pub type Profile = BTreeMap<String, Cost>;
 
-/// The seconds of each dispatch by the host's clock, for an engine without timestamps of its own.
-pub(super) fn by_host_clock(
-    engine: &mut (impl Engine + ?Sized),
-    dispatches: &[Dispatch],
-) -> Result<Vec<f64>> {
-    engine.read(&[Field::Launch])?;
-    let time = |dispatch: &Dispatch| {
-        let start = Instant::now();
-        engine.run(&[*dispatch])?;
-        engine.read(&[Field::Launch])?;
-        Ok(start.elapsed().as_secs_f64())
-    };
-    dispatches.iter().map(time).collect()
+/// Of so many dispatches, which ran as one. A fold has none.
+pub(super) struct Timing {
+    pub members: usize,
+    pub seconds: f64,
 }
 
 impl Device {
@@ -55,15 +46,20 @@ impl Device {
     }
 
     pub(super) fn run_profiled(&mut self, dispatches: &[Dispatch]) -> Result<()> {
-        let mut traffic = self.traffic(dispatches).into_iter();
+        let sites = dispatches.iter().map(|dispatch| dispatch.site_count()).fold(1, i64::max);
         // Only a single kernel changes the clock's state, which is its first member.
-        for some in dispatches.split_inclusive(|dispatch| dispatch.kernel.info().single) {
+        for mut some in dispatches.split_inclusive(|dispatch| dispatch.kernel.info().single) {
             let state = self.download([Field::Clock])?[0][0] as i32;
-            for (dispatch, seconds) in some.iter().zip(self.engine.time(some)?) {
-                let is_open = [ANY_STATE, state].contains(&dispatch.gate);
-                let bytes = traffic.next().filter(|_| is_open).unwrap_or(0);
+            for Timing { members, seconds } in self.engine.time(some)? {
+                let command = match members {
+                    0 | 1 => Command::alone(&some[0]),
+                    _ => self.fusions.commands(&some[..members])[0],
+                };
+                let is_open = members > 0 && [ANY_STATE, state].contains(&some[0].gate);
+                let bytes = if is_open { self.traffic(command, sites) } else { 0 };
                 let cost = Cost { dispatches: 1, bytes, seconds };
-                *self.profile.get_or_insert_default().entry(dispatch.kernel).or_default() += cost;
+                *self.profile.get_or_insert_default().entry(command.name()).or_default() += cost;
+                some = &some[members..];
             }
         }
         Ok(())

@@ -62,6 +62,7 @@ impl Progress<'_> {
             Account::Mass => row.number(term.name(), mass(ledger.amount(term))),
             Account::Energy | Account::Memo => row.number(term.name(), energy(ledger.amount(term))),
             Account::Count => row.count(term.name(), ledger.count(term)),
+            Account::Pace => row,
         };
         row = ENERGIES.map(|term| (term, Account::Energy)).into_iter().fold(row, with_term);
         row = MASSES.map(|term| (term, Account::Mass)).into_iter().fold(row, with_term);

@@ -13,6 +13,10 @@ use crate::problem::drive::Schedule;
 
 /// The rows of the journal.
 pub const LONGEST_BATCH: usize = 128;
+/// The cycles that a batch is sized by.
+const RECENT_CYCLES: usize = 32;
+/// In recorded cycles.
+const LONG_SOLVE: usize = 8;
 
 impl Simulation {
     /// Runs until `time`, in seconds, and lands on it exactly. After an error the last good state remains.
@@ -85,27 +89,22 @@ impl Simulation {
 
     /// Records enough for these cycles, if their solves are as long as the last ones.
     fn run_batch(&mut self, cycles: u64) -> Result<()> {
-        let recorded = (cycles as f64 * self.recordings).min(LONGEST_BATCH as f64) as usize;
-        let (cycle, before) = (self.cycle(), self.ledger().clone());
+        let (cycle, per_cycle) = self.plan.recording(&self.recent, self.clock.state);
+        let mut recorded = (cycles as f64 * per_cycle).ceil() as usize;
+        if self.clock.state >= FIRST_STAGE_STATE && self.clock.entries == 0 {
+            // A solve has outlasted a whole batch.
+            recorded = recorded.max(LONG_SOLVE);
+        }
         let start = Kernel::StartBatch.once().when(RUNNING);
-        self.exchange(&[vec![start], self.plan.step().repeat(recorded)].concat())?;
-        self.plan.expect(self.clock.state);
-        self.recordings = match self.cycle() - cycle {
-            0 => (2.0 * self.recordings).min(LONGEST_BATCH as f64),
-            taken => {
-                let mean =
-                    |term| (self.ledger().count(term) - before.count(term)) as f64 / taken as f64;
-                self.plan.stages.iter().map(|stage| stage.recordings(&mean)).fold(1.0, f64::max)
-            }
-        };
-        Ok(())
+        self.exchange(&[vec![start], cycle.repeat(recorded.min(LONGEST_BATCH))].concat())
     }
 
     /// Runs a cycle that is paused from its start, so that a GPU compiles its kernels before any are timed.
     pub(crate) fn warm_up(&mut self) -> Result<()> {
         let before = (self.clock, self.progress.clone());
         self.clock.last_cycle = self.clock.cycle;
-        self.exchange(&[&[Kernel::StartBatch.once()], &self.plan.step()[..]].concat())?;
+        let (cycle, _) = self.plan.recording(&[], RUNNING);
+        self.exchange(&[&[Kernel::StartBatch.once()], &cycle[..]].concat())?;
         (self.clock, self.progress) = before;
         Ok(())
     }
@@ -141,6 +140,8 @@ impl Simulation {
         let (scales, cycle, time) = (self.domain.lattice.scales, self.clock.cycle, self.clock.time);
         self.clock = from_scalars(&clock)[0];
         let entries = &from_scalars::<Entry>(&journal)[..self.clock.entries as usize];
+        self.recent.extend(entries.iter().filter(|_| self.clock.cycle > cycle));
+        self.recent.drain(..self.recent.len().saturating_sub(RECENT_CYCLES));
         let progress = &mut self.progress;
         progress.ledger.book(entries, &self.plan.stages, &scales);
         if let Some(last) = entries.last().filter(|_| self.clock.cycle > cycle) {

@@ -70,7 +70,7 @@ impl Ledger {
             if account == Account::Count {
                 *self.counts.of_stages.entry(term.name().into()).or_default() +=
                     values.sum::<f64>() as u64;
-            } else {
+            } else if account != Account::Pace {
                 let unit = if account == Account::Mass { scales.mass() } else { scales.energy() };
                 let amount = self.amounts.entry(term.name().into()).or_default();
                 values.for_each(|value| *amount += value * unit);

@@ -19,13 +19,13 @@ pub use saved::{Progress, SavedState};
 pub use step::Step;
 
 use crate::device::{
-    Clock, Description, Device, DeviceOptions, Dispatch, Field, Precision, TwinReport,
+    Clock, Description, Device, DeviceOptions, Dispatch, Entry, Field, Precision, TwinReport,
 };
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::drive::Schedule;
 use crate::problem::material::Material;
-use crate::stage::common::Domain;
+use crate::stage::common::{Domain, extent};
 use plan::Plan;
 use step::Ticks;
 
@@ -46,13 +46,8 @@ pub struct Simulation {
     material_masses: Vec<f64>,
     /// The mean specific energy of the starting matter at 0 K.
     least_energy: f64,
-    /// Recorded cycles for each real one, of late. It sizes batches, and changes no result.
-    recordings: f64,
-}
-
-/// Every kernel's sites fit in this.
-fn extent(problem: &Problem) -> [i32; 2] {
-    problem.mesh.cells.map(|cells| (cells as i32 + 1).max(8))
+    /// The journal's last rows. They size batches, and change no result.
+    recent: Vec<Entry>,
 }
 
 fn least_energy(Problem { materials, start, .. }: &Problem) -> f64 {
@@ -78,7 +73,7 @@ pub fn field_bytes(problem: Problem) -> Result<[usize; 2]> {
 impl Simulation {
     /// Sets the problem up at time zero.
     pub fn new(problem: &Problem, options: &DeviceOptions) -> Result<Self> {
-        Self::start(problem.clone(), Device::open(options, extent(problem))?, None)
+        Self::start(problem.clone(), Device::open(options, extent(problem.mesh.cells))?, None)
     }
 
     /// On a device that compares every kernel with its twin.
@@ -87,7 +82,7 @@ impl Simulation {
         options: &DeviceOptions,
         report: TwinReport,
     ) -> Result<Self> {
-        Self::start(problem.clone(), Device::open_twins(options, extent(problem), report)?, None)
+        Self::start(problem.clone(), Device::open_twins(options, extent(problem.mesh.cells), report)?, None)
     }
 
     /// Goes on from a saved state: bit for bit on the device that saved it.
@@ -98,7 +93,7 @@ impl Simulation {
     ) -> Result<Self> {
         let mut problem = problem.clone();
         migrate::migrate(&mut problem, &mut saved);
-        let device = Device::open(options, extent(&problem))?;
+        let device = Device::open(options, extent(problem.mesh.cells))?;
         Self::start(problem, device, Some(saved))
     }
 
@@ -123,7 +118,7 @@ impl Simulation {
             totals: Totals::default(),
             material_masses: starting_masses(problem),
             least_energy: least_energy(problem),
-            recordings: 1.0,
+            recent: Vec::new(),
             domain,
         };
         simulation.load(saved)?;

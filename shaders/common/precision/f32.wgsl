@@ -1,5 +1,7 @@
 // Single precision. Positions are integers, so that a small cell far from the origin keeps its shape.
 
+#import common/launch
+
 alias real = f32;
 alias coordinate = i32;
 
@@ -12,9 +14,9 @@ fn to_coordinate(quanta: real) -> coordinate {
     return i32(select(whole, -whole, quanta < 0.0));
 }
 
-// A comparison with itself may be optimised away; the exponent bits cannot.
+// Fast-math removes a comparison of x with itself, and a test of bits that are constants.
 fn is_finite(x: real) -> bool {
-    return (bitcast<u32>(x) & 0x7f800000u) != 0x7f800000u;
+    return (bitcast<i32>(x) & launch.exponent_bits) != launch.exponent_bits;
 }
 
 // Rounds towards zero, to 16 significant bits.

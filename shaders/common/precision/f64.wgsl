@@ -1,5 +1,7 @@
 // Double precision, which has no built-in exponential or logarithm.
 
+#import common/launch
+
 enable wgpu_f64;
 
 alias real = f64;
@@ -19,7 +21,7 @@ fn to_coordinate(quanta: real) -> coordinate {
 
 // Scaled values lie far inside the range of an f32, whose exponent bits can be tested.
 fn is_finite(x: real) -> bool {
-    return (bitcast<u32>(f32(x)) & 0x7f800000u) != 0x7f800000u;
+    return (bitcast<i32>(f32(x)) & launch.exponent_bits) != launch.exponent_bits;
 }
 
 // Rounds to an f32, and then towards zero to 16 significant bits.

@@ -7,6 +7,8 @@
 
 // Into each node from the one before it along the sweep.
 var<storage, read_write> line_flux: array<real>;
+// The nodes' masses before this sweep.
+var<storage, read_write> former_mass: array<real>;
 
 // A node is at a surface if a neighbour has under this share of its mass, and inside matter if both have twice that.
 const LIGHT_NEIGHBOUR = 0.1;

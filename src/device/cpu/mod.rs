@@ -14,6 +14,7 @@ use fearless_simd::Level;
 use rayon::prelude::*;
 
 use super::code::ANY_STATE;
+use super::profile::Timing;
 use super::{
     Backend, Binding, Description, Dispatch, Engine, Field, Precision, REDUCTIONS, Ranked,
     to_scalars,
@@ -173,7 +174,7 @@ impl State {
 
     /// `place` tells apart the launches of one chain.
     fn bind(&mut self, dispatch: Dispatch, place: usize) -> Job {
-        let launch = to_scalars(&[dispatch.launch(0)]);
+        let launch = to_scalars(&[dispatch.launch()]);
         let launch = Field::Launch.layout(self.precision).encode(self.precision, &launch);
         if place == self.launches.len() {
             self.launches.push(Buffer::small(launch.len()));
@@ -212,6 +213,8 @@ impl State {
             }
             twin(&job, 0, &mut totals);
         } else {
+            let count = self.partials.len().max(rows.end as usize);
+            self.partials.resize(count, std::array::from_fn(Ranked::empty));
             self.partials[rows.start as usize..rows.end as usize]
                 .par_iter_mut()
                 .zip(rows)
@@ -275,12 +278,12 @@ impl Engine for Cpu {
         Ok(())
     }
 
-    fn time(&mut self, dispatches: &[Dispatch]) -> Result<Vec<f64>> {
+    fn time(&mut self, dispatches: &[Dispatch]) -> Result<Vec<Timing>> {
         let state = &mut self.state;
         let time = |&dispatch: &Dispatch| {
             let start = Instant::now();
             state.run(dispatch);
-            start.elapsed().as_secs_f64()
+            Timing { members: 1, seconds: start.elapsed().as_secs_f64() }
         };
         Ok(self.pool.install(|| dispatches.iter().map(time).collect()))
     }

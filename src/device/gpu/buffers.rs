@@ -4,9 +4,8 @@ use wgpu::BufferUsages;
 
 use super::Gpu;
 use super::module::Slot;
-use crate::device::adapters::largest_binding;
-use crate::device::{Dispatch, Field};
-use crate::error::{Error, Result};
+use crate::device::{Command, Field};
+use crate::error::Result;
 
 /// In bytes.
 #[derive(Clone)]
@@ -22,8 +21,8 @@ impl Gpu {
         Place { buffer: self.buffer(field, size, usage), offset: 0, size }
     }
 
-    /// The buffers that a dispatch binds, each with the first of its fields; and the slot of every field.
-    pub(super) fn slots(&self, dispatch: Dispatch) -> (Vec<(Field, wgpu::Buffer)>, Vec<Slot>) {
+    /// The buffers that a command binds, each with the first of its fields; and the slot of every field.
+    pub(super) fn slots(&self, command: Command) -> (Vec<(Field, wgpu::Buffer)>, Vec<Slot>) {
         let mut buffers = Vec::new();
         let slot = |field: Field| {
             let Place { buffer, offset, .. } = &self.places[&field];
@@ -34,41 +33,33 @@ impl Gpu {
                 });
             Slot { binding, offset: offset / field.layout(self.precision).size as u64 }
         };
-        let slots = dispatch.uses().map(|used| used.field).map(slot).collect();
+        let slots = command.uses().into_iter().map(|used| used.field).map(slot).collect();
         (buffers, slots)
     }
 
-    /// Joins buffers, the smallest first, until the adapter can bind all that a dispatch uses.
-    pub(super) fn fit(&mut self, dispatch: Dispatch) -> Result<()> {
+    /// Joins buffers, the smallest first, until the adapter can bind all that a command uses. False if it cannot.
+    pub(super) fn fit(&mut self, command: Command) -> Result<bool> {
         loop {
-            let (mut buffers, _) = self.slots(dispatch);
+            let (mut buffers, _) = self.slots(command);
             buffers.retain(|(field, _)| !field.info().is_uniform);
             if buffers.len() <= self.most_buffers {
-                return Ok(());
+                return Ok(true);
             }
+            // A signal stays apart, so that a kernel that only reads it binds it for reading.
             // An array that was never reserved reads as zeros only because its one element is its whole buffer.
             buffers.retain(|(field, buffer)| {
                 let is_reserved = buffer.size() > field.layout(self.precision).size as u64;
-                field.info().is_lone_atomic() || (field.info().is_plain_array && is_reserved)
+                field.info().is_count() || (field.info().is_plain_array && is_reserved)
             });
             buffers.sort_by_key(|(_, buffer)| buffer.size());
-            let largest = largest_binding(&self.device.limits());
             let pair = buffers.iter().enumerate().find_map(|(number, (field, second))| {
                 let fits = |(other, first): &&(Field, wgpu::Buffer)| {
                     other.info().type_name == field.info().type_name
-                        && first.size() + second.size() <= largest
+                        && first.size() + second.size() <= self.largest_binding
                 };
                 buffers[..number].iter().find(fits).map(|(_, first)| (*field, [first, second]))
             });
-            let Some((field, parts)) = pair else {
-                return Err(Error::Input(format!(
-                    "this adapter gives a kernel {} buffers of {} MiB, which cannot hold the fields of {}: \
-                     use fewer cells, or --backend cpu",
-                    self.most_buffers,
-                    largest >> 20,
-                    dispatch.kernel.info().name,
-                )));
-            };
+            let Some((field, parts)) = pair else { return Ok(false) };
             self.join(field, parts)?;
         }
     }

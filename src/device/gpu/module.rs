@@ -1,53 +1,188 @@
-//! Completes a kernel's WGSL with the declarations of its buffers.
+//! Joins the WGSL of a command from the shaders' templates (build/templates.rs).
+//!
+//! Each member has its own copy of the functions, since the same name may stand for another field in it, or lie in the tile.
 
-use crate::device::declarations::{Binding, Kernel};
-use crate::device::options::Precision;
+use std::collections::HashSet;
 
-/// Where one of a kernel's fields is bound. Plain arrays of one type, or lone atomics, may have the same binding.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+use super::entry;
+use crate::device::{Binding, Command, Field, Form, Precision};
+
+/// By precision, and sorted by name.
+const TEMPLATES: [&[(&str, &str)]; 2] = [
+    include!(concat!(env!("OUT_DIR"), "/templates_f32.rs")),
+    include!(concat!(env!("OUT_DIR"), "/templates_f64.rs")),
+];
+
+/// Where one of a command's fields is bound. Plain arrays of one type, or counts, may have the same binding.
+#[derive(Clone, Copy)]
 pub struct Slot {
     pub binding: usize,
     /// The elements before the field's first.
     pub offset: u64,
 }
 
-/// For each binding, its first field, made writable if any of its fields is. `slots` are in the kernel's order.
-pub fn bindings(kernel: Kernel, slots: &[Slot]) -> Vec<Binding> {
+/// For each binding, its first field, made writable if any of its fields is. `slots` are in the order of the command's uses.
+pub fn bindings(command: Command, slots: &[Slot]) -> Vec<Binding> {
     let mut bindings: Vec<Binding> = Vec::new();
-    for (used, slot) in kernel.info().bindings.iter().zip(slots) {
+    for (used, slot) in command.uses().into_iter().zip(slots) {
         match bindings.get_mut(slot.binding) {
             Some(first) => first.writable |= used.writable,
-            None => bindings.push(*used),
+            None => bindings.push(used),
         }
     }
     bindings
 }
 
-/// The build script has written each access to a field that can be joined as `field_NAME[(index)]`.
-pub fn source(kernel: Kernel, precision: Precision, slots: &[Slot], has_uniforms: bool) -> String {
-    let mut text = kernel.info().sources[precision as usize].to_owned();
-    for (used, Slot { binding, offset }) in kernel.info().bindings.iter().zip(slots) {
-        let start = if *offset == 0 { String::new() } else { format!("{offset} + ") };
-        let access = format!("field_{}[", used.field.info().name);
-        text = text.replace(&access, &format!("buffer_{binding}[{start}"));
+/// Whose copy of a function is meant.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Owner {
+    member: usize,
+    /// The next function that is named gives an index into the tile.
+    indexes_tile: bool,
+}
+
+struct Module<'a> {
+    command: Command<'a>,
+    templates: &'static [(&'static str, &'static str)],
+    places: Vec<(Field, Slot)>,
+    bindings: Vec<Binding>,
+    declared: HashSet<String>,
+    text: String,
+}
+
+impl Module<'_> {
+    fn template(&self, name: &str) -> Option<&'static str> {
+        let place = self.templates.binary_search_by_key(&name, |row| row.0).ok()?;
+        Some(self.templates[place].1)
     }
-    for (number, used) in bindings(kernel, slots).iter().enumerate() {
-        let info = used.field.info();
-        let space = match used.writable {
+
+    /// The field that a member means by a name.
+    fn field(&self, name: &str, member: usize) -> Option<Field> {
+        let own = self.command.members[member];
+        let mut pairs = own.kernel.info().bindings.iter().zip(own.uses());
+        let named = pairs.find(|(named, _)| named.field.info().name == name).map(|pair| pair.1.field);
+        named.or(self.places.iter().map(|place| place.0).find(|field| field.info().name == name))
+    }
+
+    fn buffer(&self, field: Field) -> (Binding, String, u64) {
+        let place = self.places.iter().find(|place| place.0 == field).expect("the field is bound");
+        let first = self.bindings[place.1.binding];
+        (first, format!("field_{}", first.field.info().name), place.1.offset)
+    }
+
+    /// The start of an access to an array, up to its index. `!` means the field of that very name, in the device's memory.
+    fn access(&self, mark: &str, owner: &mut Owner) -> String {
+        let name = mark.trim_start_matches(['@', '!']);
+        let field = match mark.starts_with('!') {
+            true => Field::ALL.into_iter().find(|field| field.info().name == name),
+            false => self.field(name, owner.member),
+        };
+        let field = field.expect("a kernel binds what it names");
+        if let Form::Tiles(tiling) = self.command.form
+            && tiling.holds(field, owner.member)
+            && !mark.starts_with('!')
+        {
+            owner.indexes_tile = true;
+            return format!("tile_{}[", field.info().name);
+        }
+        let (first, buffer, offset) = self.buffer(field);
+        // DX12 makes a write of an atomic load, so a kernel that only reads a signal reads a plain number.
+        let load = match (mark.starts_with('@'), first.writable) {
+            (true, true) => "atomicLoad(&",
+            (true, false) => "(",
+            _ => "",
+        };
+        format!("{load}{buffer}[{}", if offset == 0 { String::new() } else { format!("{offset} + ") })
+    }
+
+    /// What a name of the library becomes. Declares it if that is the first time.
+    fn name(&mut self, name: &str, owner: Owner) -> String {
+        let Some(template) = self.template(name) else {
+            return match (self.field(name, owner.member), self.command.form) {
+                (Some(Field::Launch), Form::Gang) => "field_launch[gang_step]".into(),
+                (Some(Field::Launch), _) => format!("field_launch[{}]", owner.member),
+                (Some(field), _) => self.buffer(field).1,
+                (None, _) => name.into(),
+            };
+        };
+        let (own, owner) = match owner {
+            _ if !template.starts_with("fn") => (name.to_owned(), Owner::default()),
+            Owner { indexes_tile: true, .. } if matches!(name, "at" | "in_plane") => {
+                return format!("tile_{name}");
+            }
+            Owner { indexes_tile: true, member } => (format!("tile_{name}_in{member}"), owner),
+            Owner { member, .. } => (format!("{name}_in{member}"), owner),
+        };
+        if self.declared.insert(own.clone()) {
+            self.declare(&template.replacen(&format!("fn `{name}`"), &format!("fn {own}"), 1), owner);
+        }
+        own
+    }
+
+    fn declare(&mut self, template: &str, mut owner: Owner) {
+        let mut text = String::new();
+        for (number, part) in template.split('`').enumerate() {
+            if number % 2 == 0 {
+                text += part;
+            } else if let Some(mark) = part.strip_prefix('[') {
+                text += &self.access(mark, &mut owner);
+            } else if let Some((member, name)) = part.split_once(':') {
+                let member = member.parse().expect("a member has a number");
+                text += &self.name(name, Owner { member, ..owner });
+            } else {
+                text += &self.name(part, owner);
+                owner.indexes_tile &= !self.template(part).is_some_and(|own| own.starts_with("fn"));
+            }
+        }
+        self.text += &(text + "\n");
+    }
+
+    fn declare_buffer(&mut self, number: usize, has_uniforms: bool) {
+        let Binding { field, writable, .. } = self.bindings[number];
+        let info = field.info();
+        let space = match writable {
             _ if info.is_uniform && has_uniforms => "uniform",
             true => "storage, read_write",
             false => "storage, read",
         };
-        let declaration = if info.is_lone_atomic() {
-            let last =
-                slots.iter().filter(|slot| slot.binding == number).map(|slot| slot.offset).max();
-            format!("buffer_{number}: array<{}, {}>", info.type_name, last.unwrap_or(0) + 1)
-        } else if info.is_plain_array {
-            format!("buffer_{number}: {}", info.type_name)
-        } else {
-            format!("{}: {}", info.name, info.type_name)
+        let offsets = self.places.iter().filter(|place| place.1.binding == number);
+        let mut type_name = match field {
+            Field::Launch => format!("array<Launch, {}>", self.command.members.len()),
+            _ if info.is_lone_atomic() => {
+                let last = offsets.map(|place| place.1.offset).max().unwrap_or(0);
+                format!("array<{}, {}>", info.type_name, last + 1)
+            }
+            _ => info.type_name.into(),
         };
-        text += &format!("@group(0) @binding({number}) var<{space}> {declaration};\n");
+        if !writable {
+            type_name = type_name.replace("atomic<i32>", "i32");
+        }
+        for word in type_name.split(['<', '>', ',', ' ']).filter(|own| !own.is_empty()) {
+            self.name(word, Owner::default());
+        }
+        let name = info.name;
+        self.text += &format!("@group(0) @binding({number}) var<{space}> field_{name}: {type_name};\n");
     }
-    text
+}
+
+pub fn source(command: Command, precision: Precision, slots: &[Slot], has_uniforms: bool) -> String {
+    let mut module = Module {
+        command,
+        templates: TEMPLATES[precision as usize],
+        places: command.uses().iter().map(|used| used.field).zip(slots.iter().copied()).collect(),
+        bindings: bindings(command, slots),
+        declared: HashSet::new(),
+        text: String::new(),
+    };
+    module.text = module.template("").map_or(String::new(), |enable| enable.to_owned() + "\n");
+    (0..module.bindings.len()).for_each(|number| module.declare_buffer(number, has_uniforms));
+    module.declare(&entry::template(command), Owner::default());
+    module.text
+}
+
+/// With a buffer for each field.
+#[cfg(test)]
+pub fn wgsl(command: Command, precision: Precision) -> String {
+    let each = (0..command.uses().len()).map(|binding| Slot { binding, offset: 0 });
+    source(command, precision, &each.collect::<Vec<_>>(), true)
 }

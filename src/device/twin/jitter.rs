@@ -11,11 +11,7 @@ const AMPLITUDE: f64 = 8.0;
 
 /// A field's contents for one of the runs. Whole numbers may be codes or counts, and are kept.
 pub fn jittered(field: Field, bytes: &[u8], precision: Precision, run: usize) -> Vec<u8> {
-    let epsilon = match precision {
-        Precision::F32 => f32::EPSILON.into(),
-        Precision::F64 => f64::EPSILON,
-    };
-    let amplitude = if run.is_multiple_of(2) { AMPLITUDE } else { -AMPLITUDE } * epsilon;
+    let amplitude = if run.is_multiple_of(2) { AMPLITUDE } else { -AMPLITUDE } * precision.epsilon();
     let mut random = Rng::with_seed((field as usize * RUNS + run / 2) as u64);
     let layout = field.layout(precision);
     let mut scalars = layout.decode(precision, bytes);

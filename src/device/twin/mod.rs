@@ -6,12 +6,14 @@ mod report;
 
 pub use report::{Departure, TwinReport};
 
+use std::collections::BTreeSet;
 use std::mem;
 
 use super::cpu::{Cpu, Partials};
 use super::gpu::Gpu;
-use super::{Binding, Dispatch, Engine, Field, Grid, Precision, Ranked, from_scalars};
-use crate::error::Result;
+use super::profile::Timing;
+use super::{Command, Dispatch, Engine, Field, Form, Fusions, Grid, Precision, Ranked, from_scalars};
+use crate::error::{Error, Result};
 use output::Output;
 
 pub(super) struct Twins {
@@ -19,35 +21,46 @@ pub(super) struct Twins {
     gpu: Gpu,
     precision: Precision,
     report: TwinReport,
+    fusions: Fusions,
     /// The reductions of each jittered run, which go on from kernel to kernel as the GPU's do.
     jittered_partials: Vec<Partials>,
 }
 
-fn bound(dispatch: Dispatch, keep: fn(&Binding) -> bool) -> Vec<Field> {
-    let fields = dispatch.uses().filter(keep).map(|used| used.field);
-    // Each back end fills these in its own way.
-    fields.filter(|field| !matches!(field, Field::Launch | Field::Partials)).collect()
+/// Each back end fills the launch and the partials in its own way.
+fn is_shared(field: &Field) -> bool {
+    !matches!(field, Field::Launch | Field::Partials)
+}
+
+/// All that its members use.
+fn bound(command: Command) -> Vec<Field> {
+    let fields = command.members.iter().flat_map(|member| member.uses()).map(|used| used.field);
+    fields.filter(is_shared).collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+/// What it leaves in the device's memory.
+fn written(command: Command) -> Vec<Field> {
+    command.uses().iter().filter(|used| used.writes).map(|used| used.field).filter(is_shared).collect()
 }
 
 fn write_all(engine: &mut dyn Engine, fields: &[Field], contents: &[Vec<u8>]) -> Result<()> {
     fields.iter().zip(contents).try_for_each(|(&field, bytes)| engine.write(field, bytes))
 }
 
-/// Runs a kernel, and gives all that it may have written.
+/// Runs a command, and gives all that it may have written.
 fn outputs_of(
     engine: &mut dyn Engine,
-    dispatch: Dispatch,
+    command: Command,
     precision: Precision,
     plane: usize,
 ) -> Result<Vec<Output>> {
-    engine.run(&[dispatch])?;
-    let (written, slots) = (bound(dispatch, |used| used.writes), dispatch.kernel.info().reductions);
+    engine.run(command.members)?;
+    let (written, slots) = (written(command), command.reductions());
     let mut outputs = Vec::new();
     for (&field, bytes) in written.iter().zip(engine.read(&written)?) {
         outputs.extend(Output::of_field(field, &bytes, precision, plane));
     }
     if !slots.is_empty() {
-        let (totals, [columns, rows]) = (engine.reductions()?, dispatch.size.map(f64::from));
+        let (totals, [columns, rows]) = (engine.reductions()?, command.members[0].size.map(f64::from));
         let reduction =
             |&slot: &usize| Output::of_reduction(slot, totals[slot].value, columns * rows);
         outputs.extend(slots.iter().map(reduction));
@@ -58,7 +71,7 @@ fn outputs_of(
 impl Twins {
     pub fn new(mut cpu: Cpu, gpu: Gpu, precision: Precision, report: TwinReport) -> Self {
         let jittered_partials = vec![cpu.partials().clone(); jitter::RUNS];
-        Self { cpu, gpu, precision, report, jittered_partials }
+        Self { cpu, gpu, precision, report, fusions: Fusions::default(), jittered_partials }
     }
 
     fn plane(&mut self) -> Result<usize> {
@@ -70,18 +83,18 @@ impl Twins {
     /// How far a jitter of the inputs moves each output. It leaves the CPU as it was.
     fn noise(
         &mut self,
-        dispatch: Dispatch,
+        command: Command,
         inputs: &[Vec<u8>],
         expected: &[Output],
     ) -> Result<Vec<f64>> {
-        let (fields, precision, plane) = (bound(dispatch, |_| true), self.precision, self.plane()?);
+        let (fields, precision, plane) = (bound(command), self.precision, self.plane()?);
         let (kept, mut noise) = (self.cpu.read(&fields)?, vec![0.0; expected.len()]);
         for (run, partials) in self.jittered_partials.iter_mut().enumerate() {
             for (&field, bytes) in fields.iter().zip(inputs) {
                 self.cpu.write(field, &jitter::jittered(field, bytes, precision, run))?;
             }
             mem::swap(self.cpu.partials(), partials);
-            let outputs = outputs_of(&mut self.cpu, dispatch, precision, plane)?;
+            let outputs = outputs_of(&mut self.cpu, command, precision, plane)?;
             mem::swap(self.cpu.partials(), partials);
             for ((noise, expected), found) in noise.iter_mut().zip(expected).zip(&outputs) {
                 *noise = expected.distance(found).max(*noise);
@@ -91,31 +104,55 @@ impl Twins {
         Ok(noise)
     }
 
-    fn compare(&mut self, dispatch: Dispatch) -> Result<()> {
-        let (kernel, precision, plane) = (dispatch.kernel, self.precision, self.plane()?);
-        if self.cpu.skips(dispatch) {
-            // A GPU that did not skip it too would show in a later comparison.
-            return self.gpu.run(&[dispatch]);
-        }
-        let inputs = self.cpu.read(&bound(dispatch, |_| true))?;
-        let expected = outputs_of(&mut self.cpu, dispatch, precision, plane)?;
-        let found = outputs_of(&mut self.gpu, dispatch, precision, plane)?;
+    /// Runs a command on both back ends, and gives the difference in each output.
+    fn differences(&mut self, command: Command) -> Result<Vec<(String, f64)>> {
+        let (precision, plane) = (self.precision, self.plane()?);
+        let inputs = self.cpu.read(&bound(command))?;
+        let expected = outputs_of(&mut self.cpu, command, precision, plane)?;
+        let found = outputs_of(&mut self.gpu, command, precision, plane)?;
         #[cfg(test)]
         let found: Vec<_> = found.into_iter().map(|own| own.off_by(self.report.planted)).collect();
 
         let tolerance = TwinReport::tolerance(precision);
         let departs = |(cpu, gpu): (&Output, _)| cpu.difference(gpu, 0.0, tolerance) > tolerance;
-        let reduces = !kernel.info().reductions.is_empty();
-        let noise = match reduces || expected.iter().zip(&found).any(departs) {
-            true => self.noise(dispatch, &inputs, &expected)?,
+        let noise = match !command.reductions().is_empty() || expected.iter().zip(&found).any(departs) {
+            true => self.noise(command, &inputs, &expected)?,
             false => vec![0.0; expected.len()],
         };
-        for ((cpu, gpu), noise) in expected.into_iter().zip(&found).zip(noise) {
-            let difference = cpu.difference(gpu, noise, tolerance);
-            self.report.record(kernel, cpu.name, difference, precision);
+        let difference = |((cpu, gpu), noise): ((&Output, _), _)| (cpu.name.clone(), cpu.difference(gpu, noise, tolerance));
+        Ok(expected.iter().zip(&found).zip(noise).map(difference).collect())
+    }
+
+    /// The same, but it leaves both as they were.
+    fn tried(&mut self, command: Command) -> Result<Vec<(String, f64)>> {
+        let fields = bound(command);
+        let (inputs, on_gpu) = (self.cpu.read(&fields)?, self.gpu.read(&[Field::Partials])?);
+        let partials = (self.cpu.partials().clone(), self.jittered_partials.clone());
+        let differences = self.differences(command)?;
+        (*self.cpu.partials(), self.jittered_partials) = partials;
+        write_all(&mut self.gpu, &[Field::Partials], &on_gpu)?;
+        write_all(&mut self.cpu, &fields, &inputs)?;
+        write_all(&mut self.gpu, &fields, &inputs)?;
+        Ok(differences)
+    }
+
+    /// Compares each member alone, so that a fault is put down to its own kernel, and then their fusion.
+    fn compare(&mut self, command: Command) -> Result<()> {
+        if self.cpu.skips(command.members[0]) {
+            // A GPU that did not skip it too would show in a later comparison.
+            return self.gpu.run(command.members);
         }
-        let written = bound(dispatch, |used| used.writes);
-        write_all(&mut self.gpu, &written, &self.cpu.read(&written)?)
+        let fused = if command.members.len() > 1 { self.tried(command)? } else { Vec::new() };
+        for alone in command.members.iter().map(Command::alone) {
+            for (output, difference) in self.differences(alone)? {
+                self.report.record(alone, output, difference, self.precision);
+            }
+            write_all(&mut self.gpu, &written(alone), &self.cpu.read(&written(alone))?)?;
+        }
+        for (output, difference) in fused {
+            self.report.record(command, output, difference, self.precision);
+        }
+        Ok(())
     }
 }
 
@@ -136,7 +173,18 @@ impl Engine for Twins {
     }
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
-        dispatches.iter().try_for_each(|&dispatch| self.compare(dispatch))
+        let fusions = self.fusions.clone();
+        let mut commands = fusions.commands(dispatches).into_iter().filter(|own| *own.form != Form::Fold);
+        commands.try_for_each(|command| self.compare(command))
+    }
+
+    fn fuse(&mut self, fusions: &Fusions) -> Result<()> {
+        self.fusions = fusions.clone();
+        self.gpu.fuse(fusions)
+    }
+
+    fn time(&mut self, _: &[Dispatch]) -> Result<Vec<Timing>> {
+        Err(Error::Failed("a device that compares two back ends cannot be timed".into()))
     }
 
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>> {

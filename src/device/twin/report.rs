@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::device::{Kernel, Precision};
+use crate::device::{Command, Kernel, Precision};
 
 /// The largest difference between a kernel and its twin in one output, over that output's own scale.
 #[derive(Clone, Debug)]
 pub struct Departure {
+    /// Or the last of several that the GPU has run as one, which `fused` then names.
     pub kernel: Kernel,
+    pub fused: Option<String>,
     /// A field, one of its planes, a member of a struct, or a reduction.
     pub output: String,
     pub difference: f64,
@@ -16,10 +18,16 @@ pub struct Departure {
     pub first_miss: Option<u64>,
 }
 
+impl Departure {
+    pub fn name(&self) -> &str {
+        self.fused.as_deref().unwrap_or(self.kernel.info().name)
+    }
+}
+
 #[derive(Default)]
 struct Findings {
     comparisons: u64,
-    departures: BTreeMap<(Kernel, String), Departure>,
+    departures: BTreeMap<(Option<String>, Kernel, String), Departure>,
 }
 
 /// Shared between the device and whoever wants its findings.
@@ -51,15 +59,18 @@ impl TwinReport {
 
     pub(super) fn record(
         &self,
-        kernel: Kernel,
+        command: Command,
         output: String,
         difference: f64,
         precision: Precision,
     ) {
         let findings = &mut *self.findings.lock().unwrap_or_else(PoisonError::into_inner);
         findings.comparisons += 1;
-        let first = Departure { kernel, output: output.clone(), difference, first_miss: None };
-        let departure = findings.departures.entry((kernel, output)).or_insert(first);
+        let last = command.members.len() - 1;
+        let (kernel, fused) = (command.members[last].kernel, (last > 0).then(|| command.name()));
+        let key = (fused.clone(), kernel, output.clone());
+        let first = Departure { kernel, fused, output, difference, first_miss: None };
+        let departure = findings.departures.entry(key).or_insert(first);
         departure.difference = departure.difference.max(difference);
         if difference > Self::tolerance(precision) {
             departure.first_miss.get_or_insert(findings.comparisons);

@@ -14,6 +14,10 @@ pub fn check(list: &[Dispatch], fields: &[Work], state: &[State]) -> Result<(), 
     let last_fault = list.iter().rposition(can_fault);
     let mut is_live = [false; Field::ALL.len()];
     for (number, dispatch) in list.iter().enumerate() {
+        let info = dispatch.kernel.info();
+        if dispatch.joins_gang && (info.single || !info.reductions.is_empty()) {
+            return Err(format!("the kernel {} is single or has a reduction, so it cannot join a gang", info.name));
+        }
         for (used, named) in dispatch.uses().zip(dispatch.kernel.info().bindings) {
             let declared = fields.iter().find(|work| work.field == used.field);
             let planes = declared.map_or(0, |work| work.shape.planes());
@@ -103,7 +107,7 @@ pub fn check_uploads(list: &[Dispatch], device: &Device) -> Result<(), String> {
 }
 
 fn misreach(dispatch: &Dispatch, used: Binding, declared: Option<&Work>) -> Option<String> {
-    match (declared.map(|work| work.shape), used.reach) {
+    match (declared.map(|work| work.shape), used.reach()) {
         (None, Reach::Within(_)) if used.field.info().is_plain_array => {
             Some("at the mesh's sites, but no stage in use declares it".into())
         }

@@ -1,18 +1,22 @@
 //! What follows from the stages' declarations: the lists of kernels, checked and fused, and the memory.
 
 mod checks;
-mod fusion;
+mod liveness;
 mod scratch;
 #[cfg(test)]
 mod tests;
+mod tiles;
+mod wavefronts;
 
 use std::collections::BTreeMap;
 
 use super::cycle;
-use crate::device::{Device, Dispatch, Field, Precision};
+use crate::device::code::RUNNING;
+use crate::device::{Device, Dispatch, Entry, Field, Form, Fusions, Precision};
 use crate::error::{Error, Result};
 use crate::stage;
-use crate::stage::common::{Domain, Shape, Stage, Work, kept};
+use crate::stage::common::{Domain, Shape, Stage, Work, extent, kept};
+use liveness::Liveness;
 
 pub struct Plan {
     /// Those that the problem uses.
@@ -20,10 +24,9 @@ pub struct Plan {
     pub survey: Vec<Dispatch>,
     /// Empty if the mesh is never rezoned.
     pub move_mesh: Vec<Dispatch>,
-    /// With the dispatches of rare states.
+    /// With the dispatches behind each of the stages' gates once.
     step: Vec<Dispatch>,
-    /// The rare states that the clock has not waited in yet.
-    unvisited: Vec<i32>,
+    pub fusions: Fusions,
     /// Every field that has memory, with the field in whose buffer it lives.
     places: BTreeMap<Field, (Shape, Field)>,
 }
@@ -38,7 +41,7 @@ impl Plan {
         let stages: Vec<_> = stage::all().filter(|stage| stage.is_used(&domain.problem)).collect();
         domain.state = stages.iter().flat_map(|stage| stage.state(domain)).collect();
         let fields = fields(&stages, domain);
-        let lists = [
+        let mut lists = [
             cycle::step(&stages, domain),
             cycle::survey(&stages, domain),
             if domain.problem.is_rezoned() {
@@ -52,26 +55,31 @@ impl Plan {
             checks::check_terms(list, &stages).map_err(misdeclared)?;
         }
         domain.state.iter().try_for_each(checks::check_shown).map_err(misdeclared)?;
-        let places = scratch::places(&fields, &lists);
-        let [step, survey, move_mesh] = lists.map(|list| {
-            fusion::fused(list, domain, |field| places.get(&field).map_or(field, |place| place.1))
-        });
-        let unvisited = stages.iter().flat_map(|stage| stage.rare_states()).copied().collect();
-        Ok(Self { stages, survey, move_mesh, step, unvisited, places })
+        let mut fusions = Fusions::new(extent(domain.lattice.cells));
+        lists.iter_mut().for_each(|list| fuse(list, &fields, domain, &mut fusions));
+        let places = scratch::places(&fields, &lists, &fusions);
+        let buffer = |field| places.get(&field).map_or(field, |place| place.1);
+        let [step, survey, move_mesh] = lists.map(|list| wavefronts::with_lags(list, domain, buffer));
+        Ok(Self { stages, survey, move_mesh, step, fusions, places })
     }
 
     /// One cycle.
     pub fn step(&self) -> Vec<Dispatch> {
-        self.step
-            .iter()
-            .copied()
-            .filter(|dispatch| !self.unvisited.contains(&dispatch.gate))
-            .collect()
+        self.step.clone()
     }
 
-    /// From now on a cycle has the dispatches for this state of the clock.
-    pub fn expect(&mut self, state: i32) {
-        self.unvisited.retain(|&rare| rare != state);
+    /// A cycle with room for solves like the `recent` ones, and how many such a real cycle takes up. The clock is in `state`.
+    pub fn recording(&self, recent: &[Entry], state: i32) -> (Vec<Dispatch>, f64) {
+        let behind = |gate| self.step.iter().copied().filter(move |own| own.gate == gate);
+        let cost = |gate| self.fusions.commands(&behind(gate).collect::<Vec<_>>()).len();
+        let (mut list, mut per_cycle) = (self.step(), 1.0_f64);
+        for own in self.stages.iter().filter_map(|stage| stage.recording(recent, state, &cost)) {
+            let Some(first) = list.iter().position(|dispatch| own.gates.contains(&dispatch.gate)) else { continue };
+            let count = list[first..].iter().take_while(|dispatch| dispatch.gate != RUNNING).count();
+            list.splice(first..first + count, own.gates.into_iter().flat_map(behind));
+            per_cycle = per_cycle.max(own.per_cycle);
+        }
+        (list, per_cycle)
     }
 
     fn buffers(&self) -> impl Iterator<Item = (Field, Shape)> {
@@ -80,6 +88,7 @@ impl Plan {
     }
 
     pub fn allocate(&self, domain: &Domain, device: &mut Device) -> Result<()> {
+        device.fuse(&self.fusions)?;
         for (field, shape) in self.buffers() {
             device.reserve(field, domain.lattice.elements(shape))?;
         }
@@ -103,6 +112,15 @@ impl Plan {
             .map(|(field, shape)| domain.lattice.elements(shape) * field.layout(precision).size)
             .sum()
     }
+}
+
+/// Marks the runs of a list that a GPU does in one dispatch.
+fn fuse(list: &mut [Dispatch], fields: &[Work], domain: &Domain, fusions: &mut Fusions) {
+    for (run, tiling) in tiles::tiled_runs(&Liveness { list, fields, domain }) {
+        fusions.add(&mut list[run], Form::Tiles(tiling));
+    }
+    let gangs = list.chunk_by_mut(|last, next| last.joins_gang && next.joins_gang && last.gate == next.gate);
+    gangs.filter(|gang| gang.len() > 1).for_each(|gang| fusions.add(gang, Form::Gang));
 }
 
 /// All that the stages declare.

@@ -2,38 +2,65 @@
 
 use super::{Simulation, on_cpu, take_cycles};
 use crate::bench::Workload;
+use crate::device::code::ITERATING;
 use crate::device::{Backend, DeviceOptions, Field, Precision};
+use crate::problem::Problem;
 
-/// Dispatches, bytes moved for each cell, and bytes held for each. The margins, which fade on a large mesh, count as cells.
-fn counts(workload: Workload) -> (usize, f64, f64) {
+#[derive(Debug)]
+struct Counts {
+    dispatches: usize,
+    /// Bytes for each cell. The margins, which fade on a large mesh, count as cells.
+    moved: f64,
+    held: f64,
+}
+
+/// Of a cycle, or of the dispatches behind one gate.
+fn counts(workload: Workload, gate: Option<i32>) -> Counts {
     let simulation = on_cpu(&workload.problem(256).unwrap(), Precision::F32);
-    let (device, cycle) = (&simulation.device, simulation.dispatches());
+    let (device, mut cycle) = (&simulation.device, simulation.dispatches());
+    cycle.retain(|dispatch| gate.is_none_or(|gate| gate == dispatch.gate));
+    let commands = simulation.plan.fusions.commands(&cycle);
     let per_site = |bytes: usize| bytes as f64 / simulation.domain.lattice.plane() as f64;
-    (cycle.len(), per_site(device.traffic(&cycle).iter().sum()), per_site(device.total_bytes()))
+    let moved = |&command| per_site(device.traffic(command, 257 * 257));
+    for command in &commands {
+        println!("{workload:?} {:6.0} B {}", moved(command), command.name());
+    }
+    Counts { dispatches: commands.len(), moved: commands.iter().map(moved).sum(), held: per_site(device.total_bytes()) }
 }
 
 #[test]
-fn a_lagrangian_cycle_takes_six_dispatches_and_350_bytes_a_cell_at_most() {
-    let (dispatches, moved, _) = counts(Workload::Lagrangian);
-    assert!(dispatches <= 6 && moved <= 350.0, "{dispatches} dispatches move {moved} bytes");
+fn each_kind_of_cycle_keeps_to_its_dispatches_and_its_bytes() {
+    let limits = [
+        (Workload::Lagrangian, 5, 200.0, 256.0),
+        (Workload::Ale, 16, 800.0, 256.0),
+        (Workload::Mixture, 20, 1800.0, 400.0),
+        (Workload::Strength, 24, 2700.0, 600.0),
+    ];
+    let found = limits.map(|(workload, ..)| counts(workload, None));
+    for (own, (workload, dispatches, moved, held)) in found.iter().zip(limits) {
+        assert!(own.dispatches <= dispatches && own.moved <= moved && own.held <= held, "{workload:?}: {found:?}");
+    }
 }
 
 #[test]
-fn an_ale_cycle_moves_1200_bytes_a_cell_at_most() {
-    let (_, moved, _) = counts(Workload::Ale);
-    assert!(moved <= 1200.0, "{moved}");
+fn an_iteration_of_conduction_moves_380_bytes_a_cell_at_most() {
+    let found = counts(Workload::Conduction, Some(ITERATING));
+    assert!(found.moved <= 380.0, "{found:?}");
 }
 
+/// With the dispatches that find their gates shut, in batches as long as a run's on a GPU.
 #[test]
-fn ale_holds_256_bytes_a_cell_at_most() {
-    let (.., held) = counts(Workload::Ale);
-    assert!(held <= 256.0, "{held}");
-}
-
-#[test]
-fn two_materials_and_void_hold_400_bytes_a_cell_at_most() {
-    let (dispatches, _, held) = counts(Workload::Mixture);
-    assert!(held <= 400.0 && dispatches <= counts(Workload::Ale).0, "{dispatches} {held}");
+fn a_cycle_of_the_laser_crater_takes_120_dispatches_at_most() {
+    let problem = Problem::load("laser_crater", &[]).unwrap();
+    let mut simulation = on_cpu(&problem, Precision::F32);
+    while simulation.time() < problem.time.end {
+        let before = simulation.device.usage;
+        simulation.advance(problem.time.end, simulation.cycle() + 25).unwrap();
+        println!("{} {} {} {:?}", simulation.cycle(), (simulation.device.usage.dispatches - before.dispatches)/25, simulation.device.usage.waits - before.waits, simulation.recent.iter().rev().take(6).map(|e| (e.terms.conduction_passes, e.terms.conduction_iterations, e.terms.longest_conduction_pass, e.terms.line_iterations)).collect::<Vec<_>>());
+    }
+    simulation.plan.fusions.commands(&simulation.plan.step()).iter().for_each(|c| println!("{} {}", c.members[0].gate, c.name()));
+    let mean = simulation.device.usage.dispatches as f64 / simulation.cycle() as f64;
+    assert!(mean <= 120.0, "{mean}");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The cycle as a whole, on small meshes.
 
+mod compilers;
 mod counts;
 mod forces;
 mod formulas;

@@ -2,7 +2,7 @@
 
 use super::{LAYER, SWIRL, deck, take_cycles};
 use crate::device::{
-    Backend, Departure, Device, DeviceOptions, Field, Kernel, Precision, TwinReport,
+    Backend, Departure, Device, DeviceOptions, Field, Kernel, Operands, Precision, TwinReport,
 };
 use crate::simulation::Simulation;
 
@@ -69,13 +69,14 @@ pub const CASES: &[(&[&str], &str)] = &[
     (&[SWIRL, HOLE], "geometry=rz; ale.rezone=none; time.end=1; material={gas={atomic_mass=27,ionization=3}}; laser={energy=0.1,wavelength='1 um',fwhm=0.1,peak_time=0.05,spot_radius=0.5}"),
 ];
 
-fn compare_triad(options: &DeviceOptions, report: &TwinReport) {
+fn compare_outside_the_cycle(options: &DeviceOptions, report: &TwinReport) {
     let mut device = Device::open_twins(options, [48, 3], report.clone()).unwrap();
     for field in [Field::TriadResult, Field::TriadFirst, Field::TriadSecond] {
         let values: Vec<_> = (0..160).map(|n| f64::from(n + field as i32).sin()).collect();
         device.upload(field, &values).unwrap();
     }
-    device.run(&[Kernel::Triad.over([48, 3])]).unwrap();
+    device.put(Field::Operands, &[Operands { zeros: [0.0; 2], huge: 1e30, first: 1.7, second: 3.1 }]).unwrap();
+    device.run(&[Kernel::Triad.over([48, 3]), Kernel::TryArithmetic.once()]).unwrap();
 }
 
 fn compare_all(precision: Precision) {
@@ -95,8 +96,8 @@ fn compare_all(precision: Precision) {
         judge(overrides, report);
     }
     let report = TwinReport::default();
-    compare_triad(&options, &report);
-    judge("the triad", report);
+    compare_outside_the_cycle(&options, &report);
+    judge("the kernels outside the cycle", report);
     assert!(misses.is_empty(), "{}", misses.join("\n"));
     assert!(uncompared.is_empty(), "no case reaches {uncompared:?}: add one to CASES");
 }

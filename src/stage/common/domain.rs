@@ -61,6 +61,12 @@ impl Domain {
         kernel.over(self.lattice.sites(Centring::Node))
     }
 
+    /// Whether a dispatch runs on the whole mesh.
+    pub fn is_covered_by(&self, dispatch: Dispatch) -> bool {
+        let sites = [Centring::Cell, Centring::Node].map(|centring| self.lattice.sites(centring));
+        !dispatch.kernel.info().single && dispatch.origin == [0; 2] && sites.contains(&dispatch.size)
+    }
+
     /// The nodes of the longest side: a row of a list that has values along the sides.
     pub fn side_length(&self) -> usize {
         self.lattice.cells[0].max(self.lattice.cells[1]) + 1

@@ -21,11 +21,15 @@ pub fn nodes(planes: usize) -> Shape {
 }
 
 impl Shape {
-    pub fn planes(self) -> usize {
+    pub fn mesh_planes(self) -> Option<usize> {
         match self {
-            Self::Planes(_, planes) => planes,
-            Self::List(_) => 0,
+            Self::Planes(_, planes) => Some(planes),
+            Self::List(_) => None,
         }
+    }
+
+    pub fn planes(self) -> usize {
+        self.mesh_planes().unwrap_or(0)
     }
 }
 
@@ -89,7 +93,7 @@ pub struct Work {
 }
 
 /// One kernel writes all that is read of it, and only later kernels of the same cycle read it.
-/// Its memory serves other scratch before and after.
+/// Its memory serves other scratch before and after. If it has one plane, any kernel that writes it without reading it makes it anew.
 pub fn scratch(field: Field, shape: Shape) -> Work {
     Work { field, shape, is_scratch: true }
 }

@@ -27,6 +27,11 @@ fn plane(cells: [usize; 2]) -> usize {
     (ALIGNMENT + (cells[1] + 1 + 2 * MARGIN) * pitch(cells)) | ALIGNMENT
 }
 
+/// The sites of every kernel with a reduction fit in this.
+pub fn extent(cells: [usize; 2]) -> [i32; 2] {
+    cells.map(|cells| (cells as i32 + 1).max(8))
+}
+
 /// That of a field with a plane for each corner.
 pub fn largest_field_bytes(cells: [usize; 2], precision: Precision) -> u64 {
     4 * plane(cells) as u64 * Field::CornerShare.layout(precision).size as u64

@@ -2,7 +2,7 @@
 
 use super::domain::Domain;
 use super::fields::{State, Work};
-use crate::device::{Device, Dispatch, Field, Term};
+use crate::device::{Device, Dispatch, Entry, Field, Term};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::key::Key;
@@ -17,6 +17,16 @@ pub enum Account {
     Memo,
     /// How often something happened.
     Count,
+    /// A count that only sizes batches, and is not booked.
+    Pace,
+}
+
+/// A solve that needs more than is recorded goes on in the next recorded cycle, so this changes no result.
+pub struct Recording {
+    /// The dispatches behind each of these gates, in turn, stand for all that the stage has behind its gates.
+    pub gates: Vec<i32>,
+    /// About how many recorded cycles one real cycle then takes up.
+    pub per_cycle: f64,
 }
 
 pub trait Stage: Sync {
@@ -64,13 +74,9 @@ pub trait Stage: Sync {
         Vec::new()
     }
 
-    /// States of the clock that most runs never enter. Their dispatches are left out until the clock waits in one.
-    fn rare_states(&self) -> &'static [i32] {
-        &[]
-    }
-
-    /// About how many recorded cycles one real cycle takes up, given the mean of each count in a cycle.
-    fn recordings(&self, _mean: &dyn Fn(Term) -> f64) -> f64 {
-        1.0
+    /// For a stage with gates of its own: what to record for cycles like the `recent` ones, while the clock is in `state`.
+    /// `cost` gives the GPU's commands behind a gate.
+    fn recording(&self, _recent: &[Entry], _state: i32, _cost: &dyn Fn(i32) -> usize) -> Option<Recording> {
+        None
     }
 }

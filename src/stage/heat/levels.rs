@@ -4,6 +4,13 @@ use crate::device::Level;
 
 /// Rows start on a boundary of the widest vector.
 const ALIGNMENT: usize = 16;
+/// A line of n cells is cut into pieces of √n, which makes the longest chain of work the shortest; but of no fewer than this.
+const SHORTEST_PIECE: i32 = 8;
+
+/// The pieces of the lines along one index.
+pub fn pieces(level: &Level, axis: usize) -> i32 {
+    (level.cells[axis] + level.piece[axis] - 1) / level.piece[axis]
+}
 
 /// From the mesh itself down to one cell.
 pub fn of(cells: [usize; 2]) -> Vec<Level> {
@@ -15,7 +22,8 @@ pub fn of(cells: [usize; 2]) -> Vec<Level> {
         let first = end + pitch + ALIGNMENT;
         end = first + (rows + 2) * pitch;
         let cells = [columns as i32, rows as i32];
-        Level { cells, pitch: pitch as i32, first: first as i32, plane: 0 }
+        let piece = cells.map(|count| count.isqrt().max(SHORTEST_PIECE));
+        Level { cells, pitch: pitch as i32, first: first as i32, plane: 0, piece }
     };
     let levels: Vec<_> = std::iter::successors(Some(cells), halved).map(&mut place).collect();
     levels.into_iter().map(|level| Level { plane: end as i32, ..level }).collect()

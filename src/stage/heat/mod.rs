@@ -1,17 +1,18 @@
 //! Implicit heat conduction by support operators (Shashkov and Steinberg 1996).
 
 mod levels;
+mod recording;
 mod records;
 mod solve;
 #[cfg(test)]
 mod tests;
 
-use super::common::{Account, Domain, Shape, Stage, Work, cells, kept, nodes, scratch};
-use crate::device::code::{ITERATING_BY_LINES, THERMAL_PLANES};
-use crate::device::{Device, Dispatch, Field, Term};
+use super::common::{Account, Domain, Recording, Shape, Stage, Work, cells, kept, nodes, scratch};
+use crate::device::code::THERMAL_PLANES;
+use crate::device::{Device, Dispatch, Entry, Field, Term};
 use crate::error::Result;
 use crate::problem::Problem;
-use solve::{RECORDED_ITERATIONS, Solver};
+use solve::Solver;
 
 pub struct Heat;
 
@@ -20,6 +21,9 @@ impl Stage for Heat {
         &[
             (Term::EnergyFromConduction, Account::Energy),
             (Term::ConductionIterations, Account::Count),
+            (Term::ConductionPasses, Account::Pace),
+            (Term::LongestConductionPass, Account::Pace),
+            (Term::LineIterations, Account::Pace),
         ]
     }
 
@@ -29,8 +33,9 @@ impl Stage for Heat {
 
     fn work(&self, Domain { problem, slots, .. }: &Domain) -> Vec<Work> {
         use Field::*;
-        let levels =
-            |planes| Shape::List(planes * levels::of(problem.mesh.cells)[0].plane as usize);
+        let all = levels::of(problem.mesh.cells);
+        let levels = |planes| Shape::List(planes * all[0].plane as usize);
+        let ends = |own| [0, 1].map(|axis| levels::pieces(own, axis) * (own.cells[1 - axis] + 1));
         vec![
             scratch(Thermal, cells(THERMAL_PLANES as usize)),
             scratch(PartThermal, cells((4 * slots).max(2))),
@@ -50,6 +55,11 @@ impl Stage for Heat {
             kept(LevelSource, levels(1)),
             kept(LevelValue, levels(1)),
             kept(LevelScratch, levels(1)),
+            kept(LevelTie, levels(1)),
+            kept(PieceEnds, Shape::List(all.iter().flat_map(ends).fold(0, i32::max) as usize)),
+            scratch(FinestSource, cells(1)),
+            scratch(FinestValue, cells(1)),
+            scratch(FinestScratch, cells(1)),
         ]
     }
 
@@ -66,12 +76,7 @@ impl Stage for Heat {
         Solver::of(problem).dispatches(problem.has_heat_side())
     }
 
-    /// The line smoother has many dispatches.
-    fn rare_states(&self) -> &'static [i32] {
-        &[ITERATING_BY_LINES]
-    }
-
-    fn recordings(&self, mean: &dyn Fn(Term) -> f64) -> f64 {
-        mean(Term::ConductionIterations) / RECORDED_ITERATIONS as f64 + 1.0
+    fn recording(&self, recent: &[Entry], state: i32, cost: &dyn Fn(i32) -> usize) -> Option<Recording> {
+        Some(recording::cheapest(recent, state, cost))
     }
 }

@@ -6,30 +6,30 @@
 
 use super::levels;
 use crate::device::code::{
-    ASSEMBLING, DEPOSITING, ITERATING, ITERATING_BY_LINES, JUDGING, LONGEST_LINE, RUNNING,
+    ASSEMBLING, DEPOSITING, ITERATING, ITERATING_BY_LINES, JUDGING, LANES, RUNNING,
 };
-use crate::device::{Dispatch, Kernel, Kernel::*};
+use crate::device::{Dispatch, Kernel, Kernel::*, Level};
 use crate::problem::Problem;
 
-pub const RECORDED_ITERATIONS: usize = 4;
+/// One workgroup takes about as long over this many cells as a GPU does to start a dispatch.
+const GANG_CELLS: i32 = 16 * LANES;
 
-/// The sizes of the multigrid's levels, from the mesh down.
 pub struct Solver {
-    cells: Vec<[i32; 2]>,
+    /// The multigrid's, from the mesh down.
+    levels: Vec<Level>,
 }
 
 impl Solver {
     pub fn of(problem: &Problem) -> Self {
-        Self { cells: levels::of(problem.mesh.cells).iter().map(|level| level.cells).collect() }
+        Self { levels: levels::of(problem.mesh.cells) }
     }
 
     pub fn dispatches(&self, has_open_side: bool) -> Vec<Dispatch> {
-        let iterations = |v_cycle: Vec<_>| self.iteration(&v_cycle).repeat(RECORDED_ITERATIONS);
         let blocks = [
             (RUNNING, self.opening(has_open_side)),
             (ASSEMBLING, self.assembling()),
-            (ITERATING, iterations(self.v_cycle(0))),
-            (ITERATING_BY_LINES, iterations(self.line_v_cycle(0))),
+            (ITERATING, self.iteration(self.by_points())),
+            (ITERATING_BY_LINES, self.iteration(self.by_lines())),
             (JUDGING, self.judging()),
             (DEPOSITING, vec![self.on_cells(DepositHeat, 0), CloseConduction.once()]),
         ];
@@ -39,16 +39,22 @@ impl Solver {
         blocks.into_iter().flat_map(gated).collect()
     }
 
+    fn on_level(&self, dispatch: Dispatch, level: usize) -> Dispatch {
+        let is_small = self.levels[level].cells.iter().product::<i32>() <= GANG_CELLS;
+        if level > 0 && is_small { dispatch.in_gang() } else { dispatch }
+    }
+
     fn on_cells(&self, kernel: Kernel, level: usize) -> Dispatch {
-        kernel.over(self.cells[level]).with(level as i32)
+        self.on_level(kernel.over(self.levels[level].cells).with(level as i32), level)
     }
 
     fn on_edges(&self, kernel: Kernel, level: usize) -> Dispatch {
-        kernel.over(self.cells[level].map(|count| count + 1)).with(level as i32)
+        let sites = self.levels[level].cells.map(|count| count + 1);
+        self.on_level(kernel.over(sites).with(level as i32), level)
     }
 
     fn opening(&self, has_open_side: bool) -> Vec<Dispatch> {
-        let [columns, rows] = self.cells[0];
+        let [columns, rows] = self.levels[0].cells;
         let sides =
             has_open_side.then(|| DriveHeatSides.over([columns.max(rows), 4]).reaching_anywhere());
         sides.into_iter().chain([self.on_cells(SurveyHeat, 0), OpenConduction.once()]).collect()
@@ -57,17 +63,17 @@ impl Solver {
     /// Builds the linear system for the guessed temperatures.
     fn assembling(&self) -> Vec<Dispatch> {
         let mut block = vec![self.on_cells(AssembleCells, 0), self.on_edges(AssembleEdges, 0)];
-        block.extend((1..self.cells.len()).map(|level| self.on_edges(Coarsen, level)));
+        block.extend((1..self.levels.len()).map(|level| self.on_edges(Coarsen, level)));
         block.extend([self.on_edges(FindResidual, 0), StartIterating.once()]);
         block
     }
 
-    pub fn preconditioner(&self, v_cycle: &[Dispatch]) -> Vec<Dispatch> {
-        [&[self.on_cells(GatherResidual, 0)], v_cycle, &[self.on_edges(PreconditionEdges, 0)]]
-            .concat()
+    /// `v_cycle` goes from the edges' residual to the cells' temperatures.
+    pub fn preconditioner(&self, v_cycle: Vec<Dispatch>) -> Vec<Dispatch> {
+        [v_cycle, vec![self.on_edges(PreconditionEdges, 0)]].concat()
     }
 
-    fn iteration(&self, v_cycle: &[Dispatch]) -> Vec<Dispatch> {
+    fn iteration(&self, v_cycle: Vec<Dispatch>) -> Vec<Dispatch> {
         let mut block = self.preconditioner(v_cycle);
         block.extend([
             FindBeta.once(),
@@ -84,32 +90,47 @@ impl Solver {
         vec![self.on_edges(UpdateSolution, 0), self.on_cells(MeasureHeat, 0), JudgeHeat.once()]
     }
 
-    /// The coarsest level is one cell, which is solved as its source is set.
-    pub fn v_cycle(&self, level: usize) -> Vec<Dispatch> {
-        if level + 1 == self.cells.len() {
-            return Vec::new();
-        }
-        let here = |kernel| self.on_cells(kernel, level);
-        let down = [here(RelaxBlack), here(LevelResidual), self.on_cells(RestrictRed, level + 1)];
-        let up = [here(Prolong), here(RelaxBlack), here(RelaxRed)];
-        [&down[..], &self.v_cycle(level + 1), &up].concat()
+    pub fn by_points(&self) -> Vec<Dispatch> {
+        let finest = [RelaxFinestBlack, FinestResidual, ProlongFinest, RelaxFinestRed];
+        [vec![self.on_cells(GatherResidual, 0)], self.v_cycle(0, finest)].concat()
     }
 
-    pub fn line_v_cycle(&self, level: usize) -> Vec<Dispatch> {
-        let cells = self.cells[level];
-        let half_sweep = |number: i32| {
-            let axis = number as usize / 2;
-            let size = [(cells[1 - axis] + 1) / 2, (cells[axis] + LONGEST_LINE - 1) / LONGEST_LINE];
-            RelaxLines.over(size).with(4 * level as i32 + number)
-        };
-        if level + 1 == self.cells.len() {
-            return vec![half_sweep(0)];
+    /// The coarsest level is one cell, which is solved as its source is set.
+    fn v_cycle(&self, level: usize, kernels: [Kernel; 4]) -> Vec<Dispatch> {
+        if level + 1 == self.levels.len() {
+            return Vec::new();
         }
-        let mut block: Vec<_> = (0..4).map(half_sweep).collect();
+        let [black, residual, prolong, red] = kernels.map(|kernel| self.on_cells(kernel, level));
+        let coarser = self.v_cycle(level + 1, [RelaxBlack, LevelResidual, Prolong, RelaxRed]);
+        [&[black, residual, self.on_cells(RestrictRed, level + 1)], &coarser[..], &[prolong, black, red]].concat()
+    }
+
+    pub fn by_lines(&self) -> Vec<Dispatch> {
+        let [first, last] = [GatherForLines, TakeLineValues].map(|kernel| vec![self.on_cells(kernel, 0)]);
+        [first, self.line_v_cycle(0), last].concat()
+    }
+
+    /// Solves the lines of one colour along one index: `number` is 2 · axis + colour.
+    fn half_sweep(&self, level: usize, number: i32) -> impl Iterator<Item = Dispatch> {
+        let (own, axis) = (&self.levels[level], number as usize / 2);
+        let (lines, pieces) = ((own.cells[1 - axis] + 1 - number % 2) / 2, levels::pieces(own, axis));
+        let steps = [(EliminatePieces, pieces), (SolveJoints, 1), (SubstitutePieces, pieces)];
+        steps.into_iter().filter(move |_| lines > 0).map(move |(kernel, rows)| {
+            let dispatch = kernel.over([lines, rows]).with(4 * level as i32 + number);
+            self.on_level(dispatch.for_item(pieces), level)
+        })
+    }
+
+    fn line_v_cycle(&self, level: usize) -> Vec<Dispatch> {
+        let half_sweep = |number| self.half_sweep(level, number);
+        if level + 1 == self.levels.len() {
+            return half_sweep(0).collect();
+        }
+        let mut block: Vec<_> = (0..4).flat_map(half_sweep).collect();
         block.extend([self.on_cells(LineResidual, level), self.on_cells(RestrictAll, level + 1)]);
         block.extend(self.line_v_cycle(level + 1));
         block.push(self.on_cells(AddCorrection, level));
-        block.extend((0..4).rev().map(half_sweep));
+        block.extend((0..4).rev().flat_map(half_sweep));
         block
     }
 }

@@ -40,7 +40,7 @@ pub fn pass(domain: &Domain, number: i32) -> Vec<Dispatch> {
     pass
 }
 
-pub fn work(domain: &Domain) -> [Work; 10] {
+pub fn work(domain: &Domain) -> [Work; 11] {
     use Field::*;
     [
         scratch(SweepVolume, cells(3)),
@@ -53,6 +53,7 @@ pub fn work(domain: &Domain) -> [Work; 10] {
         scratch(SweptSolid, cells(SOLID_GROUPS as usize * domain.slots)),
         kept(FirstKept, cells(1)),
         scratch(LineFlux, nodes(1)),
+        scratch(FormerMass, nodes(1)),
     ]
 }
 

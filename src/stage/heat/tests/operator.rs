@@ -1,8 +1,7 @@
 //! The kernels' matrices, taken column by column.
 
 use super::*;
-use crate::device::code::{ITERATING, ITERATING_BY_LINES};
-use crate::device::{Conduction, Dispatch, Field, Grid, Kernel, from_scalars};
+use crate::device::{Dispatch, Field, Grid, Kernel, from_scalars};
 use crate::stage::heat::solve::Solver;
 
 const CELLS: [usize; 2] = [5, 4];
@@ -100,12 +99,8 @@ fn both_preconditioners_are_symmetric_and_positive_definite() {
     for seed in 0..12 {
         let problem = random_problem(seed);
         let (stage, mut simulation) = (Solver::of(&problem), finished(&problem, Precision::F64));
-        for (method, v_cycle) in
-            [(ITERATING, stage.v_cycle(0)), (ITERATING_BY_LINES, stage.line_v_cycle(0))]
-        {
-            let progress = Conduction { method, ..Conduction::default() };
-            simulation.device.put(Field::Conduction, &[progress]).unwrap();
-            let kernels = stage.preconditioner(&v_cycle);
+        for v_cycle in [stage.by_points(), stage.by_lines()] {
+            let kernels = stage.preconditioner(v_cycle);
             assert_symmetric_and_definite(
                 matrix(&mut simulation, Field::EdgeResidual, &kernels),
                 seed,

@@ -12,7 +12,7 @@ fn lag(earlier: Dispatch, later: Dispatch, buffer: &impl Fn(Field) -> Field) -> 
         for second in later.uses().filter(|used| buffer(used.field) == buffer(first.field)) {
             // Atomic sums and maxima come out the same in any order.
             let commute = first.field.info().is_atomic && !first.reads && !second.reads;
-            match (first.reach, second.reach) {
+            match (first.reach(), second.reach()) {
                 _ if commute || !(first.writes || second.writes) => {}
                 (Reach::Within(behind), Reach::Within(ahead)) => rows = rows.max(behind + ahead),
                 _ => return None,
@@ -23,19 +23,15 @@ fn lag(earlier: Dispatch, later: Dispatch, buffer: &impl Fn(Field) -> Field) -> 
 }
 
 /// Gives each dispatch that can follow those before it row by row its lag.
-pub fn fused(
+pub fn with_lags(
     mut list: Vec<Dispatch>,
     domain: &Domain,
     buffer: impl Fn(Field) -> Field,
 ) -> Vec<Dispatch> {
-    let covers_mesh = |dispatch: &Dispatch| {
-        let is_wide = |axis: usize| dispatch.size[axis] as usize >= domain.lattice.cells[axis];
-        !dispatch.kernel.info().single && is_wide(0) && is_wide(1)
-    };
     let mut head = 0;
     for next in 1..list.len() {
         let (chain, later) = (&list[head..next], list[next]);
-        let can_join = covers_mesh(&chain[0]) && covers_mesh(&later) && chain[0].gate == later.gate;
+        let can_join = domain.is_covered_by(chain[0]) && domain.is_covered_by(later) && chain[0].gate == later.gate;
         let behind = |most: u8, earlier: &Dispatch| {
             Some(most.max(earlier.lag.unwrap_or(0).checked_add(lag(*earlier, later, &buffer)?)?))
         };

@@ -1,0 +1,212 @@
+//! What a GPU is given for a list of dispatches: one command for each, or for several that are fused.
+
+use super::code::{BRANCHES, FOLDED, LANES};
+use super::{Binding, Dispatch, Field, Precision, Stencil};
+
+/// A single kernel's lane collects no more partials than this, unless a fold has gone before it.
+const MOST_COLLECTED: i32 = 32;
+
+/// A field that a tile keeps in workgroup memory, from the first kernel that writes it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Resident {
+    pub field: Field,
+    pub planes: usize,
+    pub first_writer: usize,
+    /// Whether the tile starts with the field's values rather than zeros, and whether it writes its own sites back.
+    pub is_loaded: bool,
+    pub is_stored: bool,
+}
+
+/// A workgroup runs some kernels in turn on a tile of sites, one a lane. Tiles overlap by a rim,
+/// where a kernel repeats the work of the neighbouring tiles as far as later kernels read its results.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Tiling {
+    pub rim: Stencil,
+    /// How far into the rim each kernel runs.
+    pub overlaps: Vec<Stencil>,
+    pub residents: Vec<Resident>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Form {
+    Tiles(Tiling),
+    /// One workgroup runs the kernels in turn, each on all its sites.
+    Gang,
+    /// A single kernel, in one lane.
+    Single,
+    /// Shortens the partials of a single kernel, and does not run it.
+    Fold,
+}
+
+static ALONE: Form =
+    Form::Tiles(Tiling { rim: Stencil::NONE, overlaps: Vec::new(), residents: Vec::new() });
+
+/// Running the members one by one has the same result, but for scratch that nothing reads any more.
+#[derive(Clone, Debug, PartialEq)]
+struct Fusion {
+    members: Vec<Dispatch>,
+    form: Form,
+}
+
+#[derive(Clone, Copy)]
+pub struct Command<'a> {
+    pub members: &'a [Dispatch],
+    pub form: &'a Form,
+}
+
+/// The fusions of a plan, by the numbers that its dispatches have.
+#[derive(Clone, Default)]
+pub struct Fusions {
+    list: Vec<Fusion>,
+    /// The most workgroups that add to a reduction.
+    pub partial_count: i32,
+}
+
+impl Tiling {
+    /// Long rows are read fastest, and a square has the least rim.
+    pub fn shape(&self) -> [i32; 2] {
+        let columns = if self.rim.is_wide() { LANES.isqrt() } else { 32 };
+        [columns, LANES / columns]
+    }
+
+    /// The sites within the rim.
+    pub fn own(&self) -> [i32; 2] {
+        [0, 1].map(|axis| self.shape()[axis] - self.rim.behind[axis] - self.rim.ahead[axis])
+    }
+
+    pub fn overlap(&self, member: usize) -> Stencil {
+        self.overlaps.get(member).copied().unwrap_or_default()
+    }
+
+    /// Whether that member has this field in the tile.
+    pub fn holds(&self, field: Field, member: usize) -> bool {
+        self.residents.iter().any(|own| own.field == field && own.first_writer <= member)
+    }
+}
+
+impl<'a> Command<'a> {
+    pub fn alone(dispatch: &'a Dispatch) -> Self {
+        let form = if dispatch.kernel.info().single { &Form::Single } else { &ALONE };
+        Self { members: std::slice::from_ref(dispatch), form }
+    }
+
+    /// Its kernels, each once.
+    pub fn name(self) -> String {
+        let mut names = Vec::new();
+        for name in self.members.iter().map(|member| member.kernel.info().name) {
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+        let prefix = if *self.form == Form::Fold { "fold for " } else { "" };
+        prefix.to_owned() + &names.join(" + ")
+    }
+
+    /// The slots of its kernels' reductions.
+    pub fn reductions(self) -> Vec<usize> {
+        let all = self.members.iter().flat_map(|member| member.kernel.info().reductions);
+        all.copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// How many lanes collect each reduction of a single kernel.
+    pub fn lanes_for_each(self) -> i32 {
+        LANES / self.reductions().len().next_power_of_two() as i32
+    }
+
+    /// At most.
+    pub fn workgroup_bytes(self, precision: Precision) -> usize {
+        let Form::Tiles(Tiling { residents, .. }) = self.form else { return 0 };
+        let tile = residents.iter().map(|own| own.planes * own.field.layout(precision).size).sum::<usize>();
+        LANES as usize * tile + (LANES + BRANCHES) as usize * Field::Partials.layout(precision).size
+    }
+
+    pub fn workgroups(self, partial_count: i32) -> [i32; 2] {
+        let over = |count: i32, each: i32| (count + each - 1) / each;
+        match self.form {
+            Form::Tiles(tiling) => [0, 1].map(|axis| {
+                let sites = self.members.iter().map(|member| member.size[axis]).fold(0, i32::max);
+                over(sites, tiling.own()[axis])
+            }),
+            Form::Gang | Form::Single => [1, 1],
+            Form::Fold => [over(partial_count, FOLDED), self.reductions().len() as i32],
+        }
+    }
+
+    /// What it does with each field in the device's memory.
+    pub fn uses(self) -> Vec<Binding> {
+        let mut uses = Vec::<Binding>::new();
+        for (number, member) in self.members.iter().enumerate() {
+            for mut used in member.uses() {
+                match self.form {
+                    Form::Tiles(tiling) if tiling.holds(used.field, number) => {
+                        let own = tiling.residents.iter().filter(|own| own.field == used.field);
+                        used.reads = own.clone().any(|own| own.is_loaded);
+                        used.writes = own.clone().any(|own| own.is_stored);
+                        used.writable = used.writes;
+                        if !used.reads && !used.writes {
+                            continue;
+                        }
+                    }
+                    Form::Fold if used.field == Field::Clock => used.writable = false,
+                    Form::Fold if !matches!(used.field, Field::Launch | Field::Partials) => continue,
+                    _ => {}
+                }
+                match uses.iter_mut().find(|known| known.field == used.field) {
+                    Some(known) => {
+                        known.reads |= used.reads;
+                        known.writes |= used.writes;
+                        known.writable |= used.writable;
+                    }
+                    None => uses.push(used),
+                }
+            }
+        }
+        uses
+    }
+}
+
+impl Fusions {
+    /// None as yet. `extent` bounds the size of every dispatch with a reduction.
+    pub fn new(extent: [i32; 2]) -> Self {
+        let widest = super::Kernel::SumTotals.over(extent);
+        Self { list: Vec::new(), partial_count: Command::alone(&widest).workgroups(0).iter().product() }
+    }
+
+    /// Marks these dispatches as its members.
+    pub fn add(&mut self, members: &mut [Dispatch], form: Form) {
+        let number = Some(self.list.len() as u16);
+        members.iter_mut().for_each(|member| member.fusion = number);
+        let command = Command { members, form: &form };
+        if !command.reductions().is_empty() {
+            self.partial_count = self.partial_count.max(command.workgroups(0).iter().product());
+        }
+        self.list.push(Fusion { members: members.to_vec(), form });
+    }
+
+    /// From now on the members of this one's fusion run one by one.
+    pub fn dissolve(&mut self, member: Dispatch) {
+        member.fusion.iter().for_each(|&number| self.list[usize::from(number)].members.clear());
+    }
+
+    pub fn is_folded(&self, command: Command) -> bool {
+        *command.form == Form::Single
+            && !command.reductions().is_empty()
+            && self.partial_count > MOST_COLLECTED * command.lanes_for_each()
+    }
+
+    pub fn commands<'a>(&'a self, mut dispatches: &'a [Dispatch]) -> Vec<Command<'a>> {
+        let mut commands = Vec::new();
+        while let Some(first) = dispatches.first() {
+            let fusion = first.fusion.and_then(|number| self.list.get(usize::from(number)));
+            let whole = |own: &'a Fusion| {
+                let members = dispatches.get(..own.members.len())?;
+                let is_it = |(a, b): (&Dispatch, &Dispatch)| (a.fusion, a.kernel, a.size) == (b.fusion, b.kernel, b.size);
+                let is_whole = !members.is_empty() && members.iter().zip(&own.members).all(is_it);
+                is_whole.then_some(Command { members, form: &own.form })
+            };
+            let command = fusion.and_then(whole).unwrap_or(Command::alone(first));
+            commands.extend(self.is_folded(command).then_some(Command { form: &Form::Fold, ..command }));
+            commands.push(command);
+            dispatches = &dispatches[command.members.len()..];
+        }
+        commands
+    }
+}
