@@ -13,10 +13,14 @@ const HOTTEST_FILM = 4.0;
 // They give way at this share of the cell's own stresses.
 const MOST_SUBZONAL = 0.25;
 
+fn most_subzonal(stresses: real) -> real {
+    return hydro.merit * MOST_SUBZONAL * stresses;
+}
+
 // A fluid needs them whole to keep a mesh that moves from folding.
 fn pliancy_of(cell: vec2i, stress: real, flow_stress: real) -> Pliancy {
     let has_void = void_share[at(cell)] > 0.0;
-    var most_excess = select(HUGE, hydro.merit * MOST_SUBZONAL * (flow_stress + abs(stress)), (flow_stress > 0.0) | ((settings.is_mesh_still != 0) & has_void));
+    var most_excess = select(HUGE, most_subzonal(flow_stress + abs(stress)), (flow_stress > 0.0) | ((settings.is_mesh_still != 0) & has_void));
     if is_axisymmetric() && settings.area_weighted == 0 {
         // This scheme's feed the ringing of an elastic body beside the axis.
         most_excess = select(most_excess, ZERO, flow_stress > 0.0);

@@ -13,6 +13,8 @@ const MELTING_RANGE = 0.05;
 const FAILING_RANGE = 0.1;
 // Some fits give a negative strain at failure in strong tension, where spall governs.
 const LEAST_DUCTILITY: real = 0.05;
+// Damage fades over this much triaxiality below the least.
+const CLOSING_RANGE = 0.1;
 
 // Each model fills the members that it needs.
 struct StrengthRecord {
@@ -37,7 +39,7 @@ struct StrengthRecord {
     per_second: real,
     // HUGE if it never spalls, and zero for a material that is no solid.
     spall_strength: real,
-    // D1, D2 and D3; then D4 and D5.
+    // D1, D2, D3 and the least triaxiality; then D4 and D5.
     @align(32) ductility: vec4r,
     ductility_factors: vec2r,
 }
@@ -135,7 +137,7 @@ fn brittleness_of(number: real, triaxiality: real, toughening: real) -> real {
         if strengths[material].has_damage != 0 {
             if number == real(material + 1) {
                 let fit = strengths[material].ductility;
-                found = 1.0 / max((fit.x + fit.y * real_exp(clamp(fit.z * triaxiality, real(-30.0), real(30.0)))) * toughening, LEAST_DUCTILITY);
+                found = unit_range(1.0 + (triaxiality - fit.w) * (1.0 / CLOSING_RANGE)) / max((fit.x + fit.y * real_exp(clamp(fit.z * triaxiality, real(-30.0), real(30.0)))) * toughening, LEAST_DUCTILITY);
             }
         }
     }

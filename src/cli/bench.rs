@@ -33,6 +33,9 @@ pub struct Arguments {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Check and time the best GPU, or the chosen device, and print one table to paste into a report
+    #[arg(long, conflicts_with_all = ["json", "kernels", "pennant"])]
+    report: bool,
     /// Run this PENNANT in turn with ejecta, on as many cells, and print the ratio
     #[arg(long, value_name = "BINARY", requires = "pennant_deck")]
     pennant: Option<PathBuf>,
@@ -58,6 +61,9 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         chosen => chosen,
     };
     let devices = bench::devices(&arguments.device.options());
+    if let Some(best) = devices.last().filter(|_| arguments.report) {
+        return super::machine::run(best.clone(), workloads, &arguments.sizes, seconds);
+    }
     for workload in workloads {
         say(format!("{}: {}\n", workload.name(), workload.description()))?;
     }

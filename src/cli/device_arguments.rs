@@ -26,6 +26,10 @@ impl DeviceArguments {
     /// With what is not given taken from an earlier choice.
     pub fn over(&self, before: DeviceOptions) -> DeviceOptions {
         let Self { backend, precision, adapter, threads } = self.clone();
+        if let Some(count @ 1..=1024) = threads {
+            // Set-up and output use this pool. Only the first call counts.
+            _ = rayon::ThreadPoolBuilder::new().num_threads(count).build_global();
+        }
         let backend = backend.or(adapter.as_ref().map(|_| Backend::Gpu)).unwrap_or(before.backend);
         DeviceOptions {
             backend,

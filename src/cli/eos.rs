@@ -26,7 +26,7 @@ pub struct Arguments {
     deck: DeckArguments,
     /// A material of the deck, or a built-in metal [default: the deck's only one]
     material: Option<String>,
-    /// As in '2.7 g/cm3' [default: the solid's]
+    /// As in '2.7 g/cm3' [default: the solid's; for a yield curve at a given temperature, that without pressure]
     #[arg(long, value_name = "Q", allow_hyphen_values = true, conflicts_with = "isotherms")]
     density: Option<String>,
     /// As in '10 eV' [default: 300 K]
@@ -334,7 +334,16 @@ impl<'a> Query<'a> {
             let why = format!("`{name}` has no strength: give it `strength`, or name an alloy");
             return Err(Error::Input(why));
         }
-        let (start, strains) = (self.start()?, self.steps(Dimension::NUMBER, [1e-4, 2.0])?);
+        let (mut start, strains) = (self.start()?, self.steps(Dimension::NUMBER, [1e-4, 2.0])?);
+        let temperature = self.material.state(start[0], start[1]).temperature;
+        if self.arguments.density.is_none() && self.arguments.temperature.is_some() {
+            // A test piece is heated at no pressure. A melt has no strength at any density this low.
+            let is_molten = temperature >= self.material.melting_temperature();
+            let density = self.material.unstressed_density(temperature).unwrap_or(start[0]);
+            let density = if is_molten { 0.9 * density } else { density };
+            start = [density, self.material.energy_at_temperature(density, temperature)];
+        }
+        let pressure = self.material.state(start[0], start[1]).pressure / GPA;
         let curve = |text: &str| {
             let valid = (|value| value >= 0.0) as fn(f64) -> bool;
             let rate =
@@ -346,7 +355,7 @@ impl<'a> Query<'a> {
             Ok((format!("{} /s", text.trim()), strains.iter().map(state).collect()))
         };
         let chart = Chart {
-            title: format!("Yield curve of {name}"),
+            title: format!("Yield curve of {name} at {temperature:.0} K and {:.2} GPa", pressure + 0.0),
             x: Axis::linear("plastic strain"),
             y: Axis::linear("flow stress (GPa)"),
             series: Vec::new(),
@@ -380,9 +389,11 @@ fn metal(typed: &str) -> Option<&'static str> {
 
 /// The least deck that holds a built-in metal.
 fn lump_of(metal: &str, overrides: &[String]) -> Result<Problem> {
+    // Denser than any solid, which no check warns of.
+    let density = 30;
     let deck = format!(
         "geometry = 'xy'\nunits = 'cgs'\nmesh = {{ x = [0, 1], y = [0, 1], cells = [1, 1] }}\ntime.end = 1\n\
-         region = [{{ material = '{metal}', density = 1, temperature = 300 }}]\n"
+         region = [{{ material = '{metal}', density = {density}, temperature = 300 }}]\n"
     );
     Problem::from_text(&deck, overrides).inspect(|problem| warn(&problem.warnings))
 }

@@ -8,6 +8,7 @@ mod deck_arguments;
 mod device_arguments;
 mod devices;
 mod eos;
+mod machine;
 mod new;
 mod plot;
 mod print;

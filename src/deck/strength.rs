@@ -14,6 +14,8 @@ const HARDENING: Range = Range::NOT_NEGATIVE.at_most(1e16);
 const EXPONENTS: Range = Range::POSITIVE.at_most(10.0);
 /// The tension, over the bulk modulus, at which a solid has stretched so far that it breaks up.
 const STRONGEST: f64 = 0.2;
+/// That of uniaxial compression, below which metals do not crack (Bao and Wierzbicki 2005).
+const LEAST_TRIAXIALITY: f64 = -1.0 / 3.0;
 
 #[derive(Clone, Copy)]
 struct Model {
@@ -72,6 +74,12 @@ pub fn read(
     if strength.is_none() && failure.johnson_cook.is_some() {
         return material
             .refuse("`failure.johnson_cook` needs a `strength`, whose plastic strain it counts");
+    }
+    if let Some(Strength { flow: Flow::SteinbergGuinan(fit), .. }) = strength
+        && melting_point != preset.map(|own| own.melting_point)
+        && melting_point.is_some_and(|own| own < 0.7 * fit.melting_temperature)
+    {
+        material.warn("`melting_point` does not end this strength: `strength.melting_temperature` does");
     }
     let is_johnson_cook = matches!(strength, Some(Strength { flow: Flow::JohnsonCook(_), .. }));
     let warms = is_johnson_cook || failure.johnson_cook.is_some_and(|fit| fit[4] != 0.0);
@@ -214,7 +222,13 @@ fn read_failure(section: &Section, alloy: Option<Alloy>) -> Option<Failure> {
     let is_on = |field: &Field| field.is_given() && !is_none(field);
     let spall_strength = is_on(&spall).then(|| spall.quantity(Dimension::PRESSURE, STRESSES));
     let johnson_cook = is_on(&damage).then(|| damage_constants(&damage));
+    let least = field("least_triaxiality", alloy.filter(|_| is_on(&damage)).map(|_| Value::Float(LEAST_TRIAXIALITY)));
+    if is_on(&least) && !is_on(&damage) && !damage.is_override() {
+        return least.refuse("needs `johnson_cook`, whose damage it stops");
+    }
+    let least_triaxiality = is_on(&least).then(|| least.number(Range::at_least(-100.0).at_most(0.0)));
     Some(Failure {
+        least_triaxiality: least_triaxiality.map_or(Some(None), |own| own.map(Some))?,
         spall_strength: spall_strength.map_or(Some(None), |own| own.map(Some))?,
         johnson_cook: johnson_cook.map_or(Some(None), |own| own.map(Some))?,
     })

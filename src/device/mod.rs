@@ -27,6 +27,9 @@ use std::collections::HashMap;
 use crate::error::Result;
 use profile::Timing;
 
+/// How the message starts when a GPU cannot hold a problem.
+pub const TOO_LARGE: &str = "the mesh is too large for this adapter";
+
 /// Waits for some buffers that are being read, on any thread.
 type Arrival = Box<dyn FnOnce() -> Result<Vec<Vec<u8>>> + Send>;
 

@@ -120,6 +120,11 @@ impl Checkpoint {
         std::fs::rename(next, &newest).map_err(|cause| cannot_write(&newest, cause))
     }
 
+    /// Of the newest one in a folder, without reading its fields.
+    pub fn newest_time(folder: &Path) -> Option<f64> {
+        NAMES.iter().find_map(|name| Reader::open(&folder.join(name)).ok()?.number("time").ok())
+    }
+
     fn open(path: &Path) -> Result<(Reader, i64)> {
         let file = Reader::open(path)?;
         file.integer("checkpoint_format").map(|format| (file, format))

@@ -81,7 +81,7 @@ impl Crater {
         let lost = |matter: PartState, start: f64| {
             let phase = substances[matter.material].phase_at(matter.temperature);
             let is_melt = matches!(phase, Phase::Liquid | Phase::Gas) && matter.density < start;
-            emptied(matter, start) || is_melt || !target.materials.contains(&matter.material)
+            emptied(matter, start) || is_melt || !target.materials.contains_key(&matter.material)
         };
         let measure = |is_gone: &dyn Fn(PartState, f64) -> bool, width| {
             cavity(target, snapshot, interfaces, is_gone, width).unwrap_or_default()
@@ -165,7 +165,9 @@ fn cavity(
         grid.scan(&snapshot.mesh, [1.0; 2], |hit| {
             let matter =
                 snapshot.matter_at(hit.cell, interfaces.spot(hit.cell, grid.position(hit.sample)));
-            gone[hit.sample] &= matter.is_none_or(|matter| is_gone(matter, start[hit.sample]));
+            // A light metal that rises into the place of a dense coating leaves no hole there.
+            let expected = |matter: PartState| start[hit.sample].min(target.densest_of(matter.material));
+            gone[hit.sample] &= matter.is_none_or(|matter| is_gone(matter, expected(matter)));
         });
         let spacing = grid.spacing();
         let volume = |sample| match snapshot.mesh.geometry {

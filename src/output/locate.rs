@@ -40,6 +40,13 @@ pub fn in_cell(mesh: &Mesh, cell: usize, at: Point) -> Location {
     if first.clearance() >= second.clearance() { first } else { second }
 }
 
+/// How many cells along each index a point lies from this one, were they all alike.
+pub fn steps_to(mesh: &Mesh, cell: usize, at: Point) -> [f64; 2] {
+    let [first, east, _, north] = mesh.quad(cell).0;
+    let [_, along, up] = affine_weights([first, east, north], at)[0];
+    [along - 0.5, up - 0.5]
+}
+
 /// Walks from the cell `from` towards a point. Err holds the cell at which the walk ended, for a
 /// point outside the mesh.
 pub fn locate(mesh: &Mesh, from: usize, at: Point) -> Result<Location, usize> {

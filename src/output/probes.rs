@@ -2,14 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::locate::{Location, in_cell, locate};
+use super::frame::Header;
+use super::locate::{Location, in_cell, locate, steps_to};
 use super::phase::Substance;
 use super::table::Row;
 use super::units::{Quantity, Units};
 use crate::problem::Probe;
 use crate::problem::mesh::Point;
 use crate::problem::parts::SOLID_FIELDS;
-use crate::problem::snapshot::{PartState, Snapshot};
+use crate::problem::snapshot::{PartState, Patch, Snapshot};
 
 /// Corrections of a moving probe's place by the velocity found there.
 const CORRECTIONS: usize = 3;
@@ -59,11 +60,39 @@ impl Track {
         track
     }
 
+    /// The indices of its last cell, or of the one nearest to it, in a mesh of so many `cells`.
+    pub fn cell(&self, cells: [usize; 2]) -> [usize; 2] {
+        [self.cell % cells[0], self.cell / cells[0]]
+    }
+
+    /// Samples it, unless it has come to the edge of the patch, where its cell lacks neighbours.
+    /// Then it stays as it was, and the error is a cell that should be nearer to it.
+    pub fn sample_in(&mut self, patch: &Patch, cells: [usize; 2], header: &Header) -> Result<Row, [usize; 2]> {
+        let (Patch { corner, snapshot }, last) = (patch, self.cell(cells));
+        let own = snapshot.mesh.cells;
+        let [i, j] = [0, 1].map(|axis| last[axis].saturating_sub(corner[axis]).min(own[axis] - 1));
+        let mut moved = Self { cell: j * own[0] + i, ..self.clone() };
+        let row = moved.sample(snapshot, header.units, &header.substances);
+        let found = moved.cell(own);
+        let [i, j] = [0, 1].map(|axis| corner[axis] + found[axis]);
+        let is_inside = |axis: usize| {
+            (found[axis] > 0 || corner[axis] == 0) && (found[axis] + 1 < own[axis] || corner[axis] + own[axis] == cells[axis])
+        };
+        if is_inside(0) && is_inside(1) {
+            *self = Self { cell: j * cells[0] + i, ..moved };
+            return Ok(row);
+        }
+        let (time, velocity) = self.last.filter(|_| self.moving).unwrap_or_default();
+        let expected = [0, 1].map(|axis| self.at[axis] + (snapshot.time - time) * velocity[axis]);
+        let steps = steps_to(&snapshot.mesh, moved.cell, expected);
+        Err([0, 1].map(|axis| (([i, j][axis] as f64 + steps[axis]).round() as usize).min(cells[axis] - 1)))
+    }
+
     /// Moves the probe on to the time of the snapshot and reads it. Off the mesh it reads nothing.
-    pub fn sample(&mut self, snapshot: &Snapshot, units: Units, substances: &[Substance]) -> Row {
+    fn sample(&mut self, snapshot: &Snapshot, units: Units, substances: &[Substance]) -> Row {
         let place = match self.last {
             Some((time, velocity)) if self.moving => self.follow(snapshot, time, velocity),
-            _ => locate(&snapshot.mesh, self.cell, self.at).ok(),
+            _ => locate(&snapshot.mesh, self.cell, self.at).map_err(|nearest| self.cell = nearest).ok(),
         };
         let velocity = place.as_ref().map(|place| place.interpolate(&snapshot.velocity));
         let cell = place.map(|place| place.cell);

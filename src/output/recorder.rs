@@ -8,6 +8,7 @@ use super::crater::{Crater, Size, has_stopped};
 use super::frame::{Header, write_frame};
 use super::history::Progress;
 use super::probes::{Track, carry_over};
+use super::probing::{ProbeSample, Probes};
 use super::summary::CraterSummary;
 use super::table::{self, Table};
 use super::target::Target;
@@ -51,8 +52,7 @@ impl Bookmark {
     }
 }
 
-/// When [`Recorder::sample`] would do anything, for a thread that does not hold the recorder.
-/// With probes it always does.
+/// When the crater is to be measured between frames, for a thread that does not hold the recorder.
 #[derive(Clone, Copy)]
 pub struct Sampling {
     next: f64,
@@ -132,13 +132,21 @@ impl Recorder {
     }
 
     pub fn sampling(&self) -> Sampling {
-        match (&self.probes, &self.crater) {
-            (Some(_), _) => Sampling { next: 0.0, interval: 0.0 },
-            (None, Some(_)) => {
-                Sampling { next: self.bookmark.next_crater_time, interval: self.crater_interval }
-            }
-            (None, None) => Sampling { next: f64::INFINITY, interval: f64::INFINITY },
+        match self.crater {
+            Some(_) => Sampling { next: self.bookmark.next_crater_time, interval: self.crater_interval },
+            None => Sampling { next: f64::INFINITY, interval: f64::INFINITY },
         }
+    }
+
+    /// For the thread that can read the device, whose mesh has so many `cells`. It hands its samples back.
+    pub fn probes(&self, cells: [usize; 2]) -> Probes {
+        let sampled = self.probes.as_ref().and_then(Table::last_cycle);
+        Probes { tracks: self.bookmark.tracks.clone(), header: self.header.clone(), cells, sampled }
+    }
+
+    pub fn add_probe_sample(&mut self, ProbeSample { cycle, rows, tracks }: ProbeSample) -> Result<()> {
+        self.bookmark.tracks = tracks;
+        self.probes.as_mut().map_or(Ok(()), |table| table.append(cycle, &rows))
     }
 
     /// Whether the last frame is of this cycle.
@@ -146,20 +154,11 @@ impl Recorder {
         self.bookmark.last_frame_cycle == Some(cycle)
     }
 
-    /// Reads the probes, and measures the crater if that is due.
-    pub fn sample(&mut self, snapshot: &Snapshot) -> Result<()> {
-        if snapshot.time >= self.bookmark.next_crater_time {
-            self.measure_crater(snapshot)?;
-        }
-        self.read_probes(snapshot)
-    }
-
-    /// Writes the next frame and the index, and samples the probes and the crater.
+    /// Writes the next frame and the index, with the crater and the probes' peaks.
     pub fn frame(&mut self, snapshot: &Snapshot) -> Result<()> {
         self.measure_crater(snapshot)?;
         let sheet = self.crater.as_ref().and_then(|(target, _)| target.sheet.as_ref());
         self.hole_diameter = sheet.and_then(|sheet| sheet.hole_diameter(snapshot));
-        self.read_probes(snapshot)?;
         if !self.has_frame(snapshot.cycle) {
             let name = folder::frame_name(self.bookmark.frame_times.len());
             write_frame(&self.folder.join(name), &self.header, snapshot)?;
@@ -208,7 +207,7 @@ impl Recorder {
         self.hole_diameter.map(|own| self.header.units.express(Quantity::Length, own))
     }
 
-    fn measure_crater(&mut self, snapshot: &Snapshot) -> Result<()> {
+    pub fn measure_crater(&mut self, snapshot: &Snapshot) -> Result<()> {
         let Some((target, table)) = &mut self.crater else { return Ok(()) };
         let crater = Crater::measure(target, snapshot, &self.header.substances);
         self.header.crater = Some(crater);
@@ -217,17 +216,6 @@ impl Recorder {
         sizes.extend(crater.in_solid.map(|size| (snapshot.time, size)));
         self.bookmark.next_crater_time = snapshot.time + self.crater_interval;
         table.append(snapshot.cycle, &[crater.row(snapshot, self.header.units)])
-    }
-
-    fn read_probes(&mut self, snapshot: &Snapshot) -> Result<()> {
-        let Some(table) = self.probes.as_mut().filter(|table| !table.holds(snapshot.cycle)) else {
-            return Ok(());
-        };
-        let tracks = self.bookmark.tracks.iter_mut();
-        let rows: Vec<_> = tracks
-            .map(|track| track.sample(snapshot, self.header.units, &self.header.substances))
-            .collect();
-        table.append(snapshot.cycle, &rows)
     }
 
     fn write_index<'a>(

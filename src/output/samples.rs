@@ -145,7 +145,12 @@ pub fn record(recorder: &mut Recorder, problem: &Problem, cycles: std::ops::Rang
             },
         };
         recorder.history(&progress).unwrap();
-        recorder.sample(&state).unwrap();
+        let whole = |_: Option<&[[usize; 2]]>| Ok(vec![crate::problem::snapshot::Patch { corner: [0; 2], snapshot: state.clone() }]);
+        let sample = recorder.probes(problem.mesh.cells).sample(state.cycle, whole).unwrap();
+        sample.into_iter().for_each(|sample| recorder.add_probe_sample(sample).unwrap());
+        if recorder.sampling().is_due(state.time) {
+            recorder.measure_crater(&state).unwrap();
+        }
         if cycle % 2 == 0 {
             recorder.frame(&state).unwrap();
         }

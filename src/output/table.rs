@@ -84,14 +84,13 @@ impl Table {
         open(&path).map_err(|cause| cannot_write(&path, cause))
     }
 
-    /// Whether the table already reaches this cycle.
-    pub fn holds(&self, cycle: u64) -> bool {
-        self.last_cycle.is_some_and(|last| last >= cycle)
+    pub fn last_cycle(&self) -> Option<u64> {
+        self.last_cycle
     }
 
     /// Adds the rows of one cycle, all or none, unless the table holds that cycle already.
     pub fn append(&mut self, cycle: u64, rows: &[Row]) -> Result<()> {
-        if self.holds(cycle) {
+        if self.last_cycle >= Some(cycle) {
             return Ok(());
         }
         let mut rows = rows.to_vec();

@@ -1,6 +1,6 @@
 //! Finds what is struck, and where, from a problem's starting state.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use super::hole::Sheet;
 use super::raster::Window;
@@ -49,8 +49,8 @@ pub struct Target {
     pub bounds: Window,
     /// The first body in the way, if it has a back that can be pierced.
     pub sheet: Option<Sheet>,
-    /// Those that fill most of some cell of the body.
-    pub materials: BTreeSet<usize>,
+    /// Those that fill most of some cell of the body, each with its greatest density there.
+    pub materials: BTreeMap<usize, f64>,
     pub mesh: Mesh,
     parts: PerCell<Part>,
     interfaces: Interfaces,
@@ -127,19 +127,28 @@ impl Target {
         let front = if inward[along] > 0.0 { &mut bounds.low } else { &mut bounds.high };
         front[along] = centre[along];
         let face = Face { centre, inward };
+        let mut materials = BTreeMap::new();
+        for &cell in body {
+            for part in start.parts.of(cell).iter().filter(|part| part.fill > 0.5) {
+                let densest = materials.entry(part.material).or_insert(0.0);
+                *densest = (part.mass / (part.fill * mesh.volume(cell))).max(*densest);
+            }
+        }
         Some(Self {
             face,
             bounds,
             sheet: Sheet::first_of(&bodies, face, mesh, &density),
-            materials: (body.iter().flat_map(|&cell| start.parts.of(cell)))
-                .filter(|part| part.fill > 0.5)
-                .map(|part| part.material)
-                .collect(),
+            materials,
             mesh: mesh.clone(),
             interfaces: Fills { mesh, parts: &start.parts }.interfaces(),
             parts: start.parts.clone(),
             least_density,
         })
+    }
+
+    /// Infinite for a material that the body is not made of.
+    pub fn densest_of(&self, material: usize) -> f64 {
+        self.materials.get(&material).copied().unwrap_or(f64::INFINITY)
     }
 
     /// The starting density at a point of a cell; zero for vacuum and ambient gas.
@@ -189,6 +198,12 @@ fn approach(
     // A plate as wide as its target drives a plane shock and digs no crater.
     if extent.size()[across] >= body.size()[across] {
         return None;
+    }
+    // One that comes aslant strikes where its centre's path meets the face.
+    let face = if velocity[along] > 0.0 { body.low[along] } else { body.high[along] };
+    if velocity[across].abs() > REST * velocity[along].abs() {
+        let reached = centre[across] + velocity[across] * (face - centre[along]) / velocity[along];
+        centre[across] = reached.clamp(body.low[across], body.high[across]);
     }
     // A projectile against a side of the mesh is half of a symmetric one.
     let domain = Window::around(mesh.nodes.iter().copied())?;

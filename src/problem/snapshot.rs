@@ -58,6 +58,13 @@ pub struct Snapshot {
     pub(crate) vacuum_density: f64,
 }
 
+/// The state in a rectangle of the mesh.
+pub struct Patch {
+    /// The mesh indices of its first cell.
+    pub corner: [usize; 2],
+    pub snapshot: Snapshot,
+}
+
 impl Snapshot {
     pub(crate) fn is_vacuum(&self, cell: usize) -> bool {
         self.density[cell] <= vacuum::threshold(self.vacuum_density)

@@ -7,6 +7,7 @@ use std::path::Path;
 use super::physics;
 use crate::error::{Error, Result};
 use crate::output::atomic::cannot_write;
+use crate::output::checkpoint::Checkpoint;
 use crate::output::folder;
 use crate::problem::Problem;
 
@@ -61,6 +62,14 @@ pub fn has_foreign_deck(folder: &Path) -> bool {
         && !Problem::load(&deck, &[]).is_ok_and(is_as_written)
 }
 
+/// The checkpoint of a run that could not begin is none.
+pub fn holds_results(folder: &Path) -> Result<bool> {
+    let results = if folder.exists() { folder::results(folder)? } else { Vec::new() };
+    let is_start = results.iter().all(|name| [folder::DECK, folder::CHECKPOINT].contains(&name.as_str()))
+        && Checkpoint::newest_time(folder) == Some(0.0);
+    Ok(!results.is_empty() && !is_start)
+}
+
 /// Refuses a new run that would remove anything but results, or results without `force`.
 pub fn refuse_losses(folder: &Path, problem: &Problem, force: bool) -> Result<()> {
     let (results, name) = (folder::results(folder)?, folder.display());
@@ -75,7 +84,7 @@ pub fn refuse_losses(folder: &Path, problem: &Problem, force: bool) -> Result<()
                 folder::DECK
             )
         }
-        None if force || results.is_empty() => return Ok(()),
+        None if force || !holds_results(folder)? => return Ok(()),
         None => format!(
             "{name} already holds a run: go on with `ejecta resume {name}`, replace it with --force, or"
         ),

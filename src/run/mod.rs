@@ -15,13 +15,14 @@ pub use signals::Signals;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::device::DeviceOptions;
+use crate::device::{Backend, DeviceOptions, Precision, TOO_LARGE};
 use crate::error::{Error, Result};
 use crate::output::checkpoint::{self, Checkpoint, Origin};
-use crate::output::{Bookmark, Progress, Recorder, Sampling, Status, Summary, folder, read_frame};
+use crate::output::{Bookmark, Probes, Progress, Recorder, Sampling, Status, Summary, atomic, folder, read_frame};
 use crate::picture::{plot_last_state, write_report};
 use crate::problem::Problem;
-use crate::simulation::Simulation;
+use crate::problem::snapshot::{Patch, Snapshot};
+use crate::simulation::{SavedState, Simulation};
 use claim::Claim;
 use pace::Pace;
 use writer::Writer;
@@ -33,6 +34,7 @@ pub struct Run {
     origin: Origin,
     writer: Writer,
     sampling: Sampling,
+    probes: Probes,
     pace: Pace,
     /// The times of the frames still to come, the next one last.
     frame_times: Vec<f64>,
@@ -75,14 +77,26 @@ impl Run {
         options: &DeviceOptions,
         force: bool,
     ) -> Result<Self> {
-        // A refusal comes before the set-up, and a set-up that fails makes no folder.
+        // A refusal comes before the set-up, and a set-up that fails makes no folder unless a device is too small.
         let claim = || {
             let claim = Claim::take(folder)?;
             claim::refuse_losses(folder, problem, force).map(|()| claim)
         };
         let early = folder.exists().then(claim).transpose()?;
-        let simulation = Simulation::new(problem, options)?;
-        Self::open(simulation, folder, early.map_or_else(claim, Ok)?, None)
+        match Simulation::new(problem, options).and_then(|mut own| own.warm_up().map(|()| own)) {
+            Ok(simulation) => Self::open(simulation, folder, early.map_or_else(claim, Ok)?, None),
+            // No results are given up for a run that has not begun.
+            Err(error) if error.to_string().starts_with(TOO_LARGE) && !claim::holds_results(folder)? => {
+                let _claim = early.map_or_else(claim, Ok)?;
+                let origin = origin_of(problem, Backend::Cpu, options.precision.unwrap_or(Precision::F32));
+                atomic::write(&folder.join(folder::DECK), &problem.resolved_deck)?;
+                claim::remove(&folder.join(folder::CHECKPOINT))?;
+                Checkpoint { origin, loop_seconds: 0.0, bookmark: Bookmark::default(), state: SavedState::default() }.write(folder)?;
+                let name = folder.display();
+                Err(Error::Input(format!("{error}\nThe start is saved: `ejecta resume {name}` runs it on the CPU")))
+            }
+            Err(error) => Err(error),
+        }
     }
 
     fn open(
@@ -93,13 +107,7 @@ impl Run {
     ) -> Result<Self> {
         simulation.warm_up()?;
         let (problem, device) = (simulation.problem(), simulation.description());
-        let origin = Origin {
-            deck: problem.resolved_deck.clone(),
-            files: physics::file_checksums(&problem.resolved_deck),
-            backend: device.backend.to_string(),
-            precision: device.precision.to_string(),
-            adapter: device.adapter.clone(),
-        };
+        let origin = Origin { adapter: device.adapter.clone(), ..origin_of(problem, device.backend, device.precision) };
         // Each goes before the results that it speaks of.
         claim::remove(&folder.join(folder::SUMMARY))?;
         let is_new = bookmark.is_none();
@@ -113,6 +121,7 @@ impl Run {
             _claim: claim,
             origin,
             sampling: recorder.sampling(),
+            probes: recorder.probes(problem.mesh.cells),
             writer: Writer::start(recorder)?,
             pace: Pace::new(problem, device.backend),
             frame_times: times.filter(|&time| time > simulation.time()).rev().collect(),
@@ -191,22 +200,35 @@ impl Run {
         self.writer.send(move |recorder| recorder.history(&row))
     }
 
-    fn write_sample(&mut self) -> Result<()> {
-        if !self.sampling.is_due(self.simulation.time()) {
-            return Ok(());
-        }
+    fn write_probes(&mut self) -> Result<()> {
+        let simulation = &mut self.simulation;
+        let sample = self.probes.sample(simulation.cycle(), |centres| match centres {
+            Some(centres) => simulation.patches(centres),
+            None => Ok(vec![Patch { corner: [0; 2], snapshot: simulation.snapshot()? }]),
+        })?;
+        sample.map_or(Ok(()), |sample| self.writer.send(|recorder| recorder.add_probe_sample(sample)))
+    }
+
+    /// The device goes on while the writer waits for the state.
+    fn send_state(&mut self, record: fn(&mut Recorder, &Snapshot) -> Result<()>) -> Result<()> {
         self.writer.wait()?;
-        let snapshot = self.simulation.snapshot()?;
-        self.sampling.restart(snapshot.time);
-        self.writer.send(move |recorder| recorder.sample(&snapshot))
+        let snapshot = self.simulation.send_for_snapshot()?;
+        self.sampling.restart(self.simulation.time());
+        self.writer.send(move |recorder| record(recorder, &snapshot()?))
+    }
+
+    fn write_sample(&mut self) -> Result<()> {
+        self.write_probes()?;
+        match self.sampling.is_due(self.simulation.time()) {
+            true => self.send_state(Recorder::measure_crater),
+            false => Ok(()),
+        }
     }
 
     fn write_frame(&mut self) -> Result<()> {
         self.write_row()?;
-        self.writer.wait()?;
-        let snapshot = self.simulation.snapshot()?;
-        self.sampling.restart(snapshot.time);
-        self.writer.send(move |recorder| recorder.frame(&snapshot))
+        self.write_probes()?;
+        self.send_state(Recorder::frame)
     }
 
     fn write_checkpoint(&mut self) -> Result<()> {
@@ -226,6 +248,7 @@ impl Run {
     fn close(mut self, ending: Ending, signals: &Signals) -> Outcome {
         // One may succeed without the other: the history needs nothing from a lost device.
         let written = [self.write_checkpoint(), self.write_frame(), self.writer.wait()];
+        let is_unsaved = written[0].is_err();
         let ending = match (ending, written.into_iter().find_map(Result::err)) {
             (Ending::Failed(first), Some(later)) if first.to_string() != later.to_string() => {
                 Ending::Failed(Error::Failed(format!("{first}\nAfter that: {later}")))
@@ -234,6 +257,13 @@ impl Run {
             (ending, None) => ending,
         };
         let recorder = self.writer.finish();
+        let ending = match (ending, is_unsaved.then(|| Checkpoint::newest_time(&self.folder)).flatten()) {
+            (Ending::Failed(error), Some(time)) => Ending::Failed(Error::Failed(format!(
+                "{error}\nThe checkpoint of t = {time:.6e} s is whole: go on from it with `ejecta resume {}`",
+                self.folder.display()
+            ))),
+            (ending, _) => ending,
+        };
         let crater = recorder.as_ref().and_then(Recorder::crater_summary);
         let hole_diameter = recorder.as_ref().and_then(Recorder::hole_diameter);
         let summary = Summary { crater, hole_diameter, ..self.summary(&ending) };
@@ -277,6 +307,16 @@ impl Run {
             crater: None,
             hole_diameter: None,
         }
+    }
+}
+
+fn origin_of(problem: &Problem, backend: Backend, precision: Precision) -> Origin {
+    Origin {
+        deck: problem.resolved_deck.clone(),
+        files: physics::file_checksums(&problem.resolved_deck),
+        backend: backend.to_string(),
+        precision: precision.to_string(),
+        adapter: String::new(),
     }
 }
 

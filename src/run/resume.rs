@@ -73,6 +73,10 @@ impl Run {
         let has_old_limit = matches!(deck, Deck::Own(set) if !set.concat().contains("max_cycles"));
         let mut problem = deck.load(folder, Some(&origin))?;
         refuse_changes(&origin, &problem, state.progress.time)?;
+        if state.fields.is_empty() {
+            let simulation = Simulation::new(&problem, &choose(device_of(&origin)))?;
+            return Self::open(simulation, folder, claim, None);
+        }
         let reached = Summary::read(folder).map_or(0, |last| last.cycles).max(state.progress.cycle);
         if has_old_limit && problem.time.max_cycles.is_some_and(|limit| limit <= reached) {
             note("time.max_cycles has been reached, and is lifted".into());

@@ -171,6 +171,19 @@ impl Simulation {
             _ if !self.domain.is_mixture() => {}
             _ => self.material_masses = masses.iter().map(|mass| mass * scales.mass()).collect(),
         }
-        Ok(())
+        self.check_totals()
+    }
+
+    /// The kernels test what a step makes, but not what the remap does; and a GPU's compiler may have weakened their test.
+    pub(super) fn check_totals(&self) -> Result<()> {
+        let Totals { mass, momentum: [along, up], kinetic_energy, internal_energy } = self.totals;
+        match [mass, along, up, kinetic_energy, internal_energy].iter().all(|own| own.is_finite()) {
+            true => Ok(()),
+            false => Err(Error::Failed(format!(
+                "the state is no longer finite by cycle {}, t = {:.6e} s: its total mass, momentum or energy is not a number",
+                self.cycle(),
+                self.time()
+            ))),
+        }
     }
 }

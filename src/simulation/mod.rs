@@ -13,10 +13,13 @@ mod saved;
 mod step;
 #[cfg(test)]
 pub mod tests;
+mod windows;
 
 pub use ledger::{Counts, Imbalance, Ledger, Totals};
 pub use saved::{Progress, SavedState};
 pub use step::Step;
+
+use std::sync::Arc;
 
 use crate::device::{
     Clock, Description, Device, DeviceOptions, Dispatch, Entry, Field, Precision, TwinReport,
@@ -31,7 +34,8 @@ use step::Ticks;
 
 /// A problem being solved on one device.
 pub struct Simulation {
-    domain: Domain,
+    /// Shared with the threads that make snapshots.
+    domain: Arc<Domain>,
     plan: Plan,
     pub(crate) device: Device,
     ticks: Ticks,
@@ -119,7 +123,7 @@ impl Simulation {
             material_masses: starting_masses(problem),
             least_energy: least_energy(problem),
             recent: Vec::new(),
-            domain,
+            domain: Arc::new(domain),
         };
         simulation.load(saved)?;
         Ok(simulation)
@@ -167,7 +171,7 @@ impl Simulation {
 
     /// Of each material that the problem uses, with its name.
     pub(crate) fn material_masses(&self) -> Vec<(String, f64)> {
-        let Domain { problem, materials, .. } = &self.domain;
+        let Domain { problem, materials, .. } = &*self.domain;
         let named =
             |&index: &usize| (problem.materials[index].name.clone(), self.material_masses[index]);
         materials.iter().map(named).collect()

@@ -16,7 +16,7 @@ use wgpu::BufferUsages;
 use super::limits::binding_room;
 use super::profile::Timing;
 use super::{
-    Arrival, Command, Dispatch, Engine, Field, Fusions, Precision, REDUCTIONS, Ranked, from_scalars, to_scalars,
+    Arrival, Command, Dispatch, Engine, Field, Fusions, Precision, REDUCTIONS, Ranked, TOO_LARGE, from_scalars, to_scalars,
 };
 use crate::error::{Error, Result};
 use buffers::Place;
@@ -72,7 +72,7 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error.get_or_init(|| match error {
                 wgpu::Error::OutOfMemory { .. } => {
-                    "the GPU is out of memory: use fewer cells, or --backend cpu".into()
+                    format!("{TOO_LARGE}: the GPU is out of memory; use fewer cells, or --backend cpu")
                 }
                 other => format!("the GPU reported an error: {other}"),
             });
@@ -192,7 +192,7 @@ impl Engine for Gpu {
         let (name, limit) = (field.info().name, self.largest_binding);
         if bytes as u64 > limit {
             return Err(Error::Input(format!(
-                "the mesh is too large for this adapter: the field {name} needs {} MiB and a buffer holds {} MiB; \
+                "{TOO_LARGE}: the field {name} needs {} MiB and a buffer holds {} MiB; \
                  use {:.0}% of the cells at most, or --backend cpu",
                 bytes >> 20,
                 limit >> 20,

@@ -6,7 +6,7 @@ use super::module::{self, Slot};
 use super::Gpu;
 use crate::device::limits::MOST_UNIFORMS;
 use crate::device::code::FOLDED;
-use crate::device::{Binding, Command, Dispatch, Field, Form, Launch, to_scalars};
+use crate::device::{Binding, Command, Dispatch, Field, Form, Launch, TOO_LARGE, to_scalars};
 use crate::error::{Error, Result};
 
 /// Tells a command from all others.
@@ -33,7 +33,7 @@ impl Gpu {
                 continue;
             } else if let [lone] = command.members {
                 return Err(Error::Input(format!(
-                    "this adapter gives a kernel {} buffers of {} MiB, which cannot hold the fields of {}: \
+                    "{TOO_LARGE}: it gives a kernel {} buffers of {} MiB, which cannot hold the fields of {}; \
                      use fewer cells, or --backend cpu",
                     self.most_buffers,
                     self.largest_binding >> 20,

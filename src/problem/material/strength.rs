@@ -53,6 +53,8 @@ pub struct Failure {
     pub spall_strength: Option<f64>,
     /// D1 to D5 (Johnson and Cook 1985).
     pub johnson_cook: Option<[f64; 5]>,
+    /// Below it pressure keeps pores shut, and flow does no damage (Bao and Wierzbicki 2005).
+    pub least_triaxiality: Option<f64>,
 }
 
 /// Of undamaged matter.

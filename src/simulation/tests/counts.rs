@@ -6,6 +6,9 @@ use crate::device::code::ITERATING;
 use crate::device::{Backend, DeviceOptions, Field, Precision};
 use crate::problem::Problem;
 
+/// Large enough for the reductions to be folded.
+const SIZE: u32 = 640;
+
 #[derive(Debug)]
 struct Counts {
     dispatches: usize,
@@ -16,27 +19,25 @@ struct Counts {
 
 /// Of a cycle, or of the dispatches behind one gate.
 fn counts(workload: Workload, gate: Option<i32>) -> Counts {
-    let simulation = on_cpu(&workload.problem(256).unwrap(), Precision::F32);
+    let simulation = on_cpu(&workload.problem(SIZE).unwrap(), Precision::F32);
     let (device, mut cycle) = (&simulation.device, simulation.dispatches());
     cycle.retain(|dispatch| gate.is_none_or(|gate| gate == dispatch.gate));
     let commands = simulation.plan.fusions.commands(&cycle);
     let per_site = |bytes: usize| bytes as f64 / simulation.domain.lattice.plane() as f64;
-    let moved = |&command| per_site(device.traffic(command, 257 * 257));
-    for command in &commands {
-        println!("{workload:?} {:6.0} B {}", moved(command), command.name());
-    }
+    let moved = |&command| per_site(device.traffic(command, i64::from(SIZE).pow(2)));
     Counts { dispatches: commands.len(), moved: commands.iter().map(moved).sum(), held: per_site(device.total_bytes()) }
 }
 
 #[test]
 fn each_kind_of_cycle_keeps_to_its_dispatches_and_its_bytes() {
     let limits = [
-        (Workload::Lagrangian, 5, 200.0, 256.0),
+        (Workload::Lagrangian, 6, 250.0, 150.0),
         (Workload::Ale, 16, 800.0, 256.0),
-        (Workload::Mixture, 20, 1800.0, 400.0),
-        (Workload::Strength, 24, 2700.0, 600.0),
+        (Workload::Mixture, 20, 1850.0, 400.0),
+        (Workload::Strength, 21, 2650.0, 700.0),
     ];
     let found = limits.map(|(workload, ..)| counts(workload, None));
+    println!("{found:?}");
     for (own, (workload, dispatches, moved, held)) in found.iter().zip(limits) {
         assert!(own.dispatches <= dispatches && own.moved <= moved && own.held <= held, "{workload:?}: {found:?}");
     }
@@ -45,6 +46,7 @@ fn each_kind_of_cycle_keeps_to_its_dispatches_and_its_bytes() {
 #[test]
 fn an_iteration_of_conduction_moves_380_bytes_a_cell_at_most() {
     let found = counts(Workload::Conduction, Some(ITERATING));
+    println!("{found:?}");
     assert!(found.moved <= 380.0, "{found:?}");
 }
 
@@ -54,12 +56,10 @@ fn a_cycle_of_the_laser_crater_takes_120_dispatches_at_most() {
     let problem = Problem::load("laser_crater", &[]).unwrap();
     let mut simulation = on_cpu(&problem, Precision::F32);
     while simulation.time() < problem.time.end {
-        let before = simulation.device.usage;
         simulation.advance(problem.time.end, simulation.cycle() + 25).unwrap();
-        println!("{} {} {} {:?}", simulation.cycle(), (simulation.device.usage.dispatches - before.dispatches)/25, simulation.device.usage.waits - before.waits, simulation.recent.iter().rev().take(6).map(|e| (e.terms.conduction_passes, e.terms.conduction_iterations, e.terms.longest_conduction_pass, e.terms.line_iterations)).collect::<Vec<_>>());
     }
-    simulation.plan.fusions.commands(&simulation.plan.step()).iter().for_each(|c| println!("{} {}", c.members[0].gate, c.name()));
     let mean = simulation.device.usage.dispatches as f64 / simulation.cycle() as f64;
+    println!("{mean}");
     assert!(mean <= 120.0, "{mean}");
 }
 

@@ -92,7 +92,9 @@ fn compare_all(precision: Precision) {
     };
     for &(parts, overrides) in CASES {
         let (problem, report) = (deck(&parts.concat(), overrides), TwinReport::default());
-        take_cycles(&mut Simulation::with_twins(&problem, &options, report.clone()).unwrap(), 6);
+        let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
+        take_cycles(&mut simulation, 6);
+        simulation.patches(&[[0, 0], [8, 0]]).unwrap();
         judge(overrides, report);
     }
     let report = TwinReport::default();

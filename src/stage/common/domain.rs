@@ -10,6 +10,7 @@ use crate::problem::drive::Schedule;
 use crate::problem::mesh::Centring;
 use crate::problem::scales::{Gauge, Scales};
 
+#[derive(Clone)]
 pub struct Domain {
     pub problem: Problem,
     pub lattice: Lattice,

@@ -141,31 +141,25 @@ impl Lattice {
         if planes == 0 { Ok(()) } else { device.upload(field, &padded) }
     }
 
-    pub fn download(
-        &self,
-        device: &mut Device,
-        field: Field,
-        centring: Centring,
-        unit: f64,
-    ) -> Result<Vec<f64>> {
-        self.download_planes(device, field, centring, &[unit])
+    /// In CGS and without margins. `row` gives the device's values from the start of a plane's row on.
+    fn converted<'a>(&self, field: Field, shape: (Centring, usize), units: &[f64], row: impl Fn(usize, usize) -> &'a [f64]) -> Vec<f64> {
+        let ([width, rows], planes) = (self.sites(shape.0).map(|sites| sites as usize), shape.1);
+        let mut values = Vec::with_capacity(planes * width * rows);
+        for plane in 0..planes {
+            let (unit, zero) = self.conversion(field, units[plane % units.len()], plane);
+            (0..rows).for_each(|own| values.extend(row(plane, own)[..width].iter().map(|value| zero + value * unit)));
+        }
+        values
     }
 
-    fn download_planes(
-        &self,
-        device: &mut Device,
-        field: Field,
-        centring: Centring,
-        units: &[f64],
-    ) -> Result<Vec<f64>> {
+    fn row_of<'a>(&self, padded: &'a [f64], plane: usize, row: usize) -> &'a [f64] {
+        &padded[plane * self.plane() + self.first() + row * self.pitch()..]
+    }
+
+    pub fn download(&self, device: &mut Device, field: Field, centring: Centring, unit: f64) -> Result<Vec<f64>> {
         let [padded] = device.download([field])?;
-        let (planes, width) = (padded.len() / self.plane(), self.sites(centring)[0] as usize);
-        let mut values = Vec::with_capacity(planes * self.count(centring));
-        for (plane, start) in self.rows(centring, planes) {
-            let (unit, zero) = self.conversion(field, units[plane % units.len()], plane);
-            values.extend(padded[start..start + width].iter().map(|value| zero + value * unit));
-        }
-        Ok(values)
+        let shape = (centring, padded.len() / self.plane());
+        Ok(self.converted(field, shape, &[unit], |plane, row| self.row_of(&padded, plane, row)))
     }
 
     fn units(&self, state: &State) -> Vec<f64> {
@@ -185,17 +179,23 @@ impl Lattice {
         self.upload_planes(device, state.field, centring, &units, values)
     }
 
-    pub fn download_state(&self, device: &mut Device, state: &State) -> Result<Vec<f64>> {
+    /// `row` gives the device's values from the start of a plane's row on.
+    pub fn state_from_rows<'a>(&self, state: &State, row: impl Fn(usize, usize) -> &'a [f64]) -> Vec<f64> {
         let units = self.units(state);
-        let Shape::Planes(centring, _) = state.shape else {
-            let [scaled] = device.download([state.field])?;
-            return Ok(scaled
-                .iter()
-                .zip(units.iter().cycle())
-                .map(|(value, unit)| value * unit)
-                .collect());
-        };
-        self.download_planes(device, state.field, centring, &units)
+        match state.shape {
+            Shape::Planes(centring, planes) => self.converted(state.field, (centring, planes), &units, row),
+            Shape::List(length) => row(0, 0)[..length].iter().zip(units.iter().cycle()).map(|(value, unit)| value * unit).collect(),
+        }
+    }
+
+    /// `scalars` are all that the device holds of it.
+    pub fn state_from(&self, state: &State, scalars: &[f64]) -> Vec<f64> {
+        let is_list = matches!(state.shape, Shape::List(_));
+        self.state_from_rows(state, |plane, row| if is_list { scalars } else { self.row_of(scalars, plane, row) })
+    }
+
+    pub fn download_state(&self, device: &mut Device, state: &State) -> Result<Vec<f64>> {
+        device.download([state.field]).map(|[scalars]| self.state_from(state, &scalars))
     }
 
     pub fn upload_mesh(&self, device: &mut Device, field: Field, mesh: &Mesh) -> Result<()> {

@@ -14,6 +14,6 @@ mod ties;
 
 pub use domain::Domain;
 pub use fields::{Shape, State, Unit, Work, cells, kept, nodes, scratch};
-pub use lattice::{extent, largest_field_bytes, to_points};
+pub use lattice::{Lattice, extent, largest_field_bytes, to_points};
 pub use matter::Common;
 pub use stage::{Account, Recording, Stage};

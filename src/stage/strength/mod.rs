@@ -34,7 +34,7 @@ fn record(material: &Material, scales: &Scales) -> StrengthRecord {
         melting_temperature: (material.melting_temperature() / scales.temperature).min(UNLIMITED),
         per_second: scales.time().recip(),
         spall_strength: material.failure.spall_strength.map_or(UNLIMITED, stress),
-        ductility: [d1, d2, d3, 0.0],
+        ductility: [d1, d2, d3, material.failure.least_triaxiality.unwrap_or(-1e30)],
         ductility_factors: [d4, d5],
         ..Default::default()
     };

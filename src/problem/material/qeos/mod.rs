@@ -70,6 +70,9 @@ impl Add for Part {
     }
 }
 
+/// Of a solid at room temperature, over its bulk modulus.
+const MOST_VAPOUR_PRESSURE: f64 = 1e-4;
+
 /// A sweep or a verification reads one deck many times.
 const KEPT_TABLES: usize = 16;
 
@@ -89,9 +92,15 @@ impl Qeos {
     }
 
     pub fn tabulate(&self) -> Result<Table> {
-        let model = Model::new(self)?;
+        let mut model = Model::new(self)?;
         let rows =
             Rows::new(self.solid_density, COMPRESSIONS.map(|ratio| ratio * self.solid_density));
+        let at_rest = model.isotherm(&rows.densities, ROOM_TEMPERATURE)[rows.reference].pressure;
+        if self.soft_sphere.is_none() && at_rest > MOST_VAPOUR_PRESSURE * self.bulk_modulus {
+            // The bonding of a soft solid is too weak to hold it, and it boils. This sphere has the same stiffness.
+            let sphere = SoftSphere::new(self.bulk_modulus / self.solid_density);
+            model.soft_sphere = sphere.fit(model.thermal(self.solid_density, ROOM_TEMPERATURE), self.solid_density).ok();
+        }
         let isotherms: Vec<_> =
             temperatures().into_par_iter().map(|at| model.isotherm(&rows.densities, at)).collect();
         let isochore = |row: usize| {
@@ -177,6 +186,10 @@ impl Model {
         let pressure = -density * bound * self.bond_exponent * stretch / 3.0;
         self.electrons.cold(density)
             + Part::cold(self.bond_energy - bound + self.energy_offset, pressure)
+    }
+
+    fn thermal(&self, density: f64, temperature: f64) -> Part {
+        self.ions.at(density, temperature) + self.electrons.thermal(density, temperature)
     }
 
     fn at(&self, density: f64, temperature: f64) -> Part {

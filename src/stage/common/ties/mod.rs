@@ -152,6 +152,7 @@ fn divided(line: usize, start: usize, fills: &[f64]) -> Vec<Span> {
     spans
 }
 
+#[derive(Clone)]
 struct Follower {
     node: usize,
     /// Behind and ahead.
@@ -161,6 +162,7 @@ struct Follower {
 }
 
 /// The nondynamical points of a mesh. They lie on the lines of one index.
+#[derive(Clone)]
 pub struct Ties {
     axis: usize,
     spans: Vec<Span>,
