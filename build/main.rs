@@ -8,6 +8,7 @@ mod stages;
 mod tables;
 mod templates;
 mod twin;
+mod unroll;
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, process};
@@ -44,7 +45,10 @@ fn generate() -> Result<(), String> {
     let libraries = [Library::new(&texts, "f32")?, Library::new(&texts, "f64")?];
     let mut footprints = Vec::new();
     for library in &libraries {
-        write(&out.join(format!("templates_{}.rs", library.precision)), &templates::table(library))?;
+        write(
+            &out.join(format!("templates_{}.rs", library.precision)),
+            &templates::table(library),
+        )?;
         // Both precisions touch the same sites.
         footprints.clear();
         for kernel in library.kernels() {

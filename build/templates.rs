@@ -7,11 +7,12 @@ use std::collections::BTreeSet;
 
 use crate::item::Item;
 use crate::library::{Kernel, Library};
+use crate::unroll::unrolled;
 
 const ATOMIC_LOAD: &str = "atomicLoad(&";
 
 /// The place of the bracket that closes the one that `text` starts with.
-fn closing(text: &str, [open, close]: [char; 2]) -> usize {
+pub fn closing(text: &str, [open, close]: [char; 2]) -> usize {
     let mut depth = 0;
     let is_closed = |mark| {
         depth += i32::from(mark == open) - i32::from(mark == close);
@@ -37,7 +38,10 @@ pub fn template(library: &Library, item: &Item) -> String {
         start -= if is_load { ATOMIC_LOAD.len() } else { 0 };
         text.replace_range(start..=end, &format!("`[{}{name}`(", if is_load { "@" } else { "" }));
     }
-    text.replacen(&format!("fn {}(", item.name), &format!("fn `{}`(", item.name), 1)
+    unrolled(
+        library,
+        &text.replacen(&format!("fn {}(", item.name), &format!("fn `{}`(", item.name), 1),
+    )
 }
 
 /// Whether an expression is one call of `at` or `in_plane`, or of a function that only returns such a call.
@@ -76,7 +80,8 @@ pub fn untileable<'a>(library: &'a Library, kernel: &Kernel) -> BTreeSet<&'a str
 /// A Rust expression: the templates by name, in their order, of all but the buffers. An `enable` has the empty name.
 pub fn table(library: &Library) -> String {
     let items = library.sources.items().map(|(_, item)| item).filter(|item| !item.is_buffer());
-    let name = |item: &Item| if item.text.starts_with("enable") { "" } else { &item.name }.to_owned();
+    let name =
+        |item: &Item| if item.text.starts_with("enable") { "" } else { &item.name }.to_owned();
     let mut rows: Vec<_> = items.map(|item| (name(item), template(library, item))).collect();
     rows.sort();
     format!("&{rows:#?}")

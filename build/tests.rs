@@ -9,6 +9,7 @@ mod stages;
 mod tables;
 mod templates;
 mod twin;
+mod unroll;
 
 use library::Library;
 use sources::Texts;
@@ -204,7 +205,10 @@ fn a_template_has_each_name_and_each_access_marked() {
     let (library, _) = kernel("result[here] = given[i32(given[at(site)]) | 1];", "f64").unwrap();
     let text = templates::template(&library, library.sources.find("kernel_try").unwrap().1);
     assert!(text.starts_with("fn `kernel_try`(site: vec2i) { let here = `at`(site);"), "{text}");
-    assert!(text.contains("`[result`(here)] = `[given`(i32(`[given`(`at`(site))]) | 1)];"), "{text}");
+    assert!(
+        text.contains("`[result`(here)] = `[given`(i32(`[given`(`at`(site))]) | 1)];"),
+        "{text}"
+    );
 }
 
 #[test]
@@ -232,4 +236,31 @@ fn terms_and_closing_functions_are_gathered_from_every_folder() {
     assert!(text("Terms").contains("energy_from_a: real") && text("Terms").contains("slips: i32"));
     assert!(text("collect_terms").contains("atomicStore(&count_slips, 0)"));
     assert!(text("close_stages").contains("close_cycle_of_c(is_accepted)"));
+}
+
+#[test]
+fn a_template_has_short_counted_loops_written_out() {
+    let template = |body: &str| {
+        let (library, _) = kernel(body, "f32").unwrap();
+        templates::template(&library, library.sources.find("kernel_try").unwrap().1)
+    };
+    let text = template(
+        "for (var n = 1; n <= MARGIN; n++) { for (var m = 0; m < 2; m++) { result[here] += real(n * m); } }",
+    );
+    assert!(
+        !text.contains("for (")
+            && text.matches("`[result`").count() == 6
+            && text.contains("const n: i32 = 3;"),
+        "{text}"
+    );
+    for header in ["n < 100; n++", "n < grid.pitch; n++", "n < 4; n += 2"] {
+        assert!(
+            template(&format!("for (var n = 0; {header}) {{ result[here] += 1.0; }}"))
+                .contains("for (")
+        );
+    }
+    assert!(
+        template("for (var n = 0; n < 2; n++) { if given[here] > 0.0 { break; } }")
+            .contains("for (")
+    );
 }

@@ -55,6 +55,9 @@ fn tuple(items: impl Iterator<Item = String>) -> String {
 
 impl<'a> Translator<'a> {
     pub fn call(&mut self, function: &'a Function, arguments: Vec<Value>) -> Value {
+        if function.name.as_deref() == Some("afresh") {
+            return arguments[0].clone();
+        }
         if let Some((_, method)) =
             NATIVE.iter().find(|(name, _)| function.name.as_deref() == Some(name))
         {

@@ -22,3 +22,8 @@ struct Launch {
 const ANY_STATE: i32 = -1;
 
 var<uniform> launch: Launch;
+
+// The same site, but no GPU's compiler knows that. So it works out again what follows from it, and keeps none of it in registers.
+fn afresh(site: vec2i) -> vec2i {
+    return site + (launch.exponent_bits & 1);
+}

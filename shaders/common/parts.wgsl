@@ -35,6 +35,11 @@ fn in_slot(cell: vec2i, slot: i32) -> i32 {
     return in_group(cell, 0, slot);
 }
 
+// FXC cannot store to a component that is not known when it compiles.
+fn with_slot(values: vec4r, slot: i32, value: real) -> vec4r {
+    return select(values, vec4r(value), vec4i(0, 1, 2, 3) == vec4i(slot));
+}
+
 fn trial_parts(cell: vec2i) -> Parts {
     var parts: Parts;
     for (var slot = 0; slot < MOST_PARTS; slot++) {

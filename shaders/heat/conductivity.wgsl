@@ -102,7 +102,7 @@ fn stepped_conductivities(cell: vec2i, quad: Quad, capacity: real, temperatures:
     var filled = ZERO;
     for (var slot = 0; slot < part_count(); slot++) {
         let part = trial_part(cell, slot);
-        for (var material = 0; material < settings.material_count; material++) {
+        for (var material = 0; material < materials_tried(part.number); material++) {
             if (part.number == real(material + 1)) & (conductors[material].law != CONDUCTS_NOT) & (capacity > 0.0) {
                 let conductivities = edge_conductivities(conductors[material], cell, slot, quad, temperatures);
                 stepped = min(conductivities * clock.step, vec4r(conductance_ceiling(conductors[material], capacity, quad)));
@@ -145,7 +145,7 @@ fn survey_part(cell: vec2i, slot: i32, volume: real) -> Warmth {
         // Cooling to zero must not cost more energy than the part has.
         own.capacity = max(part.mass * select(state.heat_capacity, min(state.heat_capacity, spare / own.temperature), is_warm), TINY);
         own.start = select(ZERO, max(part.former_energy - least, ZERO) * (own.temperature / spare), is_warm);
-        for (var material = 0; material < settings.material_count; material++) {
+        for (var material = 0; material < materials_tried(part.number); material++) {
             if part.number == real(material + 1) {
                 factors = conductivity_factors(conductors[material], density, own.start, state.ionization);
                 if settings.slots > 0 && conductors[material].law == CONDUCTS_NOT {

@@ -67,12 +67,8 @@ struct Pliancy {
 
 const UNYIELDING = Pliancy(HUGE, false, false);
 
-// Subzonal and viscous forces, in the scheme's form.
-fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, subzones: vec4r, pliancy: Pliancy) -> Corners {
-    let densities = corner_shares(cell) * mass[at(cell)] / subzones;
-    let excess = hydro.merit * square(gas.sound_speed) * (densities - gas.density);
-    var forces = subzonal_forces(quad, clamp(excess, vec4r(-pliancy.most_excess), vec4r(pliancy.most_excess)));
-
+// In the scheme's form.
+fn viscous_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, has_strength: bool, smooth_edges: vec4r) -> Corners {
     var viscous: Corners;
     var hoop_viscosity = ZERO;
     var acts = false;
@@ -80,25 +76,21 @@ fn stabilising_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, su
         acts = viscosity_input[in_plane(cell, COMPRESSION_RATE)] > 0.0;
         if acts {
             let gradient = gradient_of(quad, velocities);
-            let coefficient = tensor_coefficient(quad, velocities, gradient, gas, pliancy.has_strength);
+            let coefficient = tensor_coefficient(quad, velocities, gradient, gas, has_strength);
             let strength = gas.density * coefficient.speed * (1.0 - compression_smoothness(cell));
             viscous = tensor_viscosity(quad, velocities, gradient, coefficient.lengths, strength);
             hoop_viscosity = strength * coefficient.shortest;
         }
     } else if hydro.viscosity == VISCOSITY_EDGE {
         acts = true;
-        viscous = edge_viscosity(quad, velocities, gas, edge_smoothness(cell));
+        viscous = edge_viscosity(quad, velocities, gas, smooth_edges);
     }
-    if !is_axisymmetric() {
-        return added(forces, viscous);
+    if is_axisymmetric() {
+        if acts {
+            viscous = axisymmetric_viscosity(viscous, quad, velocities, hoop_viscosity);
+        }
     }
-    if settings.area_weighted == 0 {
-        forces = scaled(forces, vec4r(0.25 * total(quad.radius)));
-    }
-    if acts {
-        forces = added(forces, axisymmetric_viscosity(viscous, quad, velocities, hoop_viscosity));
-    }
-    return forces;
+    return viscous;
 }
 
 // A cell half a step ahead.
@@ -110,9 +102,16 @@ struct Halfway {
     normals: Corners,
     // At which its volume shrinks.
     rate: real,
+    // For the edge viscosity.
+    smooth_edges: vec4r,
 }
 
 fn halfway_of(cell: vec2i) -> Halfway {
+    // This comes first, while a GPU has registers for the twelve nodes around.
+    var smooth_edges: vec4r;
+    if hydro.viscosity == VISCOSITY_EDGE {
+        smooth_edges = edge_smoothness(cell);
+    }
     let velocities = cell_velocities(cell);
     let quad = moved(cell_quad(cell), velocities, 0.5 * clock.step);
     let subzones = max(subzone_volumes(quad), vec4r(TINY));
@@ -124,10 +123,11 @@ fn halfway_of(cell: vec2i) -> Halfway {
         normals = volume_gradient(quad);
         weights = vec4r(1.0);
     }
-    return Halfway(quad, velocities, subzones, gas, normals, heating_by(normals, velocities, weights) * per_volume);
+    return Halfway(quad, velocities, subzones, gas, normals, heating_by(normals, velocities, weights) * per_volume, smooth_edges);
 }
 
-fn corner_forces(cell: vec2i, halfway: Halfway, halfway_pressure: real, pliancy: Pliancy) -> Corners {
+// Adds to `others`. The viscosity comes last, as it needs all the registers that a GPU can spare.
+fn corner_forces(cell: vec2i, halfway: Halfway, halfway_pressure: real, pliancy: Pliancy, others: Corners) -> Corners {
     let gas = halfway.gas;
     var stress = halfway_pressure;
     if hydro.has_source != 0 {
@@ -136,7 +136,13 @@ fn corner_forces(cell: vec2i, halfway: Halfway, halfway_pressure: real, pliancy:
     if hydro.viscosity == VISCOSITY_BULK {
         stress += bulk_viscosity(halfway.quad, halfway.velocities, gas, max(halfway.rate, ZERO));
     }
-    return added(scaled(halfway.normals, vec4r(stress)), stabilising_forces(cell, halfway.quad, halfway.velocities, gas, halfway.subzones, pliancy));
+    let densities = corner_shares(cell) * mass[at(cell)] / halfway.subzones;
+    var excess = clamp(hydro.merit * square(gas.sound_speed) * (densities - gas.density), vec4r(-pliancy.most_excess), vec4r(pliancy.most_excess));
+    if is_axisymmetric() && settings.area_weighted == 0 {
+        excess *= 0.25 * total(halfway.quad.radius);
+    }
+    let pressing = added(added(scaled(halfway.normals, vec4r(stress)), subzonal_forces(halfway.quad, excess)), others);
+    return added(pressing, viscous_forces(cell, halfway.quad, halfway.velocities, gas, pliancy.has_strength, halfway.smooth_edges));
 }
 
 fn set_corner_forces(cell: vec2i, forces: Corners) {
@@ -150,5 +156,5 @@ fn kernel_corner_forces(cell: vec2i) {
     let halfway = halfway_of(cell);
     // Along the isentrope, which is second order and needs no further call of the equation of state.
     let rise = square(halfway.gas.sound_speed) * halfway.gas.density * halfway.rate * (0.5 * clock.step);
-    set_corner_forces(cell, corner_forces(cell, halfway, pressure[at(cell)] + rise, UNYIELDING));
+    set_corner_forces(cell, corner_forces(cell, halfway, pressure[at(cell)] + rise, UNYIELDING, Corners()));
 }

@@ -117,8 +117,9 @@ fn side_curvature(node: vec2i, side: i32) -> real {
     for (var back = 0; back < 2; back++) {
         let start = clamp(node - back * way, vec2i(0), grid.cells - way);
         for (var depth = 0; depth < 2; depth++) {
-            let ends = array(position_of(start - depth * OUTWARD[side]), position_of(start + way - depth * OUTWARD[side]));
-            areas[depth] += length(span(ends[0], ends[1])) * 0.5 * (radius_of(ends[0]) + radius_of(ends[1]));
+            let first = position_of(start - depth * OUTWARD[side]);
+            let last = position_of(start + way - depth * OUTWARD[side]);
+            areas[depth] += length(span(first, last)) * 0.5 * (radius_of(first) + radius_of(last));
         }
         volume += volume_of(cell_quad(start - max(OUTWARD[side], vec2i(0))));
     }

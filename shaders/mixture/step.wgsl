@@ -1,6 +1,6 @@
 // The Lagrangian step of a mixture. A cell pushes with the mean pressure of its parts, which then share its work.
 
-#import common/{clock, grid, math, parts, precision, quad, settings, state}
+#import common/{clock, grid, launch, math, parts, precision, quad, settings, state}
 #import lagrange/{forces, settings, step}
 #import mixture/{closure, surface}
 
@@ -31,14 +31,15 @@ fn pliancy_of(cell: vec2i, stress: real, flow_stress: real) -> Pliancy {
 fn kernel_mixed_forces(cell: vec2i) {
     var forces: Corners;
     if is_active(cell) {
-        let halfway = halfway_of(cell);
+        var halfway = halfway_of(cell);
         let strain = -halfway.rate * (0.5 * clock.step);
         var stress = pressure[at(cell)] - square(halfway.gas.sound_speed) * halfway.gas.density * strain;
         if !stays_whole(cell, strain) {
             let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / (0.5 * clock.step), strain, resisting_share(cell, 0.0), NormalShear());
             stress = dot(own.fill, own.pressure - own.stiffness * shared_strains(own, strain, void_share[at(cell)]));
+            halfway = halfway_of(afresh(cell));
         }
-        forces = corner_forces(cell, halfway, stress, pliancy_of(cell, stress, 0.0));
+        forces = corner_forces(cell, halfway, stress, pliancy_of(cell, stress, 0.0), Corners());
     }
     set_corner_forces(cell, forces);
 }

@@ -18,7 +18,7 @@ var<private> sum_material_mass: real;
 fn slack_of(number: real, density: real, state: Thermodynamics) -> real {
     var strength = ZERO;
     var is_condensed = false;
-    for (var material = 0; material < settings.material_count; material++) {
+    for (var material = 0; material < materials_tried(number); material++) {
         if number == real(material + 1) {
             strength = materials[material].tension_limit;
             is_condensed = (materials[material].model != EOS_IDEAL) & (density > THINNEST_CONDENSED * materials[material].rows.reference_density);

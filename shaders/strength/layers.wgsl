@@ -93,8 +93,8 @@ fn normal_shear_of(cell: vec2i, deformation: Deformation, layers: Layers, strain
         let modulus = resistance[in_group(cell, SHEAR_MODULUS, slot)];
         if modulus > 0.0 {
             let own = strained_part(cell, slot, slipped(solid_of(cell, slot).deviator, layers), layer_deformation(deformation, layers, -strain));
-            found.tension[slot] = contracted(own.deviator, layers.across);
-            found.stiffness[slot] = 2.0 * modulus * own.kept * contracted(layers.across, layers.across);
+            found.tension = with_slot(found.tension, slot, contracted(own.deviator, layers.across));
+            found.stiffness = with_slot(found.stiffness, slot, 2.0 * modulus * own.kept * contracted(layers.across, layers.across));
         }
     }
     found.cohesion = bonded_share(void_share[at(cell)], part_fill[at(cell)]) * resistance[in_group(cell, TENSION, 0)];

@@ -1,6 +1,6 @@
 // What a solid can bear, function for function as in src/problem/material/strength.rs.
 
-#import common/{math, precision, settings}
+#import common/{math, precision}
 #import common/eos/lookup
 
 const FLOW_NONE: i32 = 0;
@@ -112,7 +112,7 @@ fn resistance_in(own: StrengthRecord, loading: Loading) -> Resistance {
 
 fn is_solid(number: real) -> bool {
     var found = false;
-    for (var material = 0; material < settings.material_count; material++) {
+    for (var material = 0; material < materials_tried(number); material++) {
         found |= (number == real(material + 1)) & (strengths[material].spall_strength > 0.0);
     }
     return found;
@@ -120,7 +120,7 @@ fn is_solid(number: real) -> bool {
 
 fn resistance_of(number: real, loading: Loading) -> Resistance {
     var found: Resistance;
-    for (var material = 0; material < settings.material_count; material++) {
+    for (var material = 0; material < materials_tried(number); material++) {
         if strengths[material].spall_strength > 0.0 {
             if number == real(material + 1) {
                 found = resistance_in(strengths[material], loading);
@@ -133,7 +133,7 @@ fn resistance_of(number: real, loading: Loading) -> Resistance {
 // The damage that a unit of plastic strain does: 1 / ((D1 + D2 exp(D3 η)) · toughening), for the triaxiality η.
 fn brittleness_of(number: real, triaxiality: real, toughening: real) -> real {
     var found = ZERO;
-    for (var material = 0; material < settings.material_count; material++) {
+    for (var material = 0; material < materials_tried(number); material++) {
         if strengths[material].has_damage != 0 {
             if number == real(material + 1) {
                 let fit = strengths[material].ductility;

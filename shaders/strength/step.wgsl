@@ -1,6 +1,6 @@
 // The Lagrangian step of a mixture that has solids. The deviator's forces join the others, so its work is theirs.
 
-#import common/{clock, grid, math, parts, precision, quad, settings, solid, state, tensor}
+#import common/{clock, grid, launch, math, parts, precision, quad, settings, solid, state, tensor}
 #import lagrange/{forces, step, viscosity}
 #import mixture/{closure, step}
 #import strength/{gaps, layers, models, pores, stress}
@@ -52,6 +52,7 @@ fn kernel_solid_forces(cell: vec2i) {
                     flow_stress += own.fill[slot] * resistance[in_group(cell, FLOW_STRESS, slot)];
                 }
             }
+            halfway = halfway_of(afresh(cell));
         }
         forces = added(deviator_forces(halfway, deviator), scaled(hourglass_forces(halfway), vec4r(sounding.x)));
         halfway.gas.sound_speed *= sounding.y;
@@ -60,7 +61,7 @@ fn kernel_solid_forces(cell: vec2i) {
             // Failure must not set free the unevenness that the flow has left between the subzones.
             pliancy.most_excess = min(pliancy.most_excess, most_subzonal(flow_stress + abs(stress)));
         }
-        forces = added(forces, corner_forces(cell, halfway, stress, pliancy));
+        forces = corner_forces(cell, halfway, stress, pliancy, forces);
     }
     set_corner_forces(cell, forces);
     set_halfway_deviator(cell, deviator);
@@ -114,7 +115,7 @@ fn kernel_solid_work(cell: vec2i) {
                     var start = solid_of(cell, slot);
                     start.deviator = slipped(start.deviator, layers);
                     let torn = spall_damage(cell, slot, own, strains, strain);
-                    shear_work[slot] = deform_part(cell, slot, start, layer_deformation(deformation, layers, strains[slot] - strain), torn);
+                    shear_work = with_slot(shear_work, slot, deform_part(cell, slot, start, layer_deformation(deformation, layers, strains[slot] - strain), torn));
                 }
             }
             sharing = shared_work(cell, own, strains, strain, volume, work, shear_work);

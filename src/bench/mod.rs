@@ -136,8 +136,7 @@ impl DeviceReport {
             bytes_moved_per_cell: cost.bytes as f64 / (profiled as f64 * cells),
         };
         let profile = specimen.profile(profiled)?.into_iter();
-        let mut kernels: Vec<_> =
-            profile.map(|(name, cost)| per_cycle(name, cost)).collect();
+        let mut kernels: Vec<_> = profile.map(|(name, cost)| per_cycle(name, cost)).collect();
         kernels.sort_by(|a, b| b.nanoseconds_per_cell.total_cmp(&a.nanoseconds_per_cell));
 
         let cell_cycles_per_second = cells * cycles as f64 / seconds;

@@ -93,12 +93,18 @@ fn kernel_table(mut departures: Vec<Departure>, tolerance: f64) -> (String, bool
         "Kernel by kernel, from the same input:\n  {:<28}{:>10}  in\n",
         "kernel", "greatest"
     );
-    departures.sort_by(|a, b| (&a.fused, a.kernel).cmp(&(&b.fused, b.kernel)).then(b.difference.total_cmp(&a.difference)));
+    departures.sort_by(|a, b| {
+        (&a.fused, a.kernel).cmp(&(&b.fused, b.kernel)).then(b.difference.total_cmp(&a.difference))
+    });
     for outputs in departures.chunk_by(|a, b| a.name() == b.name()) {
         let own @ Departure { output, difference, first_miss, .. } = &outputs[0];
         let output = if *difference > 0.0 { output.as_str() } else { "" };
         let mark = if first_miss.is_some() { "  DEPARTS" } else { "" };
-        let name = if own.fused.is_some() { format!("{}\n{:30}", own.name(), "") } else { own.name().into() };
+        let name = if own.fused.is_some() {
+            format!("{}\n{:30}", own.name(), "")
+        } else {
+            own.name().into()
+        };
         let line = format!("  {name:<28}{difference:>10.1e}  {output}{mark}");
         text += &format!("{}\n", line.trim_end());
     }

@@ -42,7 +42,9 @@ fn entry(device: &Description, buffer: u64, is_auto: bool) -> String {
 
 pub fn run() -> Result<ExitCode> {
     let adapters = adapter_reports();
-    let hardware = adapters.iter().position(|adapter| !adapter.description.software && adapter.shortfall.is_none());
+    let hardware = adapters
+        .iter()
+        .position(|adapter| !adapter.description.software && adapter.shortfall.is_none());
     let mut text = String::new();
     for (index, adapter) in adapters.iter().enumerate() {
         let Description { backend, adapter: name, driver, .. } = &adapter.description;

@@ -355,7 +355,10 @@ impl<'a> Query<'a> {
             Ok((format!("{} /s", text.trim()), strains.iter().map(state).collect()))
         };
         let chart = Chart {
-            title: format!("Yield curve of {name} at {temperature:.0} K and {:.2} GPa", pressure + 0.0),
+            title: format!(
+                "Yield curve of {name} at {temperature:.0} K and {:.2} GPa",
+                pressure + 0.0
+            ),
             x: Axis::linear("plastic strain"),
             y: Axis::linear("flow stress (GPa)"),
             series: Vec::new(),

@@ -79,7 +79,9 @@ pub fn read(
         && melting_point != preset.map(|own| own.melting_point)
         && melting_point.is_some_and(|own| own < 0.7 * fit.melting_temperature)
     {
-        material.warn("`melting_point` does not end this strength: `strength.melting_temperature` does");
+        material.warn(
+            "`melting_point` does not end this strength: `strength.melting_temperature` does",
+        );
     }
     let is_johnson_cook = matches!(strength, Some(Strength { flow: Flow::JohnsonCook(_), .. }));
     let warms = is_johnson_cook || failure.johnson_cook.is_some_and(|fit| fit[4] != 0.0);
@@ -222,11 +224,15 @@ fn read_failure(section: &Section, alloy: Option<Alloy>) -> Option<Failure> {
     let is_on = |field: &Field| field.is_given() && !is_none(field);
     let spall_strength = is_on(&spall).then(|| spall.quantity(Dimension::PRESSURE, STRESSES));
     let johnson_cook = is_on(&damage).then(|| damage_constants(&damage));
-    let least = field("least_triaxiality", alloy.filter(|_| is_on(&damage)).map(|_| Value::Float(LEAST_TRIAXIALITY)));
+    let least = field(
+        "least_triaxiality",
+        alloy.filter(|_| is_on(&damage)).map(|_| Value::Float(LEAST_TRIAXIALITY)),
+    );
     if is_on(&least) && !is_on(&damage) && !damage.is_override() {
         return least.refuse("needs `johnson_cook`, whose damage it stops");
     }
-    let least_triaxiality = is_on(&least).then(|| least.number(Range::at_least(-100.0).at_most(0.0)));
+    let least_triaxiality =
+        is_on(&least).then(|| least.number(Range::at_least(-100.0).at_most(0.0)));
     Some(Failure {
         least_triaxiality: least_triaxiality.map_or(Some(None), |own| own.map(Some))?,
         spall_strength: spall_strength.map_or(Some(None), |own| own.map(Some))?,

@@ -126,7 +126,9 @@ fn chosen(reports: &[AdapterReport], options: &DeviceOptions) -> Result<(usize, 
     found.retain(|(_, own)| own.shortfall.is_none());
     if let (true, Some(why)) = (found.is_empty(), &first.1.shortfall) {
         let name = names(&[first]);
-        return Err(Error::Input(format!("{name} cannot run ejecta: {why}. Choose another adapter, or --backend cpu")));
+        return Err(Error::Input(format!(
+            "{name} cannot run ejecta: {why}. Choose another adapter, or --backend cpu"
+        )));
     }
     let (precision, all) = (options.precision.unwrap_or(Precision::F32), names(&found));
     (found.into_iter())

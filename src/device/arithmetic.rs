@@ -3,7 +3,8 @@
 use super::{Device, Field, Kernel, Operands, Outcomes, Precision, from_scalars};
 use crate::error::{Error, Result};
 
-const OPERANDS: Operands = Operands { zeros: [0.0; 2], huge: 1e30, first: 1.234_375 + 1.0 / 1_048_576.0, second: 7.3125 };
+const OPERANDS: Operands =
+    Operands { zeros: [0.0; 2], huge: 1e30, first: 1.234_375 + 1.0 / 1_048_576.0, second: 7.3125 };
 /// In units of the precision's epsilon. WGSL allows an exponential 3 + 2 |x| of them, and the others fewer.
 const MOST_ERROR: f64 = 24.0;
 
@@ -26,7 +27,8 @@ fn flaw(found: Outcomes, precision: Precision) -> Option<String> {
     ];
     results.into_iter().find_map(|(name, found, exact, most)| {
         let error = (found / exact - 1.0).abs();
-        (error.is_nan() || error > most * precision.epsilon()).then(|| format!("its {name} is off by {error:.1e}"))
+        (error.is_nan() || error > most * precision.epsilon())
+            .then(|| format!("its {name} is off by {error:.1e}"))
     })
 }
 
@@ -55,12 +57,16 @@ mod tests {
     fn both_back_ends_are_sound_and_each_flaw_is_named() {
         for backend in [Backend::Cpu, Backend::Gpu] {
             for precision in [Precision::F32, Precision::F64] {
-                let mut device = Device::open(&DeviceOptions::new(backend, precision), [1, 1]).unwrap();
+                let mut device =
+                    Device::open(&DeviceOptions::new(backend, precision), [1, 1]).unwrap();
                 let sound = outcomes(&mut device).unwrap();
                 assert_eq!(flaw(sound, precision), None);
                 let flawed = |outcomes| flaw(outcomes, precision).unwrap();
                 assert!(flawed(Outcomes { missed: 2, ..sound }).contains("NaN"));
-                assert!(flawed(Outcomes { quotient: sound.quotient * 1.0001, ..sound }).contains("quotient"));
+                assert!(
+                    flawed(Outcomes { quotient: sound.quotient * 1.0001, ..sound })
+                        .contains("quotient")
+                );
                 assert!(flawed(Outcomes { root: f64::NAN, ..sound }).contains("root"));
             }
         }

@@ -114,7 +114,10 @@ impl<'a> Command<'a> {
     /// At most.
     pub fn workgroup_bytes(self, precision: Precision) -> usize {
         let Form::Tiles(Tiling { residents, .. }) = self.form else { return 0 };
-        let tile = residents.iter().map(|own| own.planes * own.field.layout(precision).size).sum::<usize>();
+        let tile = residents
+            .iter()
+            .map(|own| own.planes * own.field.layout(precision).size)
+            .sum::<usize>();
         LANES as usize * tile + (LANES + BRANCHES) as usize * Field::Partials.layout(precision).size
     }
 
@@ -146,7 +149,9 @@ impl<'a> Command<'a> {
                         }
                     }
                     Form::Fold if used.field == Field::Clock => used.writable = false,
-                    Form::Fold if !matches!(used.field, Field::Launch | Field::Partials) => continue,
+                    Form::Fold if !matches!(used.field, Field::Launch | Field::Partials) => {
+                        continue;
+                    }
                     _ => {}
                 }
                 match uses.iter_mut().find(|known| known.field == used.field) {
@@ -167,7 +172,10 @@ impl Fusions {
     /// None as yet. `extent` bounds the size of every dispatch with a reduction.
     pub fn new(extent: [i32; 2]) -> Self {
         let widest = super::Kernel::SumTotals.over(extent);
-        Self { list: Vec::new(), partial_count: Command::alone(&widest).workgroups(0).iter().product() }
+        Self {
+            list: Vec::new(),
+            partial_count: Command::alone(&widest).workgroups(0).iter().product(),
+        }
     }
 
     /// Marks these dispatches as its members.
@@ -198,12 +206,16 @@ impl Fusions {
             let fusion = first.fusion.and_then(|number| self.list.get(usize::from(number)));
             let whole = |own: &'a Fusion| {
                 let members = dispatches.get(..own.members.len())?;
-                let is_it = |(a, b): (&Dispatch, &Dispatch)| (a.fusion, a.kernel, a.size) == (b.fusion, b.kernel, b.size);
+                let is_it = |(a, b): (&Dispatch, &Dispatch)| {
+                    (a.fusion, a.kernel, a.size) == (b.fusion, b.kernel, b.size)
+                };
                 let is_whole = !members.is_empty() && members.iter().zip(&own.members).all(is_it);
                 is_whole.then_some(Command { members, form: &own.form })
             };
             let command = fusion.and_then(whole).unwrap_or(Command::alone(first));
-            commands.extend(self.is_folded(command).then_some(Command { form: &Form::Fold, ..command }));
+            commands.extend(
+                self.is_folded(command).then_some(Command { form: &Form::Fold, ..command }),
+            );
             commands.push(command);
             dispatches = &dispatches[command.members.len()..];
         }

@@ -24,15 +24,27 @@ pub(super) fn shortfall(limits: &wgpu::Limits, storage_buffers: usize) -> Option
     let lanes = LANES as usize;
     let needs = [
         ("storage buffers a kernel", storage_buffers, LEAST_STORAGE_BUFFERS),
-        ("uniform buffers a kernel", limits.max_uniform_buffers_per_shader_stage as usize, MOST_UNIFORMS),
-        ("bytes in a uniform buffer", limits.max_uniform_buffer_binding_size as usize, LEAST_UNIFORM_BYTES),
+        (
+            "uniform buffers a kernel",
+            limits.max_uniform_buffers_per_shader_stage as usize,
+            MOST_UNIFORMS,
+        ),
+        (
+            "bytes in a uniform buffer",
+            limits.max_uniform_buffer_binding_size as usize,
+            LEAST_UNIFORM_BYTES,
+        ),
         ("invocations a workgroup", limits.max_compute_invocations_per_workgroup as usize, lanes),
         ("invocations in a workgroup's row", limits.max_compute_workgroup_size_x as usize, lanes),
         ("rows in a workgroup", limits.max_compute_workgroup_size_y as usize, lanes.isqrt()),
-        ("bytes of workgroup memory", limits.max_compute_workgroup_storage_size as usize, LEAST_WORKGROUP_BYTES),
+        (
+            "bytes of workgroup memory",
+            limits.max_compute_workgroup_storage_size as usize,
+            LEAST_WORKGROUP_BYTES,
+        ),
         ("workgroups along an axis", limits.max_compute_workgroups_per_dimension as usize, 65_535),
     ];
-    let (what, granted, needed) = needs.into_iter().find(|(_, granted, needed)| granted < needed)?;
+    let (what, granted, needed) =
+        needs.into_iter().find(|(_, granted, needed)| granted < needed)?;
     Some(format!("it grants {granted} {what}, and the kernels need {needed}"))
 }
-

@@ -249,7 +249,8 @@ impl Device {
 
     /// Starts to read some fields, while the device goes on.
     pub fn send_for(&mut self, fields: Vec<Field>) -> Result<Delivery> {
-        self.usage.bytes_read_back += fields.iter().map(|&field| self.bytes(field) as u64).sum::<u64>();
+        self.usage.bytes_read_back +=
+            fields.iter().map(|&field| self.bytes(field) as u64).sum::<u64>();
         let arrival = self.engine.start_reading(&fields)?;
         Ok(Delivery { fields, precision: self.precision(), arrival })
     }
@@ -267,9 +268,15 @@ impl Device {
     /// A kernel on the sides, or on a coarse level of the multigrid, touches only its share of the mesh's `sites`.
     pub fn traffic(&self, command: Command, sites: i64) -> usize {
         if *command.form == Form::Gang {
-            return command.members.iter().map(|own| self.traffic(Command::alone(own), sites)).sum();
+            return command
+                .members
+                .iter()
+                .map(|own| self.traffic(Command::alone(own), sites))
+                .sum();
         }
-        let moved = |used: &Binding| (usize::from(used.reads) + usize::from(used.writes)) * self.bytes(used.field);
+        let moved = |used: &Binding| {
+            (usize::from(used.reads) + usize::from(used.writes)) * self.bytes(used.field)
+        };
         let share = command.members[0].site_count() as f64 / sites as f64;
         let whole = command.uses().iter().map(moved).sum::<usize>();
         if share < 0.5 { (share * whole as f64) as usize } else { whole }

@@ -166,7 +166,8 @@ fn cavity(
             let matter =
                 snapshot.matter_at(hit.cell, interfaces.spot(hit.cell, grid.position(hit.sample)));
             // A light metal that rises into the place of a dense coating leaves no hole there.
-            let expected = |matter: PartState| start[hit.sample].min(target.densest_of(matter.material));
+            let expected =
+                |matter: PartState| start[hit.sample].min(target.densest_of(matter.material));
             gone[hit.sample] &= matter.is_none_or(|matter| is_gone(matter, expected(matter)));
         });
         let spacing = grid.spacing();

@@ -67,7 +67,12 @@ impl Track {
 
     /// Samples it, unless it has come to the edge of the patch, where its cell lacks neighbours.
     /// Then it stays as it was, and the error is a cell that should be nearer to it.
-    pub fn sample_in(&mut self, patch: &Patch, cells: [usize; 2], header: &Header) -> Result<Row, [usize; 2]> {
+    pub fn sample_in(
+        &mut self,
+        patch: &Patch,
+        cells: [usize; 2],
+        header: &Header,
+    ) -> Result<Row, [usize; 2]> {
         let (Patch { corner, snapshot }, last) = (patch, self.cell(cells));
         let own = snapshot.mesh.cells;
         let [i, j] = [0, 1].map(|axis| last[axis].saturating_sub(corner[axis]).min(own[axis] - 1));
@@ -76,7 +81,8 @@ impl Track {
         let found = moved.cell(own);
         let [i, j] = [0, 1].map(|axis| corner[axis] + found[axis]);
         let is_inside = |axis: usize| {
-            (found[axis] > 0 || corner[axis] == 0) && (found[axis] + 1 < own[axis] || corner[axis] + own[axis] == cells[axis])
+            (found[axis] > 0 || corner[axis] == 0)
+                && (found[axis] + 1 < own[axis] || corner[axis] + own[axis] == cells[axis])
         };
         if is_inside(0) && is_inside(1) {
             *self = Self { cell: j * cells[0] + i, ..moved };
@@ -85,14 +91,18 @@ impl Track {
         let (time, velocity) = self.last.filter(|_| self.moving).unwrap_or_default();
         let expected = [0, 1].map(|axis| self.at[axis] + (snapshot.time - time) * velocity[axis]);
         let steps = steps_to(&snapshot.mesh, moved.cell, expected);
-        Err([0, 1].map(|axis| (([i, j][axis] as f64 + steps[axis]).round() as usize).min(cells[axis] - 1)))
+        Err([0, 1].map(|axis| {
+            (([i, j][axis] as f64 + steps[axis]).round() as usize).min(cells[axis] - 1)
+        }))
     }
 
     /// Moves the probe on to the time of the snapshot and reads it. Off the mesh it reads nothing.
     fn sample(&mut self, snapshot: &Snapshot, units: Units, substances: &[Substance]) -> Row {
         let place = match self.last {
             Some((time, velocity)) if self.moving => self.follow(snapshot, time, velocity),
-            _ => locate(&snapshot.mesh, self.cell, self.at).map_err(|nearest| self.cell = nearest).ok(),
+            _ => locate(&snapshot.mesh, self.cell, self.at)
+                .map_err(|nearest| self.cell = nearest)
+                .ok(),
         };
         let velocity = place.as_ref().map(|place| place.interpolate(&snapshot.velocity));
         let cell = place.map(|place| place.cell);

@@ -42,7 +42,8 @@ impl Probes {
                 break;
             }
             let patches = read((round < MOST_ROUNDS).then_some(&centres))?;
-            let each = self.tracks.iter_mut().zip(&mut rows).zip(&mut centres).zip(patches.iter().cycle());
+            let each =
+                self.tracks.iter_mut().zip(&mut rows).zip(&mut centres).zip(patches.iter().cycle());
             for (((track, row), centre), patch) in each.filter(|own| own.0.0.1.is_none()) {
                 match track.sample_in(patch, self.cells, &self.header) {
                     Ok(found) => *row = Some(found),
@@ -51,6 +52,68 @@ impl Probes {
             }
         }
         self.sampled = Some(cycle);
-        Ok(Some(ProbeSample { cycle, rows: rows.into_iter().flatten().collect(), tracks: self.tracks.clone() }))
+        Ok(Some(ProbeSample {
+            cycle,
+            rows: rows.into_iter().flatten().collect(),
+            tracks: self.tracks.clone(),
+        }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::{Backend, DeviceOptions, Precision};
+    use crate::output::Recorder;
+    use crate::{Problem, Simulation};
+
+    /// Between samples the moving probe crosses several windows of a graded mesh. The last probe is off the mesh.
+    #[test]
+    fn patches_give_what_the_whole_mesh_does() {
+        let deck = r#"
+            geometry = "xy"
+            units = "cgs"
+            mesh = { x = [0, 1], y = [0, 1], cells = [60, 50], map = ["x + 0.1*sin(pi*x)", "y*y + 0.2*y*(1 - y)"] }
+            material.gas = { gamma = 1.4, cv = 1 }
+            region = [{ material = "gas", density = "1 + x*y", energy = 0.01, velocity = [1, "0.3 + x"] }]
+            boundary = { left = "outflow", right = "outflow", bottom = "outflow", top = "outflow" }
+            ale.rezone = "eulerian"
+            time.end = 0.6
+            probe = [{ at = [0.11, 0.13], moving = true }, { at = [0.83, 0.71] }, { at = [1.5, 0.4] }]
+        "#;
+        let (problem, folder) =
+            (Problem::from_text(deck, &[]).unwrap(), tempfile::tempdir().unwrap());
+        let recorder = Recorder::open(folder.path(), &problem, None).unwrap();
+        let [mut near, mut whole] = [(); 2].map(|()| recorder.probes(problem.mesh.cells));
+        let mut simulation =
+            Simulation::new(&problem, &DeviceOptions::new(Backend::Cpu, Precision::F64)).unwrap();
+        let mut rounds = 0;
+        for time in [0.0, 0.01, 0.02, 0.25, 0.5] {
+            simulation.advance_to(time).unwrap();
+            let (cycle, snapshot) = (simulation.cycle(), simulation.snapshot().unwrap());
+            let all = || Ok(vec![Patch { corner: [0; 2], snapshot: snapshot.clone() }]);
+            let expected = whole.sample(cycle, |_| all()).unwrap().unwrap();
+            let found = near.sample(cycle, |centres| {
+                rounds += 1;
+                assert!(centres.is_some() || time == 0.0, "the whole mesh was read at {time}");
+                centres.map_or_else(all, |own| simulation.patches(own))
+            });
+            for (found, expected) in
+                found.unwrap().unwrap().tracks.iter().zip(&expected.tracks).take(2)
+            {
+                assert_eq!(
+                    found.cell(problem.mesh.cells),
+                    expected.cell(problem.mesh.cells),
+                    "{time}"
+                );
+                let [a, b] = [found, expected].map(|own| serde_json::to_value(own).unwrap());
+                for at in ["/at/0", "/at/1", "/peak/pressure"] {
+                    let [a, b] = [&a, &b].map(|own| own.pointer(at).unwrap().as_f64().unwrap());
+                    assert!((a / b - 1.0).abs() < 1e-3, "{at} at {time}: {a} {b}");
+                }
+            }
+            assert!(near.sample(cycle, |_| unreachable!()).unwrap().is_none());
+        }
+        assert!(rounds > 7, "{rounds}");
     }
 }

@@ -133,7 +133,9 @@ impl Recorder {
 
     pub fn sampling(&self) -> Sampling {
         match self.crater {
-            Some(_) => Sampling { next: self.bookmark.next_crater_time, interval: self.crater_interval },
+            Some(_) => {
+                Sampling { next: self.bookmark.next_crater_time, interval: self.crater_interval }
+            }
             None => Sampling { next: f64::INFINITY, interval: f64::INFINITY },
         }
     }
@@ -144,7 +146,10 @@ impl Recorder {
         Probes { tracks: self.bookmark.tracks.clone(), header: self.header.clone(), cells, sampled }
     }
 
-    pub fn add_probe_sample(&mut self, ProbeSample { cycle, rows, tracks }: ProbeSample) -> Result<()> {
+    pub fn add_probe_sample(
+        &mut self,
+        ProbeSample { cycle, rows, tracks }: ProbeSample,
+    ) -> Result<()> {
         self.bookmark.tracks = tracks;
         self.probes.as_mut().map_or(Ok(()), |table| table.append(cycle, &rows))
     }

@@ -145,7 +145,9 @@ pub fn record(recorder: &mut Recorder, problem: &Problem, cycles: std::ops::Rang
             },
         };
         recorder.history(&progress).unwrap();
-        let whole = |_: Option<&[[usize; 2]]>| Ok(vec![crate::problem::snapshot::Patch { corner: [0; 2], snapshot: state.clone() }]);
+        let whole = |_: Option<&[[usize; 2]]>| {
+            Ok(vec![crate::problem::snapshot::Patch { corner: [0; 2], snapshot: state.clone() }])
+        };
         let sample = recorder.probes(problem.mesh.cells).sample(state.cycle, whole).unwrap();
         sample.into_iter().for_each(|sample| recorder.add_probe_sample(sample).unwrap());
         if recorder.sampling().is_due(state.time) {

@@ -65,8 +65,9 @@ pub fn has_foreign_deck(folder: &Path) -> bool {
 /// The checkpoint of a run that could not begin is none.
 pub fn holds_results(folder: &Path) -> Result<bool> {
     let results = if folder.exists() { folder::results(folder)? } else { Vec::new() };
-    let is_start = results.iter().all(|name| [folder::DECK, folder::CHECKPOINT].contains(&name.as_str()))
-        && Checkpoint::newest_time(folder) == Some(0.0);
+    let is_start =
+        results.iter().all(|name| [folder::DECK, folder::CHECKPOINT].contains(&name.as_str()))
+            && Checkpoint::newest_time(folder) == Some(0.0);
     Ok(!results.is_empty() && !is_start)
 }
 

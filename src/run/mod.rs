@@ -18,7 +18,9 @@ use std::time::{Duration, Instant};
 use crate::device::{Backend, DeviceOptions, Precision, TOO_LARGE};
 use crate::error::{Error, Result};
 use crate::output::checkpoint::{self, Checkpoint, Origin};
-use crate::output::{Bookmark, Probes, Progress, Recorder, Sampling, Status, Summary, atomic, folder, read_frame};
+use crate::output::{
+    Bookmark, Probes, Progress, Recorder, Sampling, Status, Summary, atomic, folder, read_frame,
+};
 use crate::picture::{plot_last_state, write_report};
 use crate::problem::Problem;
 use crate::problem::snapshot::{Patch, Snapshot};
@@ -86,14 +88,25 @@ impl Run {
         match Simulation::new(problem, options).and_then(|mut own| own.warm_up().map(|()| own)) {
             Ok(simulation) => Self::open(simulation, folder, early.map_or_else(claim, Ok)?, None),
             // No results are given up for a run that has not begun.
-            Err(error) if error.to_string().starts_with(TOO_LARGE) && !claim::holds_results(folder)? => {
+            Err(error)
+                if error.to_string().starts_with(TOO_LARGE) && !claim::holds_results(folder)? =>
+            {
                 let _claim = early.map_or_else(claim, Ok)?;
-                let origin = origin_of(problem, Backend::Cpu, options.precision.unwrap_or(Precision::F32));
+                let origin =
+                    origin_of(problem, Backend::Cpu, options.precision.unwrap_or(Precision::F32));
                 atomic::write(&folder.join(folder::DECK), &problem.resolved_deck)?;
                 claim::remove(&folder.join(folder::CHECKPOINT))?;
-                Checkpoint { origin, loop_seconds: 0.0, bookmark: Bookmark::default(), state: SavedState::default() }.write(folder)?;
+                Checkpoint {
+                    origin,
+                    loop_seconds: 0.0,
+                    bookmark: Bookmark::default(),
+                    state: SavedState::default(),
+                }
+                .write(folder)?;
                 let name = folder.display();
-                Err(Error::Input(format!("{error}\nThe start is saved: `ejecta resume {name}` runs it on the CPU")))
+                Err(Error::Input(format!(
+                    "{error}\nThe start is saved: `ejecta resume {name}` runs it on the CPU"
+                )))
             }
             Err(error) => Err(error),
         }
@@ -107,7 +120,10 @@ impl Run {
     ) -> Result<Self> {
         simulation.warm_up()?;
         let (problem, device) = (simulation.problem(), simulation.description());
-        let origin = Origin { adapter: device.adapter.clone(), ..origin_of(problem, device.backend, device.precision) };
+        let origin = Origin {
+            adapter: device.adapter.clone(),
+            ..origin_of(problem, device.backend, device.precision)
+        };
         // Each goes before the results that it speaks of.
         claim::remove(&folder.join(folder::SUMMARY))?;
         let is_new = bookmark.is_none();
@@ -206,7 +222,8 @@ impl Run {
             Some(centres) => simulation.patches(centres),
             None => Ok(vec![Patch { corner: [0; 2], snapshot: simulation.snapshot()? }]),
         })?;
-        sample.map_or(Ok(()), |sample| self.writer.send(|recorder| recorder.add_probe_sample(sample)))
+        sample
+            .map_or(Ok(()), |sample| self.writer.send(|recorder| recorder.add_probe_sample(sample)))
     }
 
     /// The device goes on while the writer waits for the state.
@@ -257,7 +274,10 @@ impl Run {
             (ending, None) => ending,
         };
         let recorder = self.writer.finish();
-        let ending = match (ending, is_unsaved.then(|| Checkpoint::newest_time(&self.folder)).flatten()) {
+        let ending = match (
+            ending,
+            is_unsaved.then(|| Checkpoint::newest_time(&self.folder)).flatten(),
+        ) {
             (Ending::Failed(error), Some(time)) => Ending::Failed(Error::Failed(format!(
                 "{error}\nThe checkpoint of t = {time:.6e} s is whole: go on from it with `ejecta resume {}`",
                 self.folder.display()

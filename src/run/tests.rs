@@ -19,6 +19,13 @@ fn a_run_whose_gpu_is_lost_fails_in_good_order_and_resumes_to_the_same_result() 
     });
     assert_eq!(Summary::read(broken.path()).unwrap().status, Status::Failed);
     assert!(lost.summary.message.as_ref().unwrap().contains("GPU"), "{:?}", lost.summary);
+    assert!(
+        lost.summary
+            .message
+            .as_ref()
+            .unwrap()
+            .contains("is whole: go on from it with `ejecta resume")
+    );
     assert_eq!(lost.pictures.len(), 2);
 
     let resumed =
@@ -41,4 +48,27 @@ fn an_allocation_that_fails_names_its_field_and_spoils_nothing() {
         assert!(error.contains("the field mass"), "{error}");
         assert_eq!(device.download([Field::Mass]).unwrap(), [[1.0, 2.0]]);
     }
+}
+
+#[test]
+fn a_nan_that_no_kernel_has_seen_ends_the_run_and_enters_no_checkpoint() {
+    let problem =
+        Problem::load("sod", &["hydro.enabled=false".into(), "time.max_step=1e-3".into()]).unwrap();
+    let folder = tempfile::tempdir().unwrap();
+    let mut run = Run::start(
+        &problem,
+        folder.path(),
+        &DeviceOptions::new(Backend::Cpu, Precision::F32),
+        false,
+    )
+    .unwrap();
+    run.write_checkpoint().unwrap();
+    let [velocity] = run.simulation.device.download([Field::Velocity]).unwrap();
+    run.simulation.device.upload(Field::Velocity, &vec![f64::NAN; velocity.len()]).unwrap();
+    let summary = run.complete(&Signals::default(), |_| ()).summary;
+    assert!(summary.message.unwrap().contains("no longer finite by cycle 1,"));
+    let (checkpoint, damage) = Checkpoint::read_newest(folder.path()).unwrap();
+    assert!(
+        damage.is_none() && checkpoint.state.fields.values().flatten().all(|own| own.is_finite())
+    );
 }

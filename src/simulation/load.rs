@@ -39,7 +39,8 @@ impl Simulation {
 
     /// Keeps the saved gauge if this precision has any use for it.
     fn choose_gauge(&mut self, fields: &[(State, Vec<f64>)], saved: Option<Gauge>) {
-        let Domain { problem: Problem { mesh: home, .. }, lattice, .. } = std::sync::Arc::make_mut(&mut self.domain);
+        let Domain { problem: Problem { mesh: home, .. }, lattice, .. } =
+            std::sync::Arc::make_mut(&mut self.domain);
         let positions = fields.iter().filter(|(state, _)| state.field == Field::Position);
         let mesh =
             Mesh { nodes: positions.flat_map(|(_, planes)| to_points(planes)).collect(), ..*home };

@@ -86,7 +86,11 @@ impl Simulation {
         options: &DeviceOptions,
         report: TwinReport,
     ) -> Result<Self> {
-        Self::start(problem.clone(), Device::open_twins(options, extent(problem.mesh.cells), report)?, None)
+        Self::start(
+            problem.clone(),
+            Device::open_twins(options, extent(problem.mesh.cells), report)?,
+            None,
+        )
     }
 
     /// Goes on from a saved state: bit for bit on the device that saved it.

@@ -53,8 +53,14 @@ fn solid_means(parts: &PerCell<PartState>, problem: &Problem) -> impl Iterator<I
 pub(super) fn shown_state(domain: &Domain) -> impl Iterator<Item = &State> {
     use Field::*;
     let matter = if domain.is_mixture() { &layout::FIELDS[..] } else { &[Mass, Energy] };
-    let is_read = move |field| matter.contains(&field) || [Position, Velocity, NodeMass, VoidShare, Solid, Fraction].contains(&field);
-    domain.state.iter().filter(move |own| own.shape.planes() > 0 && (is_read(own.field) || !own.shown.is_empty()))
+    let is_read = move |field| {
+        matter.contains(&field)
+            || [Position, Velocity, NodeMass, VoidShare, Solid, Fraction].contains(&field)
+    };
+    domain
+        .state
+        .iter()
+        .filter(move |own| own.shape.planes() > 0 && (is_read(own.field) || !own.shown.is_empty()))
 }
 
 impl Simulation {
@@ -64,8 +70,11 @@ impl Simulation {
     }
 
     /// The same, but the device may go on while another thread waits for the fields and converts them.
-    pub(crate) fn send_for_snapshot(&mut self) -> Result<impl FnOnce() -> Result<Snapshot> + Send + use<>> {
-        let delivery = self.device.send_for(shown_state(&self.domain).map(|own| own.field).collect())?;
+    pub(crate) fn send_for_snapshot(
+        &mut self,
+    ) -> Result<impl FnOnce() -> Result<Snapshot> + Send + use<>> {
+        let delivery =
+            self.device.send_for(shown_state(&self.domain).map(|own| own.field).collect())?;
         let (domain, time, cycle) = (self.domain.clone(), self.time(), self.cycle());
         Ok(move || {
             let (mut scalars, lattice) = (delivery.receive()?, domain.lattice);
@@ -87,7 +96,9 @@ pub(super) struct Reading<'a, F> {
 
 impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
     fn fetch(&mut self, field: Field) -> Vec<f64> {
-        shown_state(self.domain).find(|state| state.field == field).map_or(Vec::new(), &mut self.fetch)
+        shown_state(self.domain)
+            .find(|state| state.field == field)
+            .map_or(Vec::new(), &mut self.fetch)
     }
 
     /// Its cells' numbers in the mesh, or with `extra` of one its nodes'.
@@ -118,7 +129,10 @@ impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
     /// With masses for the full turn.
     fn parts(&mut self) -> PerCell<Part> {
         let mut parts = if self.domain.is_mixture() {
-            layout::from_planes(&layout::FIELDS.map(|field| self.fetch(field)), &self.fetch(Field::VoidShare))
+            layout::from_planes(
+                &layout::FIELDS.map(|field| self.fetch(field)),
+                &self.fetch(Field::VoidShare),
+            )
         } else {
             let state = self.fetch(Field::Mass).into_iter().zip(self.fetch(Field::Energy));
             let start = self.domain.problem.start.parts.all();
@@ -145,11 +159,7 @@ impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
     }
 
     /// The share of each cell's mass that is of each named region.
-    fn fractions(
-        &mut self,
-        parts: &PerCell<Part>,
-        mass: &[f64],
-    ) -> Vec<(String, Vec<f64>)> {
+    fn fractions(&mut self, parts: &PerCell<Part>, mass: &[f64]) -> Vec<(String, Vec<f64>)> {
         let planes = self.fetch(Field::Fraction);
         let start = &self.domain.problem.start;
         let mut fractions: Vec<_> =
@@ -165,11 +175,16 @@ impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
 
     pub fn snapshot(mut self, time: f64, cycle: u64) -> Snapshot {
         let nodes = to_points(&self.fetch(Field::Position));
-        let mesh = Mesh { geometry: self.domain.problem.mesh.geometry, cells: self.lattice.cells, nodes };
+        let mesh =
+            Mesh { geometry: self.domain.problem.mesh.geometry, cells: self.lattice.cells, nodes };
         let velocity = to_points(&self.fetch(Field::Velocity));
         let mut node_mass = self.fetch(Field::NodeMass);
         for (mass, node) in node_mass.iter_mut().zip(self.numbers(1)) {
-            *mass = if self.domain.roles[node] & ON_AXIS == 0 { *mass * self.lattice.scales.revolution } else { 0.0 };
+            *mass = if self.domain.roles[node] & ON_AXIS == 0 {
+                *mass * self.lattice.scales.revolution
+            } else {
+                0.0
+            };
         }
         let parts = self.parts();
         let mass: Vec<f64> =
@@ -190,7 +205,8 @@ impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
                 state.ionization,
             )
         };
-        let states = parts.with_items(numbered.par_iter().with_min_len(1024).enumerate().map(state_of).collect());
+        let states = parts
+            .with_items(numbered.par_iter().with_min_len(1024).enumerate().map(state_of).collect());
         let mean = |term: &dyn Fn(usize, &(PartState, f64)) -> f64| -> Vec<f64> {
             let in_cell = |cell| states.of(cell).iter().fold(0.0, |sum, own| sum + term(cell, own));
             (0..mass.len()).map(in_cell).collect()

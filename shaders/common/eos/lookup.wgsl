@@ -31,10 +31,15 @@ fn equation_of_state(material: i32, density: real, specific_energy: real) -> The
     return shock_state(materials[material], density, specific_energy);
 }
 
-// Looping over the materials gives neighbouring cells the same constants to work with.
+// The bound of a loop over the materials, whose body does nothing but for the one with this number. That gives a CPU's lanes
+// the same constants to work with. A GPU runs the body for that material alone (build/unroll.rs).
+fn materials_tried(number: real) -> i32 {
+    return settings.material_count;
+}
+
 fn state_of_material(number: real, density: real, specific_energy: real) -> Thermodynamics {
     var state: Thermodynamics;
-    for (var material = 0; material < settings.material_count; material++) {
+    for (var material = 0; material < materials_tried(number); material++) {
         if number == real(material + 1) {
             state = equation_of_state(material, density, specific_energy);
         }
@@ -44,7 +49,7 @@ fn state_of_material(number: real, density: real, specific_energy: real) -> Ther
 
 fn least_energy_of(number: real) -> real {
     var least = ZERO;
-    for (var material = 0; material < settings.material_count; material++) {
+    for (var material = 0; material < materials_tried(number); material++) {
         least = select(least, materials[material].least_energy, number == real(material + 1));
     }
     return least;

@@ -163,7 +163,7 @@ fn leaving_mixed(cell: vec2i, parts: Parts, widths: vec2r) -> Leaving {
         if select(parts.fill[own], vacant, is_void) > 0.0 {
             let around = neighbourhood_of(cell, select(parts.number[own], VOID_NUMBER, is_void));
             contrast = max(contrast, around.contrast);
-            slopes[own] = select(around.slope, slopes[own], is_void);
+            slopes = with_slot(slopes, slot, around.slope);
             void_slope = select(void_slope, around.slope, is_void);
             if around.steepness > first.steepness {
                 second = first;

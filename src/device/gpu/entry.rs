@@ -112,8 +112,12 @@ fn tile_members(members: &[Dispatch], tiling: &Tiling) -> String {
         let (overlap, info) = (tiling.overlap(number), member.kernel.info());
         let (behind, ahead) = (vector(overlap.behind), vector(overlap.ahead));
         // What the rim adds to a reduction is another tile's to add.
-        let undone = info.reductions.iter().filter(|_| overlap.is_wide()).map(|&slot| REDUCTIONS[slot]);
-        line!(text, "    if is_among(place + {behind}, OWN + {behind} + {ahead}) & is_among(site - `{number}:launch`.origin, `{number}:launch`.size) {{");
+        let undone =
+            info.reductions.iter().filter(|_| overlap.is_wide()).map(|&slot| REDUCTIONS[slot]);
+        line!(
+            text,
+            "    if is_among(place + {behind}, OWN + {behind} + {ahead}) & is_among(site - `{number}:launch`.origin, `{number}:launch`.size) {{"
+        );
         undone.clone().for_each(|name| line!(text, "        let former_{name} = `{name}`;"));
         line!(text, "        `{number}:kernel_{}`(site);", info.name);
         undone.for_each(|name| line!(text, "        if !is_own {{ `{name}` = former_{name}; }}"));
@@ -144,7 +148,8 @@ fn tiles(command: Command, tiling: &Tiling) -> String {
     }
     text += &tile_members(command.members, tiling);
     for resident in tiling.residents.iter().filter(|resident| resident.is_stored) {
-        let writes = |member: &Dispatch| member.uses().any(|own| own.field == resident.field && own.writes);
+        let writes =
+            |member: &Dispatch| member.uses().any(|own| own.field == resident.field && own.writes);
         let writers = command.members.iter().enumerate().filter(|(_, member)| writes(member));
         let widest = writers.max_by_key(|(_, member)| member.site_count()).map_or(0, |own| own.0);
         line!(text, "    if is_own & is_among(site, `{widest}:launch`.size) {{");

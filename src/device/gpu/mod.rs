@@ -16,7 +16,8 @@ use wgpu::BufferUsages;
 use super::limits::binding_room;
 use super::profile::Timing;
 use super::{
-    Arrival, Command, Dispatch, Engine, Field, Fusions, Precision, REDUCTIONS, Ranked, TOO_LARGE, from_scalars, to_scalars,
+    Arrival, Command, Dispatch, Engine, Field, Fusions, Precision, REDUCTIONS, Ranked, TOO_LARGE,
+    from_scalars, to_scalars,
 };
 use crate::error::{Error, Result};
 use buffers::Place;
@@ -72,7 +73,9 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error.get_or_init(|| match error {
                 wgpu::Error::OutOfMemory { .. } => {
-                    format!("{TOO_LARGE}: the GPU is out of memory; use fewer cells, or --backend cpu")
+                    format!(
+                        "{TOO_LARGE}: the GPU is out of memory; use fewer cells, or --backend cpu"
+                    )
                 }
                 other => format!("the GPU reported an error: {other}"),
             });
@@ -125,7 +128,8 @@ impl Gpu {
     }
 
     fn record(&self, pass: &mut wgpu::ComputePass, command: Command) {
-        let Prepared { pipeline, group, workgroups: [columns, rows] } = &self.prepared[&key(command)];
+        let Prepared { pipeline, group, workgroups: [columns, rows] } =
+            &self.prepared[&key(command)];
         pass.set_pipeline(pipeline);
         pass.set_bind_group(0, group, &[]);
         pass.dispatch_workgroups(*columns, *rows, 1);
@@ -142,7 +146,8 @@ impl Gpu {
     /// Gives these staging buffers, once all that has been submitted so far is done.
     fn arrival(&self, copies: Vec<wgpu::Buffer>) -> Result<Arrival> {
         self.check()?;
-        let (device, failure, (mapped, is_mapped)) = (self.device.clone(), self.failure.clone(), channel());
+        let (device, failure, (mapped, is_mapped)) =
+            (self.device.clone(), self.failure.clone(), channel());
         for (copy, mapped) in copies.iter().zip(std::iter::repeat(mapped)) {
             copy.map_async(wgpu::MapMode::Read, .., move |_| _ = mapped.send(()));
         }
@@ -154,7 +159,8 @@ impl Gpu {
             // Another thread's wait may be the one that maps them.
             is_mapped.iter().take(copies.len()).for_each(drop);
             let contents = |copy: &wgpu::Buffer| {
-                let unreadable = |error| Error::Failed(format!("cannot read from the GPU: {error}"));
+                let unreadable =
+                    |error| Error::Failed(format!("cannot read from the GPU: {error}"));
                 let bytes = copy.get_mapped_range(..).map_err(unreadable)?.to_vec();
                 copy.unmap();
                 Ok(bytes)
@@ -236,7 +242,11 @@ impl Engine for Gpu {
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>> {
         let copies = self.stage(fields);
         let contents = self.arrival(copies.clone())?()?;
-        let small = fields.iter().copied().zip(copies).filter(|(_, copy)| copy.size() <= KEPT_STAGING_BYTES);
+        let small = fields
+            .iter()
+            .copied()
+            .zip(copies)
+            .filter(|(_, copy)| copy.size() <= KEPT_STAGING_BYTES);
         self.staging.extend(small);
         Ok(contents)
     }

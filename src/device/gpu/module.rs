@@ -60,14 +60,15 @@ impl Module<'_> {
     fn field(&self, name: &str, member: usize) -> Option<Field> {
         let own = self.command.members[member];
         let mut pairs = own.kernel.info().bindings.iter().zip(own.uses());
-        let named = pairs.find(|(named, _)| named.field.info().name == name).map(|pair| pair.1.field);
+        let named =
+            pairs.find(|(named, _)| named.field.info().name == name).map(|pair| pair.1.field);
         named.or(self.places.iter().map(|place| place.0).find(|field| field.info().name == name))
     }
 
     fn buffer(&self, field: Field) -> (Binding, String, u64) {
         let place = self.places.iter().find(|place| place.0 == field).expect("the field is bound");
         let first = self.bindings[place.1.binding];
-        (first, format!("field_{}", first.field.info().name), place.1.offset)
+        (first, format!("buffer_{}", place.1.binding), place.1.offset)
     }
 
     /// The start of an access to an array, up to its index. `!` means the field of that very name, in the device's memory.
@@ -92,15 +93,20 @@ impl Module<'_> {
             (true, false) => "(",
             _ => "",
         };
-        format!("{load}{buffer}[{}", if offset == 0 { String::new() } else { format!("{offset} + ") })
+        format!(
+            "{load}{buffer}[{}",
+            if offset == 0 { String::new() } else { format!("{offset} + ") }
+        )
     }
 
     /// What a name of the library becomes. Declares it if that is the first time.
     fn name(&mut self, name: &str, owner: Owner) -> String {
         let Some(template) = self.template(name) else {
             return match (self.field(name, owner.member), self.command.form) {
-                (Some(Field::Launch), Form::Gang) => "field_launch[gang_step]".into(),
-                (Some(Field::Launch), _) => format!("field_launch[{}]", owner.member),
+                (Some(Field::Launch), Form::Gang) => self.buffer(Field::Launch).1 + "[gang_step]",
+                (Some(Field::Launch), _) => {
+                    format!("{}[{}]", self.buffer(Field::Launch).1, owner.member)
+                }
                 (Some(field), _) => self.buffer(field).1,
                 (None, _) => name.into(),
             };
@@ -114,7 +120,10 @@ impl Module<'_> {
             Owner { member, .. } => (format!("{name}_in{member}"), owner),
         };
         if self.declared.insert(own.clone()) {
-            self.declare(&template.replacen(&format!("fn `{name}`"), &format!("fn {own}"), 1), owner);
+            self.declare(
+                &template.replacen(&format!("fn `{name}`"), &format!("fn {own}"), 1),
+                owner,
+            );
         }
         own
     }
@@ -160,12 +169,17 @@ impl Module<'_> {
         for word in type_name.split(['<', '>', ',', ' ']).filter(|own| !own.is_empty()) {
             self.name(word, Owner::default());
         }
-        let name = info.name;
-        self.text += &format!("@group(0) @binding({number}) var<{space}> field_{name}: {type_name};\n");
+        self.text +=
+            &format!("@group(0) @binding({number}) var<{space}> buffer_{number}: {type_name};\n");
     }
 }
 
-pub fn source(command: Command, precision: Precision, slots: &[Slot], has_uniforms: bool) -> String {
+pub fn source(
+    command: Command,
+    precision: Precision,
+    slots: &[Slot],
+    has_uniforms: bool,
+) -> String {
     let mut module = Module {
         command,
         templates: TEMPLATES[precision as usize],

@@ -2,10 +2,10 @@
 
 use wgpu::util::DeviceExt;
 
-use super::module::{self, Slot};
 use super::Gpu;
-use crate::device::limits::MOST_UNIFORMS;
+use super::module::{self, Slot};
 use crate::device::code::FOLDED;
+use crate::device::limits::MOST_UNIFORMS;
 use crate::device::{Binding, Command, Dispatch, Field, Form, Launch, TOO_LARGE, to_scalars};
 use crate::error::{Error, Result};
 
@@ -54,7 +54,9 @@ impl Gpu {
     fn has_room_for(&mut self, command: Command) -> Result<bool> {
         let uniforms = command.uses().iter().filter(|used| used.field.info().is_uniform).count();
         let most_shared = self.device.limits().max_compute_workgroup_storage_size as usize;
-        Ok(uniforms <= MOST_UNIFORMS && command.workgroup_bytes(self.precision) <= most_shared && self.fit(command)?)
+        Ok(uniforms <= MOST_UNIFORMS
+            && command.workgroup_bytes(self.precision) <= most_shared
+            && self.fit(command)?)
     }
 
     fn layout_entry(&self, number: usize, used: &Binding) -> wgpu::BindGroupLayoutEntry {
@@ -90,7 +92,12 @@ impl Gpu {
         // A count of turns in every loop would keep compilers from unrolling it.
         let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..Default::default() };
         // SAFETY: every loop in the shaders ends, and their indices are still checked.
-        let module = unsafe { device.create_shader_module_trusted(wgpu::ShaderModuleDescriptor { label, source }, checks) };
+        let module = unsafe {
+            device.create_shader_module_trusted(
+                wgpu::ShaderModuleDescriptor { label, source },
+                checks,
+            )
+        };
         device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label,
             layout: Some(&device.create_pipeline_layout(&layout)),
@@ -109,7 +116,12 @@ impl Gpu {
     fn launches(&self, command: Command, workgroups: i32) -> wgpu::Buffer {
         let partial_count = self.fusions.partial_count;
         let partial_step = if self.fusions.is_folded(command) { FOLDED } else { 1 };
-        let launch = |member: &Dispatch| Launch { partial_count, partial_step, workgroups, ..member.launch() };
+        let launch = |member: &Dispatch| Launch {
+            partial_count,
+            partial_step,
+            workgroups,
+            ..member.launch()
+        };
         let scalars = to_scalars(&command.members.iter().map(launch).collect::<Vec<_>>());
         self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: Some("launch"),
@@ -130,7 +142,8 @@ impl Gpu {
             .zip(&buffers)
             .map(|(binding, (field, buffer))| wgpu::BindGroupEntry {
                 binding,
-                resource: if *field == Field::Launch { &launches } else { buffer }.as_entire_binding(),
+                resource: if *field == Field::Launch { &launches } else { buffer }
+                    .as_entire_binding(),
             })
             .collect();
         let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {

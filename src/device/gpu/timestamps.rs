@@ -11,8 +11,7 @@ impl Gpu {
     /// The seconds of each of some prepared commands.
     pub(super) fn by_timestamps(&self, commands: &[Command]) -> Result<Vec<f64>> {
         let most = per_submission(commands).min(QUERY_SET_MAX_QUERIES as usize / 2);
-        let copies: Vec<_> =
-            commands.chunks(most).map(|some| self.submit_stamped(some)).collect();
+        let copies: Vec<_> = commands.chunks(most).map(|some| self.submit_stamped(some)).collect();
         let tick = f64::from(self.queue.get_timestamp_period()) * 1e-9;
         let seconds = |pair: &[u8]| {
             let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(pair);

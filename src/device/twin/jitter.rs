@@ -11,7 +11,8 @@ const AMPLITUDE: f64 = 8.0;
 
 /// A field's contents for one of the runs. Whole numbers may be codes or counts, and are kept.
 pub fn jittered(field: Field, bytes: &[u8], precision: Precision, run: usize) -> Vec<u8> {
-    let amplitude = if run.is_multiple_of(2) { AMPLITUDE } else { -AMPLITUDE } * precision.epsilon();
+    let amplitude =
+        if run.is_multiple_of(2) { AMPLITUDE } else { -AMPLITUDE } * precision.epsilon();
     let mut random = Rng::with_seed((field as usize * RUNS + run / 2) as u64);
     let layout = field.layout(precision);
     let mut scalars = layout.decode(precision, bytes);

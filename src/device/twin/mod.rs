@@ -12,7 +12,9 @@ use std::mem;
 use super::cpu::{Cpu, Partials};
 use super::gpu::Gpu;
 use super::profile::Timing;
-use super::{Command, Dispatch, Engine, Field, Form, Fusions, Grid, Precision, Ranked, from_scalars};
+use super::{
+    Command, Dispatch, Engine, Field, Form, Fusions, Grid, Precision, Ranked, from_scalars,
+};
 use crate::error::{Error, Result};
 use output::Output;
 
@@ -39,7 +41,13 @@ fn bound(command: Command) -> Vec<Field> {
 
 /// What it leaves in the device's memory.
 fn written(command: Command) -> Vec<Field> {
-    command.uses().iter().filter(|used| used.writes).map(|used| used.field).filter(is_shared).collect()
+    command
+        .uses()
+        .iter()
+        .filter(|used| used.writes)
+        .map(|used| used.field)
+        .filter(is_shared)
+        .collect()
 }
 
 fn write_all(engine: &mut dyn Engine, fields: &[Field], contents: &[Vec<u8>]) -> Result<()> {
@@ -60,7 +68,8 @@ fn outputs_of(
         outputs.extend(Output::of_field(field, &bytes, precision, plane));
     }
     if !slots.is_empty() {
-        let (totals, [columns, rows]) = (engine.reductions()?, command.members[0].size.map(f64::from));
+        let (totals, [columns, rows]) =
+            (engine.reductions()?, command.members[0].size.map(f64::from));
         let reduction =
             |&slot: &usize| Output::of_reduction(slot, totals[slot].value, columns * rows);
         outputs.extend(slots.iter().map(reduction));
@@ -115,11 +124,14 @@ impl Twins {
 
         let tolerance = TwinReport::tolerance(precision);
         let departs = |(cpu, gpu): (&Output, _)| cpu.difference(gpu, 0.0, tolerance) > tolerance;
-        let noise = match !command.reductions().is_empty() || expected.iter().zip(&found).any(departs) {
-            true => self.noise(command, &inputs, &expected)?,
-            false => vec![0.0; expected.len()],
+        let noise =
+            match !command.reductions().is_empty() || expected.iter().zip(&found).any(departs) {
+                true => self.noise(command, &inputs, &expected)?,
+                false => vec![0.0; expected.len()],
+            };
+        let difference = |((cpu, gpu), noise): ((&Output, _), _)| {
+            (cpu.name.clone(), cpu.difference(gpu, noise, tolerance))
         };
-        let difference = |((cpu, gpu), noise): ((&Output, _), _)| (cpu.name.clone(), cpu.difference(gpu, noise, tolerance));
         Ok(expected.iter().zip(&found).zip(noise).map(difference).collect())
     }
 
@@ -174,7 +186,8 @@ impl Engine for Twins {
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
         let fusions = self.fusions.clone();
-        let mut commands = fusions.commands(dispatches).into_iter().filter(|own| *own.form != Form::Fold);
+        let mut commands =
+            fusions.commands(dispatches).into_iter().filter(|own| *own.form != Form::Fold);
         commands.try_for_each(|command| self.compare(command))
     }
 

@@ -16,7 +16,10 @@ pub fn check(list: &[Dispatch], fields: &[Work], state: &[State]) -> Result<(), 
     for (number, dispatch) in list.iter().enumerate() {
         let info = dispatch.kernel.info();
         if dispatch.joins_gang && (info.single || !info.reductions.is_empty()) {
-            return Err(format!("the kernel {} is single or has a reduction, so it cannot join a gang", info.name));
+            return Err(format!(
+                "the kernel {} is single or has a reduction, so it cannot join a gang",
+                info.name
+            ));
         }
         for (used, named) in dispatch.uses().zip(dispatch.kernel.info().bindings) {
             let declared = fields.iter().find(|work| work.field == used.field);

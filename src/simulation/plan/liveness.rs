@@ -32,13 +32,16 @@ impl Liveness<'_> {
         let is_scratch = self.fields.iter().any(|work| work.field == field && work.is_scratch);
         let is_whole = maker.is_some_and(|maker| maker.kernel == dispatch.kernel)
             || (is_scratch && self.planes(field) == Some(1));
-        self.is_passing(field) && is_whole && use_of(dispatch, field).is_some_and(|used| !used.reads)
+        self.is_passing(field)
+            && is_whole
+            && use_of(dispatch, field).is_some_and(|used| !used.reads)
     }
 
     /// Whether nothing reads what the field holds after the first `count` dispatches.
     pub fn is_dead_after(&self, count: usize, field: Field) -> bool {
         let (before, after) = self.list.split_at(count);
-        let first_user = |run: &[Dispatch]| run.iter().find(|own| use_of(own, field).is_some()).copied();
+        let first_user =
+            |run: &[Dispatch]| run.iter().find(|own| use_of(own, field).is_some()).copied();
         let is_remade = |user: Dispatch| self.remakes(&user, field);
         if before.last().is_some_and(|last| last.gate == RUNNING) {
             return self.is_passing(field)
@@ -46,7 +49,9 @@ impl Liveness<'_> {
         }
         // Behind a stage's own gates, any stretch between single kernels may be the next to run.
         let stretches = |run| {
-            <[Dispatch]>::chunk_by(run, |last, next| !last.kernel.info().single && last.gate == next.gate)
+            <[Dispatch]>::chunk_by(run, |last, next| {
+                !last.kernel.info().single && last.gate == next.gate
+            })
         };
         let mut next = stretches(after).take(1).chain(stretches(self.list));
         self.is_passing(field) && next.all(|stretch| first_user(stretch).is_none_or(is_remade))

@@ -59,7 +59,8 @@ impl Plan {
         lists.iter_mut().for_each(|list| fuse(list, &fields, domain, &mut fusions));
         let places = scratch::places(&fields, &lists, &fusions);
         let buffer = |field| places.get(&field).map_or(field, |place| place.1);
-        let [step, survey, move_mesh] = lists.map(|list| wavefronts::with_lags(list, domain, buffer));
+        let [step, survey, move_mesh] =
+            lists.map(|list| wavefronts::with_lags(list, domain, buffer));
         Ok(Self { stages, survey, move_mesh, step, fusions, places })
     }
 
@@ -74,8 +75,12 @@ impl Plan {
         let cost = |gate| self.fusions.commands(&behind(gate).collect::<Vec<_>>()).len();
         let (mut list, mut per_cycle) = (self.step(), 1.0_f64);
         for own in self.stages.iter().filter_map(|stage| stage.recording(recent, state, &cost)) {
-            let Some(first) = list.iter().position(|dispatch| own.gates.contains(&dispatch.gate)) else { continue };
-            let count = list[first..].iter().take_while(|dispatch| dispatch.gate != RUNNING).count();
+            let Some(first) = list.iter().position(|dispatch| own.gates.contains(&dispatch.gate))
+            else {
+                continue;
+            };
+            let count =
+                list[first..].iter().take_while(|dispatch| dispatch.gate != RUNNING).count();
             list.splice(first..first + count, own.gates.into_iter().flat_map(behind));
             per_cycle = per_cycle.max(own.per_cycle);
         }
@@ -119,7 +124,8 @@ fn fuse(list: &mut [Dispatch], fields: &[Work], domain: &Domain, fusions: &mut F
     for (run, tiling) in tiles::tiled_runs(&Liveness { list, fields, domain }) {
         fusions.add(&mut list[run], Form::Tiles(tiling));
     }
-    let gangs = list.chunk_by_mut(|last, next| last.joins_gang && next.joins_gang && last.gate == next.gate);
+    let gangs = list
+        .chunk_by_mut(|last, next| last.joins_gang && next.joins_gang && last.gate == next.gate);
     gangs.filter(|gang| gang.len() > 1).for_each(|gang| fusions.add(gang, Form::Gang));
 }
 

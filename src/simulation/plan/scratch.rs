@@ -36,10 +36,15 @@ pub fn lifetimes(field: Field, list: &[Dispatch]) -> Vec<[usize; 2]> {
 }
 
 /// Each field that needs memory, with its shape and the field in whose buffer it lives.
-pub fn places(fields: &[Work], lists: &[Vec<Dispatch>], fusions: &Fusions) -> BTreeMap<Field, (Shape, Field)> {
+pub fn places(
+    fields: &[Work],
+    lists: &[Vec<Dispatch>],
+    fusions: &Fusions,
+) -> BTreeMap<Field, (Shape, Field)> {
     // The tiles of one command run in any order, so all that it has in the device's memory is live at once.
     let commands = lists.iter().flat_map(|list| fusions.commands(list));
-    let bound: Vec<Vec<_>> = commands.map(|own| own.uses().iter().map(|used| used.field).collect()).collect();
+    let bound: Vec<Vec<_>> =
+        commands.map(|own| own.uses().iter().map(|used| used.field).collect()).collect();
     let meet = |a, b| bound.iter().any(|fields| fields.contains(&a) && fields.contains(&b));
     let mut places = BTreeMap::new();
     let mut buffers: Vec<(Work, Vec<Lifetime>)> = Vec::new();
@@ -64,7 +69,9 @@ pub fn places(fields: &[Work], lists: &[Vec<Dispatch>], fusions: &Fusions) -> BT
             matches!(owner.shape, Shape::Planes(own, _) if own == centring)
                 && owner.field.info().type_name == field.info().type_name
                 && !taken.iter().any(overlaps)
-                && !places.iter().any(|(&other, &(_, its))| its == owner.field && meet(field, other))
+                && !places
+                    .iter()
+                    .any(|(&other, &(_, its))| its == owner.field && meet(field, other))
         };
         match buffers.iter_mut().rev().find(fits) {
             _ if needed.is_empty() => {}

@@ -44,9 +44,12 @@ fn written(members: &[Dispatch], liveness: &Liveness) -> Vec<Field> {
 fn overlaps(members: &[Dispatch], written: &[Field]) -> Option<Vec<Stencil>> {
     let mut overlaps = vec![Stencil::NONE; members.len()];
     for writer in (0..members.len()).rev() {
-        let writes = |field: &&Field| users(members, **field).any(|(n, used)| n == writer && used.writes);
+        let writes =
+            |field: &&Field| users(members, **field).any(|(n, used)| n == writer && used.writes);
         for &field in written.iter().filter(writes) {
-            for (reader, used) in users(members, field).filter(|(n, used)| *n > writer && used.reads) {
+            for (reader, used) in
+                users(members, field).filter(|(n, used)| *n > writer && used.reads)
+            {
                 overlaps[writer] = overlaps[writer].union(overlaps[reader].widened(used.stencil?));
             }
         }
@@ -67,7 +70,8 @@ fn tiling(liveness: &Liveness, run: Range<usize>) -> Option<Tiling> {
         let in_rim = |number: usize| overlaps[number].is_wide();
         if field.info().is_atomic {
             // A signal must have reached every tile before it is read. A maximum may be taken twice, but not a count.
-            let is_read_by_another = all.clone().count() > 1 && all.clone().any(|(_, used)| used.reads);
+            let is_read_by_another =
+                all.clone().count() > 1 && all.clone().any(|(_, used)| used.reads);
             let is_counted_twice = field.info().is_count() && all.clone().any(|own| in_rim(own.0));
             if is_read_by_another || is_counted_twice {
                 return None;
@@ -109,7 +113,8 @@ fn tiling(liveness: &Liveness, run: Range<usize>) -> Option<Tiling> {
 /// In bytes a cell, in f32.
 fn cost(members: &[Dispatch], tiling: &Tiling, liveness: &Liveness) -> f64 {
     let moved = |used: &Binding| {
-        4 * liveness.planes(used.field).unwrap_or(0) * (usize::from(used.reads) + usize::from(used.writes))
+        4 * liveness.planes(used.field).unwrap_or(0)
+            * (usize::from(used.reads) + usize::from(used.writes))
     };
     let uses = Command { members, form: &Form::Tiles(tiling.clone()) }.uses();
     // Lanes in a row of the tile run together, whether or not they have a site.
@@ -136,9 +141,10 @@ pub fn tiled_runs(liveness: &Liveness) -> Vec<(Range<usize>, Tiling)> {
         };
         let starts = (end.saturating_sub(MOST_MEMBERS)..end).rev().take_while(can_join).skip(1);
         let longer = starts.filter_map(|start| Some((start..end, tiling(liveness, start..end)?)));
-        let priced = [(end - 1..end, Tiling::default())].into_iter().chain(longer).map(|(run, own)| {
-            (best[run.start].0 + cost(&list[run.clone()], &own, liveness), run, own)
-        });
+        let priced =
+            [(end - 1..end, Tiling::default())].into_iter().chain(longer).map(|(run, own)| {
+                (best[run.start].0 + cost(&list[run.clone()], &own, liveness), run, own)
+            });
         let cheapest = priced.min_by(|a, b| a.0.total_cmp(&b.0));
         best.extend(cheapest);
     }

@@ -31,7 +31,9 @@ pub fn with_lags(
     let mut head = 0;
     for next in 1..list.len() {
         let (chain, later) = (&list[head..next], list[next]);
-        let can_join = domain.is_covered_by(chain[0]) && domain.is_covered_by(later) && chain[0].gate == later.gate;
+        let can_join = domain.is_covered_by(chain[0])
+            && domain.is_covered_by(later)
+            && chain[0].gate == later.gate;
         let behind = |most: u8, earlier: &Dispatch| {
             Some(most.max(earlier.lag.unwrap_or(0).checked_add(lag(*earlier, later, &buffer)?)?))
         };

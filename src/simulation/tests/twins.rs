@@ -75,7 +75,9 @@ fn compare_outside_the_cycle(options: &DeviceOptions, report: &TwinReport) {
         let values: Vec<_> = (0..160).map(|n| f64::from(n + field as i32).sin()).collect();
         device.upload(field, &values).unwrap();
     }
-    device.put(Field::Operands, &[Operands { zeros: [0.0; 2], huge: 1e30, first: 1.7, second: 3.1 }]).unwrap();
+    device
+        .put(Field::Operands, &[Operands { zeros: [0.0; 2], huge: 1e30, first: 1.7, second: 3.1 }])
+        .unwrap();
     device.run(&[Kernel::Triad.over([48, 3]), Kernel::TryArithmetic.once()]).unwrap();
 }
 

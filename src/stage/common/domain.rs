@@ -65,7 +65,9 @@ impl Domain {
     /// Whether a dispatch runs on the whole mesh.
     pub fn is_covered_by(&self, dispatch: Dispatch) -> bool {
         let sites = [Centring::Cell, Centring::Node].map(|centring| self.lattice.sites(centring));
-        !dispatch.kernel.info().single && dispatch.origin == [0; 2] && sites.contains(&dispatch.size)
+        !dispatch.kernel.info().single
+            && dispatch.origin == [0; 2]
+            && sites.contains(&dispatch.size)
     }
 
     /// The nodes of the longest side: a row of a list that has values along the sides.

@@ -142,12 +142,20 @@ impl Lattice {
     }
 
     /// In CGS and without margins. `row` gives the device's values from the start of a plane's row on.
-    fn converted<'a>(&self, field: Field, shape: (Centring, usize), units: &[f64], row: impl Fn(usize, usize) -> &'a [f64]) -> Vec<f64> {
+    fn converted<'a>(
+        &self,
+        field: Field,
+        shape: (Centring, usize),
+        units: &[f64],
+        row: impl Fn(usize, usize) -> &'a [f64],
+    ) -> Vec<f64> {
         let ([width, rows], planes) = (self.sites(shape.0).map(|sites| sites as usize), shape.1);
         let mut values = Vec::with_capacity(planes * width * rows);
         for plane in 0..planes {
             let (unit, zero) = self.conversion(field, units[plane % units.len()], plane);
-            (0..rows).for_each(|own| values.extend(row(plane, own)[..width].iter().map(|value| zero + value * unit)));
+            (0..rows).for_each(|own| {
+                values.extend(row(plane, own)[..width].iter().map(|value| zero + value * unit))
+            });
         }
         values
     }
@@ -156,7 +164,13 @@ impl Lattice {
         &padded[plane * self.plane() + self.first() + row * self.pitch()..]
     }
 
-    pub fn download(&self, device: &mut Device, field: Field, centring: Centring, unit: f64) -> Result<Vec<f64>> {
+    pub fn download(
+        &self,
+        device: &mut Device,
+        field: Field,
+        centring: Centring,
+        unit: f64,
+    ) -> Result<Vec<f64>> {
         let [padded] = device.download([field])?;
         let shape = (centring, padded.len() / self.plane());
         Ok(self.converted(field, shape, &[unit], |plane, row| self.row_of(&padded, plane, row)))
@@ -180,18 +194,30 @@ impl Lattice {
     }
 
     /// `row` gives the device's values from the start of a plane's row on.
-    pub fn state_from_rows<'a>(&self, state: &State, row: impl Fn(usize, usize) -> &'a [f64]) -> Vec<f64> {
+    pub fn state_from_rows<'a>(
+        &self,
+        state: &State,
+        row: impl Fn(usize, usize) -> &'a [f64],
+    ) -> Vec<f64> {
         let units = self.units(state);
         match state.shape {
-            Shape::Planes(centring, planes) => self.converted(state.field, (centring, planes), &units, row),
-            Shape::List(length) => row(0, 0)[..length].iter().zip(units.iter().cycle()).map(|(value, unit)| value * unit).collect(),
+            Shape::Planes(centring, planes) => {
+                self.converted(state.field, (centring, planes), &units, row)
+            }
+            Shape::List(length) => row(0, 0)[..length]
+                .iter()
+                .zip(units.iter().cycle())
+                .map(|(value, unit)| value * unit)
+                .collect(),
         }
     }
 
     /// `scalars` are all that the device holds of it.
     pub fn state_from(&self, state: &State, scalars: &[f64]) -> Vec<f64> {
         let is_list = matches!(state.shape, Shape::List(_));
-        self.state_from_rows(state, |plane, row| if is_list { scalars } else { self.row_of(scalars, plane, row) })
+        self.state_from_rows(state, |plane, row| {
+            if is_list { scalars } else { self.row_of(scalars, plane, row) }
+        })
     }
 
     pub fn download_state(&self, device: &mut Device, state: &State) -> Result<Vec<f64>> {

@@ -76,7 +76,12 @@ pub trait Stage: Sync {
 
     /// For a stage with gates of its own: what to record for cycles like the `recent` ones, while the clock is in `state`.
     /// `cost` gives the GPU's commands behind a gate.
-    fn recording(&self, _recent: &[Entry], _state: i32, _cost: &dyn Fn(i32) -> usize) -> Option<Recording> {
+    fn recording(
+        &self,
+        _recent: &[Entry],
+        _state: i32,
+        _cost: &dyn Fn(i32) -> usize,
+    ) -> Option<Recording> {
         None
     }
 }

@@ -76,7 +76,12 @@ impl Stage for Heat {
         Solver::of(problem).dispatches(problem.has_heat_side())
     }
 
-    fn recording(&self, recent: &[Entry], state: i32, cost: &dyn Fn(i32) -> usize) -> Option<Recording> {
+    fn recording(
+        &self,
+        recent: &[Entry],
+        state: i32,
+        cost: &dyn Fn(i32) -> usize,
+    ) -> Option<Recording> {
         Some(recording::cheapest(recent, state, cost))
     }
 }

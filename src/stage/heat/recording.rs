@@ -1,7 +1,9 @@
 //! How many passes and iterations to record in a cycle. Too many are dispatches that do nothing;
 //! with too few, a solve runs on into the next recorded cycle and wastes the rest of that.
 
-use crate::device::code::{ASSEMBLING, DEPOSITING, ITERATING, ITERATING_BY_LINES, JUDGING, RUNNING};
+use crate::device::code::{
+    ASSEMBLING, DEPOSITING, ITERATING, ITERATING_BY_LINES, JUDGING, RUNNING,
+};
 use crate::device::{Entry, Terms};
 use crate::stage::common::Recording;
 
@@ -26,8 +28,10 @@ impl Room {
 
     fn gates(self) -> Vec<i32> {
         let pass = |place| {
-            let iterations = [(ITERATING, self.iterations(place)), (ITERATING_BY_LINES, self.lines)];
-            let iterations = iterations.into_iter().flat_map(|(gate, count)| (0..count).map(move |_| gate));
+            let iterations =
+                [(ITERATING, self.iterations(place)), (ITERATING_BY_LINES, self.lines)];
+            let iterations =
+                iterations.into_iter().flat_map(|(gate, count)| (0..count).map(move |_| gate));
             [ASSEMBLING].into_iter().chain(iterations).chain([JUDGING])
         };
         (0..self.passes).flat_map(pass).chain([DEPOSITING]).collect()
@@ -37,7 +41,8 @@ impl Room {
     fn taken_by(self, solve: &Terms) -> i32 {
         let (passes, longest) = (solve.conduction_passes.max(1), solve.longest_conduction_pass);
         let others = (solve.conduction_iterations - longest + passes - 2) / (passes - 1).max(1);
-        let by_lines = f64::from(solve.line_iterations) / f64::from(solve.conduction_iterations.max(1));
+        let by_lines =
+            f64::from(solve.line_iterations) / f64::from(solve.conduction_iterations.max(1));
         let mut place = 0;
         for count in (0..passes).map(|pass| f64::from(if pass == 0 { longest } else { others })) {
             let mut points = (count * (1.0 - by_lines)).round() as i32;
@@ -53,25 +58,37 @@ impl Room {
 
 /// What would have taken the fewest commands over the recent cycles.
 pub fn cheapest(recent: &[Entry], state: i32, cost: &dyn Fn(i32) -> usize) -> Recording {
-    let most = |of: fn(&Terms) -> i32| recent.iter().map(|entry| of(&entry.terms)).max().unwrap_or(0);
+    let most =
+        |of: fn(&Terms) -> i32| recent.iter().map(|entry| of(&entry.terms)).max().unwrap_or(0);
     let awaited = if state == ITERATING_BY_LINES { FIRST_ITERATIONS } else { 0 };
-    let lines = most(|own| own.line_iterations / own.conduction_passes.max(1) + own.line_iterations.signum());
+    let lines = most(|own| {
+        own.line_iterations / own.conduction_passes.max(1) + own.line_iterations.signum()
+    });
     let lines = lines.clamp(awaited, MOST_ITERATIONS);
     let usual = Room { passes: 1, first: FIRST_ITERATIONS, later: 0, lines };
     if recent.is_empty() {
         return Recording { gates: usual.gates(), per_cycle: 1.0 };
     }
-    let [rest, pass, point, line] = [&[RUNNING, DEPOSITING][..], &[ASSEMBLING, JUDGING], &[ITERATING], &[ITERATING_BY_LINES]]
-        .map(|gates| gates.iter().map(|&gate| cost(gate) as i32).sum::<i32>());
+    let [rest, pass, point, line] =
+        [&[RUNNING, DEPOSITING][..], &[ASSEMBLING, JUDGING], &[ITERATING], &[ITERATING_BY_LINES]]
+            .map(|gates| gates.iter().map(|&gate| cost(gate) as i32).sum::<i32>());
     let taken = |room: Room| recent.iter().map(|entry| room.taken_by(&entry.terms)).sum::<i32>();
     let commands = |room: &Room| {
         let points = room.first + (room.passes - 1) * room.later;
-        i64::from(taken(*room)) * i64::from(rest + room.passes * (pass + lines * line) + points * point)
+        i64::from(taken(*room))
+            * i64::from(rest + room.passes * (pass + lines * line) + points * point)
     };
     let rooms = (1..=most(|own| own.conduction_passes).clamp(1, MOST_PASSES)).flat_map(|passes| {
-        (1..=most(|own| own.longest_conduction_pass).clamp(1, MOST_ITERATIONS)).flat_map(move |first| {
-            (1..=if passes > 1 { first } else { 1 }).map(move |later| Room { passes, first, later, lines })
-        })
+        (1..=most(|own| own.longest_conduction_pass).clamp(1, MOST_ITERATIONS)).flat_map(
+            move |first| {
+                (1..=if passes > 1 { first } else { 1 }).map(move |later| Room {
+                    passes,
+                    first,
+                    later,
+                    lines,
+                })
+            },
+        )
     });
     let best = rooms.min_by_key(commands).unwrap_or(usual);
     Recording { gates: best.gates(), per_cycle: f64::from(taken(best)) / recent.len() as f64 }

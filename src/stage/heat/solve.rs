@@ -102,18 +102,25 @@ impl Solver {
         }
         let [black, residual, prolong, red] = kernels.map(|kernel| self.on_cells(kernel, level));
         let coarser = self.v_cycle(level + 1, [RelaxBlack, LevelResidual, Prolong, RelaxRed]);
-        [&[black, residual, self.on_cells(RestrictRed, level + 1)], &coarser[..], &[prolong, black, red]].concat()
+        [
+            &[black, residual, self.on_cells(RestrictRed, level + 1)],
+            &coarser[..],
+            &[prolong, black, red],
+        ]
+        .concat()
     }
 
     pub fn by_lines(&self) -> Vec<Dispatch> {
-        let [first, last] = [GatherForLines, TakeLineValues].map(|kernel| vec![self.on_cells(kernel, 0)]);
+        let [first, last] =
+            [GatherForLines, TakeLineValues].map(|kernel| vec![self.on_cells(kernel, 0)]);
         [first, self.line_v_cycle(0), last].concat()
     }
 
     /// Solves the lines of one colour along one index: `number` is 2 · axis + colour.
     fn half_sweep(&self, level: usize, number: i32) -> impl Iterator<Item = Dispatch> {
         let (own, axis) = (&self.levels[level], number as usize / 2);
-        let (lines, pieces) = ((own.cells[1 - axis] + 1 - number % 2) / 2, levels::pieces(own, axis));
+        let (lines, pieces) =
+            ((own.cells[1 - axis] + 1 - number % 2) / 2, levels::pieces(own, axis));
         let steps = [(EliminatePieces, pieces), (SolveJoints, 1), (SubstitutePieces, pieces)];
         steps.into_iter().filter(move |_| lines > 0).map(move |(kernel, rows)| {
             let dispatch = kernel.over([lines, rows]).with(4 * level as i32 + number);

@@ -212,3 +212,35 @@ fn a_ringing_sphere_gains_no_energy_and_keeps_its_shape() {
         assert!(moved < 0.02 * start.mass.iter().sum::<f64>(), "{scheme}: {moved}");
     }
 }
+
+#[test]
+fn a_slow_bar_crosses_a_gap_and_rebounds() {
+    let overrides = "region.bar.velocity=['-2 m/s',0]; region.bar.box.x=['0.05 mm','8 mm']; time.end=35 us; \
+                     boundary={left='anvil',right='outflow'}";
+    let speed = mean_velocity(&finished(LINE, overrides, Precision::F64)[1], 0);
+    assert!((170.0..200.0).contains(&speed), "{speed}");
+}
+
+#[test]
+fn a_cylinder_that_fails_as_it_is_squeezed_stays_calm() {
+    let deck = r#"
+        geometry = "rz"
+        units = "si"
+        mesh = { x = [0, 0.001], y = [0, 0.002], cells = [4, 8] }
+        material.metal = { preset = "cu-ofhc", eos = "mie-gruneisen", failure = { johnson_cook = [0.3, 0, 0, 0, 0], least_triaxiality = "none" } }
+        region = [{ material = "metal", temperature = 300, velocity = ["2500*x", "-5000*y"] }]
+        boundary = { right = "free", top = { velocity = ["2500*x/(1 - 5000*t)", -10] } }
+        time.end = 80e-6
+    "#;
+    let [_, failed] = finished(deck, "", Precision::F64);
+    assert!(
+        failed
+            .parts
+            .all()
+            .iter()
+            .all(|part| part.solid[4] > 0.9 && (300.0..360.0).contains(&part.temperature))
+    );
+    let [_, confined] =
+        finished(deck, "material.metal.failure.least_triaxiality=-0.1", Precision::F64);
+    assert!(worst(&confined, |part| part.solid[4]) < 0.01);
+}

@@ -99,7 +99,9 @@ impl Qeos {
         if self.soft_sphere.is_none() && at_rest > MOST_VAPOUR_PRESSURE * self.bulk_modulus {
             // The bonding of a soft solid is too weak to hold it, and it boils. This sphere has the same stiffness.
             let sphere = SoftSphere::new(self.bulk_modulus / self.solid_density);
-            model.soft_sphere = sphere.fit(model.thermal(self.solid_density, ROOM_TEMPERATURE), self.solid_density).ok();
+            model.soft_sphere = sphere
+                .fit(model.thermal(self.solid_density, ROOM_TEMPERATURE), self.solid_density)
+                .ok();
         }
         let isotherms: Vec<_> =
             temperatures().into_par_iter().map(|at| model.isotherm(&rows.densities, at)).collect();

@@ -7,8 +7,8 @@ use ash::{khr, vk};
 use super::{SHADERS, Shader};
 use crate::device::Precision;
 
-/// Of the 16 waves that a SIMD of Navi 21 holds.
-const LEAST_WAVES: u64 = 4;
+/// Of the 32 subgroups that RADV counts for a full SIMD of Navi 21.
+const LEAST_WAVES: u64 = 8;
 
 struct Compiler {
     _library: ash::Entry,
@@ -25,14 +25,20 @@ impl Compiler {
             let wanted = vk::InstanceCreateInfo::default().application_info(&application);
             let instance = library.create_instance(&wanted, None).unwrap();
             let is_navi = |&card: &vk::PhysicalDevice| {
-                let name = instance.get_physical_device_properties(card).device_name_as_c_str().unwrap().to_owned();
+                let name = instance
+                    .get_physical_device_properties(card)
+                    .device_name_as_c_str()
+                    .unwrap()
+                    .to_owned();
                 name.to_string_lossy().to_lowercase().contains("navi21")
             };
             let cards = instance.enumerate_physical_devices().unwrap();
-            let card = cards.into_iter().find(is_navi).expect("RADV_FORCE_FAMILY=navi21 gives a card");
+            let card =
+                cards.into_iter().find(is_navi).expect("RADV_FORCE_FAMILY=navi21 gives a card");
             let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
             let extensions = [khr::pipeline_executable_properties::NAME.as_ptr()];
-            let mut reports = vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default().pipeline_executable_info(true);
+            let mut reports = vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default()
+                .pipeline_executable_info(true);
             let robust = vk::PhysicalDeviceFeatures::default().robust_buffer_access(true);
             let wanted = vk::DeviceCreateInfo::default()
                 .queue_create_infos(&queues)
@@ -51,25 +57,36 @@ impl Compiler {
                 true => vk::DescriptorType::UNIFORM_BUFFER,
                 false => vk::DescriptorType::STORAGE_BUFFER,
             };
-            let own = vk::DescriptorSetLayoutBinding::default().binding(number).descriptor_type(kind);
+            let own =
+                vk::DescriptorSetLayoutBinding::default().binding(number).descriptor_type(kind);
             own.descriptor_count(1).stage_flags(vk::ShaderStageFlags::COMPUTE)
         };
-        let (bindings, code) = ((0..).zip(&shader.uses).map(binding).collect::<Vec<_>>(), shader.spirv(Precision::F32));
+        let (bindings, code) = (
+            (0..).zip(&shader.uses).map(binding).collect::<Vec<_>>(),
+            shader.spirv(Precision::F32),
+        );
         let device = &self.device;
         unsafe {
             let set = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
             let sets = [device.create_descriptor_set_layout(&set, None).unwrap()];
             let layout = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets);
-            let module = device.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None).unwrap();
-            let stage = vk::PipelineShaderStageCreateInfo::default().stage(vk::ShaderStageFlags::COMPUTE);
+            let module = device
+                .create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None)
+                .unwrap();
+            let stage =
+                vk::PipelineShaderStageCreateInfo::default().stage(vk::ShaderStageFlags::COMPUTE);
             let wanted = vk::ComputePipelineCreateInfo::default()
                 .flags(vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR)
                 .stage(stage.module(module).name(c"main"))
                 .layout(device.create_pipeline_layout(&layout, None).unwrap());
-            let pipeline = device.create_compute_pipelines(vk::PipelineCache::null(), &[wanted], None).unwrap()[0];
+            let pipeline = device
+                .create_compute_pipelines(vk::PipelineCache::null(), &[wanted], None)
+                .unwrap()[0];
             let executable = vk::PipelineExecutableInfoKHR::default().pipeline(pipeline);
             let all = self.reporter.get_pipeline_executable_statistics(&executable).unwrap();
-            all.iter().map(|own| (own.name_as_c_str().unwrap().to_string_lossy().into(), own.value.u64)).collect()
+            all.iter()
+                .map(|own| (own.name_as_c_str().unwrap().to_string_lossy().into(), own.value.u64))
+                .collect()
         }
     }
 }
@@ -81,8 +98,12 @@ fn on_navi_21_no_shader_spills_and_each_fills_a_quarter_of_the_waves() {
     for shader in SHADERS.iter() {
         let found = compiler.statistics(shader);
         let [registers, waves, spilled, scratch] =
-            ["VGPRs", "Subgroups per SIMD", "Spilled VGPRs", "Scratch size"].map(|name| found[name]);
-        let line = format!("{registers:4} registers {waves:3} waves {scratch:5} B of scratch  {}", shader.name);
+            ["VGPRs", "Subgroups per SIMD", "Spilled VGPRs", "Scratch size"]
+                .map(|name| found[name]);
+        let line = format!(
+            "{registers:4} registers {waves:3} waves {scratch:5} B of scratch  {}",
+            shader.name
+        );
         println!("{line}");
         misses.extend((waves < LEAST_WAVES || spilled > 0 || scratch > 0).then_some(line));
     }
