@@ -7,8 +7,6 @@
 
 // Where subzonal pressures give way, a viscosity of this share of ρ c h does their job (Flanagan and Belytschko 1981).
 const HOURGLASS_VISCOSITY = 0.05;
-// Half steps. Were the viscosity to set in at a fixed width, it would stop a slow body before that strikes.
-const CLOSING_STEPS = 4.0;
 
 fn hourglass_forces(halfway: Halfway) -> Corners {
     let mode = hourglass_mode(halfway.quad);
@@ -25,7 +23,7 @@ fn kernel_solid_forces(cell: vec2i) {
     var deviator: Symmetric;
     if is_active(cell) {
         var halfway = halfway_of(cell);
-        var sounding = vec2r(1.0);
+        var sounding = ONE;
         let time = 0.5 * clock.step;
         let strain = -halfway.rate * time;
         let deformation = deformation_of(halfway.quad, halfway.velocities, time);
@@ -38,9 +36,8 @@ fn kernel_solid_forces(cell: vec2i) {
         } else {
             let layers = layers_of(cell, halfway.quad);
             let shear = normal_shear_of(cell, deformation, layers, strain);
-            // No sound crosses a gap, so the viscosity there has no linear term until it is about to close.
-            let widths = vec2r(NARROWEST_GAP, clamp(-CLOSING_STEPS * strain, real(SLIVER), real(NARROWEST_GAP)));
-            sounding = max(vec2r(layers.resisting), 1.0 - void_share[at(cell)] / widths);
+            // No sound crosses a gap, so the viscosity there has no linear term.
+            sounding = max(layers.resisting, unit_range(1.0 - void_share[at(cell)] * (1.0 / NARROWEST_GAP)));
             let own = response_of(cell, total(halfway.subzones) / (1.0 + strain), width_of(halfway.quad) / time, strain, layers.resisting, shear);
             let strains = shared_strains(own, strain, void_share[at(cell)]);
             stress = dot(own.fill, own.pressure - own.stiffness * strains);
@@ -54,8 +51,8 @@ fn kernel_solid_forces(cell: vec2i) {
             }
             halfway = halfway_of(afresh(cell));
         }
-        forces = added(deviator_forces(halfway, deviator), scaled(hourglass_forces(halfway), vec4r(sounding.x)));
-        halfway.gas.sound_speed *= sounding.y;
+        halfway.gas.sound_speed *= sounding;
+        forces = added(deviator_forces(halfway, deviator), hourglass_forces(halfway));
         var pliancy = pliancy_of(cell, stress, flow_stress);
         if (settings.is_mesh_still == 0) & (solid_of(cell, 0).damage > 0.5) {
             // Failure must not set free the unevenness that the flow has left between the subzones.

@@ -164,7 +164,7 @@ fn thin_oblique_and_sideways_projectiles_find_their_face() {
     };
     for (found, inward, centre) in [
         (face(&["region.disc.box.y=[0,'1 um']"]), [0.0, -1.0], [0.0, 0.0]),
-        (in_xy("[0.03,0.02]", "[3e6,-1e6]"), [0.0, -1.0], [0.03, 0.0]),
+        (in_xy("[0.03,0.02]", "[1e6,-1e6]"), [0.0, -1.0], [0.05, 0.0]),
         (in_xy("[0.085,-0.04]", "[-1e6,0]"), [-1.0, 0.0], [0.07, -0.04]),
     ] {
         let found = found.unwrap();

@@ -92,17 +92,7 @@ impl Run {
                 if error.to_string().starts_with(TOO_LARGE) && !claim::holds_results(folder)? =>
             {
                 let _claim = early.map_or_else(claim, Ok)?;
-                let origin =
-                    origin_of(problem, Backend::Cpu, options.precision.unwrap_or(Precision::F32));
-                atomic::write(&folder.join(folder::DECK), &problem.resolved_deck)?;
-                claim::remove(&folder.join(folder::CHECKPOINT))?;
-                Checkpoint {
-                    origin,
-                    loop_seconds: 0.0,
-                    bookmark: Bookmark::default(),
-                    state: SavedState::default(),
-                }
-                .write(folder)?;
+                save_start(problem, folder, options.precision.unwrap_or(Precision::F32))?;
                 let name = folder.display();
                 Err(Error::Input(format!(
                     "{error}\nThe start is saved: `ejecta resume {name}` runs it on the CPU"
@@ -338,6 +328,14 @@ fn origin_of(problem: &Problem, backend: Backend, precision: Precision) -> Origi
         precision: precision.to_string(),
         adapter: String::new(),
     }
+}
+
+/// A checkpoint of time zero, which needs no fields, for the CPU.
+fn save_start(problem: &Problem, folder: &Path, precision: Precision) -> Result<()> {
+    atomic::write(&folder.join(folder::DECK), &problem.resolved_deck)?;
+    claim::remove(&folder.join(folder::CHECKPOINT))?;
+    let (origin, state) = (origin_of(problem, Backend::Cpu, precision), SavedState::default());
+    Checkpoint { origin, loop_seconds: 0.0, bookmark: Bookmark::default(), state }.write(folder)
 }
 
 fn draw_last_frame(run: &Path) -> Result<PathBuf> {

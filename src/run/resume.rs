@@ -73,7 +73,7 @@ impl Run {
         let has_old_limit = matches!(deck, Deck::Own(set) if !set.concat().contains("max_cycles"));
         let mut problem = deck.load(folder, Some(&origin))?;
         refuse_changes(&origin, &problem, state.progress.time)?;
-        if state.fields.is_empty() {
+        if state.progress.allowed_step.is_none() {
             let simulation = Simulation::new(&problem, &choose(device_of(&origin)))?;
             return Self::open(simulation, folder, claim, None);
         }

@@ -72,3 +72,24 @@ fn a_nan_that_no_kernel_has_seen_ends_the_run_and_enters_no_checkpoint() {
         damage.is_none() && checkpoint.state.fields.values().flatten().all(|own| own.is_finite())
     );
 }
+
+#[test]
+fn a_start_that_no_gpu_could_hold_is_resumed_on_the_cpu_or_replaced_freely() {
+    let problem = Problem::load("sod", &[]).unwrap();
+    let on_cpu = DeviceOptions::new(Backend::Cpu, Precision::F32);
+    let [whole, resumed, replaced] = [(); 3].map(|()| tempfile::tempdir().unwrap());
+    [&resumed, &replaced]
+        .iter()
+        .for_each(|run| save_start(&problem, run.path(), Precision::F32).unwrap());
+    let runs = [
+        Run::start(&problem, whole.path(), &on_cpu, false),
+        Run::resume(resumed.path(), &[], |before| before, |note| panic!("{note}")),
+        Run::start(&problem, replaced.path(), &on_cpu, false),
+    ];
+    runs.into_iter().for_each(|run| drop(run.unwrap().complete(&Signals::default(), |_| ())));
+    for name in [folder::HISTORY, "frame_0000.h5", "frame_0001.h5"] {
+        let [a, b, c] =
+            [&whole, &resumed, &replaced].map(|run| std::fs::read(run.path().join(name)).unwrap());
+        assert!(a == b && a == c, "{name}");
+    }
+}

@@ -45,6 +45,26 @@ fn a_crater_stops_growing_and_its_frame_hands_on_what_the_solid_remembers() {
     }
 }
 
+#[test]
+fn a_dense_coating_that_is_lifted_does_not_widen_the_crater() {
+    let deck = r#"
+        geometry = "rz"
+        mesh = { x = [0, "12 mm"], y = ["-10 mm", "6 mm"], cells = [36, 48] }
+        boundary = { top = "outflow", right = "outflow", bottom = "outflow" }
+        time.end = "3 us"
+        region = [
+            { material = "aluminium", box.y = ["-10 mm", 0], temperature = "300 K" },
+            { material = "gold", box.y = [0, "0.12 mm"], temperature = "300 K" },
+            { material = "iron", circle = { center = [0, "2 mm"], radius = "1.5 mm" }, temperature = "300 K", velocity = [0, "-4 km/s"] },
+        ]
+    "#;
+    let desk = Desk::new();
+    fs::write(desk.path("coated.toml"), deck).unwrap();
+    desk.expect(0, "run coated.toml -o out --backend cpu");
+    let radius = desk.summary("out")["crater"]["density"]["radius"].as_f64().unwrap();
+    assert!((0.25..0.5).contains(&radius), "{radius}");
+}
+
 /// A slow rod drags a ductile sheet far out of its plane before it tears.
 #[test]
 fn the_hole_in_a_dished_sheet_is_measured_at_its_lip() {

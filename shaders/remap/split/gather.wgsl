@@ -73,10 +73,12 @@ fn with_parcel(parts: Parts, parcel: Parcel) -> Parts {
 fn sorted_by_volume(parts: Parts) -> Parts {
     var rank = vec4r();
     for (var slot = 0; slot < MOST_PARTS; slot++) {
-        for (var other = 0; other < slot; other++) {
-            let is_after = real((parts.fill[slot] <= parts.fill[other]) & (parts.number[other] != 0.0) | (parts.number[slot] == 0.0));
-            rank[slot] += is_after;
-            rank[other] += 1.0 - is_after;
+        for (var other = 0; other < MOST_PARTS; other++) {
+            if other < slot {
+                let is_after = real((parts.fill[slot] <= parts.fill[other]) & (parts.number[other] != 0.0) | (parts.number[slot] == 0.0));
+                rank[slot] += is_after;
+                rank[other] += 1.0 - is_after;
+            }
         }
     }
     var sorted: Parts;

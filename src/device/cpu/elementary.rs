@@ -15,8 +15,8 @@ pub const EXPONENTIAL: [f64; 14] = {
 };
 
 /// 2 / (2n + 1)
-pub const ARTANH: [f64; 12] = {
-    let (mut terms, mut n) = ([2.0; 12], 1);
+pub const ARTANH: [f64; 11] = {
+    let (mut terms, mut n) = ([2.0; 11], 1);
     while n < terms.len() {
         terms[n] /= (2 * n + 1) as f64;
         n += 1;
@@ -68,9 +68,10 @@ macro_rules! logarithm {
         let biased = Self::Real::from_bits((raised >> digits) | whole.to_bits());
         let exponent = biased - (whole + real(bias.into()));
         let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-        let terms = if digits > 23 { 12 } else { 6 };
-        let series = polynomial!($l, ratio * ratio, super::elementary::ARTANH[..terms]);
-        let found = exponent * real(LN_2[0]) + (exponent * real(LN_2[1]) + ratio * series);
+        let terms = if digits > 23 { 11 } else { 5 };
+        let series = polynomial!($l, ratio * ratio, super::elementary::ARTANH[1..terms]);
+        let rest = exponent * real(LN_2[1]) + ratio * (ratio * ratio * series);
+        let found = exponent * real(LN_2[0]) + ((ratio + ratio) + rest);
         let found = $x.simd_le($l.real(<Self::Scalar>::MAX)).select(found, $x);
         let tiny = $x.simd_lt($l.real(<Self::Scalar>::MIN_POSITIVE));
         let found = tiny.select($l.real(<Self::Scalar>::NEG_INFINITY), found);

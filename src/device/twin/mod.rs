@@ -140,6 +140,14 @@ impl Twins {
         let fields = bound(command);
         let (inputs, on_gpu) = (self.cpu.read(&fields)?, self.gpu.read(&[Field::Partials])?);
         let partials = (self.cpu.partials().clone(), self.jittered_partials.clone());
+        // Where no kernel writes a field that a tile makes anew, the tile leaves zeros.
+        let residents =
+            if let Form::Tiles(tiling) = command.form { &tiling.residents[..] } else { &[] };
+        for (field, bytes) in fields.iter().zip(&inputs) {
+            if residents.iter().any(|own| own.field == *field && own.is_stored) {
+                self.write(*field, &vec![0; bytes.len()])?;
+            }
+        }
         let differences = self.differences(command)?;
         (*self.cpu.partials(), self.jittered_partials) = partials;
         write_all(&mut self.gpu, &[Field::Partials], &on_gpu)?;
@@ -154,7 +162,11 @@ impl Twins {
             // A GPU that did not skip it too would show in a later comparison.
             return self.gpu.run(command.members);
         }
-        let fused = if command.members.len() > 1 { self.tried(command)? } else { Vec::new() };
+        let fused = if command.members.len() > 1 && !self.report.skips_fusions {
+            self.tried(command)?
+        } else {
+            Vec::new()
+        };
         for alone in command.members.iter().map(Command::alone) {
             for (output, difference) in self.differences(alone)? {
                 self.report.record(alone, output, difference, self.precision);

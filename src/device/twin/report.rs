@@ -34,6 +34,8 @@ struct Findings {
 #[derive(Clone, Default)]
 pub struct TwinReport {
     findings: Arc<Mutex<Findings>>,
+    /// Kernels are then compared only one by one, which halves the time to compile them.
+    pub skips_fusions: bool,
     /// A relative error that is added to every real that the GPU gives.
     #[cfg(test)]
     pub(super) planted: f64,

@@ -92,8 +92,10 @@ fn compare_all(precision: Precision) {
             }
         }
     };
-    for &(parts, overrides) in CASES {
-        let (problem, report) = (deck(&parts.concat(), overrides), TwinReport::default());
+    for (number, &(parts, overrides)) in CASES.iter().enumerate() {
+        let (problem, mut report) = (deck(&parts.concat(), overrides), TwinReport::default());
+        // Tiles and gangs are the same in both precisions.
+        report.skips_fusions = precision == Precision::F64 && ![3, 7].contains(&number);
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
         take_cycles(&mut simulation, 6);
         simulation.patches(&[[0, 0], [8, 0]]).unwrap();

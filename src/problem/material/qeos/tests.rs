@@ -212,3 +212,17 @@ fn impossible_constants_are_refused() {
             .contains("cohesive_energy")
     );
 }
+
+#[test]
+fn a_soft_solid_without_a_cohesive_energy_still_rests() {
+    let plastic = Qeos {
+        atomic_number: 3.5,
+        atomic_mass: 6.5,
+        solid_density: 1.05,
+        bulk_modulus: 5e10,
+        soft_sphere: None,
+    };
+    let solid = qeos(plastic);
+    let pressure = solid.state(1.05, solid.energy_at_temperature(1.05, ROOM_TEMPERATURE)).pressure;
+    assert!(pressure.abs() < 1e-4 * plastic.bulk_modulus, "{pressure:e}");
+}
