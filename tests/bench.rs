@@ -25,10 +25,33 @@ fn the_json_names_each_device_and_accounts_for_each_kernel() {
 }
 
 #[test]
+fn the_report_is_one_table_of_checks_and_rates() {
+    let output =
+        bench("--report --backend cpu --precision f32 --sizes 16 --seconds 0.001 --workload ale");
+    let table = String::from_utf8(output.stdout).unwrap();
+    assert!(
+        output.status.success() && table.lines().all(|line| line.matches('|').count() == 3),
+        "{table}"
+    );
+    for part in [
+        "| Adapter | CPU",
+        "| Driver |",
+        "| API |",
+        "quick rows pass |",
+        "| Triad |",
+        "| ale, 16² |",
+        "% of the triad",
+    ] {
+        assert!(table.contains(part), "{part} is not in\n{table}");
+    }
+}
+
+#[test]
 fn bad_options_are_named() {
     for (arguments, cause) in [
         ("--sizes 0", "--sizes"),
         ("--seconds nan", "seconds"),
+        ("--report --json", "--json"),
         ("--pennant pennant", "--pennant-deck"),
         ("--pennant ./absent --pennant-deck Cargo.toml", "absent"),
         ("--pennant ./absent --pennant-deck absent.pnt", "absent.pnt"),

@@ -37,7 +37,7 @@ pub struct Arguments {
     /// Draw every Nth mesh line
     #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "1", value_parser = value_parser!(u32).range(1..))]
     mesh: Option<u32>,
-    /// Interpolate between cells [default: only for phase]
+    /// Interpolate between cells [default: only for phase, material and damage]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true", require_equals = true)]
     smooth: Option<bool>,
     /// Fade thin matter to white [default: only for phase]

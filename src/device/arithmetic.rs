@@ -56,7 +56,7 @@ mod tests {
     #[test]
     fn both_back_ends_are_sound_and_each_flaw_is_named() {
         for backend in [Backend::Cpu, Backend::Gpu] {
-            for precision in [Precision::F32, Precision::F64] {
+            for precision in Precision::of_gpus() {
                 let mut device =
                     Device::open(&DeviceOptions::new(backend, precision), [1, 1]).unwrap();
                 let sound = outcomes(&mut device).unwrap();

@@ -38,6 +38,12 @@ pub struct DeviceOptions {
 }
 
 impl Precision {
+    /// Those that tests ask of a GPU. Only Vulkan has f64.
+    #[cfg(test)]
+    pub(crate) fn of_gpus() -> impl Iterator<Item = Self> {
+        [Self::F32].into_iter().chain(cfg!(target_os = "linux").then_some(Self::F64))
+    }
+
     pub(crate) fn epsilon(self) -> f64 {
         match self {
             Self::F32 => f32::EPSILON.into(),

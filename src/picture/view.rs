@@ -50,7 +50,7 @@ impl Style {
             mesh: None,
             mirror: true,
             smooth: field == PHASE,
-            fade: field == PHASE || field == MATERIAL,
+            fade: [PHASE, MATERIAL, "damage"].contains(&field),
             width: 1400,
         }
     }

@@ -6,6 +6,8 @@ use crate::device::{Field, Leaf, Precision, REDUCTIONS, Ranked};
 const JITTERS: f64 = 8.0;
 /// Rounding may claim this many times a field's own size: a table is that steep at the edge of boiling.
 const STEEPEST: f64 = 16.0;
+/// A GPU may flush what is below f32's normal numbers to zero, in each of the many terms of a sum.
+const FLUSHED: f64 = 1e-30;
 
 /// A field, one of its planes, a member of its structs, or a reduction.
 pub struct Output {
@@ -73,7 +75,6 @@ impl Output {
     /// gets a larger scale from its `noise`: how far a jitter of the inputs moves it.
     pub fn difference(&self, other: &Self, noise: f64, tolerance: f64) -> f64 {
         let scale = largest(&self.values).max((JITTERS * noise / tolerance).min(self.ceiling));
-        // A GPU may flush what is below f32's normal numbers to zero.
-        self.distance(other) / scale.max(f64::from(f32::MIN_POSITIVE) / tolerance)
+        self.distance(other) / scale.max(FLUSHED / tolerance)
     }
 }

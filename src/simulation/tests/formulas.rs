@@ -53,8 +53,8 @@ fn the_formulas_use_every_operation() {
 #[test]
 fn both_back_ends_evaluate_formulas_as_the_host_does() {
     const TIME: f64 = 0.375;
-    for (backend, precision) in
-        [Backend::Cpu, Backend::Gpu].into_iter().flat_map(|own| PRECISIONS.map(|bits| (own, bits)))
+    let on_gpus = Precision::of_gpus().map(|own| (Backend::Gpu, own));
+    for (backend, precision) in PRECISIONS.map(|own| (Backend::Cpu, own)).into_iter().chain(on_gpus)
     {
         let options = DeviceOptions::new(backend, precision);
         let mut simulation = Simulation::new(&with_source("x"), &options).unwrap();

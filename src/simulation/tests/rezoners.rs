@@ -139,7 +139,7 @@ fn nothing_moves_below_the_threshold() {
 #[test]
 fn the_kernels_match_their_twins() {
     let problem = graded(1.05);
-    for precision in [Precision::F32, Precision::F64] {
+    for precision in Precision::of_gpus() {
         let (options, report) =
             (DeviceOptions::new(Backend::Gpu, precision), TwinReport::default());
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();

@@ -114,6 +114,7 @@ fn every_kernel_agrees_with_its_twin_in_f32() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn every_kernel_agrees_with_its_twin_in_f64() {
     compare_all(Precision::F64);
 }

@@ -337,7 +337,7 @@ fn every_kernel_agrees_with_its_twin() {
         STILL,
         &["geometry=rz", BENT, ramp, "laser.spot_profile=gaussian", "laser.peak_time=0"],
     );
-    for precision in [Precision::F32, Precision::F64] {
+    for precision in Precision::of_gpus() {
         let (options, report) =
             (DeviceOptions { backend: Backend::Gpu, ..on_cpu(precision) }, TwinReport::default());
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();

@@ -140,7 +140,7 @@ fn an_implosion_stays_round() {
 fn the_kernels_match_their_twins() {
     use Kernel::*;
     let problem = stirred(POLAR, &["geometry=rz", "ale.rezone=eulerian"]);
-    for precision in [Precision::F32, Precision::F64] {
+    for precision in Precision::of_gpus() {
         let (options, report) =
             (DeviceOptions::new(Backend::Gpu, precision), TwinReport::default());
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();

@@ -92,7 +92,7 @@ fn every_kernel_agrees_with_its_twin() {
         deck(physics::PLASMA, &["geometry=rz", physics::LIMITED]),
         built_in("heat_wave", &["parameters.n=6", "time.end=1e-5"]),
     ];
-    for precision in PRECISIONS {
+    for precision in Precision::of_gpus() {
         let (options, report) =
             (DeviceOptions::new(Backend::Gpu, precision), TwinReport::default());
         for problem in &problems {
