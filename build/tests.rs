@@ -155,13 +155,19 @@ fn the_reach_is_read_off_the_indices() {
         let named =
             |name| library.fields().into_iter().find(|&own| library.name(own) == name).unwrap();
         let (footprint, given, result) = (twin.footprint, named("given"), named("result"));
-        assert_eq!(
-            [footprint.reach(given), footprint.reach(result)],
-            [expected, Some(0)],
-            "{body}"
-        );
+        let reach = |field| footprint.stencil(field)?.into_iter().flatten().max();
+        assert_eq!([reach(given), reach(result)], [expected, Some(0)], "{body}");
         assert!(footprint.reads(given) && !footprint.writes(given) && footprint.writes(result));
     }
+}
+
+#[test]
+fn a_stencil_tells_behind_from_ahead() {
+    let (library, twin) =
+        kernel("result[here] = given[at(site - 2 * EAST)] + given[at(site + NORTH)];", "f32")
+            .unwrap();
+    let given = library.fields().into_iter().find(|&own| library.name(own) == "given").unwrap();
+    assert_eq!(twin.footprint.stencil(given), Some([[2, 0], [0, 1]]));
 }
 
 #[test]
