@@ -8,7 +8,7 @@ use super::phase::Substance;
 use super::table::Row;
 use super::units::{Quantity, Units};
 use crate::problem::Probe;
-use crate::problem::mesh::Point;
+use crate::problem::mesh::{Mesh, Point};
 use crate::problem::parts::SOLID_FIELDS;
 use crate::problem::snapshot::{PartState, Patch, Snapshot};
 
@@ -41,9 +41,10 @@ struct Peak {
 }
 
 impl Track {
-    pub fn new(probe: &Probe) -> Self {
+    pub fn new(probe: &Probe, mesh: &Mesh) -> Self {
         let Probe { name, at, moving } = probe.clone();
-        Self { name, moving, at, cell: 0, last: None, peak: None, material: None }
+        let cell = locate(mesh, 0, at).map_or_else(|nearest| nearest, |place| place.cell);
+        Self { name, moving, at, cell, last: None, peak: None, material: None }
     }
 
     pub fn name(&self) -> &str {
@@ -52,9 +53,8 @@ impl Track {
 
     /// A probe that joins a run under way. A moving one follows the matter that is at its place now.
     fn joining(probe: &Probe, snapshot: &Snapshot) -> Self {
-        let mut track = Self::new(probe);
-        if let Ok(place) = locate(&snapshot.mesh, 0, probe.at) {
-            track.cell = place.cell;
+        let mut track = Self::new(probe, &snapshot.mesh);
+        if let Ok(place) = locate(&snapshot.mesh, track.cell, probe.at) {
             track.last = Some((snapshot.time, place.interpolate(&snapshot.velocity)));
         }
         track
@@ -241,7 +241,8 @@ mod tests {
     }
 
     fn track(at: Point, moving: bool, steps: u32, velocity: impl Fn(Point) -> Point) -> Track {
-        let mut track = Track::new(&Probe { name: "p".into(), at, moving });
+        let mut track =
+            Track::new(&Probe { name: "p".into(), at, moving }, &flow(0.0, &velocity).mesh);
         for step in 0..=steps {
             track.sample(
                 &flow(2.0 * f64::from(step) / f64::from(steps), &velocity),

@@ -92,7 +92,7 @@ impl Recorder {
         let mut bookmark = resume.unwrap_or_default();
         let known = |name: &str| bookmark.tracks.iter().find(|track| track.name() == name).cloned();
         bookmark.tracks = (problem.output.probes.iter())
-            .map(|probe| known(&probe.name).unwrap_or_else(|| Track::new(probe)))
+            .map(|probe| known(&probe.name).unwrap_or_else(|| Track::new(probe, &problem.mesh)))
             .collect();
         // The deck is replaced in one step below: a kill must never find the folder without it.
         for name in folder::results(folder)?.into_iter().filter(|name| name != folder::DECK) {
