@@ -15,7 +15,8 @@ fn best_local_shift(node: vec2i, ring: Ring, original: Ring, role: i32) -> vec2r
         var stiffness = Symmetric(0.0, vec2r());
         // The gradients of the logarithms of the determinants.
         var openings: Corners;
-        for (var way = 0; way < 8; way += 2) {
+        for (var corner = 0; corner < 4; corner++) {
+            let way = 2 * corner;
             let a = ring[way] - shift;
             let b = ring[(way + 2) % 8] - shift;
             let a0 = original[way];
@@ -30,8 +31,8 @@ fn best_local_shift(node: vec2i, ring: Ring, original: Ring, role: i32) -> vec2r
             slope += weight * (growth - size * opening);
             stiffness = plus_scaled(stiffness, 2.0 * weight, dyad(size * opening - growth, opening));
             stiffness.mean += 2.0 * weight * norm2(b0 - a0);
-            openings.x[way / 2] = opening.x;
-            openings.y[way / 2] = opening.y;
+            openings.x[corner] = opening.x;
+            openings.y[corner] = opening.y;
         }
         let step = -times(restricted_inverse(stiffness, has(role, KEPT_ALONG_I), has(role, KEPT_ALONG_J), lines_of(ring)), slope);
         let approach = -smallest(openings.x * step.x + openings.y * step.y);

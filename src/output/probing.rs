@@ -95,7 +95,7 @@ mod tests {
             let expected = whole.sample(cycle, |_| all()).unwrap().unwrap();
             let found = near.sample(cycle, |centres| {
                 rounds += 1;
-                assert!(centres.is_some() || time == 0.0, "the whole mesh was read at {time}");
+                assert!(centres.is_some(), "the whole mesh was read at {time}");
                 centres.map_or_else(all, |own| simulation.patches(own))
             });
             for (found, expected) in
@@ -114,6 +114,6 @@ mod tests {
             }
             assert!(near.sample(cycle, |_| unreachable!()).unwrap().is_none());
         }
-        assert!(rounds > 7, "{rounds}");
+        assert!(rounds > 5, "no sample took a second round");
     }
 }

@@ -112,18 +112,22 @@ impl Target {
         let least_density = THINNEST_BODY * densest;
         let mut bounds = Window::around(body.iter().flat_map(|&cell| mesh.quad(cell).0))?;
 
+        // The face's coordinate along a direction's axis. Adding zero turns −0 into 0.
+        let face_across = |inward: Point| {
+            let levels =
+                body.iter().map(|&cell| face_level(mesh, start, cell, inward, least_density));
+            (inward[0] + inward[1]) * levels.fold(f64::INFINITY, f64::min) + 0.0
+        };
         let (inward, mut centre) = match beam {
             Some(_) if is_flyer(mesh, bounds) => return None,
             Some(inward) => (inward, [0, 1].map(|k| 0.5 * (bounds.low[k] + bounds.high[k]))),
-            None => approach(mesh, start, &projectile, bounds)?,
+            None => approach(mesh, start, &projectile, bounds, face_across)?,
         };
         let along = usize::from(inward[1] != 0.0);
         if mesh.geometry == Geometry::Rz {
             centre[0] = (along == 1).then_some(0.0)?;
         }
-        let levels = body.iter().map(|&cell| face_level(mesh, start, cell, inward, least_density));
-        // Adding zero turns −0 into 0.
-        centre[along] = inward[along] * levels.fold(f64::INFINITY, f64::min) + 0.0;
+        centre[along] = face_across(inward);
         let front = if inward[along] > 0.0 { &mut bounds.low } else { &mut bounds.high };
         front[along] = centre[along];
         let face = Face { centre, inward };
@@ -179,6 +183,7 @@ fn approach(
     start: &Start,
     projectile: &[usize],
     body: Window,
+    face_across: impl Fn(Point) -> f64,
 ) -> Option<(Point, Point)> {
     let extent = Window::around(projectile.iter().flat_map(|&cell| mesh.quad(cell).0))?;
     let mass: f64 = projectile.iter().map(|&cell| start.mass[cell]).sum();
@@ -200,9 +205,11 @@ fn approach(
         return None;
     }
     // One that comes aslant strikes where its centre's path meets the face.
-    let face = if velocity[along] > 0.0 { body.low[along] } else { body.high[along] };
+    let mut inward = [0.0; 2];
+    inward[along] = velocity[along].signum();
     if velocity[across].abs() > REST * velocity[along].abs() {
-        let reached = centre[across] + velocity[across] * (face - centre[along]) / velocity[along];
+        let flight = (face_across(inward) - centre[along]) / velocity[along];
+        let reached = centre[across] + velocity[across] * flight;
         centre[across] = reached.clamp(body.low[across], body.high[across]);
     }
     // A projectile against a side of the mesh is half of a symmetric one.
@@ -212,8 +219,6 @@ fn approach(
             centre[across] = side[across];
         }
     }
-    let mut inward = [0.0; 2];
-    inward[along] = velocity[along].signum();
     Some((inward, centre))
 }
 

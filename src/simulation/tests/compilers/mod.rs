@@ -156,6 +156,7 @@ fn in_hlsl_only_a_shader_that_writes_a_signal_touches_it_atomically() {
 /// FXC has no instruction for it. It tries to unroll every loop around such a store, and fails where one is not counted.
 #[test]
 fn no_shader_stores_to_a_component_that_is_chosen_as_it_runs() {
+    let mut found = std::collections::BTreeSet::new();
     for shader in SHADERS.iter() {
         let (module, info) = shader.validated(Precision::F32);
         for (handle, function) in module.functions.iter() {
@@ -166,15 +167,13 @@ fn no_shader_stores_to_a_component_that_is_chosen_as_it_runs() {
                     matches!(own.inner_with(&module.types), TypeInner::Vector { .. })
                 });
                 let is_it = |pointer| function.expressions[pointer] == *expression;
-                assert!(
-                    !(is_vector && stores(&function.body, &is_it)),
-                    "{:?} in {}",
-                    function.name,
-                    shader.name
-                );
+                if is_vector && stores(&function.body, &is_it) {
+                    found.extend(function.name.clone());
+                }
             }
         }
     }
+    assert!(found.is_empty(), "{found:?}");
 }
 
 fn stores(block: &Block, is_target: &impl Fn(Handle<Expression>) -> bool) -> bool {
