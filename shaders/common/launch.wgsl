@@ -15,8 +15,10 @@ struct Launch {
     // The length of each reduction's row of partials, and the step between those that a single kernel collects.
     partial_count: i32,
     partial_step: i32,
-    // In a row of the dispatch. An array of uniforms needs a multiple of 16 bytes.
-    @size(8) workgroups: i32,
+    // In a row of the dispatch.
+    workgroups: i32,
+    // In a gang, the first member that has the same code. An array of uniforms needs the multiple of 16 bytes that this makes.
+    first_alike: i32,
 }
 
 const ANY_STATE: i32 = -1;

@@ -100,6 +100,16 @@ impl<'a> Command<'a> {
         prefix.to_owned() + &names.join(" + ")
     }
 
+    /// The first member that runs the same kernel on the same fields as this one.
+    pub fn first_alike(self, member: usize) -> usize {
+        let own = self.members[member];
+        let is_alike = |other: &Dispatch| {
+            other.kernel == own.kernel
+                && other.uses().zip(own.uses()).all(|(a, b)| a.field == b.field)
+        };
+        self.members.iter().position(is_alike).unwrap_or(member)
+    }
+
     /// The slots of its kernels' reductions.
     pub fn reductions(self) -> Vec<usize> {
         let all = self.members.iter().flat_map(|member| member.kernel.info().reductions);

@@ -59,19 +59,12 @@ fn fold(command: Command) -> String {
     format!("{GATE}{choice}    `fold`(slot, i32(group.x), lane, summing);\n")
 }
 
-/// A loop, so that each kernel is compiled once however often it runs.
-fn gang(members: &[Dispatch]) -> String {
-    let is_alike = |a: &Dispatch, b: &Dispatch| {
-        a.kernel == b.kernel && a.uses().zip(b.uses()).all(|(a, b)| a.field == b.field)
-    };
+/// A loop, so that each kernel is compiled once however often it runs. FXC compiles a case again for each of its labels.
+fn gang(command @ Command { members, .. }: Command) -> String {
     let mut cases = String::new();
-    for (number, member) in members.iter().enumerate() {
-        let steps: Vec<_> = (0..members.len()).filter(|&n| is_alike(member, &members[n])).collect();
-        if steps[0] == number {
-            let steps = steps.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
-            let kernel = member.kernel.info().name;
-            line!(cases, "                case {steps}: {{ `{number}:kernel_{kernel}`(site); }}");
-        }
+    for number in (0..members.len()).filter(|&number| command.first_alike(number) == number) {
+        let kernel = members[number].kernel.info().name;
+        line!(cases, "                case {number}: {{ `{number}:kernel_{kernel}`(site); }}");
     }
     format!(
         "{GATE}    for (var step = 0; step < {count}; step++) {{
@@ -79,7 +72,7 @@ fn gang(members: &[Dispatch]) -> String {
         let size = `launch`.size;
         for (var number = lane; number < size.x * size.y; number += `LANES`) {{
             let site = `launch`.origin + vec2i(number % size.x, number / size.x);
-            switch step {{
+            switch `launch`.first_alike {{
 {cases}                default: {{}}
             }}
         }}
@@ -186,7 +179,7 @@ fn is_among(place: vec2i, size: vec2i) -> bool {{
 pub fn template(command: Command) -> String {
     let (declarations, [columns, rows], body) = match command.form {
         Form::Tiles(tiling) => (tile_declarations(tiling), tiling.shape(), tiles(command, tiling)),
-        Form::Gang => ("var<private> gang_step: i32;\n".into(), [LANES, 1], gang(command.members)),
+        Form::Gang => ("var<private> gang_step: i32;\n".into(), [LANES, 1], gang(command)),
         Form::Single => (String::new(), [LANES, 1], single(command)),
         Form::Fold => (String::new(), [LANES, 1], fold(command)),
     };

@@ -116,13 +116,15 @@ impl Gpu {
     fn launches(&self, command: Command, workgroups: i32) -> wgpu::Buffer {
         let partial_count = self.fusions.partial_count;
         let partial_step = if self.fusions.is_folded(command) { FOLDED } else { 1 };
-        let launch = |member: &Dispatch| Launch {
+        let launch = |(number, member): (usize, &Dispatch)| Launch {
             partial_count,
             partial_step,
             workgroups,
+            first_alike: command.first_alike(number) as i32,
             ..member.launch()
         };
-        let scalars = to_scalars(&command.members.iter().map(launch).collect::<Vec<_>>());
+        let scalars =
+            to_scalars(&command.members.iter().enumerate().map(launch).collect::<Vec<_>>());
         self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: Some("launch"),
             contents: &Field::Launch.layout(self.precision).encode(self.precision, &scalars),

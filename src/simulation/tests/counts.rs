@@ -38,10 +38,9 @@ fn each_kind_of_cycle_keeps_to_its_dispatches_and_its_bytes() {
         (Workload::Lagrangian, 6, 250.0, 150.0),
         (Workload::Ale, 16, 800.0, 256.0),
         (Workload::Mixture, 20, 1850.0, 400.0),
-        (Workload::Strength, 21, 2650.0, 700.0),
+        (Workload::Strength, 21, 2550.0, 550.0),
     ];
     let found = limits.map(|(workload, ..)| counts(workload, None));
-    println!("{found:?}");
     for (own, (workload, dispatches, moved, held)) in found.iter().zip(limits) {
         assert!(
             own.dispatches <= dispatches && own.moved <= moved && own.held <= held,
@@ -53,7 +52,6 @@ fn each_kind_of_cycle_keeps_to_its_dispatches_and_its_bytes() {
 #[test]
 fn an_iteration_of_conduction_moves_380_bytes_a_cell_at_most() {
     let found = counts(Workload::Conduction, Some(ITERATING));
-    println!("{found:?}");
     assert!(found.moved <= 380.0, "{found:?}");
 }
 
@@ -66,7 +64,6 @@ fn a_cycle_of_the_laser_crater_takes_120_dispatches_at_most() {
         simulation.advance(problem.time.end, simulation.cycle() + 25).unwrap();
     }
     let mean = simulation.device.usage.dispatches as f64 / simulation.cycle() as f64;
-    println!("{mean}");
     assert!(mean <= 120.0, "{mean}");
 }
 

@@ -199,6 +199,15 @@ fn in_hlsl_no_type_is_defined_twice() {
     }
 }
 
+/// FXC compiles a case once for each of its labels.
+#[test]
+fn in_hlsl_no_case_has_several_labels() {
+    for shader in SHADERS.iter() {
+        let is_bare = |line: &str| line.trim_start().starts_with("case ") && line.ends_with(':');
+        assert!(!shader.hlsl().lines().any(is_bare), "{}", shader.name);
+    }
+}
+
 #[test]
 fn every_shader_keeps_to_the_limits_that_an_adapter_must_grant() {
     for shader @ Shader { name, uses, members, .. } in SHADERS.iter() {
