@@ -137,7 +137,19 @@ impl Term {
 }
 
 impl Layout {
+    /// Most of what crosses is a plain array of reals, which needs no look at each leaf.
+    fn is_real(&self) -> bool {
+        matches!(self.leaves, [(_, Leaf::Real)])
+    }
+
     pub(super) fn encode(&self, precision: Precision, scalars: &[f64]) -> Vec<u8> {
+        match (self.is_real(), precision) {
+            (true, Precision::F64) => return bytemuck::cast_slice(scalars).to_vec(),
+            (true, _) => {
+                return scalars.iter().flat_map(|&own| (own as f32).to_ne_bytes()).collect();
+            }
+            _ => {}
+        }
         let mut bytes = vec![0; scalars.len() / self.leaves.len() * self.size];
         for (element, scalars) in
             bytes.chunks_exact_mut(self.size).zip(scalars.chunks_exact(self.leaves.len()))
@@ -161,6 +173,11 @@ impl Layout {
 
     pub(super) fn decode(&self, precision: Precision, bytes: &[u8]) -> Vec<f64> {
         use bytemuck::pod_read_unaligned as read;
+        match (self.is_real(), precision) {
+            (true, Precision::F64) => return bytes.chunks_exact(8).map(read::<f64>).collect(),
+            (true, _) => return bytes.chunks_exact(4).map(|own| read::<f32>(own).into()).collect(),
+            _ => {}
+        }
         let mut scalars = Vec::with_capacity(bytes.len() / self.size * self.leaves.len());
         for element in bytes.chunks_exact(self.size) {
             scalars.extend(self.leaves.iter().map(|&(at, leaf)| match (leaf, precision) {

@@ -90,18 +90,26 @@ impl Twins {
     }
 
     /// How far a jitter of the inputs moves each output. It leaves the CPU as it was.
+    /// `is_enough` says whether the noise so far accounts for what the GPU gave.
     fn noise(
         &mut self,
         command: Command,
-        inputs: &[Vec<u8>],
+        (inputs, partials): (&[Vec<u8>], &Partials),
         expected: &[Output],
+        is_enough: impl Fn(&[f64]) -> bool,
     ) -> Result<Vec<f64>> {
         let (fields, precision, plane) = (bound(command), self.precision, self.plane()?);
         let (kept, mut noise) = (self.cpu.read(&fields)?, vec![0.0; expected.len()]);
-        for (run, partials) in self.jittered_partials.iter_mut().enumerate() {
+        let least_runs = if command.reductions().is_empty() { 0 } else { jitter::RUNS };
+        for run in 0..jitter::MOST_RUNS {
+            if run >= least_runs && is_enough(&noise) {
+                break;
+            }
             for (&field, bytes) in fields.iter().zip(inputs) {
                 self.cpu.write(field, &jitter::jittered(field, bytes, precision, run))?;
             }
+            let mut spare = partials.clone();
+            let partials = self.jittered_partials.get_mut(run).unwrap_or(&mut spare);
             mem::swap(self.cpu.partials(), partials);
             let outputs = outputs_of(&mut self.cpu, command, precision, plane)?;
             mem::swap(self.cpu.partials(), partials);
@@ -116,23 +124,20 @@ impl Twins {
     /// Runs a command on both back ends, and gives the difference in each output.
     fn differences(&mut self, command: Command) -> Result<Vec<(String, f64)>> {
         let (precision, plane) = (self.precision, self.plane()?);
-        let inputs = self.cpu.read(&bound(command))?;
+        let (inputs, partials) = (self.cpu.read(&bound(command))?, self.cpu.partials().clone());
         let expected = outputs_of(&mut self.cpu, command, precision, plane)?;
         let found = outputs_of(&mut self.gpu, command, precision, plane)?;
         #[cfg(test)]
         let found: Vec<_> = found.into_iter().map(|own| own.off_by(self.report.planted)).collect();
 
         let tolerance = TwinReport::tolerance(precision);
-        let departs = |(cpu, gpu): (&Output, _)| cpu.difference(gpu, 0.0, tolerance) > tolerance;
-        let noise =
-            match !command.reductions().is_empty() || expected.iter().zip(&found).any(departs) {
-                true => self.noise(command, &inputs, &expected)?,
-                false => vec![0.0; expected.len()],
-            };
-        let difference = |((cpu, gpu), noise): ((&Output, _), _)| {
-            (cpu.name.clone(), cpu.difference(gpu, noise, tolerance))
+        let differences = |noise: &[f64]| -> Vec<f64> {
+            let pairs = expected.iter().zip(&found).zip(noise);
+            pairs.map(|((cpu, gpu), &noise)| cpu.difference(gpu, noise, tolerance)).collect()
         };
-        Ok(expected.iter().zip(&found).zip(noise).map(difference).collect())
+        let is_enough = |noise: &[f64]| differences(noise).iter().all(|&own| own <= tolerance);
+        let noise = self.noise(command, (&inputs, &partials), &expected, is_enough)?;
+        Ok(expected.iter().map(|own| own.name.clone()).zip(differences(&noise)).collect())
     }
 
     /// The same, but it leaves both as they were.

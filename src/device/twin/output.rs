@@ -20,7 +20,8 @@ pub struct Output {
 }
 
 fn largest(values: &[f64]) -> f64 {
-    values.iter().filter(|value| value.is_finite()).fold(0.0, |most, value| value.abs().max(most))
+    let greater = |most: f64, own: f64| if own > most && own.is_finite() { own } else { most };
+    values.iter().map(|value| value.abs()).fold(0.0, greater)
 }
 
 impl Output {
@@ -64,11 +65,12 @@ impl Output {
 
     pub fn distance(&self, other: &Self) -> f64 {
         let apart = |(a, b): (&f64, &f64)| match (a - b).abs() {
-            _ if a == b || (a.is_nan() && b.is_nan()) => 0.0,
+            _ if a.is_nan() && b.is_nan() => 0.0,
             difference if difference.is_finite() => difference,
             _ => f64::INFINITY,
         };
-        self.values.iter().zip(&other.values).map(apart).fold(0.0, f64::max)
+        let unequal = self.values.iter().zip(&other.values).filter(|(a, b)| a != b);
+        unequal.map(apart).fold(0.0, |most, own| if own > most { own } else { most })
     }
 
     /// The distance over the largest value. An output that is mostly rounding, as the sum of forces that cancel,
