@@ -49,24 +49,28 @@ fn metric_of(quad: Quad) -> Symmetric {
     return symmetric_part(Gradient(a.x * a + b.x * b, a.y * a + b.y * b));
 }
 
-// The cell's width along the directions in which it is squeezed.
-fn squeezed_width(metric: Symmetric, strain: Symmetric) -> real {
+// The cell's width along the directions in which it is squeezed. No difference of squares is taken: across a thin cell it would be all rounding.
+fn squeezed_width(quad: Quad, strain: Symmetric) -> real {
     let spread = length(strain.shear);
     let most = square(min(strain.mean - spread, ZERO));
     let least = square(min(strain.mean + spread, ZERO));
-    let alignment = dot(metric.shear, strain.shear) / max(spread, TINY);
-    return sqrt(max(metric.mean - alignment * ((most - least) / max(most + least, TINY)), ZERO));
+    let longer = spread + abs(strain.shear.x);
+    let direction = select(vec2r(longer, -strain.shear.y), vec2r(-strain.shear.y, longer), strain.shear.x > 0.0);
+    let medians = medians_of(quad);
+    let along = (square(dot(medians.along_i, direction)) + square(dot(medians.along_j, direction))) / max(norm2(direction), TINY);
+    let weights = vec2r(most - least, 2.0 * least + TINY) * (1.0 / (most + least + TINY));
+    return sqrt(dot(weights, vec2r(along, metric_of(quad).mean)));
 }
 
 // For a cell whose volume shrinks at `rate` > 0.
 fn bulk_viscosity(quad: Quad, velocities: Corners, gas: Gas, rate: real) -> real {
-    let jump = rate * squeezed_width(metric_of(quad), symmetric_part(gradient_of(quad, velocities)));
+    let jump = rate * squeezed_width(quad, symmetric_part(gradient_of(quad, velocities)));
     return gas.density * kuropatenko(gas, jump) * jump;
 }
 
 fn tensor_coefficient(quad: Quad, velocities: Corners, gradient: Gradient, gas: Gas, has_strength: bool) -> TensorCoefficient {
     let metric = metric_of(quad);
-    let width = squeezed_width(metric, symmetric_part(gradient));
+    let width = squeezed_width(quad, symmetric_part(gradient));
     let rate = max(-divergence(gradient), ZERO);
     // Fades out where the flow mostly shears or turns. Were it linear in the rate, shear would feed sound waves.
     // A ring that only thins as it widens is sheared too, if it does so too slowly to be a shock.
@@ -137,7 +141,7 @@ fn viscous_damping(quad: Quad, velocities: Corners, gas: Gas, inverse_width: rea
             damping = coefficient.speed * coefficient.shortest * square(inverse_width);
         }
     } else if hydro.viscosity == VISCOSITY_BULK {
-        let width = squeezed_width(metric_of(quad), symmetric_part(gradient));
+        let width = squeezed_width(quad, symmetric_part(gradient));
         let rate = -divergence(gradient) - hoop_strain_rate(quad, velocities);
         damping = select(ZERO, kuropatenko(gas, rate * width) * width * square(inverse_width), rate > 0.0);
     } else if hydro.viscosity == VISCOSITY_EDGE {

@@ -109,3 +109,18 @@ fn a_step_strains_a_ring_around_the_axis_by_a_quarter_at_most() {
     assert_eq!(simulation.last_step().reason(), "deformation");
     assert!((simulation.time() / (0.25 * 1.005) - 1.0).abs() < 1e-4, "{}", simulation.time());
 }
+
+#[test]
+fn in_f32_a_shock_across_very_thin_cells_is_that_across_square_ones() {
+    let [square, thin] = [0.02, 230.0].map(|height| {
+        let mesh = format!("mesh={{x=[0,1],y=[0,{height}],cells=[50,1]}}");
+        let flow =
+            "ale.rezone=none; region.gas={material='gas',density=1,energy=1e-3,velocity=[-1,0]}";
+        let problem = deck(SWIRL, &format!("{mesh}; {flow}; boundary.right=free"));
+        let mut simulation = on_cpu(&problem, Precision::F32);
+        simulation.advance_to(0.4).unwrap();
+        simulation.snapshot().unwrap().density
+    });
+    let apart = largest(square.iter().zip(&thin).map(|(square, thin)| thin / square - 1.0));
+    assert!(largest(square) > 5.0 && apart < 0.02, "{apart}");
+}
