@@ -16,7 +16,7 @@ use super::{
     Command, Dispatch, Engine, Field, Form, Fusions, Grid, Precision, Ranked, from_scalars,
 };
 use crate::error::{Error, Result};
-use output::Output;
+use output::{Noise, Output};
 
 pub(super) struct Twins {
     cpu: Cpu,
@@ -96,10 +96,10 @@ impl Twins {
         command: Command,
         (inputs, partials): (&[Vec<u8>], &Partials),
         expected: &[Output],
-        is_enough: impl Fn(&[f64]) -> bool,
-    ) -> Result<Vec<f64>> {
+        is_enough: impl Fn(&[Noise]) -> bool,
+    ) -> Result<Vec<Noise>> {
         let (fields, precision, plane) = (bound(command), self.precision, self.plane()?);
-        let (kept, mut noise) = (self.cpu.read(&fields)?, vec![0.0; expected.len()]);
+        let (kept, mut noise) = (self.cpu.read(&fields)?, vec![Noise::default(); expected.len()]);
         let least_runs = if command.reductions().is_empty() { 0 } else { jitter::RUNS };
         for run in 0..jitter::MOST_RUNS {
             if run >= least_runs && is_enough(&noise) {
@@ -114,7 +114,7 @@ impl Twins {
             let outputs = outputs_of(&mut self.cpu, command, precision, plane)?;
             mem::swap(self.cpu.partials(), partials);
             for ((noise, expected), found) in noise.iter_mut().zip(expected).zip(&outputs) {
-                *noise = expected.distance(found).max(*noise);
+                noise.add(expected, found);
             }
         }
         write_all(&mut self.cpu, &fields, &kept)?;
@@ -131,11 +131,11 @@ impl Twins {
         let found: Vec<_> = found.into_iter().map(|own| own.off_by(self.report.planted)).collect();
 
         let tolerance = TwinReport::tolerance(precision);
-        let differences = |noise: &[f64]| -> Vec<f64> {
+        let differences = |noise: &[Noise]| -> Vec<f64> {
             let pairs = expected.iter().zip(&found).zip(noise);
-            pairs.map(|((cpu, gpu), &noise)| cpu.difference(gpu, noise, tolerance)).collect()
+            pairs.map(|((cpu, gpu), noise)| cpu.difference(gpu, noise, tolerance)).collect()
         };
-        let is_enough = |noise: &[f64]| differences(noise).iter().all(|&own| own <= tolerance);
+        let is_enough = |noise: &[Noise]| differences(noise).iter().all(|&own| own <= tolerance);
         let noise = self.noise(command, (&inputs, &partials), &expected, is_enough)?;
         Ok(expected.iter().map(|own| own.name.clone()).zip(differences(&noise)).collect())
     }
@@ -161,11 +161,24 @@ impl Twins {
         Ok(differences)
     }
 
+    /// Gives the CPU what the GPU has summed, which was compared as it was made.
+    fn take_reductions(&mut self, slots: &[usize]) -> Result<()> {
+        let (totals, rows) = (self.gpu.reductions()?, self.cpu.partials());
+        for &slot in slots {
+            rows.iter_mut().for_each(|row| row[slot] = Ranked::empty(slot));
+            rows[0][slot] = totals[slot];
+        }
+        Ok(())
+    }
+
     /// Compares each member alone, so that a fault is put down to its own kernel, and then their fusion.
     fn compare(&mut self, command: Command) -> Result<()> {
         if self.cpu.skips(command.members[0]) {
             // A GPU that did not skip it too would show in a later comparison.
             return self.gpu.run(command.members);
+        }
+        if *command.form == Form::Single && !command.reductions().is_empty() {
+            self.take_reductions(&command.reductions())?;
         }
         let fused = if command.members.len() > 1 && !self.report.skips_fusions {
             self.tried(command)?

@@ -15,7 +15,7 @@ pub struct Output {
     values: Vec<f64>,
     #[cfg_attr(not(test), expect(dead_code, reason = "only `off_by` asks"))]
     leaf: Leaf,
-    /// The greatest scale that rounding may claim. Problems are scaled to about one.
+    /// The greatest scale that one value's rounding may claim for all. Problems are scaled to about one.
     ceiling: f64,
 }
 
@@ -63,20 +63,57 @@ impl Output {
         self
     }
 
-    pub fn distance(&self, other: &Self) -> f64 {
-        let apart = |(a, b): (&f64, &f64)| match (a - b).abs() {
-            _ if a.is_nan() && b.is_nan() => 0.0,
-            difference if difference.is_finite() => difference,
-            _ => f64::INFINITY,
-        };
-        let unequal = self.values.iter().zip(&other.values).filter(|(a, b)| a != b);
-        unequal.map(apart).fold(0.0, |most, own| if own > most { own } else { most })
+    /// The values that differ, by their places.
+    fn distances<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = (usize, f64)> {
+        let pairs = self.values.iter().zip(&other.values).enumerate();
+        pairs.filter(|(_, (a, b))| a != b && !(a.is_nan() && b.is_nan())).map(|(place, (a, b))| {
+            (place, if (a - b).is_finite() { (a - b).abs() } else { f64::INFINITY })
+        })
     }
 
-    /// The distance over the largest value. An output that is mostly rounding, as the sum of forces that cancel,
-    /// gets a larger scale from its `noise`: how far a jitter of the inputs moves it.
-    pub fn difference(&self, other: &Self, noise: f64, tolerance: f64) -> f64 {
-        let scale = largest(&self.values).max((JITTERS * noise / tolerance).min(self.ceiling));
-        self.distance(other) / scale.max(FLUSHED / tolerance)
+    /// The greatest distance over the largest value. An output that is mostly rounding, as the sum of forces that cancel,
+    /// gets a larger scale from its `noise`. So does a single value that sits on a threshold, without excusing the others.
+    pub fn difference(&self, other: &Self, noise: &Noise, tolerance: f64) -> f64 {
+        let of_noise = |noise: f64| JITTERS * noise / tolerance;
+        let of_all = of_noise(noise.most).min(self.ceiling);
+        let scale = largest(&self.values).max(of_all).max(FLUSHED / tolerance);
+        let scaled = |(place, distance): (usize, f64)| {
+            distance / noise.each.get(place).map_or(scale, |&own| scale.max(of_noise(own)))
+        };
+        self.distances(other).map(scaled).fold(0.0, f64::max)
+    }
+}
+
+/// How far jitters of the inputs have moved an output.
+#[derive(Clone, Default)]
+pub struct Noise {
+    each: Vec<f64>,
+    most: f64,
+}
+
+impl Noise {
+    pub fn add(&mut self, plain: &Output, jittered: &Output) {
+        self.each.resize(plain.values.len(), 0.0);
+        for (place, distance) in plain.distances(jittered).filter(|own| own.1.is_finite()) {
+            self.each[place] = self.each[place].max(distance);
+            self.most = self.most.max(distance);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_on_a_threshold_may_jump_and_its_neighbour_may_not_be_off() {
+        let output = |values: [f64; 2]| Output {
+            values: values.into(),
+            ..Output::of_reduction(0, 1.0, 1.0)
+        };
+        let (twin, mut noise) = (output([1.0, 1.0]), Noise::default());
+        noise.add(&twin, &output([0.5, 1.0]));
+        assert!(twin.difference(&output([0.5, 1.0]), &noise, 1e-5) < 1e-5);
+        assert!(twin.difference(&output([1.0, 1.001]), &noise, 1e-5) > 1e-5);
     }
 }
