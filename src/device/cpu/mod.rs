@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod bounds;
+mod crew;
 mod elementary;
 mod lanes;
 mod memory;
@@ -11,7 +12,6 @@ use std::ops::Range;
 use std::time::Instant;
 
 use fearless_simd::Level;
-use rayon::prelude::*;
 
 use super::code::ANY_STATE;
 use super::profile::Timing;
@@ -20,7 +20,9 @@ use super::{
     to_scalars,
 };
 use crate::error::{Error, Result};
+use crew::Crew;
 use memory::{Buffer, LONGEST_RUN, Memory};
+use wavefront::Bands;
 
 /// What the generated twins import.
 pub mod prelude {
@@ -61,10 +63,8 @@ macro_rules! with_lanes {
 }
 pub(crate) use with_lanes;
 
-/// Fewer sites than this stay in one core's cache, and moving them to another's costs more than it saves.
-const SITES_PER_TASK: i32 = 8192;
-/// The fields of a mesh with about this many sites fit in the last-level cache.
-const SITES_IN_CACHE: usize = 30_000;
+/// Fewer sites than this are done before another thread would have joined in.
+const SITES_PER_THREAD: i64 = 1024;
 const MOST_THREADS: usize = 1024;
 
 /// What every row of one dispatch is given.
@@ -90,8 +90,15 @@ impl Job {
 /// The reductions so far: one set for each row, so that a sum does not depend on how rows are shared out.
 pub type Partials = Vec<[Ranked; REDUCTIONS.len()]>;
 
+/// Hands each row's partials to the one thread that works on that row.
+struct RowPartials(*mut [Ranked; REDUCTIONS.len()]);
+
+// SAFETY: a sweep gives no row to two threads at once.
+unsafe impl Sync for RowPartials {}
+
 pub struct Cpu {
-    pool: rayon::ThreadPool,
+    /// All threads but the caller's.
+    helpers: Option<rayon::ThreadPool>,
     state: State,
 }
 
@@ -103,6 +110,7 @@ struct State {
     /// The field whose buffer each field uses, and how many bytes of it.
     places: [(Field, usize); Field::ALL.len()],
     partials: Partials,
+    bands: Bands,
 }
 
 impl Cpu {
@@ -112,14 +120,15 @@ impl Cpu {
                 "the number of threads must be from 1 to {MOST_THREADS}"
             )));
         }
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads.unwrap_or(0))
-            .build()
+        let helpers = threads.unwrap_or_else(rayon::current_num_threads) - 1;
+        let helpers = (helpers > 0)
+            .then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).build())
+            .transpose()
             .map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
         let buffers = Field::ALL.iter().map(|_| Buffer::small(0)).collect();
         let partials = vec![std::array::from_fn(Ranked::empty); rows as usize];
         Ok(Self {
-            pool,
+            helpers,
             state: State {
                 precision,
                 level: Level::new(),
@@ -127,6 +136,7 @@ impl Cpu {
                 launches: Vec::new(),
                 places: Field::ALL.map(|field| (field, 0)),
                 partials,
+                bands: Bands::default(),
             },
         })
     }
@@ -141,7 +151,7 @@ impl Cpu {
     }
 
     pub fn description(&self) -> Description {
-        let threads = self.pool.current_num_threads();
+        let threads = 1 + self.helpers.as_ref().map_or(0, rayon::ThreadPool::current_num_threads);
         let level = format!("{:?}", self.state.level);
         Description {
             backend: Backend::Cpu,
@@ -198,50 +208,52 @@ impl State {
         }
     }
 
-    fn run(&mut self, dispatch: Dispatch) {
-        if self.skips(dispatch) {
-            return;
+    fn run_single(&mut self, dispatch: Dispatch) {
+        let (job, info) = (self.bind(dispatch, 0), dispatch.kernel.info());
+        let mut totals = [Ranked::default(); REDUCTIONS.len()];
+        for &slot in info.reductions {
+            totals[slot] = self.joined(slot);
+            self.partials.iter_mut().for_each(|row| row[slot] = Ranked::empty(slot));
         }
-        let (rows, info) = (dispatch.sites(1), dispatch.kernel.info());
-        let job = self.bind(dispatch, 0);
-        let twin = info.twins[self.precision as usize];
-        if info.single {
-            let mut totals = [Ranked::default(); REDUCTIONS.len()];
-            for &slot in info.reductions {
-                totals[slot] = self.joined(slot);
-                self.partials.iter_mut().for_each(|row| row[slot] = Ranked::empty(slot));
-            }
-            twin(&job, 0, &mut totals);
-        } else {
-            let count = self.partials.len().max(rows.end as usize);
-            self.partials.resize(count, std::array::from_fn(Ranked::empty));
-            self.partials[rows.start as usize..rows.end as usize]
-                .par_iter_mut()
-                .zip(rows)
-                .with_min_len((SITES_PER_TASK / dispatch.size[0].max(1)).max(1) as usize)
-                .for_each(|(partials, row)| twin(&job, row, partials));
-        }
+        info.twins[self.precision as usize](&job, 0, &mut totals);
     }
 
     /// A dispatch and those that are fused with it.
-    fn run_chain(&mut self, chain: &[Dispatch]) {
+    fn run_chain(&mut self, crew: &Crew, chain: &[Dispatch]) {
+        if self.skips(chain[0]) {
+            return;
+        } else if chain[0].kernel.info().single {
+            return chain.iter().for_each(|&dispatch| self.run_single(dispatch));
+        }
         let rows = chain.iter().map(|dispatch| dispatch.sites(1).end as usize).max().unwrap_or(0);
-        let lag = |dispatch: &Dispatch| usize::from(dispatch.lag.unwrap_or(0));
-        let gains = chain.len() > 1 && rows * chain[0].size[0] as usize > SITES_IN_CACHE;
-        let longest = chain.last().map_or(0, lag);
-        let height = wavefront::band_height(longest, rows, rayon::current_num_threads());
-        let Some(height) = height.filter(|_| gains && !self.skips(chain[0])) else {
-            return chain.iter().for_each(|&dispatch| self.run(dispatch));
-        };
+        self.partials.resize(self.partials.len().max(rows), std::array::from_fn(Ranked::empty));
         let jobs: Vec<_> =
             chain.iter().enumerate().map(|(place, &dispatch)| self.bind(dispatch, place)).collect();
-        let (precision, lags) = (self.precision, chain.iter().map(lag).collect::<Vec<_>>());
-        wavefront::sweep(&mut self.partials[..rows], &lags, height, |link, row, partials| {
-            let (dispatch, row) = (chain[link], row as i32);
-            if dispatch.sites(1).contains(&row) {
-                dispatch.kernel.info().twins[precision as usize](&jobs[link], row, partials);
+        let lags: Vec<_> = (0..chain.len())
+            .map(|link| chain[link].lag.filter(|_| link > 0).unwrap_or(0).into())
+            .collect();
+        let (precision, partials) = (self.precision, &RowPartials(self.partials.as_mut_ptr()));
+        let threads = threads_for(chain[0]).min(crew.members());
+        self.bands.sweep(crew, threads, rows, &lags, |link, row| {
+            if chain[link].sites(1).contains(&(row as i32)) {
+                // SAFETY: there are partials for all these rows, and see `RowPartials`.
+                let own = unsafe { &mut *partials.0.add(row) };
+                chain[link].kernel.info().twins[precision as usize](&jobs[link], row as i32, own);
             }
         });
+    }
+}
+
+fn threads_for(dispatch: Dispatch) -> usize {
+    (dispatch.site_count() / SITES_PER_THREAD).max(1) as usize
+}
+
+impl Cpu {
+    /// Helpers are woken only if some dispatch has work for them.
+    fn with_crew<T>(&mut self, work: &[Dispatch], lead: impl FnOnce(&mut State, &Crew) -> T) -> T {
+        let helpers =
+            self.helpers.as_ref().filter(|_| work.iter().any(|&own| threads_for(own) > 1));
+        Crew::muster(helpers, |crew| lead(&mut self.state, crew))
     }
 }
 
@@ -269,23 +281,22 @@ impl Engine for Cpu {
     }
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
-        let state = &mut self.state;
-        self.pool.install(|| {
-            dispatches
-                .chunk_by(|_, next| next.lag.is_some())
-                .for_each(|chain| state.run_chain(chain))
+        self.with_crew(dispatches, |state, crew| {
+            let chains = dispatches.chunk_by(|_, next| next.lag.is_some());
+            chains.for_each(|chain| state.run_chain(crew, chain))
         });
         Ok(())
     }
 
     fn time(&mut self, dispatches: &[Dispatch]) -> Result<Vec<Timing>> {
-        let state = &mut self.state;
-        let time = |&dispatch: &Dispatch| {
-            let start = Instant::now();
-            state.run(dispatch);
-            Timing { members: 1, seconds: start.elapsed().as_secs_f64() }
-        };
-        Ok(self.pool.install(|| dispatches.iter().map(time).collect()))
+        Ok(self.with_crew(dispatches, |state, crew| {
+            let time = |&dispatch: &Dispatch| {
+                let start = Instant::now();
+                state.run_chain(crew, &[dispatch]);
+                Timing { members: 1, seconds: start.elapsed().as_secs_f64() }
+            };
+            dispatches.iter().map(time).collect()
+        }))
     }
 
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>> {
