@@ -1,21 +1,33 @@
 // The Lagrangian step of a mixture that has solids. The deviator's forces join the others, so its work is theirs.
 
 #import common/{clock, grid, launch, math, parts, precision, quad, settings, solid, state, tensor}
-#import lagrange/{forces, step, viscosity}
+#import lagrange/{forces, settings, step, viscosity}
 #import mixture/{closure, step}
 #import strength/{gaps, layers, models, pores, stress}
 
 // Where subzonal pressures give way, a viscosity of this share of ρ c h does their job (Flanagan and Belytschko 1981).
 const HOURGLASS_VISCOSITY = 0.05;
+// A subzone is this much denser than its cell where one side has shrunk to a fifth of the opposite one.
+const CROWDED_CORNER = 1.5;
+
+// What turns a planar force into the scheme's.
+fn scheme_weight(quad: Quad) -> real {
+    return select(ONE, 0.25 * total(quad.radius), settings.area_weighted == 0);
+}
 
 fn hourglass_forces(halfway: Halfway) -> Corners {
     let mode = hourglass_mode(halfway.quad);
     let relative = Corners(halfway.velocities.x - halfway.velocities.x.x, halfway.velocities.y - halfway.velocities.y.x);
-    var strength = HOURGLASS_VISCOSITY * halfway.gas.density * halfway.gas.sound_speed * width_of(halfway.quad) / dot(mode, mode);
-    if settings.area_weighted == 0 {
-        strength *= 0.25 * total(halfway.quad.radius);
-    }
+    let strength = HOURGLASS_VISCOSITY * halfway.gas.density * halfway.gas.sound_speed * width_of(halfway.quad) / dot(mode, mode) * scheme_weight(halfway.quad);
     return Corners(-strength * dot(mode, relative.x) * mode, -strength * dot(mode, relative.y) * mode);
+}
+
+// Nothing else keeps failed matter from folding a mesh that moves. A fluid's subzonal pressures do, beyond a dead band:
+// failure must not set free the unevenness that the flow has left between the subzones.
+fn unfolding_forces(cell: vec2i, halfway: Halfway) -> Corners {
+    let densities = corner_shares(cell) * mass[at(cell)] / halfway.subzones;
+    let crowding = max(densities - CROWDED_CORNER * halfway.gas.density, vec4r());
+    return subzonal_forces(halfway.quad, hydro.merit * square(halfway.gas.sound_speed) * scheme_weight(halfway.quad) * crowding);
 }
 
 fn kernel_solid_forces(cell: vec2i) {
@@ -51,13 +63,13 @@ fn kernel_solid_forces(cell: vec2i) {
             }
             halfway = halfway_of(afresh(cell));
         }
-        halfway.gas.sound_speed *= sounding;
-        forces = added(deviator_forces(halfway, deviator), hourglass_forces(halfway));
         var pliancy = pliancy_of(cell, stress, flow_stress);
         if (settings.is_mesh_still == 0) & (solid_of(cell, 0).damage > 0.5) {
-            // Failure must not set free the unevenness that the flow has left between the subzones.
+            forces = unfolding_forces(cell, halfway);
             pliancy.most_excess = min(pliancy.most_excess, most_subzonal(flow_stress + abs(stress)));
         }
+        halfway.gas.sound_speed *= sounding;
+        forces = added(forces, added(deviator_forces(halfway, deviator), hourglass_forces(halfway)));
         forces = corner_forces(cell, halfway, stress, pliancy, forces);
     }
     set_corner_forces(cell, forces);

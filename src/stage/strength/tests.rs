@@ -214,6 +214,18 @@ fn a_ringing_sphere_gains_no_energy_and_keeps_its_shape() {
 }
 
 #[test]
+fn torn_matter_does_not_fold_a_lagrangian_mesh() {
+    let overrides = "mesh.x=['-flyer','target']; mesh.cells=['(flyer+target)/cell',2]; \
+        boundary={left='free',right='free'}; ale.rezone=none; parameters.duration=6 us";
+    for speed in [1300, 1400] {
+        let deck = include_str!("../../../problems/spall.toml");
+        let [_, torn] =
+            finished(deck, &format!("{overrides}; parameters.speed={speed} m/s"), Precision::F64);
+        assert_eq!(worst(&torn, |part| part.solid[4]), 1.0);
+    }
+}
+
+#[test]
 fn a_cylinder_that_fails_as_it_is_squeezed_stays_calm() {
     let deck = r#"
         geometry = "rz"
