@@ -116,6 +116,11 @@ impl<'a> Command<'a> {
         all.copied().collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
+    /// A gang's launches are too many for FXC to index as a uniform.
+    pub fn has_uniform(self, field: Field) -> bool {
+        field.info().is_uniform && !(field == Field::Launch && *self.form == Form::Gang)
+    }
+
     /// How many lanes collect each reduction of a single kernel.
     pub fn lanes_for_each(self) -> i32 {
         LANES / self.reductions().len().next_power_of_two() as i32

@@ -41,7 +41,7 @@ impl Gpu {
     pub(super) fn fit(&mut self, command: Command) -> Result<bool> {
         loop {
             let (mut buffers, _) = self.slots(command);
-            buffers.retain(|(field, _)| !field.info().is_uniform);
+            buffers.retain(|(field, _)| !command.has_uniform(*field));
             if buffers.len() <= self.most_buffers {
                 return Ok(true);
             }

@@ -59,7 +59,8 @@ fn fold(command: Command) -> String {
     format!("{GATE}{choice}    `fold`(slot, i32(group.x), lane, summing);\n")
 }
 
-/// A loop, so that each kernel is compiled once however often it runs. FXC compiles a case again for each of its labels.
+/// A loop, so that each kernel is compiled once however often it runs. FXC compiles a case again for each of its labels,
+/// and goes through every turn of a loop whose count it knows.
 fn gang(command @ Command { members, .. }: Command) -> String {
     let mut cases = String::new();
     for number in (0..members.len()).filter(|&number| command.first_alike(number) == number) {
@@ -67,7 +68,7 @@ fn gang(command @ Command { members, .. }: Command) -> String {
         line!(cases, "                case {number}: {{ `{number}:kernel_{kernel}`(site); }}");
     }
     format!(
-        "{GATE}    for (var step = 0; step < {count}; step++) {{
+        "{GATE}    for (var step = 0; step < i32(arrayLength(&`gang_launches`)); step++) {{
         gang_step = step;
         let size = `launch`.size;
         for (var number = lane; number < size.x * size.y; number += `LANES`) {{
@@ -78,8 +79,7 @@ fn gang(command @ Command { members, .. }: Command) -> String {
         }}
         storageBarrier();
     }}
-",
-        count = members.len()
+"
     )
 }
 

@@ -119,12 +119,9 @@ impl Gpu {
         })
     }
 
-    fn is_uniform(&self, field: Field) -> bool {
-        self.binds_uniforms && field.info().is_uniform
-    }
-
     fn usage(&self, field: Field) -> BufferUsages {
-        if self.is_uniform(field) { BufferUsages::UNIFORM } else { BufferUsages::STORAGE }
+        let is_uniform = self.binds_uniforms && field.info().is_uniform;
+        if is_uniform { BufferUsages::UNIFORM } else { BufferUsages::STORAGE }
     }
 
     fn record(&self, pass: &mut wgpu::ComputePass, command: Command) {

@@ -108,6 +108,7 @@ impl Module<'_> {
                     format!("{}[{}]", self.buffer(Field::Launch).1, owner.member)
                 }
                 (Some(field), _) => self.buffer(field).1,
+                (None, _) if name == "gang_launches" => self.buffer(Field::Launch).1,
                 (None, _) => name.into(),
             };
         };
@@ -150,12 +151,13 @@ impl Module<'_> {
         let Binding { field, writable, .. } = self.bindings[number];
         let info = field.info();
         let space = match writable {
-            _ if info.is_uniform && has_uniforms => "uniform",
+            _ if self.command.has_uniform(field) && has_uniforms => "uniform",
             true => "storage, read_write",
             false => "storage, read",
         };
         let offsets = self.places.iter().filter(|place| place.1.binding == number);
         let mut type_name = match field {
+            Field::Launch if *self.command.form == Form::Gang => "array<Launch>".into(),
             Field::Launch => format!("array<Launch, {}>", self.command.members.len()),
             _ if info.is_lone_atomic() => {
                 let last = offsets.map(|place| place.1.offset).max().unwrap_or(0);

@@ -52,15 +52,20 @@ impl Gpu {
     }
 
     fn has_room_for(&mut self, command: Command) -> Result<bool> {
-        let uniforms = command.uses().iter().filter(|used| used.field.info().is_uniform).count();
+        let uniforms = command.uses().iter().filter(|used| command.has_uniform(used.field)).count();
         let most_shared = self.device.limits().max_compute_workgroup_storage_size as usize;
         Ok(uniforms <= MOST_UNIFORMS
             && command.workgroup_bytes(self.precision) <= most_shared
             && self.fit(command)?)
     }
 
-    fn layout_entry(&self, number: usize, used: &Binding) -> wgpu::BindGroupLayoutEntry {
-        let ty = match self.is_uniform(used.field) {
+    fn layout_entry(
+        &self,
+        command: Command,
+        number: usize,
+        used: &Binding,
+    ) -> wgpu::BindGroupLayoutEntry {
+        let ty = match self.binds_uniforms && command.has_uniform(used.field) {
             true => wgpu::BufferBindingType::Uniform,
             false => wgpu::BufferBindingType::Storage { read_only: !used.writable },
         };
@@ -78,7 +83,7 @@ impl Gpu {
         let entries: Vec<_> = module::bindings(command, slots)
             .iter()
             .enumerate()
-            .map(|(number, used)| self.layout_entry(number, used))
+            .map(|(number, used)| self.layout_entry(command, number, used))
             .collect();
         let group = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
             label,
@@ -128,7 +133,7 @@ impl Gpu {
         self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: Some("launch"),
             contents: &Field::Launch.layout(self.precision).encode(self.precision, &scalars),
-            usage: self.usage(Field::Launch),
+            usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::STORAGE,
         })
     }
 

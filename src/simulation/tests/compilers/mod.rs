@@ -24,13 +24,17 @@ struct Shader {
     /// By precision.
     texts: [String; 2],
     uses: Vec<Binding>,
+    is_uniform: Vec<bool>,
     members: usize,
+    is_gang: bool,
 }
 
 impl Shader {
     fn of(command: Command) -> Self {
         let texts = [Precision::F32, Precision::F64].map(|precision| wgsl(command, precision));
-        Self { name: command.name(), texts, uses: command.uses(), members: command.members.len() }
+        let (name, uses, members) = (command.name(), command.uses(), command.members.len());
+        let is_uniform = uses.iter().map(|used| command.has_uniform(used.field)).collect();
+        Self { name, texts, uses, is_uniform, members, is_gang: *command.form == Form::Gang }
     }
 
     fn validated(&self, precision: Precision) -> (Module, ModuleInfo) {
@@ -205,6 +209,18 @@ fn in_hlsl_no_case_has_several_labels() {
     for shader in SHADERS.iter() {
         let is_bare = |line: &str| line.trim_start().starts_with("case ") && line.ends_with(':');
         assert!(!shader.hlsl().lines().any(is_bare), "{}", shader.name);
+    }
+}
+
+/// FXC takes a minute over the 181 steps of a laser run's gang, if it knows their number or finds them in a uniform.
+#[test]
+fn in_hlsl_a_gang_reads_its_steps_from_storage() {
+    let gangs: Vec<_> = SHADERS.iter().filter(|shader| shader.is_gang).collect();
+    assert!(!gangs.is_empty());
+    for shader in gangs {
+        let text = shader.hlsl();
+        let main = &text[text.find("void main").unwrap()..];
+        assert!(!text.contains("{ Launch ") && main.contains("BufferLength"), "{}", shader.name);
     }
 }
 

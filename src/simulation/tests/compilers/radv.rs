@@ -52,8 +52,8 @@ impl Compiler {
     }
 
     fn statistics(&self, shader: &Shader) -> BTreeMap<String, u64> {
-        let binding = |(number, used): (u32, &crate::device::Binding)| {
-            let kind = match used.field.info().is_uniform {
+        let binding = |(number, &is_uniform): (u32, &bool)| {
+            let kind = match is_uniform {
                 true => vk::DescriptorType::UNIFORM_BUFFER,
                 false => vk::DescriptorType::STORAGE_BUFFER,
             };
@@ -62,7 +62,7 @@ impl Compiler {
             own.descriptor_count(1).stage_flags(vk::ShaderStageFlags::COMPUTE)
         };
         let (bindings, code) = (
-            (0..).zip(&shader.uses).map(binding).collect::<Vec<_>>(),
+            (0..).zip(&shader.is_uniform).map(binding).collect::<Vec<_>>(),
             shader.spirv(Precision::F32),
         );
         let device = &self.device;
