@@ -125,7 +125,16 @@ impl Twins {
     fn differences(&mut self, command: Command) -> Result<Vec<(String, f64)>> {
         let (precision, plane) = (self.precision, self.plane()?);
         let (inputs, partials) = (self.cpu.read(&bound(command))?, self.cpu.partials().clone());
-        let expected = outputs_of(&mut self.cpu, command, precision, plane)?;
+        let mut expected = outputs_of(&mut self.cpu, command, precision, plane)?;
+        // Scratch may have held anything.
+        let trials = bound(command)
+            .into_iter()
+            .zip(&inputs)
+            .filter(|own| own.0.info().name.starts_with("trial_"));
+        let earlier: Vec<_> = trials
+            .flat_map(|(field, bytes)| Output::of_field(field, bytes, precision, plane))
+            .collect();
+        expected.iter_mut().for_each(|own| own.replace(&earlier));
         let found = outputs_of(&mut self.gpu, command, precision, plane)?;
         #[cfg(test)]
         let found: Vec<_> = found.into_iter().map(|own| own.off_by(self.report.planted)).collect();

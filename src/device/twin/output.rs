@@ -17,6 +17,8 @@ pub struct Output {
     leaf: Leaf,
     /// The greatest scale that one value's rounding may claim for all. Problems are scaled to about one.
     ceiling: f64,
+    /// The largest of the values that these replace, where those were the same quantity.
+    former: f64,
 }
 
 fn largest(values: &[f64]) -> f64 {
@@ -35,6 +37,7 @@ impl Output {
             values,
             leaf,
             ceiling,
+            former: 0.0,
         };
         match layout.leaves {
             &[(_, leaf)] if scalars.len() > plane && scalars.len().is_multiple_of(plane) => {
@@ -52,7 +55,13 @@ impl Output {
     pub fn of_reduction(slot: usize, value: f64, sites: f64) -> Self {
         let name = REDUCTIONS[slot];
         let ceiling = value.abs().max(if Ranked::is_sum(slot) { sites } else { 1.0 });
-        Self { name: name.into(), values: vec![value], leaf: Leaf::Real, ceiling }
+        Self { name: name.into(), values: vec![value], leaf: Leaf::Real, ceiling, former: 0.0 }
+    }
+
+    /// A kernel may cancel nearly all of a quantity, as sliding does a shear stress. What is left has the rounding of what was there.
+    pub fn replace(&mut self, earlier: &[Self]) {
+        let same = earlier.iter().find(|own| own.name == self.name);
+        self.former = same.map_or(0.0, |own| largest(&own.values));
     }
 
     #[cfg(test)]
@@ -76,7 +85,7 @@ impl Output {
     pub fn difference(&self, other: &Self, noise: &Noise, tolerance: f64) -> f64 {
         let of_noise = |noise: f64| JITTERS * noise / tolerance;
         let of_all = of_noise(noise.most).min(self.ceiling);
-        let scale = largest(&self.values).max(of_all).max(FLUSHED / tolerance);
+        let scale = largest(&self.values).max(self.former).max(of_all).max(FLUSHED / tolerance);
         let scaled = |(place, distance): (usize, f64)| {
             distance / noise.each.get(place).map_or(scale, |&own| scale.max(of_noise(own)))
         };
@@ -104,6 +113,15 @@ impl Noise {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn what_is_left_of_a_quantity_is_judged_against_what_it_was() {
+        let [before, mut left, found] =
+            [1.0, 1e-4, 1.01e-4].map(|own| Output::of_reduction(0, own, 1.0));
+        assert!(left.difference(&found, &Noise::default(), 1e-5) > 1e-3);
+        left.replace(&[before]);
+        assert!(left.difference(&found, &Noise::default(), 1e-5) < 1e-5);
+    }
 
     #[test]
     fn a_value_on_a_threshold_may_jump_and_its_neighbour_may_not_be_off() {
