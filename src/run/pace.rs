@@ -19,12 +19,14 @@ pub struct Pace {
 
 impl Pace {
     pub fn new(problem: &Problem, backend: Backend) -> Self {
-        let first_stride = match backend {
-            Backend::Cpu if problem.mesh.cell_count() <= SMALL_MESH => 1,
-            Backend::Cpu => 5,
-            _ => 25,
+        // A shock passes a probe in a few cycles, on any back end.
+        let has_probes = !problem.output.probes.is_empty();
+        let first_stride = match backend == Backend::Cpu || has_probes {
+            true if problem.mesh.cell_count() <= SMALL_MESH => 1,
+            true => 5,
+            false => 25,
         };
-        Self { first_stride, thins_out: problem.output.probes.is_empty(), cycles_per_pause: 1 }
+        Self { first_stride, thins_out: !has_probes, cycles_per_pause: 1 }
     }
 
     fn stride(&self, cycle: u64) -> u64 {
@@ -70,6 +72,13 @@ mod tests {
         for backend in [Backend::Cpu, Backend::Gpu] {
             assert_eq!(visits(backend, || 0.0).1, visits(backend, || random.f64().powi(4)).1);
         }
+    }
+
+    #[test]
+    fn probes_are_sampled_alike_on_both_back_ends() {
+        let problem = Problem::load("spall", &[]).unwrap();
+        let [cpu, gpu] = [Backend::Cpu, Backend::Gpu].map(|own| Pace::new(&problem, own));
+        assert!((0..100).all(|cycle| cpu.has_row(cycle) && gpu.has_row(cycle)));
     }
 
     #[test]
