@@ -17,9 +17,10 @@ impl Location {
         [0, 1].map(|axis| (0..3).map(|k| self.weights[k] * at_nodes[self.nodes[k]][axis]).sum())
     }
 
-    /// Negative outside the cell.
+    /// Negative outside the cell, and in a triangle with no area, as at a polar origin.
     fn clearance(&self) -> f64 {
-        self.weights.into_iter().fold(f64::INFINITY, f64::min)
+        let weights = self.weights.map(|own| if own.is_finite() { own } else { f64::NEG_INFINITY });
+        weights.into_iter().fold(f64::INFINITY, f64::min)
     }
 
     /// This place, or one on the cell's edge if it lies outside.

@@ -67,6 +67,50 @@ mod tests {
     use crate::output::Recorder;
     use crate::{Problem, Simulation};
 
+    fn rows_at_the_start(deck: &str) -> Vec<Vec<String>> {
+        let problem = Problem::from_text(deck, &[]).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        let recorder = Recorder::open(folder.path(), &problem, None).unwrap();
+        let options = DeviceOptions::new(Backend::Cpu, Precision::F64);
+        let mut simulation = Simulation::new(&problem, &options).unwrap();
+        let mut probes = recorder.probes(problem.mesh.cells);
+        let sample = probes.sample(0, |centres| simulation.patches(centres.unwrap()));
+        let table = crate::output::table::encode(&sample.unwrap().unwrap().rows, false).unwrap();
+        let cells = |line: &str| line.split(',').map(String::from).collect();
+        String::from_utf8(table).unwrap().lines().map(cells).collect()
+    }
+
+    #[test]
+    fn a_probe_far_out_in_the_void_has_the_columns_of_solids() {
+        let rows = rows_at_the_start(
+            r#"
+            geometry = "xy"
+            units = "cgs"
+            mesh = { x = [0, 1], y = [0, 1], cells = [30, 2] }
+            region = [{ material = "cu-ofhc", box.x = [0, 0.2], temperature = 300 }]
+            time.end = 1e-6
+            probe = [{ at = [0.9, 0.5] }]
+        "#,
+        );
+        assert_eq!((rows[0].len(), rows[0][11].as_str()), (17, "vacuum"));
+    }
+
+    #[test]
+    fn a_probe_at_a_polar_origin_reads_its_velocity() {
+        let rows = rows_at_the_start(
+            r#"
+            geometry = "xy"
+            units = "cgs"
+            mesh = { kind = "polar", radius = [0, 1], angle = ["0 deg", "90 deg"], cells = [9, 5] }
+            material.gas = { gamma = 1.4, cv = 1 }
+            region = [{ material = "gas", density = 1, energy = 1 }]
+            time.end = 1
+            probe = [{ at = [0, 0] }, { at = [0, 0], moving = true }]
+        "#,
+        );
+        assert!(rows.len() == 2 && rows.iter().all(|row| row[5].parse() == Ok(0.0)), "{rows:?}");
+    }
+
     /// Between samples the moving probe crosses several windows of a graded mesh. The last probe is off the mesh.
     #[test]
     fn patches_give_what_the_whole_mesh_does() {

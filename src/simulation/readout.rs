@@ -217,7 +217,7 @@ impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
                 as u8
         };
         let shown = states.with_items(states.all().iter().map(|(part, _)| *part).collect());
-        if !solids.is_empty() {
+        if self.domain.has_solids {
             stage_fields.extend(solid_means(&shown, problem));
         }
         Snapshot {
