@@ -164,6 +164,9 @@ impl Recorder {
         self.measure_crater(snapshot)?;
         let sheet = self.crater.as_ref().and_then(|(target, _)| target.sheet.as_ref());
         self.hole_diameter = sheet.and_then(|sheet| sheet.hole_diameter(snapshot));
+        if self.is_pierced() {
+            self.header.crater.iter_mut().for_each(|crater| crater.in_solid = None);
+        }
         if !self.has_frame(snapshot.cycle) {
             let name = folder::frame_name(self.bookmark.frame_times.len());
             write_frame(&self.folder.join(name), &self.header, snapshot)?;
@@ -193,16 +196,20 @@ impl Recorder {
         Ok(Bookmark { cycle, ..self.bookmark.clone() })
     }
 
-    pub fn crater_summary(&self) -> Option<CraterSummary> {
-        let Header { crater, units, .. } = self.header;
+    /// Whether the target itself had a hole in the last frame, and so no crater in its solid.
+    fn is_pierced(&self) -> bool {
         let is_sheet =
             |target: &Target| target.sheet.as_ref().is_some_and(|own| own.overlaps(target.bounds));
-        let is_pierced = self.hole_diameter.is_some()
-            && self.crater.as_ref().is_some_and(|own| is_sheet(&own.0));
+        self.hole_diameter.is_some() && self.crater.as_ref().is_some_and(|own| is_sheet(&own.0))
+    }
+
+    pub fn crater_summary(&self) -> Option<CraterSummary> {
+        let Header { crater, units, .. } = self.header;
+        let is_pierced = self.is_pierced();
         crater.map(|crater| CraterSummary {
             boiling: crater.by_boiling.map(|size| size.expressed(units)),
             density: crater.by_density.expressed(units),
-            solid: crater.in_solid.filter(|_| !is_pierced).map(|size| size.expressed(units)),
+            solid: crater.in_solid.map(|size| size.expressed(units)),
             stopped_growing: has_stopped(&self.bookmark.solid_craters).filter(|_| !is_pierced),
         })
     }
