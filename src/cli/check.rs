@@ -83,6 +83,6 @@ fn summary(problem: &Problem) -> Result<Vec<(String, String)>> {
     add("frames", (problem.output.times.len() + 2).to_string());
     let [single, double] = field_bytes(problem.clone())?;
     add("memory for fields", format!("{} in f32, {} in f64", megabytes(single), megabytes(double)));
-    add("memory at most", megabytes(double + host_bytes(cells)));
+    add("memory at most", megabytes(double + host_bytes(cells, double)));
     Ok(lines)
 }

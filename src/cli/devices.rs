@@ -55,6 +55,7 @@ pub fn run() -> Result<ExitCode> {
     }
     let cpu = Device::open(&DeviceOptions::new(Backend::Cpu, Precision::F64), [1, 1])?;
     text += &entry(&cpu.description, u64::MAX, hardware.is_none());
+    text += "These sizes are for one material without strength; other decks need more.\n";
     if adapters.is_empty() {
         text += "No GPU adapter was found: one needs a Vulkan, Metal or DX12 driver.\n";
     } else if hardware.is_some() {

@@ -114,7 +114,12 @@ fn chosen(reports: &[AdapterReport], options: &DeviceOptions) -> Result<(usize, 
         found.retain(|(_, AdapterReport { description, .. })| {
             let full_name =
                 format!("{} {}", description.adapter, description.driver).to_lowercase();
-            wanted.to_lowercase().split_whitespace().all(|word| full_name.contains(word))
+            // Lavapipe gives its name as that of its OpenGL sibling.
+            wanted
+                .to_lowercase()
+                .replace("lavapipe", "llvmpipe")
+                .split_whitespace()
+                .all(|word| full_name.contains(word))
         });
         if found.is_empty() {
             return Err(Error::Input(format!(

@@ -115,7 +115,7 @@ fn in_f32_a_shock_across_very_thin_cells_is_that_across_square_ones() {
     let [square, thin] = [0.02, 230.0].map(|height| {
         let mesh = format!("mesh={{x=[0,1],y=[0,{height}],cells=[50,1]}}");
         let flow =
-            "ale.rezone=none; region.gas={material='gas',density=1,energy=1e-3,velocity=[-1,0]}";
+            "ale.rezone=none; region=[{material='gas',density=1,energy=1e-3,velocity=[-1,0]}]";
         let problem = deck(SWIRL, &format!("{mesh}; {flow}; boundary.right=free"));
         let mut simulation = on_cpu(&problem, Precision::F32);
         simulation.advance_to(0.4).unwrap();
