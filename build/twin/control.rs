@@ -6,7 +6,7 @@ use std::mem;
 use naga::{Block, Expression, Function, Handle, Statement};
 
 use super::value::{Kind, Scalar, Spread, Value};
-use super::writer::{IN_TESTS, Writer};
+use super::writer::{Writer, is_operation};
 use super::{Frame, Translator};
 use crate::tables::Part;
 
@@ -36,7 +36,7 @@ struct Arm {
 
 impl Arm {
     fn length(&self) -> usize {
-        self.lines.iter().filter(|line| !line.starts_with(IN_TESTS)).count()
+        self.lines.iter().filter(|line| is_operation(line)).count()
     }
 }
 
@@ -57,6 +57,12 @@ impl<'a> Translator<'a> {
     pub fn call(&mut self, function: &'a Function, arguments: Vec<Value>) -> Value {
         if function.name.as_deref() == Some("afresh") {
             return arguments[0].clone();
+        }
+        if function.name.as_deref() == Some("all_lanes") && self.takes_short_cuts {
+            let lacks = self.writer.apply("not", &[arguments[0].scalar()]);
+            let lacks = self.writer.vector(&lacks);
+            let all = format!("!l.any(l.mask_and({}, {lacks}))", self.active.code);
+            return Value::Scalar(self.writer.pure(Kind::Bool, Spread::Uniform, all));
         }
         if let Some((_, method)) =
             NATIVE.iter().find(|(name, _)| function.name.as_deref() == Some(name))

@@ -10,6 +10,9 @@ use super::writer::IN_TESTS;
 use crate::library::Global;
 use crate::tables::{Part, members};
 
+/// The guards of the CPU's buffers hold this many sites beyond a run.
+const FURTHEST_SHIFT: i64 = 4;
+
 fn integer(value: u32) -> Scalar {
     Scalar::constant(Kind::Int, value.into())
 }
@@ -134,16 +137,22 @@ impl Translator<'_> {
         };
         let (name, scalar) = (self.library.name(*field), kind.rust_type());
         let check = format!("bounds_{name}.check_{check}::<{scalar}>(Access::{access}, {lanes});");
-        if self.writer.computed.insert(check.clone(), String::new()).is_none() {
-            self.writer.lines.push(format!("{IN_TESTS}{check}"));
-        }
+        self.writer.once(format!("{IN_TESTS}{check}"));
     }
 
-    /// Where a consecutive index starts in a field.
+    /// Where a consecutive index starts in a field. Neighbours in a row share a pointer, and one fetch ahead.
     fn run_of(&mut self, field: Global, kind: Kind, index: &Scalar) -> String {
         let (name, scalar) = (self.library.name(field), kind.rust_type());
-        let run = format!("field_{name}.run::<{scalar}>({})", index.code);
-        self.writer.pure(kind, Spread::Uniform, run).code
+        let (row, shift) = self.writer.polynomial(index).less_constant(FURTHEST_SHIFT);
+        let key = format!("{name} {scalar} {row:?}");
+        let run = self.writer.known(&key).unwrap_or_else(|| {
+            let first = format!("field_{name}.run::<{scalar}>({}.wrapping_sub({shift}))", index.code);
+            let run = self.writer.pure(kind, Spread::Uniform, first).code;
+            self.writer.remember(key, &run);
+            run
+        });
+        self.writer.once(format!("{run}.fetch_ahead(along);"));
+        format!("{run}.shifted::<{shift}>()")
     }
 
     pub fn load(&mut self, place: &Place) -> Value {

@@ -1,5 +1,6 @@
 //! Translates a kernel into Rust that runs neighbouring sites of a row in the lanes of a SIMD vector.
 
+mod contract;
 mod control;
 mod expression;
 mod footprint;
@@ -39,6 +40,8 @@ struct Translator<'a> {
     /// Of the current statement or expression.
     span: Span,
     footprint: Footprint,
+    /// Those of `all_lanes`, which a GPU does without.
+    takes_short_cuts: bool,
 }
 
 struct Frame<'a> {
@@ -75,7 +78,7 @@ impl Translator<'_> {
     }
 
     fn single(&mut self) -> String {
-        let mut text = String::from("pub fn run(job: &Job, _: i32, partials: &mut [Ranked]) {\n")
+        let mut text = String::from("pub fn run(job: &Job, _: Row, partials: &mut [Ranked]) {\n")
             + &self.fields();
         for &(slot, global) in &self.reductions {
             let value =
@@ -128,16 +131,17 @@ impl Translator<'_> {
             self.writer.lines.push(format!("{} = {};", old.code, kept.code));
         }
         format!(
-            "pub fn run(job: &Job, row: i32, partials: &mut [Ranked]) {{
+            "pub fn run(job: &Job, row: Row, partials: &mut [Ranked]) {{
 with_lanes!({lanes}, Called{lanes}, job, sweep(job, row, partials))
 }}
 #[inline(always)]
-fn sweep<L: Lanes<Scalar = Real>>(l: L, job: &Job, row: i32, partials: &mut [Ranked]) {{
-{before}for (column, sites) in job.stretches() {{
+fn sweep<L: Lanes<Scalar = Real>>(l: L, job: &Job, sites: Row, partials: &mut [Ranked]) {{
+let row = sites.number;
+{before}for Stretch {{ column, passed, sites }} in sites.stretches(L::WIDTH) {{
 {prologue}
 let mut along = 0;
 while along < sites.min(LONGEST_RUN) {{
-let inside = l.int_lt(l.count_from(along), l.int(sites));
+let inside = l.mask_between(passed - along, sites - along);
 {body}
 along += L::WIDTH as i32;
 }}
@@ -146,7 +150,7 @@ along += L::WIDTH as i32;
 ",
             lanes = if self.library.precision == "f32" { "Singles" } else { "Doubles" },
             prologue = self.writer.prologue.join("\n"),
-            body = self.writer.lines.join("\n"),
+            body = contract::contracted(&self.writer.lines).join("\n"),
         )
     }
 
@@ -163,6 +167,12 @@ along += L::WIDTH as i32;
 }
 
 pub fn translate(library: &Library, kernel: &Kernel) -> Result<Twin, String> {
+    let (twin, as_on_gpu) = (walk(library, kernel, true)?, walk(library, kernel, false)?);
+    let footprint = Footprint { operations: as_on_gpu.footprint.operations, ..twin.footprint };
+    Ok(Twin { footprint, ..twin })
+}
+
+fn walk(library: &Library, kernel: &Kernel, takes_short_cuts: bool) -> Result<Twin, String> {
     let mut translator = Translator {
         library,
         kernel,
@@ -173,14 +183,15 @@ pub fn translate(library: &Library, kernel: &Kernel) -> Result<Twin, String> {
         active: Scalar::truth(true),
         span: library.module.functions.get_span(kernel.function),
         footprint: Footprint::default(),
+        takes_short_cuts,
     };
     let walk = || if kernel.single { translator.single() } else { translator.row() };
     let body = panic::catch_unwind(AssertUnwindSafe(walk)).map_err(|cause| {
         cause.downcast::<Refusal>().unwrap_or_else(|other| panic::resume_unwind(other)).0
     })?;
     translator.footprint.check(library, &kernel.name)?;
-    let counts = |line: &&String| !line.starts_with(writer::IN_TESTS);
-    translator.footprint.operations = translator.writer.lines.iter().filter(counts).count();
+    let operations = translator.writer.lines.iter().filter(|line| writer::is_operation(line));
+    translator.footprint.operations = operations.count();
     let code =
         format!("use crate::device::cpu::prelude::*;\ntype Real = {};\n{body}", library.precision);
     Ok(Twin { code, footprint: translator.footprint })

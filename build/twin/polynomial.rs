@@ -68,6 +68,12 @@ impl Polynomial {
         Some([without[0].min(with[0]), without[1].max(with[1])])
     }
 
+    /// Without its constant term, and that term; unless it is larger than `most`.
+    pub fn less_constant(self, most: i64) -> (Self, i64) {
+        let constant = self.0.get(&Vec::new()).copied().filter(|own| own.abs() <= most).unwrap_or(0);
+        (self.plus_term(Vec::new(), -constant), constant)
+    }
+
     pub fn as_constant(&self) -> Option<i64> {
         self.0.keys().all(Vec::is_empty).then(|| self.0.values().sum())
     }

@@ -8,6 +8,10 @@ use super::value::{Kind, Scalar, Spread};
 /// Starts a line that only unit tests compile.
 pub const IN_TESTS: &str = "#[cfg(test)] ";
 
+pub fn is_operation(line: &str) -> bool {
+    !line.starts_with(IN_TESTS) && !line.contains("fetch_ahead")
+}
+
 #[derive(Clone, Default)]
 pub struct Writer {
     pub lines: Vec<String>,
@@ -117,10 +121,28 @@ impl Writer {
         })
     }
 
+    /// The variable in scope that holds an expression.
+    pub fn known(&self, expression: &str) -> Option<String> {
+        self.computed.get(expression).or(self.hoisted.get(expression)).cloned()
+    }
+
+    /// Lets `known` find a variable under another name too.
+    pub fn remember(&mut self, name: String, code: &str) {
+        let is_hoisted = self.invariant.contains(code);
+        if is_hoisted { &mut self.hoisted } else { &mut self.computed }.insert(name, code.into());
+    }
+
+    /// Writes a statement, unless it has been run on the way here.
+    pub fn once(&mut self, statement: String) {
+        if self.computed.insert(statement.clone(), String::new()).is_none() {
+            self.lines.push(statement);
+        }
+    }
+
     /// Binds an expression that has no effect and cannot fail, so that it may leave its branch.
     pub fn pure(&mut self, kind: Kind, spread: Spread, expression: String) -> Scalar {
-        if let Some(code) = self.computed.get(&expression).or(self.hoisted.get(&expression)) {
-            return Scalar { kind, spread, code: code.clone() };
+        if let Some(code) = self.known(&expression) {
+            return Scalar { kind, spread, code };
         }
         if spread != Spread::Varying && self.is_invariant(&expression) {
             let code = self.fresh_name();
@@ -182,7 +204,11 @@ impl Writer {
         };
         let expression = if spread == Spread::Varying {
             let vectors: Vec<_> = operands.iter().map(|operand| self.vector(operand)).collect();
-            format!("l.{}_{operation}({})", a.kind.prefix(), vectors.join(", "))
+            let opposite = || self.known(&format!("l.real_sub({}, {})", vectors[1], vectors[0]));
+            match (operation == "sub").then(opposite).flatten() {
+                Some(code) => format!("l.real_neg({code})"),
+                None => format!("l.{}_{operation}({})", a.kind.prefix(), vectors.join(", ")),
+            }
         } else {
             scalar_form(a.kind, operation).replace('A', &a.code).replace('B', &b.code)
         };

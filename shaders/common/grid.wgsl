@@ -56,13 +56,17 @@ fn is_node(site: vec2i) -> bool {
     return all(site >= vec2i(0)) & all(site <= grid.cells);
 }
 
+fn quantum() -> vec2r {
+    return select(vec2r(1.0), grid.quantum, IS_GAUGED);
+}
+
 // The vector from a to b, which is exact before it is rounded.
 fn span(a: Location, b: Location) -> vec2r {
-    return vec2r(b - a) * grid.quantum;
+    return vec2r(b - a) * quantum();
 }
 
 fn shifted(start: Location, displacement: vec2r) -> Location {
-    let quanta = displacement * (1.0 / grid.quantum);
+    let quanta = displacement * (1.0 / quantum());
     return start + Location(to_coordinate(quanta.x), to_coordinate(quanta.y));
 }
 

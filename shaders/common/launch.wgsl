@@ -29,3 +29,9 @@ var<uniform> launch: Launch;
 fn afresh(site: vec2i) -> vec2i {
     return site + (launch.exponent_bits & 1);
 }
+
+// Whether to take a short cut that is right for the sites with this condition. A CPU does if all its lanes have it.
+// On a GPU the second copy of the code would cost more than it saves.
+fn all_lanes(condition: bool) -> bool {
+    return false;
+}

@@ -126,14 +126,16 @@ fn subzone_areas(quad: Quad) -> vec4r {
 fn subzone_volumes(quad: Quad) -> vec4r {
     let r = quad.radius;
     let triangles = corner_triangles(quad);
-    let mean_radius = (9.0 * r + 3.0 * (next(r) + previous(r)) + opposite(r)) * 0.0625;
-    let ahead = (3.0 * (next(r) - r) + (opposite(r) - previous(r))) * (next(triangles) - triangles);
-    let behind = (3.0 * (previous(r) - r) + (opposite(r) - next(r))) * (previous(triangles) - triangles);
-    return mean_radius * subzone_areas(quad) + (ahead + behind) * (1.0 / 384.0);
+    let mean_radius = 0.5625 * r + (0.1875 * (next(r) + previous(r)) + 0.0625 * opposite(r));
+    let by_edge = (3.0 * (next(r) - r) + (opposite(r) - previous(r))) * (next(triangles) - triangles);
+    return mean_radius * subzone_areas(quad) + (by_edge + previous(by_edge)) * (1.0 / 384.0);
 }
 
 // A cell may be mildly concave, but no subzone may be inside out.
 fn is_valid(quad: Quad) -> bool {
+    if (smallest(corner_triangles(quad)) > 0.0) & (smallest(quad.radius) >= 0.0) {
+        return true;
+    }
     return (smallest(subzone_areas(quad)) > 0.0) & (smallest(subzone_volumes(quad)) > 0.0);
 }
 

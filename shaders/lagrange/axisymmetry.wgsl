@@ -79,5 +79,5 @@ fn axisymmetric_viscosity(planar: Corners, quad: Quad, velocities: Corners, visc
         heating = heating_by(forces, relative, vec4r(1.0));
     }
     let intended = heating_by(planar, relative, vec4r(0.25 * total(quad.radius)));
-    return scaled(forces, vec4r(unit_range(HEATING_FADE * heating / max(intended, TINY))));
+    return scaled(forces, vec4r(unit_range(heating * (HEATING_FADE / max(intended, TINY)))));
 }

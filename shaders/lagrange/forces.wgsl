@@ -71,15 +71,16 @@ const UNYIELDING = Pliancy(HUGE, false, false);
 fn viscous_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, has_strength: bool, smooth_edges: vec4r) -> Corners {
     var viscous: Corners;
     var hoop_viscosity = ZERO;
+    var strength = ONE;
     var acts = false;
     if hydro.viscosity == VISCOSITY_TENSOR {
         acts = viscosity_input[in_plane(cell, COMPRESSION_RATE)] > 0.0;
         if acts {
             let gradient = gradient_of(quad, velocities);
             let coefficient = tensor_coefficient(quad, velocities, gradient, gas, has_strength);
-            let strength = gas.density * coefficient.speed * (1.0 - compression_smoothness(cell));
-            viscous = tensor_viscosity(quad, velocities, gradient, coefficient.lengths, strength);
-            hoop_viscosity = strength * coefficient.shortest;
+            strength = coefficient.speed * (gas.density * (1.0 - compression_smoothness(cell)));
+            viscous = tensor_viscosity(quad, velocities, gradient, coefficient.lengths);
+            hoop_viscosity = coefficient.shortest;
         }
     } else if hydro.viscosity == VISCOSITY_EDGE {
         acts = true;
@@ -90,7 +91,7 @@ fn viscous_forces(cell: vec2i, quad: Quad, velocities: Corners, gas: Gas, has_st
             viscous = axisymmetric_viscosity(viscous, quad, velocities, hoop_viscosity);
         }
     }
-    return viscous;
+    return scaled(viscous, vec4r(strength));
 }
 
 // A cell half a step ahead.

@@ -1,6 +1,6 @@
 // The time step that the hydrodynamics allows.
 
-#import common/{clock, math, precision, quad, settings}
+#import common/{clock, math, precision, quad, settings, tensor}
 #import lagrange/{axisymmetry, nondynamical, settings, viscosity}
 
 const REASON_SOUND: i32 = 0;
@@ -31,13 +31,21 @@ fn limit_step_in(cell: vec2i, own: Quad, own_velocities: Corners, gas: Gas) {
     let medians = medians_of(quad);
     let skew = abs(dot(medians.along_i, medians.along_j));
     let area = area_of(quad);
-    let inverse_width = sqrt(max(norm2(medians.along_i), norm2(medians.along_j)) + skew) * (1.0 / area);
+    let longest = sqrt(max(norm2(medians.along_i), norm2(medians.along_j)) + skew);
+    let inverse_width = longest * (1.0 / area);
 
     // A damped oscillator is stable below 1 / (damping + sqrt(damping² + frequency²)).
-    let damping = viscous_damping(quad, velocities, gas, inverse_width);
     let frequency = gas.sound_speed * inverse_width;
-    var rate = (damping + sqrt(damping * damping + frequency * frequency)) * (1.0 / hydro.courant);
-    var reason = select(REASON_SOUND, REASON_VISCOSITY, damping > frequency);
+    var rate = frequency * (1.0 / hydro.courant);
+    var reason = REASON_SOUND;
+    // Most cells would allow more than the step may grow to, whatever their damping.
+    let compression = -divergence(gradient_of(quad, velocities));
+    let most = 2.0 * most_tensor_damping(compression, gas, longest, inverse_width) + frequency;
+    if (hydro.viscosity != VISCOSITY_TENSOR) | ((compression > 0.0) & (most * (STEP_GROWTH * clock.allowed.value) > hydro.courant)) {
+        let damping = viscous_damping(quad, velocities, gas, inverse_width);
+        rate = select(rate, (damping + sqrt(damping * damping + frequency * frequency)) * (1.0 / hydro.courant), damping > 0.0);
+        reason = select(REASON_SOUND, REASON_VISCOSITY, damping > frequency);
+    }
 
     let stretch = medians_of(Quad(velocities.x, velocities.y, vec4r()));
     let strain = max(abs(in_cell_widths(medians, stretch.along_i)), abs(in_cell_widths(medians, stretch.along_j)));

@@ -57,7 +57,7 @@ fn squeezed_width(quad: Quad, strain: Symmetric) -> real {
     let longer = spread + abs(strain.shear.x);
     let direction = select(vec2r(longer, -strain.shear.y), vec2r(-strain.shear.y, longer), strain.shear.x > 0.0);
     let medians = medians_of(quad);
-    let along = (square(dot(medians.along_i, direction)) + square(dot(medians.along_j, direction))) / max(norm2(direction), TINY);
+    let along = (square(dot(medians.along_i, direction)) + square(dot(medians.along_j, direction))) * (1.0 / max(norm2(direction), TINY));
     let weights = vec2r(most - least, 2.0 * least + TINY) * (1.0 / (most + least + TINY));
     return sqrt(dot(weights, vec2r(along, metric_of(quad).mean)));
 }
@@ -74,14 +74,14 @@ fn tensor_coefficient(quad: Quad, velocities: Corners, gradient: Gradient, gas: 
     let rate = max(-divergence(gradient), ZERO);
     // Fades out where the flow mostly shears or turns. Were it linear in the rate, shear would feed sound waves.
     // A ring that only thins as it widens is sheared too, if it does so too slowly to be a shock.
-    let is_gentle = unit_range(2.0 - rate * width / max(GENTLE_JUMP * gas.sound_speed, TINY));
+    let is_gentle = unit_range(2.0 - width * (rate / max(GENTLE_JUMP * gas.sound_speed, TINY)));
     let compression = rate - is_gentle * max(hoop_strain_rate(quad, velocities), ZERO);
     let start = select(real(FADE_START), FADE_START + is_gentle * SOLID_DELAY, has_strength);
-    let share = square(unit_range(FADE_SLOPE * compression / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY) - start));
+    let share = square(unit_range(compression * (FADE_SLOPE / max(sqrt(norm2(gradient.of_x) + norm2(gradient.of_y)), TINY)) - start));
 
     let elongation = length(metric.shear);
     let shortest = min(width, MOST_VISCOUS_WIDTHS * area_of(quad) / sqrt(metric.mean + elongation));
-    let lengths = Symmetric(0.5 * (width + shortest), metric.shear * (0.5 * (width - shortest) / max(elongation, TINY)));
+    let lengths = Symmetric(0.5 * (width + shortest), (width - shortest) * (metric.shear * (0.5 / max(elongation, TINY))));
     return TensorCoefficient(share * kuropatenko(gas, rate * width), lengths, shortest);
 }
 
@@ -92,21 +92,22 @@ fn hourglass_mode(quad: Quad) -> vec4r {
 }
 
 // After Campbell and Shashkov (2001): the stress of the mean gradient, and damping of the rest of the velocity.
-fn tensor_viscosity(quad: Quad, velocities: Corners, gradient: Gradient, lengths: Symmetric, strength: real) -> Corners {
+// It is yet to be multiplied by density · speed.
+fn tensor_viscosity(quad: Quad, velocities: Corners, gradient: Gradient, lengths: Symmetric) -> Corners {
     let normals = area_gradient(quad);
-    let stress = Gradient(strength * times(lengths, gradient.of_x), strength * times(lengths, gradient.of_y));
+    let stress = Gradient(times(lengths, gradient.of_x), times(lengths, gradient.of_y));
 
     let per_area = 1.0 / area_of(quad);
     let taper = vec2r(dot(HOURGLASS, quad.x), dot(HOURGLASS, quad.y));
     let mode = hourglass_mode(quad);
     let first = vec2r(normals.x.x, normals.y.x);
     let second = vec2r(normals.x.y, normals.y.y);
-    let stiffness = 2.0 * (dot(first, times(lengths, first)) + dot(second, times(lengths, second))) * per_area;
+    let stiffness = dot(first, times(lengths, first)) + dot(second, times(lengths, second));
     let amplitude = vec2r(
         dot(HOURGLASS, velocities.x) - dot(taper, gradient.of_x),
         dot(HOURGLASS, velocities.y) - dot(taper, gradient.of_y),
     );
-    let damping = amplitude * (4.0 * HOURGLASS_DAMPING * strength * stiffness / dot(mode, mode));
+    let damping = amplitude * (stiffness * (8.0 * HOURGLASS_DAMPING * per_area / dot(mode, mode)));
     return Corners(
         -(stress.of_x.x * normals.x + stress.of_x.y * normals.y + damping.x * mode),
         -(stress.of_y.x * normals.x + stress.of_y.y * normals.y + damping.y * mode),
@@ -129,6 +130,12 @@ fn edge_viscosity(quad: Quad, velocities: Corners, gas: Gas, smooth_share: vec4r
     }
     let pulls = scaled(jumps, gas.density * (1.0 - smooth_share) * strength);
     return Corners(pulls.x - previous(pulls.x), pulls.y - previous(pulls.y));
+}
+
+// What `viscous_damping` cannot exceed for the tensor viscosity, in a cell that is nowhere wider than `longest`.
+fn most_tensor_damping(compression: real, gas: Gas, longest: real, inverse_width: real) -> real {
+    let speed = hydro.quadratic_viscosity * (gas.gamma + 1.0) * 0.5 * compression * longest + hydro.linear_viscosity * gas.sound_speed;
+    return speed * inverse_width * min(longest * inverse_width, 1.5 * MOST_VISCOUS_WIDTHS);
 }
 
 // An upper estimate of the rate at which the viscosity damps the cell's fastest mode.

@@ -1,7 +1,7 @@
 // The remap of momentum between the nodes, by the inertia that passes between their corners. The Lagrangian step
 // counts momentum with the same masses, so that nothing is lost in changing from one to the other.
 
-#import common/{clock, constraints, grid, math, precision, quad, roles, settings, state}
+#import common/{clock, constraints, grid, launch, math, precision, quad, roles, settings, state}
 #import lagrange/step
 #import remap/{cells, passes, settings, swept}
 
@@ -67,18 +67,27 @@ fn fed_share(arrives: real, leaves: real) -> real {
     return unit_range(FEED_SLOPE * min(arrives, leaves) / leaves - FEED_START);
 }
 
-fn surroundings_of(node: vec2i) -> Surroundings {
+// Unless a node `is_inner`, some of its neighbours may be missing.
+fn velocity_beside(node: vec2i, step: vec2i, is_inner: bool) -> vec2r {
+    return select(trial_velocity_of(node), trial_velocity_of(node + step), is_inner | is_node(node + step));
+}
+
+fn surroundings_of(node: vec2i, is_inner: bool) -> Surroundings {
     let own = trial_velocity_of(node);
     var around = Surroundings(own, own, own, vec2r(), vec2r(), 0.0);
-    var ring: Ring;
-    for (var way = 0; way < 8; way++) {
-        ring[way] = select(own, trial_velocity_of(node + RING[way]), is_node(node + RING[way]));
-        around.low = min(around.low, ring[way]);
-        around.high = max(around.high, ring[way]);
+    // By columns and pairs of rows, which neighbouring nodes share.
+    for (var i = -1; i <= 1; i++) {
+        let below = velocity_beside(node, vec2i(i, -1), is_inner);
+        let level = velocity_beside(node, vec2i(i, 0), is_inner);
+        let above = velocity_beside(node, vec2i(i, 1), is_inner);
+        let low = min(min(below, level), above);
+        let high = max(max(below, level), above);
+        around.low = select(min(around.low, low), low, i == -1);
+        around.high = select(max(around.high, high), high, i == -1);
     }
-    let at_end = (node == vec2i(0)) | (node == grid.cells);
-    around.per_i = velocity_slope(own - ring[4], ring[0] - own, at_end.x);
-    around.per_j = velocity_slope(own - ring[6], ring[2] - own, at_end.y);
+    let at_end = ((node == vec2i(0)) | (node == grid.cells)) & vec2(!is_inner);
+    around.per_i = velocity_slope(own - velocity_beside(node, -EAST, is_inner), velocity_beside(node, EAST, is_inner) - own, at_end.x);
+    around.per_j = velocity_slope(own - velocity_beside(node, -NORTH, is_inner), velocity_beside(node, NORTH, is_inner) - own, at_end.y);
     let inflow = node_inflow(node);
     let arrives = total(max(inflow, vec4r()));
     let stays = max(new_node_mass[at(node)] - arrives, ZERO);
@@ -100,12 +109,12 @@ fn bounded_excess(donor: Surroundings, receiver: Surroundings, place: vec2r, axi
     return clamp(clamp(parts[axis], min(gap, vec2r()), max(gap, vec2r())) + parts[1 - axis], lowest, highest);
 }
 
-// The mesh's spacing at a node along one index, one-sided at the boundary.
-fn spacing_at(node: vec2i, way: vec2i) -> vec2r {
+// Twice the mesh's spacing at a node along one index, one-sided at the boundary.
+fn chord_at(node: vec2i, way: vec2i, is_inner: bool) -> vec2r {
     let own = trial_position_of(node);
     let ahead = span(own, trial_position_of(node + way));
     let behind = span(trial_position_of(node - way), own);
-    return 0.5 * (select(behind, ahead, is_node(node + way)) + select(ahead, behind, is_node(node - way)));
+    return select(behind, ahead, is_inner | is_node(node + way)) + select(ahead, behind, is_inner | is_node(node - way));
 }
 
 // How far from `before` to `node` the face between them lies, such that a uniform compression is remapped exactly.
@@ -119,32 +128,46 @@ fn face_share(before: vec2i, node: vec2i) -> real {
     return 0.5 - 0.5 * (second - first) * (second + first) / max(first * first + second * second + first * second, TINY);
 }
 
-// What the slopes add to a flux of momentum: δm (u at the middle of the swept region − u_donor).
+// What the slopes add to a flux of momentum along each index: δm (u at the middle of the swept region − u_donor).
+fn sloped_momentum(node: vec2i, fluxes: vec2r, is_inner: bool) -> vec4r {
+    var corrections: array<vec2r, 2>;
+    let own = surroundings_of(node, is_inner);
+    for (var axis = 0; axis < 2; axis++) {
+        let before = node - AHEAD[axis];
+        let shift = span(trial_position_of(node), new_position_of(node)) + span(trial_position_of(before), new_position_of(before));
+        var lines: array<vec2r, 2>;
+        lines[axis] = span(trial_position_of(before), trial_position_of(node));
+        lines[1 - axis] = 0.25 * (chord_at(before, AHEAD[1 - axis], is_inner) + chord_at(node, AHEAD[1 - axis], is_inner));
+        // The middle of the region that the face between the two nodes sweeps.
+        let swept = clamp(0.25 * in_cell_widths(Medians(lines[0], lines[1]), shift), vec2r(-0.5), vec2r(0.5));
+        let face = swept + vec2r(AHEAD[axis]) * face_share(before, node);
+        let other = surroundings_of(before, is_inner);
+        var excess: vec2r;
+        if fluxes[axis] > 0.0 {
+            excess = bounded_excess(other, own, face, axis);
+        } else {
+            excess = bounded_excess(own, other, face - vec2r(AHEAD[axis]), axis);
+        }
+        corrections[axis] = select(vec2r(), fluxes[axis] * excess, is_inner | is_node(before));
+    }
+    return vec4r(corrections[0], corrections[1]);
+}
+
 fn kernel_sweep_momentum(node: vec2i) {
     if !is_remapping() {
         return;
     }
     let fluxes = vec2r(node_flux[at(node)], node_flux[in_plane(node, 1)]);
-    var corrections: array<vec2r, 2>;
+    var corrections = vec4r();
     if any(fluxes != vec2r()) {
-        let own = surroundings_of(node);
-        for (var axis = 0; axis < 2; axis++) {
-            let before = node - AHEAD[axis];
-            let other = surroundings_of(before);
-            let shift = span(trial_position_of(node), new_position_of(node)) + span(trial_position_of(before), new_position_of(before));
-            var lines: array<vec2r, 2>;
-            lines[axis] = span(trial_position_of(before), trial_position_of(node));
-            lines[1 - axis] = 0.5 * (spacing_at(before, AHEAD[1 - axis]) + spacing_at(node, AHEAD[1 - axis]));
-            // The middle of the region that the face between the two nodes sweeps.
-            let swept = clamp(0.25 * in_cell_widths(Medians(lines[0], lines[1]), shift), vec2r(-0.5), vec2r(0.5));
-            let face = vec2r(AHEAD[axis]) * face_share(before, node);
-            let from_own = bounded_excess(own, other, swept + face - vec2r(AHEAD[axis]), axis);
-            let excess = select(from_own, bounded_excess(other, own, swept + face, axis), fluxes[axis] > 0.0);
-            corrections[axis] = select(vec2r(), fluxes[axis] * excess, is_node(before));
+        if all_lanes(is_node(node - 2) & is_node(node + 1)) {
+            corrections = sloped_momentum(node, fluxes, true);
+        } else {
+            corrections = sloped_momentum(node, fluxes, false);
         }
     }
     for (var plane = 0; plane < 4; plane++) {
-        momentum_correction[in_plane(node, plane)] = corrections[plane / 2][plane % 2];
+        momentum_correction[in_plane(node, plane)] = corrections[plane];
     }
 }
 

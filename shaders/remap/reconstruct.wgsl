@@ -1,6 +1,6 @@
 // Linear reconstruction of density and specific energy in the Lagrangian cells.
 
-#import common/{grid, math, precision, quad, state}
+#import common/{grid, launch, math, precision, quad, state}
 #import remap/passes
 
 // From the cell's first node; weighted by radius in rz, so that a linear field has its mean there.
@@ -44,17 +44,24 @@ fn mean_of(cell: vec2i, quantity: i32) -> real {
     return trial_energy[at(cell)];
 }
 
+// Whether the nine cells are of one material.
+fn is_enclosed(cell: vec2i) -> bool {
+    var enclosed = true;
+    for (var way = 0; way < 8; way++) {
+        enclosed &= is_alike(cell, cell + RING[way]);
+    }
+    return enclosed;
+}
+
 // The extremes of the nine cells around. A steady trend is continued over a boundary, which keeps linear fields exact there.
-fn local_bounds(cell: vec2i, quantity: i32) -> Bounds {
+fn bounds_of(cell: vec2i, quantity: i32, is_inner: bool) -> Bounds {
     let own = mean_of(cell, quantity);
     var bounds = Bounds(own, own);
-    var is_enclosed = true;
     for (var way = 0; way < 8; way++) {
-        let value = select(own, mean_of(cell + RING[way], quantity), is_alike(cell, cell + RING[way]));
+        let value = select(own, mean_of(cell + RING[way], quantity), is_inner | is_alike(cell, cell + RING[way]));
         bounds = Bounds(min(bounds.low, value), max(bounds.high, value));
-        is_enclosed &= is_alike(cell, cell + RING[way]);
     }
-    if !is_enclosed {
+    if !is_inner & !is_enclosed(cell) {
         for (var way = 0; way < 4; way++) {
             let inner = cell - AROUND[way];
             let deeper = inner - AROUND[way];
@@ -72,6 +79,13 @@ fn local_bounds(cell: vec2i, quantity: i32) -> Bounds {
     return bounds;
 }
 
+fn local_bounds(cell: vec2i, quantity: i32) -> Bounds {
+    if all_lanes(is_enclosed(cell)) {
+        return bounds_of(cell, quantity, true);
+    }
+    return bounds_of(cell, quantity, false);
+}
+
 // x_c = ∫ x dV / V, and ρ = M / V
 fn kernel_measure_cells(cell: vec2i) {
     if !is_pass_open() {
@@ -86,26 +100,27 @@ fn kernel_measure_cells(cell: vec2i) {
 }
 
 // From the centroid of the neighbour behind to that of the one ahead, along each mesh index; one-sided at a boundary.
-fn centroid_lines(cell: vec2i) -> Medians {
+fn centroid_lines(cell: vec2i, is_inner: bool) -> Medians {
     var offsets: array<vec2r, 4>;
     for (var way = 0; way < 4; way++) {
         let other = cell + AROUND[way];
         let apart = span(trial_position_of(cell), trial_position_of(other)) + centroid_of(other) - centroid_of(cell);
-        offsets[way] = select(vec2r(), apart, is_alike(cell, other));
+        offsets[way] = select(vec2r(), apart, is_inner | is_alike(cell, other));
     }
     return Medians(offsets[0] - offsets[2], offsets[1] - offsets[3]);
 }
 
 // Solves ∇f · l = Δf along both lines l, which is exact for a linear field.
-fn central_gradient(cell: vec2i, quantity: i32, lines: Medians, medians: Medians) -> vec2r {
+fn central_gradient(cell: vec2i, quantity: i32, lines: Medians, medians: Medians, is_inner: bool) -> vec2r {
     let own = mean_of(cell, quantity);
     var steps: vec4r;
     var variation = vec2r();
     for (var way = 0; way < 4; way++) {
         let other = cell + AROUND[way];
         let behind = cell - 2 * AROUND[way];
-        steps[way] = select(ZERO, mean_of(other, quantity) - own, is_alike(cell, other));
-        variation[way % 2] += abs(select(select(ZERO, mean_of(behind, quantity) - own, is_alike(cell, behind)), steps[way], is_alike(cell, other)));
+        let is_beside = is_inner | is_alike(cell, other);
+        steps[way] = select(ZERO, mean_of(other, quantity) - own, is_beside);
+        variation[way % 2] += abs(select(select(ZERO, mean_of(behind, quantity) - own, is_alike(cell, behind)), steps[way], is_beside));
     }
     // A field that is constant along a curved mesh line is level along the cell's own median, not along the chord.
     let level = clamp(2.0 - LEVEL_CONTRAST * variation / max(variation.yx, vec2r(TINY)), vec2r(0.0), vec2r(1.0));
@@ -125,24 +140,32 @@ fn barth_jespersen(rises: vec4r, own: real, bounds: Bounds) -> real {
 }
 
 // f(x) = f + Φ ∇f · (x − x_c)
+fn limited_slopes(cell: vec2i, is_inner: bool) -> vec4r {
+    let quad = trial_quad(cell);
+    let lines = centroid_lines(cell, is_inner);
+    let vertices = Corners(quad.x - centroid_of(cell).x, quad.y - centroid_of(cell).y);
+    var slopes: array<vec2r, 2>;
+    for (var quantity = DENSITY; quantity <= ENERGY; quantity++) {
+        let gradient = central_gradient(cell, quantity, lines, medians_of(quad), is_inner);
+        let rises = gradient.x * vertices.x + gradient.y * vertices.y;
+        slopes[quantity] = gradient * barth_jespersen(rises, mean_of(cell, quantity), bounds_of(cell, quantity, is_inner));
+    }
+    return vec4r(slopes[0], slopes[1]);
+}
+
 fn kernel_reconstruct(cell: vec2i) {
     if !is_pass_open() {
         return;
     }
-    if !is_cell_moved(cell) {
-        for (var plane = 0; plane < 4; plane++) {
-            slope[in_plane(cell, plane)] = 0.0;
+    var slopes = vec4r();
+    if is_cell_moved(cell) {
+        if all_lanes(is_enclosed(cell)) {
+            slopes = limited_slopes(cell, true);
+        } else {
+            slopes = limited_slopes(cell, false);
         }
-        return;
     }
-    let quad = trial_quad(cell);
-    let lines = centroid_lines(cell);
-    let vertices = Corners(quad.x - centroid_of(cell).x, quad.y - centroid_of(cell).y);
-    for (var quantity = DENSITY; quantity <= ENERGY; quantity++) {
-        let gradient = central_gradient(cell, quantity, lines, medians_of(quad));
-        let rises = gradient.x * vertices.x + gradient.y * vertices.y;
-        let share = barth_jespersen(rises, mean_of(cell, quantity), local_bounds(cell, quantity));
-        slope[in_plane(cell, 2 * quantity)] = share * gradient.x;
-        slope[in_plane(cell, 2 * quantity + 1)] = share * gradient.y;
+    for (var plane = 0; plane < 4; plane++) {
+        slope[in_plane(cell, plane)] = slopes[plane];
     }
 }

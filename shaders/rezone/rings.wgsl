@@ -43,15 +43,15 @@ fn lines_of(ring: Ring) -> Medians {
     return Medians(0.5 * (ring[0] - ring[4]), 0.5 * (ring[2] - ring[6]));
 }
 
-// A node's move in the widths of the thinnest cell around it.
+// A node's move in the widths of the thinnest cell around it. The medians are half the sum and the difference of the diagonals.
 fn widths_swept(node: vec2i, displacement: vec2r) -> real {
-    let ring = trial_ring(node);
     var widths = ZERO;
     for (var way = 0; way < 8; way += 2) {
-        let diagonal = ring[way + 1];
-        let other = ring[way] - ring[(way + 2) % 8];
-        let swept = abs(in_cell_widths(Medians(0.5 * (diagonal + other), 0.5 * (diagonal - other)), displacement));
-        widths = max(widths, select(ZERO, widths_crossed(swept.x, swept.y), is_node(node + RING[way + 1])));
+        let diagonal = span(trial_position_of(node), trial_position_of(node + RING[way + 1]));
+        let other = span(trial_position_of(node + RING[(way + 2) % 8]), trial_position_of(node + RING[way]));
+        let across = vec2r(cross2(displacement, diagonal), cross2(displacement, other));
+        let swept = widths_crossed(abs(across.x - across.y), abs(across.x + across.y)) / max(cross2(other, diagonal), TINY);
+        widths = max(widths, select(ZERO, swept, is_node(node + RING[way + 1])));
     }
     return widths;
 }

@@ -1,7 +1,7 @@
 //! The fields, kernels and records that the shaders declare, as the build script lists them.
 
 use super::Precision;
-use super::cpu::Job;
+use super::cpu::{Job, Row};
 
 include!(concat!(env!("OUT_DIR"), "/tables.rs"));
 
@@ -39,7 +39,7 @@ pub struct KernelInfo {
     pub reductions: &'static [usize],
     /// About how much arithmetic a site does, if it takes every branch.
     pub operations: usize,
-    pub(super) twins: [fn(&Job, i32, &mut [Ranked]); 2],
+    pub(super) twins: [fn(&Job, Row, &mut [Ranked]); 2],
 }
 
 /// What a kernel does with one field.

@@ -5,6 +5,7 @@
 alias real = f32;
 alias coordinate = i32;
 
+const IS_GAUGED = true;
 const EPSILON = 1.1920929e-7;
 // Keeps a quotient of scaled quantities finite without changing any that matters.
 const TINY = 1e-30;

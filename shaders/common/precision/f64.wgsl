@@ -7,6 +7,8 @@ enable wgpu_f64;
 alias real = f64;
 alias coordinate = f64;
 
+// Whether a coordinate counts quanta. If not, it is a length.
+const IS_GAUGED = false;
 const EPSILON = 2.220446049250313e-16;
 // Keeps a quotient of scaled quantities finite without changing any that matters.
 const TINY = 1e-100;

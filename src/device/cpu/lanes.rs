@@ -55,6 +55,9 @@ lanes! { l;
     fn int(value: i32) -> Self::Int { SimdBase::splat(l.0, value as _) }
     fn mask(value: bool) -> Self::Mask { SimdMask::splat(l.0, value) }
     fn count_from(first: i32) -> Self::Int { l.int(first) + Self::Int::from_fn(l.0, #[inline(always)] |n| n as _) }
+    fn mask_between(first: i32, end: i32) -> Self::Mask {
+        l.int_le(l.int(first), l.count_from(0)) & l.int_lt(l.count_from(0), l.int(end))
+    }
     fn any(mask: Self::Mask) -> bool { mask.any_true() }
     fn bits(mask: Self::Mask) -> u64 { mask.to_bitmask() }
     fn narrowed(values: Self::Int) -> [i32; 16] { std::array::from_fn(#[inline(always)] |n| values[n % Self::WIDTH] as _) }
@@ -62,6 +65,7 @@ lanes! { l;
     fn real_add(a: Self::Real, b: Self::Real) -> Self::Real { a + b }
     fn real_sub(a: Self::Real, b: Self::Real) -> Self::Real { a - b }
     fn real_mul(a: Self::Real, b: Self::Real) -> Self::Real { a * b }
+    fn real_mul_add(a: Self::Real, b: Self::Real, c: Self::Real) -> Self::Real { a.mul_add(b, c) }
     fn real_div(a: Self::Real, b: Self::Real) -> Self::Real { a / b }
     fn real_min(a: Self::Real, b: Self::Real) -> Self::Real { a.min(b) }
     fn real_max(a: Self::Real, b: Self::Real) -> Self::Real { a.max(b) }

@@ -10,7 +10,7 @@ const VECTOR_BYTES: usize = 64;
 /// The most sites that a kernel takes from one `Run`. A multiple of every vector's width.
 pub const LONGEST_RUN: i32 = 1024;
 /// The lines of zeros on each side of a buffer, which hold a run that starts or ends outside it.
-const GUARD: usize = LONGEST_RUN as usize * size_of::<f64>() / VECTOR_BYTES + 1;
+const GUARD: usize = LONGEST_RUN as usize * size_of::<f64>() / VECTOR_BYTES + 2;
 
 /// How far ahead of an access its plane is fetched.
 const PREFETCHED_BYTES: usize = 4 * VECTOR_BYTES;
@@ -147,9 +147,19 @@ impl<T: Pod> Run<T> {
     fn pointer(self, along: i32, count: usize) -> *mut T {
         assert!((0..LONGEST_RUN).contains(&along) && count * size_of::<T>() <= VECTOR_BYTES);
         // SAFETY: the run starts between the guards' outer ends, a whole run and a vector before the last.
-        let place = unsafe { self.0.add(along as usize) };
-        prefetch(place.wrapping_byte_add(PREFETCHED_BYTES));
-        place
+        unsafe { self.0.add(along as usize) }
+    }
+
+    /// The spare line of each guard holds this.
+    #[inline(always)]
+    pub fn shifted<const SITES: isize>(self) -> Self {
+        const { assert!(SITES.unsigned_abs() * size_of::<T>() <= VECTOR_BYTES) };
+        Self(self.0.wrapping_offset(SITES))
+    }
+
+    #[inline(always)]
+    pub fn fetch_ahead(self, along: i32) {
+        prefetch(self.0.wrapping_add(along as usize).wrapping_byte_add(PREFETCHED_BYTES));
     }
 
     #[inline(always)]

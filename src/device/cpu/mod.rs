@@ -6,9 +6,9 @@ mod crew;
 mod elementary;
 mod lanes;
 mod memory;
+mod row;
 mod wavefront;
 
-use std::ops::Range;
 use std::time::Instant;
 
 use fearless_simd::Level;
@@ -21,7 +21,8 @@ use super::{
 };
 use crate::error::{Error, Result};
 use crew::Crew;
-use memory::{Buffer, LONGEST_RUN, Memory};
+use memory::{Buffer, Memory};
+pub use row::Row;
 use wavefront::Bands;
 
 /// What the generated twins import.
@@ -35,6 +36,7 @@ pub mod prelude {
     pub use super::bounds::Access;
     pub use super::lanes::*;
     pub use super::memory::LONGEST_RUN;
+    pub use super::row::{Row, Stretch};
     pub(crate) use super::with_lanes;
     pub use crate::device::Ranked;
 }
@@ -70,21 +72,10 @@ const MOST_THREADS: usize = 1024;
 /// What every row of one dispatch is given.
 pub struct Job {
     pub level: Level,
-    columns: Range<i32>,
     /// In the order of the kernel's bindings.
     pub fields: Vec<Memory>,
     #[cfg(test)]
     pub bounds: Vec<bounds::Bounds>,
-}
-
-impl Job {
-    /// The first column of each stretch of a row, and how many sites it has.
-    #[inline(always)]
-    pub fn stretches(&self) -> impl Iterator<Item = (i32, i32)> {
-        let Range { start, end } = self.columns;
-        let firsts = (start..end).step_by(LONGEST_RUN as usize);
-        firsts.map(move |first| (first, (end - first).min(LONGEST_RUN)))
-    }
 }
 
 /// The reductions so far: one set for each row, so that a sum does not depend on how rows are shared out.
@@ -197,7 +188,6 @@ impl State {
         Job {
             fields: dispatch.uses().map(memory).collect(),
             level: self.level,
-            columns: dispatch.sites(0),
             #[cfg(test)]
             bounds: (dispatch.uses())
                 .map(|Binding { field, .. }| {
@@ -215,7 +205,7 @@ impl State {
             totals[slot] = self.joined(slot);
             self.partials.iter_mut().for_each(|row| row[slot] = Ranked::empty(slot));
         }
-        info.twins[self.precision as usize](&job, 0, &mut totals);
+        info.twins[self.precision as usize](&job, Row { number: 0, spans: &[] }, &mut totals);
     }
 
     /// A dispatch and those that are fused with it.
@@ -238,7 +228,8 @@ impl State {
             if chain[link].sites(1).contains(&(row as i32)) {
                 // SAFETY: there are partials for all these rows, and see `RowPartials`.
                 let own = unsafe { &mut *partials.0.add(row) };
-                chain[link].kernel.info().twins[precision as usize](&jobs[link], row as i32, own);
+                let sites = Row { number: row as i32, spans: &[chain[link].sites(0)] };
+                chain[link].kernel.info().twins[precision as usize](&jobs[link], sites, own);
             }
         });
     }
