@@ -24,7 +24,9 @@ pub fn contracted(lines: &[String]) -> Vec<String> {
         let negated = |operand| format!("l.real_neg({operand})");
         let [a, b, c] = match (name, lone_product(left), lone_product(right)) {
             // The cross product of parallel vectors must be zero.
-            ("sub", ..) if products.contains_key(left) && products.contains_key(right) => return None,
+            ("sub", ..) if products.contains_key(left) && products.contains_key(right) => {
+                return None;
+            }
             ("add", _, Some(&[a, b])) => [a.into(), b.into(), left.into()],
             ("add", Some(&[a, b]), _) => [a.into(), b.into(), right.into()],
             ("sub", Some(&[a, b]), _) => [a.into(), b.into(), negated(right)],

@@ -146,7 +146,8 @@ impl Translator<'_> {
         let (row, shift) = self.writer.polynomial(index).less_constant(FURTHEST_SHIFT);
         let key = format!("{name} {scalar} {row:?}");
         let run = self.writer.known(&key).unwrap_or_else(|| {
-            let first = format!("field_{name}.run::<{scalar}>({}.wrapping_sub({shift}))", index.code);
+            let first =
+                format!("field_{name}.run::<{scalar}>({}.wrapping_sub({shift}))", index.code);
             let run = self.writer.pure(kind, Spread::Uniform, first).code;
             self.writer.remember(key, &run);
             run

@@ -70,7 +70,8 @@ impl Polynomial {
 
     /// Without its constant term, and that term; unless it is larger than `most`.
     pub fn less_constant(self, most: i64) -> (Self, i64) {
-        let constant = self.0.get(&Vec::new()).copied().filter(|own| own.abs() <= most).unwrap_or(0);
+        let constant =
+            self.0.get(&Vec::new()).copied().filter(|own| own.abs() <= most).unwrap_or(0);
         (self.plus_term(Vec::new(), -constant), constant)
     }
 

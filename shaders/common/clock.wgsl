@@ -51,6 +51,8 @@ struct Clock {
     // The step that the state allows, and its tag.
     allowed: Ranked,
     longest_allowed: real,
+    // What the cells of sleeping tiles allow.
+    sleepers_allow: Ranked,
     // The step being taken, and its tag.
     step: real,
     step_tag: i32,

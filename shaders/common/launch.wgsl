@@ -17,8 +17,13 @@ struct Launch {
     partial_step: i32,
     // In a row of the dispatch.
     workgroups: i32,
-    // In a gang, the first member that has the same code. An array of uniforms needs the multiple of 16 bytes that this makes.
+    // In a gang, the first member that has the same code.
     first_alike: i32,
+    // How far into sleeping tiles it runs, and whether it also runs along the sides that they press on.
+    halo: i32,
+    books_sides: i32,
+    // An array of uniforms needs a multiple of 16 bytes.
+    padding: vec2i,
 }
 
 const ANY_STATE: i32 = -1;

@@ -19,6 +19,8 @@ struct Settings {
     anvil_x: vec4r,
     anvil_y: vec4r,
     anvil_level: vec4r,
+    // The least step that a coordinate can take at the far end of the mesh.
+    resolution: vec2r,
     // Whether the rezoner keeps the mesh on the anvils. If not, it leaves them with the matter.
     stays_on_anvils: i32,
     has_solids: i32,
@@ -31,6 +33,8 @@ struct Settings {
     slots: i32,
     // Whether each cycle ends on the starting mesh, so that empty cells need keep no shape.
     is_mesh_still: i32,
+    // Whether tiles in which matter rests may be left out of a cycle.
+    may_sleep: i32,
     // The greatest density that counts as vacuum. Zero without slots.
     vacuum_threshold: real,
     // Matter that is thinner, as a mean over its cell, exerts no force and stops no light.

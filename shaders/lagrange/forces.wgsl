@@ -1,6 +1,6 @@
 // The force that each cell puts on its corners, half a step ahead.
 
-#import common/{clock, grid, math, precision, quad, settings, state, tensor}
+#import common/{clock, grid, math, precision, quad, rest, settings, state, tensor}
 #import lagrange/{axisymmetry, driving, settings, viscosity}
 
 // Planar in the area-weighted scheme, where a node weights them by its own radius.
@@ -137,8 +137,12 @@ fn corner_forces(cell: vec2i, halfway: Halfway, halfway_pressure: real, pliancy:
     if hydro.viscosity == VISCOSITY_BULK {
         stress += bulk_viscosity(halfway.quad, halfway.velocities, gas, max(halfway.rate, ZERO));
     }
-    let densities = corner_shares(cell) * mass[at(cell)] / halfway.subzones;
-    var excess = clamp(hydro.merit * square(gas.sound_speed) * (densities - gas.density), vec4r(-pliancy.most_excess), vec4r(pliancy.most_excess));
+    var crowding = corner_shares(cell) * mass[at(cell)] / halfway.subzones - gas.density;
+    let ignored = ignored_strain(halfway.quad, halfway.velocities);
+    if ignored > 0.0 {
+        crowding = select(crowding, vec4r(), largest(abs(crowding)) < ignored * gas.density);
+    }
+    var excess = clamp(hydro.merit * square(gas.sound_speed) * crowding, vec4r(-pliancy.most_excess), vec4r(pliancy.most_excess));
     if is_axisymmetric() && settings.area_weighted == 0 {
         excess *= 0.25 * total(halfway.quad.radius);
     }

@@ -24,7 +24,8 @@ fn flow_rate(quad: Quad, velocities: Corners) -> real {
     return crossed / (area_of(quad) * MOST_FLOW);
 }
 
-fn limit_step_in(cell: vec2i, own: Quad, own_velocities: Corners, gas: Gas) {
+// Gives the step too.
+fn limit_step_in(cell: vec2i, own: Quad, own_velocities: Corners, gas: Gas) -> real {
     let corners = merged_corners(Corners(own.x, own.y), cell);
     let quad = Quad(corners.x, corners.y, own.radius);
     let velocities = merged_corners(own_velocities, cell);
@@ -59,5 +60,7 @@ fn limit_step_in(cell: vec2i, own: Quad, own_velocities: Corners, gas: Gas) {
         reason = select(reason, REASON_FLOW, flow > rate);
         rate = max(rate, flow);
     }
-    limit_step(1.0 / max(rate, TINY), reason, cell);
+    let step = 1.0 / max(rate, TINY);
+    limit_step(step, reason, cell);
+    return step;
 }

@@ -1,6 +1,6 @@
 // Outflow sides, which let waves leave as if the matter went on beyond them. Speeds are along the outward normal.
 
-#import common/{clock, constraints, grid, math, precision, quad, ranked, roles, settings, sides, solid, state, tensor}
+#import common/{clock, constraints, grid, math, precision, quad, ranked, roles, settings, sides, solid, state, tensor, tiles}
 #import lagrange/{axisymmetry, settings, step}
 
 // What the sides remember, for even cycles and then for odd ones. A cycle writes the other half, so that it can be taken back.
@@ -216,7 +216,8 @@ fn let_wave_out(node: vec2i, side: i32) {
     if grid.cells[side / 2] > 1 {
         // Its trial velocity may be another side's to change.
         let inner_role = node_role[at(inner)];
-        inner_gain = forced_gain(inner, bounded_velocity(unbounded_velocity(inner, inner_role), inner, inner_role), normal);
+        let accelerated = bounded_velocity(unbounded_velocity(inner, inner_role), inner, inner_role);
+        inner_gain = forced_gain(inner, unless_resting(accelerated, inner, inner_role), normal);
     }
     let closing = 2.0 * (last.speed - speed);
     let curvature = side_curvature(node, side);
@@ -281,7 +282,7 @@ fn kernel_let_waves_out(site: vec2i) {
         return;
     }
     let node = side_node(side, site.x);
-    if !is_node(node) | ((side >= 2) & (is_on_outflow_side(node, 0) | is_on_outflow_side(node, 1))) {
+    if !is_node(node) | !is_near_awake(node, node) | ((side >= 2) & (is_on_outflow_side(node, 0) | is_on_outflow_side(node, 1))) {
         return;
     }
     for (var other = side; other < select(side + 1, 4, side < 2); other++) {

@@ -1,6 +1,6 @@
 // The compatible update: nodes take the corner forces, and cells pay for exactly the work that those do.
 
-#import common/{clock, grid, math, precision, quad, roles, settings, state}
+#import common/{clock, constraints, grid, math, precision, quad, rest, roles, settings, state}
 #import lagrange/{axisymmetry, boundary, driving, forces, settings}
 
 var<private> ledger_energy_from_boundaries: real;
@@ -8,6 +8,9 @@ var<private> ledger_energy_from_gravity: real;
 var<private> ledger_energy_from_sources: real;
 // What is done to nodes that have next to no mass.
 var<private> ledger_energy_from_floors: real;
+
+// Where the ever fainter wave ahead of a shock ends, in units of the fastest speed squared over a cell's width.
+const FAINTEST_ACCELERATION = 1e-3 * EPSILON;
 
 // In the area-weighted scheme, the radius that turns a node's planar force into a true one.
 fn force_weight(node: vec2i, role: i32) -> real {
@@ -40,13 +43,18 @@ fn mobility_of(node: vec2i, role: i32) -> real {
     return force_weight(node, role) / max(node_mass[at(node)], TINY);
 }
 
-// u' = u + Δt (Σ_c F_cp / m_p + g)
-fn unbounded_velocity(node: vec2i, role: i32) -> vec2r {
+fn forces_on(node: vec2i) -> Corners {
     var forces: Corners;
     for (var corner = 0; corner < 4; corner++) {
         forces.x[corner] = force_x[in_plane(node - CORNER[corner], corner)];
         forces.y[corner] = force_y[in_plane(node - CORNER[corner], corner)];
     }
+    return forces;
+}
+
+// u' = u + Δt (Σ_c F_cp / m_p + g)
+fn unbounded_velocity(node: vec2i, role: i32) -> vec2r {
+    let forces = forces_on(node);
     return velocity_of(node) + clock.step * (mobility_of(node, role) * vec2r(total(forces.x), total(forces.y)) + hydro.gravity);
 }
 
@@ -55,14 +63,31 @@ fn bounded_velocity(unbounded: vec2r, node: vec2i, role: i32) -> vec2r {
     return constrained_velocity(unbounded + clock.step * mobility_of(node, role) * boundary_force(node), node, role);
 }
 
+// A node at rest stays so while its forces cancel but for round-off, or are too faint.
+fn unless_resting(velocity: vec2r, node: vec2i, role: i32) -> vec2r {
+    var least = ZERO;
+    if settings.may_sleep != 0 {
+        if all(velocity_of(node) == vec2r()) & !has(role, DRIVEN_NODE) {
+            let forces = forces_on(node);
+            let lines = mesh_lines(node);
+            let rounding = 4.0 * rounding_strain(lines) * total(abs(forces.x) + abs(forces.y));
+            least = clock.step * (mobility_of(node, role) * rounding + FAINTEST_ACCELERATION);
+        }
+    }
+    return select(velocity, vec2r(), max(abs(velocity.x), abs(velocity.y)) < least);
+}
+
 fn kernel_accelerate(node: vec2i) {
     let role = node_role[at(node)];
     let start = velocity_of(node);
-    var velocity = unbounded_velocity(node, role);
+    let unbounded = unbounded_velocity(node, role);
+    var velocity = unbounded;
+    if has(role, BOUNDARY_NODE) {
+        velocity = bounded_velocity(unbounded, node, role);
+    }
+    velocity = unless_resting(velocity, node, role);
     let counted = counted_mass(node, role);
     if has(role, BOUNDARY_NODE) {
-        let unbounded = velocity;
-        velocity = bounded_velocity(unbounded, node, role);
         let impulse = counted * (velocity - unbounded);
         tally_momentum(impulse);
         ledger_energy_from_boundaries += 0.5 * dot(impulse, start + velocity);

@@ -66,7 +66,7 @@ fn shared_work(cell: vec2i, own: Response, strains: vec4r, strain: real, volume:
     var vacant = (void_share[at(cell)] + strain - dot(own.fill, strains)) / (1.0 + strain);
     vacant = select(ZERO, vacant, vacant > SLIVER);
     var fill = own.fill * (1.0 + strains);
-    fill *= select(1.0 / total(fill), 1.0 / (1.0 + strain), vacant > 0.0);
+    fill *= select(1.0 / total(fill), 1.0 / (1.0 + strain), (vacant > 0.0) | ((strain == 0.0) & all(strains == vec4r()) & (void_share[at(cell)] == 0.0)));
 
     var energies: vec4r;
     for (var slot = 0; slot < MOST_PARTS; slot++) {

@@ -1,7 +1,7 @@
 // How badly a node needs rezoning, and the motion that leaves the mesh no worse than it was.
 
-#import common/{grid, math, precision, roles, settings, sides, state}
-#import rezone/settings
+#import common/{grid, math, precision, quad, roles, settings, sides, state}
+#import rezone/{rings, settings}
 
 // The share of the flow that each node does not follow, as of the last rezone and of this one.
 var<storage, read_write> hold: array<real>;
@@ -12,6 +12,9 @@ const HOLD_REACH = 0.25;
 // An outflow side stands still while matter crosses it, and a jump in the cells' size there would reflect waves.
 // So its nodes are held once their distortion exceeds 1 by about this much.
 const OUTFLOW_DISTORTION = 0.025;
+// So are nodes in vapour or void, once they move this share of a cell in a step, and wholly at twice that.
+// Else they would crowd before a fast front, and set the time step there.
+const FAST_DRIFT = 0.1;
 // A node is held from this excess distortion on, and this much more for each further unit of it.
 const HOLD_START = 0.5;
 const HOLD_SLOPE = 0.5;
@@ -69,13 +72,23 @@ fn excess_distortion(distorted: real) -> real {
     return (distorted - rezoning.threshold - DISTORTION_SLACK) / max(rezoning.threshold - 1.0, real(LEAST_EXCESS_UNIT));
 }
 
+// 1 for a node that is fast, in matter that is thin.
+fn vapour_share(node: vec2i, lines: Medians) -> real {
+    let drift = abs(in_cell_widths(lines, lagrangian_displacement(node)));
+    let radius = abs(radius_of(trial_position_of(node))) + 0.5 * radius_gain(abs(lines.along_i) + abs(lines.along_j));
+    let thin_mass = rezoning.vapour_density * radius * cross2(lines.along_i, lines.along_j);
+    return unit_range(max(drift.x, drift.y) * (1.0 / FAST_DRIFT) - 1.0) * unit_range(2.0 - node_mass[at(node)] / max(thin_mass, TINY));
+}
+
 // The share of the flow that a node does not follow. It spreads from where the mesh is worst, falling off
 // over a fixed part of the domain: were it local, the mesh would pile up against the nodes that are held.
-fn hold_of(node: vec2i, distorted: real) -> real {
+fn hold_of(node: vec2i, ring: Ring, distorted: real) -> real {
     var held = unit_range(HOLD_SLOPE * (excess_distortion(distorted) - HOLD_START));
-    if has(node_role[at(node)], OUTFLOW_NODE) {
-        held = max(held, unit_range((distorted - 1.0) * (1.0 / OUTFLOW_DISTORTION) - HOLD_START));
+    var wariness = real(has(node_role[at(node)], OUTFLOW_NODE));
+    if rezoning.vapour_density > 0.0 {
+        wariness = max(wariness, vapour_share(node, lines_of(ring)));
     }
+    held = max(held, wariness * unit_range((distorted - 1.0) * (1.0 / OUTFLOW_DISTORTION) - HOLD_START));
     let fall = 1.0 / max(HOLD_REACH * vec2r(grid.cells), vec2r(2.0));
     for (var way = 0; way < 8; way++) {
         held = max(held, hold[at(node + RING[way])] - length(fall * vec2r(RING[way])));

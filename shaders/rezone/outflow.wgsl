@@ -1,6 +1,6 @@
 // What outflow sides need to know of the state before it is remapped.
 
-#import common/{clock, grid, math, precision, quad, roles, settings, sides, state}
+#import common/{clock, grid, math, precision, quad, roles, settings, sides, state, tiles}
 #import lagrange/outflow
 
 // p + (c² − Γ p / ρ) Δρ + Γ ρ Δe, which spares a call of the equation of state. A solid's c is that of its elastic waves,
@@ -17,7 +17,10 @@ fn trial_pressure(cell: vec2i, normal: vec2r) -> real {
 fn kernel_note_outflow(site: vec2i) {
     let side = site.y;
     let node = side_node(side, site.x);
-    if is_abandoned() | (settings.sides[side] != BOUNDARY_OUTFLOW) | !is_node(node) {
+    if is_abandoned() | (settings.sides[side] != BOUNDARY_OUTFLOW) {
+        return;
+    }
+    if !is_node(node) | !is_near_awake(node, node) {
         return;
     }
     let normal = outward_normal(node, side, node_role[at(node)]);

@@ -9,6 +9,8 @@ struct Rezoning {
     max_movement: real,
     // Whether the mesh follows the flow, so that nodes may have to be held back from it.
     holds_nodes: i32,
+    // The mesh does not follow fast matter that is thinner than this. Zero in a problem without void.
+    vapour_density: real,
 }
 
 var<uniform> rezoning: Rezoning;

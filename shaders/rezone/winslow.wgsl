@@ -46,7 +46,7 @@ fn kernel_rezone_winslow(node: vec2i) {
     let ring = trial_ring(node);
     let original = home_ring(node);
     let distorted = distortion(ring, original);
-    let held = hold_of(node, distorted);
+    let held = hold_of(node, ring, distorted);
     new_hold[at(node)] = held;
     let share = smoothing_share(distorted, held);
     var displacement = vec2r();

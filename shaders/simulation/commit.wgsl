@@ -1,8 +1,9 @@
 // Accepting a cycle's trial state, and finding the time step that it allows.
 
-#import common/{clock, grid, launch, precision, quad, settings, state, tensor}
+#import common/{clock, grid, launch, math, precision, quad, rest, settings, state, tensor}
 #import common/eos/lookup
 #import lagrange/{limit, viscosity}
+#import simulation/repose
 
 var<storage, read_write> copied_from: array<real>;
 var<storage, read_write> copied_to: array<real>;
@@ -17,30 +18,38 @@ fn commit_node(node: vec2i) {
     }
 }
 
+// Gives the cell's repose.
+fn commit_cell(cell: vec2i) -> real {
+    let quad = trial_quad(cell);
+    let velocities = trial_velocities(cell);
+    let density = mass[at(cell)] / volume_of(quad);
+    let state = state_of_material(material_number[at(cell)], density, trial_energy[at(cell)]);
+    energy[at(cell)] = trial_energy[at(cell)];
+    pressure[at(cell)] = unless_rounding(state.pressure, density * square(state.sound_speed), ignored_strain(quad, velocities));
+    sound_speed[at(cell)] = state.sound_speed;
+    viscosity_input[in_plane(cell, ADIABATIC_INDEX)] = state.gamma;
+    viscosity_input[in_plane(cell, COMPRESSION_RATE)] = -divergence(gradient_of(quad, velocities));
+    if state.off_table {
+        atomicAdd(&count_off_table, 1);
+    }
+    var step = HUGE;
+    if settings.hydro_enabled != 0 {
+        step = limit_step_in(cell, quad, velocities, Gas(density, state.sound_speed, state.gamma));
+    }
+    return select(step, ZERO, state.off_table);
+}
+
 // Position, velocity and energy are copied here, since what follows from them needs them anyway.
 fn kernel_commit(site: vec2i) {
     if is_abandoned() {
         return;
     }
     commit_node(site);
-    if !is_cell(site) {
-        return;
+    var step = HUGE;
+    if is_cell(site) {
+        step = commit_cell(site);
     }
-    let quad = trial_quad(site);
-    let velocities = trial_velocities(site);
-    let density = mass[at(site)] / volume_of(quad);
-    let state = state_of_material(material_number[at(site)], density, trial_energy[at(site)]);
-    energy[at(site)] = trial_energy[at(site)];
-    pressure[at(site)] = state.pressure;
-    sound_speed[at(site)] = state.sound_speed;
-    viscosity_input[in_plane(site, ADIABATIC_INDEX)] = state.gamma;
-    viscosity_input[in_plane(site, COMPRESSION_RATE)] = -divergence(gradient_of(quad, velocities));
-    if state.off_table {
-        atomicAdd(&count_off_table, 1);
-    }
-    if settings.hydro_enabled != 0 {
-        limit_step_in(site, quad, velocities, Gas(density, state.sound_speed, state.gamma));
-    }
+    set_repose(site, step);
 }
 
 // Copies between a field of the state and its trial, which stand in for these names. The argument is the number of planes.

@@ -1,10 +1,10 @@
 // Accepting the trial state of a mixture: each part's equation of state, and the means that the cell acts with.
 
-#import common/{clock, grid, launch, math, parts, precision, quad, settings, state, tensor}
+#import common/{clock, grid, launch, math, parts, precision, quad, rest, settings, state, tensor}
 #import common/eos/{lookup, records}
 #import lagrange/{limit, viscosity}
 #import mixture/closure
-#import simulation/commit
+#import simulation/{commit, repose}
 
 // Matter is condensed, and can part, above this share of its solid's density.
 const THINNEST_CONDENSED = 0.25;
@@ -33,6 +33,8 @@ struct Found {
     state: Thermodynamics,
     slack: real,
     shear_modulus: real,
+    // It may change, or be counted, even at rest.
+    is_restless: bool,
 }
 
 // Pressure is the mean by volume, and the rest are means by mass. So the speed of sound is that of parts which strain alike:
@@ -40,6 +42,8 @@ struct Found {
 struct Means {
     volume: real,
     acts: bool,
+    ignored_strain: real,
+    is_restless: bool,
     pressure: real,
     stiffness: real,
     gamma: real,
@@ -48,7 +52,8 @@ struct Means {
 
 fn means_of_none(cell: vec2i, quad: Quad) -> Means {
     let volume = volume_of(quad);
-    return Means(volume, (mass[at(cell)] > 0.0) & (mass[at(cell)] / volume > settings.inert_density), 0.0, 0.0, 0.0, 0.0);
+    let acts = (mass[at(cell)] > 0.0) & (mass[at(cell)] / volume > settings.inert_density);
+    return Means(volume, acts, ignored_strain(quad, trial_velocities(cell)), false, 0.0, 0.0, 0.0, 0.0);
 }
 
 fn is_or_was_held(cell: vec2i, slot: i32) -> bool {
@@ -62,6 +67,9 @@ fn found_in(cell: vec2i, slot: i32, means: Means) -> Found {
         found.fill = trial_part_fill[index];
         found.density = part_mass[index] / max(found.fill * means.volume, TINY);
         found.state = state_of_material(material_number[index], found.density, trial_part_energy[index]);
+        found.state.pressure = unless_rounding(found.state.pressure, found.density * square(found.state.sound_speed), means.ignored_strain);
+        // A part's pressure relaxes where it has void or another part to yield to.
+        found.is_restless = found.state.off_table | ((found.state.pressure != 0.0) & ((trial_void_share[at(cell)] > 0.0) | has_several_parts(cell)));
         found.slack = slack_of(material_number[index], found.density, found.state);
         if found.state.off_table & means.acts & (found.fill > LEAST_COUNTED_FILL) {
             atomicAdd(&count_off_table, 1);
@@ -82,6 +90,7 @@ fn commit_part(cell: vec2i, slot: i32, found: Found, before: Means) -> Means {
 
     let weight = part_mass[index] / select(ONE, mass[at(cell)], mass[at(cell)] > 0.0);
     var means = before;
+    means.is_restless |= found.is_restless;
     means.pressure += found.fill * found.state.pressure;
     means.stiffness += weight * stiffness;
     if found.shear_modulus > 0.0 {
@@ -92,7 +101,8 @@ fn commit_part(cell: vec2i, slot: i32, found: Found, before: Means) -> Means {
     return means;
 }
 
-fn commit_means(cell: vec2i, quad: Quad, means: Means) {
+// Gives the cell's repose.
+fn commit_means(cell: vec2i, quad: Quad, means: Means) -> real {
     void_share[at(cell)] = trial_void_share[at(cell)];
     energy[at(cell)] = means.energy;
     let gas = Gas(mass[at(cell)] / means.volume, select(ZERO, sqrt(means.stiffness), means.acts), select(ZERO, means.gamma, means.acts));
@@ -100,14 +110,16 @@ fn commit_means(cell: vec2i, quad: Quad, means: Means) {
     sound_speed[at(cell)] = gas.sound_speed;
     viscosity_input[in_plane(cell, ADIABATIC_INDEX)] = gas.gamma;
     var rate = ZERO;
+    var step = HUGE;
     if means.acts | (settings.is_mesh_still == 0) {
         let velocities = trial_velocities(cell);
         rate = -divergence(gradient_of(quad, velocities));
         if settings.hydro_enabled != 0 {
-            limit_step_in(cell, quad, velocities, gas);
+            step = limit_step_in(cell, quad, velocities, gas);
         }
     }
     viscosity_input[in_plane(cell, COMPRESSION_RATE)] = rate;
+    return select(step, ZERO, means.is_restless);
 }
 
 fn kernel_commit_mixture(site: vec2i) {
@@ -115,17 +127,18 @@ fn kernel_commit_mixture(site: vec2i) {
         return;
     }
     commit_node(site);
-    if !is_cell(site) {
-        return;
-    }
-    let quad = trial_quad(site);
-    var means = means_of_none(site, quad);
-    for (var slot = 0; slot < settings.slots; slot++) {
-        if is_or_was_held(site, slot) {
-            means = commit_part(site, slot, found_in(site, slot, means), means);
+    var step = HUGE;
+    if is_cell(site) {
+        let quad = trial_quad(site);
+        var means = means_of_none(site, quad);
+        for (var slot = 0; slot < settings.slots; slot++) {
+            if is_or_was_held(site, slot) {
+                means = commit_part(site, slot, found_in(site, slot, means), means);
+            }
         }
+        step = commit_means(site, quad, means);
     }
-    commit_means(site, quad, means);
+    set_repose(site, step);
 }
 
 // The item is the index of a material.

@@ -3,7 +3,7 @@
 #import common/{clock, grid, math, parts, precision, settings, solid, state}
 #import mixture/closure
 #import strength/{layers, models, pores, stress}
-#import simulation/{commit, commit_mixture}
+#import simulation/{commit, commit_mixture, repose}
 
 fn commit_solid(cell: vec2i, slot: i32, bulk: Found, rate: real) -> Found {
     let number = material_number[in_plane(cell, slot)];
@@ -23,6 +23,7 @@ fn commit_solid(cell: vec2i, slot: i32, bulk: Found, rate: real) -> Found {
             values[group] *= select(kept, ONE, kept > 1.0 - SLIVER);
         }
         found.shear_modulus = bears.shear_modulus;
+        found.is_restless |= equivalent_stress(own.deviator) > 0.0;
         if bulk.slack != HUGE {
             // Matter that is stretched beyond what it now bears shrinks, and leaves void.
             let spare = bulk.state.pressure + bears.tension - greatest_principal(solid_from(values).deviator);
@@ -40,27 +41,32 @@ fn commit_solid(cell: vec2i, slot: i32, bulk: Found, rate: real) -> Found {
     return found;
 }
 
+fn commit_solid_cell(cell: vec2i) -> real {
+    let quad = trial_quad(cell);
+    var means = means_of_none(cell, quad);
+    let strain = deformation_of(quad, trial_velocities(cell), 1.0).strain;
+    let rate = sqrt(contracted(strain, strain) * (2.0 / 3.0));
+    var marks = vec2r();
+    for (var slot = 0; slot < settings.slots; slot++) {
+        if is_or_was_held(cell, slot) {
+            let found = commit_solid(cell, slot, found_in(cell, slot, means), rate);
+            marks += found.fill * vec2r(found.shear_modulus, select(ZERO, material_number[in_plane(cell, slot)], found.shear_modulus > 0.0));
+            means = commit_part(cell, slot, found, means);
+        }
+    }
+    cell_shear_modulus[at(cell)] = select(ZERO, marks.x, means.acts);
+    solid_marker[at(cell)] = select(ZERO, marks.y, means.acts);
+    return commit_means(cell, quad, means);
+}
+
 fn kernel_commit_solids(site: vec2i) {
     if is_abandoned() {
         return;
     }
     commit_node(site);
-    if !is_cell(site) {
-        return;
+    var step = HUGE;
+    if is_cell(site) {
+        step = commit_solid_cell(site);
     }
-    let quad = trial_quad(site);
-    var means = means_of_none(site, quad);
-    let strain = deformation_of(quad, trial_velocities(site), 1.0).strain;
-    let rate = sqrt(contracted(strain, strain) * (2.0 / 3.0));
-    var marks = vec2r();
-    for (var slot = 0; slot < settings.slots; slot++) {
-        if is_or_was_held(site, slot) {
-            let found = commit_solid(site, slot, found_in(site, slot, means), rate);
-            marks += found.fill * vec2r(found.shear_modulus, select(ZERO, material_number[in_plane(site, slot)], found.shear_modulus > 0.0));
-            means = commit_part(site, slot, found, means);
-        }
-    }
-    cell_shear_modulus[at(site)] = select(ZERO, marks.x, means.acts);
-    solid_marker[at(site)] = select(ZERO, marks.y, means.acts);
-    commit_means(site, quad, means);
+    set_repose(site, step);
 }

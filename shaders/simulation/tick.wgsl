@@ -68,7 +68,7 @@ fn accept(terms: Terms) {
         clock.retries = 0;
         bound.value *= STEP_GROWTH;
     }
-    clock.allowed = lesser(lesser(least_step, bound), Ranked(clock.max_step, REASON_MAX_STEP * TAG_CELLS));
+    clock.allowed = lesser(lesser(lesser(least_step, clock.sleepers_allow), bound), Ranked(clock.max_step, REASON_MAX_STEP * TAG_CELLS));
     clock.longest_allowed = max(clock.longest_allowed, clock.allowed.value);
 }
 
@@ -82,6 +82,9 @@ fn kernel_tick() {
     }
     close_stages(worst == 0);
     atomicStore(&fault, 0);
+    if terms.strays > 0 {
+        clock.last_cycle = clock.cycle;
+    }
     if clock.state == RUNNING {
         plan_step();
     }

@@ -18,6 +18,8 @@ pub const SMALLEST_SIZE: u32 = 8;
 /// The profile takes this share of the timed cycles again.
 const PROFILED_SHARE: u64 = 3;
 const MOST_PROFILED_CYCLES: u64 = 100;
+/// An impact slows as it spreads, so every device is timed over the same cycles of it.
+const IMPACT_CYCLES: u64 = 200;
 
 #[derive(Serialize)]
 pub struct DeviceReport {
@@ -44,6 +46,8 @@ pub struct Measurement {
     pub cell_cycles_per_second: f64,
     /// Of the conduction solver; zero in the other workloads.
     pub iterations_per_cycle: f64,
+    /// Of the tiles, when the time by kernel was taken. They move no bytes.
+    pub share_asleep: f64,
     pub dispatches: f64,
     pub bytes_moved_per_cell: f64,
     pub memory_bytes_per_cell: f64,
@@ -77,6 +81,9 @@ pub fn devices(chosen: &DeviceOptions) -> Vec<DeviceOptions> {
 
 /// Cycles and the seconds they took, which are about as many as asked for.
 fn rate(specimen: &mut Specimen, seconds: f64) -> Result<(u64, f64)> {
+    if specimen.workload == Workload::Impact {
+        return Ok((IMPACT_CYCLES, specimen.time(IMPACT_CYCLES)?));
+    }
     let mut cycles = 1;
     loop {
         let taken = specimen.time(cycles)?;
@@ -113,8 +120,9 @@ impl DeviceReport {
             (false, true) => vec![256, 1024, 2048],
             (false, false) => vec![128, 512, 1024],
         };
-        // A solve costs as much as dozens of hydrodynamic cycles.
-        let divisor = if workload == Workload::Conduction { 2 } else { 1 };
+        // A solve costs as much as dozens of hydrodynamic cycles, and an impact takes hundreds.
+        let divisor =
+            if matches!(workload, Workload::Conduction | Workload::Impact) { 2 } else { 1 };
         sizes.into_iter().map(|size: u32| size / divisor).collect()
     }
 
@@ -129,13 +137,15 @@ impl DeviceReport {
         let (cycles, seconds) = rate(&mut specimen, seconds)?;
         let profiled = (cycles / PROFILED_SHARE).clamp(1, MOST_PROFILED_CYCLES);
         let cells = f64::from(size).powi(2);
+        let profile = specimen.profile(profiled)?.into_iter();
+        let share_asleep = specimen.simulation.share_asleep();
         let per_cycle = |name, cost: Cost| KernelCost {
             name,
             dispatches: cost.dispatches as f64 / profiled as f64,
             nanoseconds_per_cell: 1e9 * cost.seconds / (profiled as f64 * cells),
-            bytes_moved_per_cell: cost.bytes as f64 / (profiled as f64 * cells),
+            bytes_moved_per_cell: (1.0 - share_asleep) * cost.bytes as f64
+                / (profiled as f64 * cells),
         };
-        let profile = specimen.profile(profiled)?.into_iter();
         let mut kernels: Vec<_> = profile.map(|(name, cost)| per_cycle(name, cost)).collect();
         kernels.sort_by(|a, b| b.nanoseconds_per_cell.total_cmp(&a.nanoseconds_per_cell));
 
@@ -150,6 +160,7 @@ impl DeviceReport {
             iterations_per_cycle: specimen.simulation.ledger().count(Term::ConductionIterations)
                 as f64
                 / specimen.simulation.cycle() as f64,
+            share_asleep,
             dispatches: kernels.iter().map(|kernel| kernel.dispatches).sum(),
             bytes_moved_per_cell,
             memory_bytes_per_cell: specimen.simulation.device.total_bytes() as f64 / cells,

@@ -13,7 +13,7 @@ const WARMING_CYCLES: u64 = 2;
 /// A workload whose kernels are compiled and whose memory has been touched.
 pub struct Specimen {
     pub(super) simulation: Simulation,
-    workload: Workload,
+    pub(super) workload: Workload,
     size: u32,
     options: DeviceOptions,
 }

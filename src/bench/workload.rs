@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::error::Result;
 use crate::problem::Problem;
 
-/// A problem in which every cell does the full work of a cycle.
+/// A problem that is timed. In all but `Impact`, every cell does the full work of a cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Workload {
@@ -16,11 +16,13 @@ pub enum Workload {
     Mixture,
     Metals,
     Strength,
+    Impact,
 }
 
 impl Workload {
     pub fn name(self) -> &'static str {
-        ["lagrangian", "ale", "conduction", "mixture", "metals", "strength"][self as usize]
+        ["lagrangian", "ale", "conduction", "mixture", "metals", "strength", "impact"]
+            [self as usize]
     }
 
     pub(crate) fn description(self) -> &'static str {
@@ -42,6 +44,10 @@ impl Workload {
             Self::Strength => {
                 "The same with strength and failure, in a flow that makes every cell yield."
             }
+            Self::Impact => {
+                "A steel sphere strikes aluminium at 7 km/s in vacuum, with strength and failure. It is timed over its first \
+                 200 cycles. All cells count, though most are in tiles that sleep."
+            }
         }
     }
 
@@ -55,6 +61,7 @@ impl Workload {
                 (concat!(include_str!("blast.toml"), include_str!("ball.toml")), "eulerian")
             }
             Self::Metals | Self::Strength => (include_str!("metals.toml"), "eulerian"),
+            Self::Impact => (include_str!("impact.toml"), "auto"),
         };
         let mut overrides =
             vec![format!("mesh.cells=[{size},{size}]"), format!("ale.rezone={rezone}")];

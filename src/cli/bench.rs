@@ -121,6 +121,9 @@ fn heading(report: &DeviceReport) -> String {
 
 fn line(result: &Measurement) -> String {
     let solve = match result.iterations_per_cycle {
+        0.0 if result.share_asleep > 0.0 => {
+            format!("   {:.0}% asleep", 100.0 * result.share_asleep)
+        }
         0.0 => String::new(),
         count => format!(
             "   {count:.1} iterations, {:.0} ns a cell",

@@ -110,6 +110,10 @@ impl<'a> Command<'a> {
         self.members.iter().position(is_alike).unwrap_or(member)
     }
 
+    pub fn skips_sleepers(self) -> bool {
+        self.members[0].skips_sleepers
+    }
+
     /// The slots of its kernels' reductions.
     pub fn reductions(self) -> Vec<usize> {
         let all = self.members.iter().flat_map(|member| member.kernel.info().reductions);
@@ -178,6 +182,9 @@ impl<'a> Command<'a> {
                     None => uses.push(used),
                 }
             }
+        }
+        if self.skips_sleepers() && uses.iter().all(|used| used.field != Field::Sleeping) {
+            uses.push(Binding::reading(Field::Sleeping));
         }
         uses
     }

@@ -88,6 +88,12 @@ impl Stencil {
 }
 
 impl Binding {
+    /// Any element of a list.
+    pub fn reading(field: Field) -> Self {
+        let (writes, writable, is_tileable) = (false, false, false);
+        Self { field, reads: true, writes, writable, stencil: None, is_tileable, planes: 0 }
+    }
+
     pub fn reach(&self) -> Reach {
         self.stencil.map_or(Reach::Anywhere, |Stencil { behind, ahead }| {
             Reach::Within(behind.into_iter().chain(ahead).fold(0, i32::max).min(255) as u8)
@@ -234,7 +240,7 @@ pub fn from_scalars<R: Record>(scalars: &[f64]) -> Vec<R> {
 }
 
 impl Ranked {
-    pub(super) const UNRANKED: Self = Self { value: 1e30, tag: i32::MAX };
+    pub const UNRANKED: Self = Self { value: 1e30, tag: i32::MAX };
 
     pub(super) fn is_sum(slot: usize) -> bool {
         !REDUCTIONS[slot].starts_with("least_")
@@ -244,7 +250,7 @@ impl Ranked {
         if Self::is_sum(slot) { Self::default() } else { Self::UNRANKED }
     }
 
-    pub(super) fn lesser(self, other: Self) -> Self {
+    pub fn lesser(self, other: Self) -> Self {
         if (other.value, other.tag) < (self.value, self.tag) { other } else { self }
     }
 

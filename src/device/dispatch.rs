@@ -25,6 +25,11 @@ pub struct Dispatch {
     pub joins_gang: bool,
     /// The fusion that a GPU runs it in, by its number.
     pub fusion: Option<u16>,
+    /// Its sites are the mesh's, and it runs only on those within its `halo` of a tile that is awake.
+    pub skips_sleepers: bool,
+    pub halo: i32,
+    /// It also runs along the sides while sleeping matter presses on them, so that their impulse is booked.
+    pub books_sides: bool,
 }
 
 impl Kernel {
@@ -42,6 +47,9 @@ impl Kernel {
             lag: None,
             joins_gang: false,
             fusion: None,
+            skips_sleepers: false,
+            halo: 0,
+            books_sides: false,
         }
     }
 
@@ -69,6 +77,10 @@ impl Dispatch {
 
     pub fn reaching_anywhere(self) -> Self {
         Self { reach: Reach::Anywhere, ..self }
+    }
+
+    pub fn booking_sides(self) -> Self {
+        Self { books_sides: true, ..self }
     }
 
     pub fn in_gang(self) -> Self {
@@ -100,8 +112,19 @@ impl Dispatch {
 
     /// Without what only a GPU's entry points need.
     pub(super) fn launch(self) -> Launch {
-        let Self { origin, size, argument, item, gate, .. } = self;
+        let Self { origin, size, argument, item, gate, halo, .. } = self;
+        let books_sides = self.books_sides.into();
         let exponent_bits = f32::INFINITY.to_bits() as i32;
-        Launch { origin, size, argument, item, gate, exponent_bits, ..Launch::default() }
+        Launch {
+            origin,
+            size,
+            argument,
+            item,
+            gate,
+            exponent_bits,
+            halo,
+            books_sides,
+            ..Launch::default()
+        }
     }
 }

@@ -3,11 +3,12 @@
 use super::Simulation;
 use super::formulas::upload_formulas;
 use super::ledger::Totals;
+use super::sleep::Sleep;
 use super::step::{Step, Ticks};
 use crate::device::code::{
     COLLAPSED, FAULTED, FIRST_STAGE_STATE, REASON_DRIVE, REASON_OUTPUT, RUNNING,
 };
-use crate::device::{Dispatch, Entry, Field, Kernel, MeshTotals, from_scalars};
+use crate::device::{Dispatch, Entry, Field, Kernel, MeshTotals, Ranked, from_scalars};
 use crate::error::{Error, Result};
 use crate::problem::drive::Schedule;
 
@@ -66,7 +67,8 @@ impl Simulation {
             let expected = (time - self.progress.time)
                 / (self.clock.allowed.value * self.domain.scales().time());
             let cycles = (last_cycle - self.progress.cycle)
-                .min((1.1 * expected + 2.0).min(LONGEST_BATCH as f64) as u64);
+                .min((1.1 * expected + 2.0).min(LONGEST_BATCH as f64) as u64)
+                .min(self.sleep.as_ref().map_or(u64::MAX, |own| own.longest_batch(self.cycle())));
             (self.clock.stop, self.clock.stop_reason) = (stop, reason);
             self.clock.last_cycle = self.clock.cycle.saturating_add(cycles as i32);
             self.run_batch(cycles)?;
@@ -89,7 +91,10 @@ impl Simulation {
 
     /// Records enough for these cycles, if their solves are as long as the last ones.
     fn run_batch(&mut self, cycles: u64) -> Result<()> {
-        let (cycle, per_cycle) = self.plan.recording(&self.recent, self.clock.state);
+        let (mut cycle, per_cycle) = self.plan.recording(&self.recent, self.clock.state);
+        if let Some(watch) = self.sleep.as_ref().and_then(Sleep::watch) {
+            cycle.insert(cycle.len() - 1, watch.when(RUNNING));
+        }
         let mut recorded = (cycles as f64 * per_cycle).ceil() as usize;
         if self.clock.state >= FIRST_STAGE_STATE && self.clock.entries == 0 {
             // A solve has outlasted a whole batch.
@@ -109,7 +114,18 @@ impl Simulation {
         Ok(())
     }
 
-    /// The kernels that sum the totals, and the mass of each material of a mixture.
+    /// For a state that the host has changed.
+    pub(super) fn wake_all(&mut self) -> Result<()> {
+        self.sleep = Sleep::new(&self.domain, &mut self.device, self.progress.cycle)?;
+        Ok(())
+    }
+
+    /// Of the mesh's tiles.
+    pub(crate) fn share_asleep(&self) -> f64 {
+        self.sleep.as_ref().map_or(0.0, Sleep::share_asleep)
+    }
+
+    /// The kernels that sum the totals and the mass of each material of a mixture, and that survey the tiles.
     fn weighing(&self) -> Vec<Dispatch> {
         let domain = &self.domain;
         let mut list = vec![domain.on_nodes(Kernel::SumTotals), Kernel::ReportTotals.once()];
@@ -117,6 +133,7 @@ impl Simulation {
             let both = [domain.on_cells(Kernel::WeighMaterial), Kernel::ReportMaterial.once()];
             list.extend(both.map(|dispatch| dispatch.for_item(index as i32)));
         }
+        list.extend(self.sleep.as_ref().map(Sleep::survey));
         list
     }
 
@@ -127,14 +144,16 @@ impl Simulation {
             self.clock.state = RUNNING;
         }
         self.clock.entries = 0;
+        self.clock.sleepers_allow = self.sleep.as_ref().map_or(Ranked::UNRANKED, |own| own.step);
         self.device.put(Field::Clock, &[self.clock])?;
         self.device.run(dispatches)?;
         self.device.run(&self.weighing())?;
-        let [clock, journal, totals, masses] = self.device.download([
+        let [clock, journal, totals, masses, tiles] = self.device.download([
             Field::Clock,
             Field::Journal,
             Field::MeshTotals,
             Field::MaterialMass,
+            Field::TileRepose,
         ])?;
 
         let (scales, cycle, time) = (self.domain.lattice.scales, self.clock.cycle, self.clock.time);
@@ -157,6 +176,9 @@ impl Simulation {
             Some((self.clock.allowed.value * scales.time(), self.clock.allowed.tag));
         progress.longest_allowed_step = self.clock.longest_allowed * scales.time();
         progress.retries = self.clock.retries;
+        if let Some(sleep) = &mut self.sleep {
+            sleep.choose(&tiles, progress.cycle, &mut self.device)?;
+        }
 
         let held: MeshTotals = from_scalars(&totals)[0];
         self.totals = Totals {

@@ -67,6 +67,7 @@ impl Simulation {
         if is_new {
             self.device.run(&[self.domain.on_nodes(Kernel::WeighNodes)])?;
         }
+        self.wake_all()?;
         self.clock = self.saved_clock();
         let before = (self.clock, self.progress.clone());
         self.exchange(&self.plan.survey.clone())?;

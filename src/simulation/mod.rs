@@ -10,6 +10,7 @@ mod plan;
 mod readout;
 mod recovery;
 mod saved;
+mod sleep;
 mod step;
 #[cfg(test)]
 pub mod tests;
@@ -52,6 +53,7 @@ pub struct Simulation {
     least_energy: f64,
     /// The journal's last rows. They size batches, and change no result.
     recent: Vec<Entry>,
+    sleep: Option<sleep::Sleep>,
 }
 
 fn least_energy(Problem { materials, start, .. }: &Problem) -> f64 {
@@ -127,6 +129,7 @@ impl Simulation {
             material_masses: starting_masses(problem),
             least_energy: least_energy(problem),
             recent: Vec::new(),
+            sleep: None,
             domain: Arc::new(domain),
         };
         simulation.load(saved)?;

@@ -74,6 +74,7 @@ impl Simulation {
     /// Remaps the state towards another mesh with the same boundaries, by up to two cell widths.
     pub(crate) fn move_mesh(&mut self, goal: &Mesh) -> Result<()> {
         self.domain.lattice.upload_mesh(&mut self.device, Field::Goal, goal)?;
+        self.wake_all()?;
         self.exchange(&self.plan.move_mesh.clone())
     }
 
@@ -81,6 +82,7 @@ impl Simulation {
     pub(crate) fn carry_matter(&mut self, moved: &Mesh) -> Result<()> {
         self.clock.cycle += 1;
         self.progress.cycle += 1;
+        self.wake_all()?;
         self.domain.lattice.upload_mesh(&mut self.device, Field::Position, moved)
     }
 

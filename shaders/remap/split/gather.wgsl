@@ -1,6 +1,6 @@
 // Each cell's parts after a sweep: what stays, and the parcels of its neighbours.
 
-#import common/{clock, grid, math, parts, precision, quad, settings, state}
+#import common/{clock, grid, launch, math, parts, precision, quad, settings, state}
 #import rezone/growth
 #import remap/{cells, passes}
 #import remap/split/{parcels, strips}
@@ -32,6 +32,15 @@ fn with_parcel_in(parts: Parts, place: vec4<bool>, parcel: Parcel) -> Parts {
         parts.fill + select(vec4r(), vec4r(parcel.volume), place),
         mass,
         select(parts.energy, select(parts.energy + (parcel.energy - parts.energy) * weight, vec4r(parcel.energy), parts.mass == vec4r()), place),
+    );
+}
+
+fn with_part(parts: Parts, slot: i32, own: Parcel) -> Parts {
+    return Parts(
+        with_slot(parts.number, slot, own.number),
+        with_slot(parts.fill, slot, own.volume),
+        with_slot(parts.mass, slot, own.mass),
+        with_slot(parts.energy, slot, own.energy),
     );
 }
 
@@ -84,11 +93,7 @@ fn sorted_by_volume(parts: Parts) -> Parts {
     var sorted: Parts;
     for (var slot = 0; slot < MOST_PARTS; slot++) {
         if slot < settings.slots {
-            let own = parcel_in(parts, rank == vec4r(real(slot)));
-            sorted.number[slot] = own.number;
-            sorted.fill[slot] = own.volume;
-            sorted.mass[slot] = own.mass;
-            sorted.energy[slot] = own.energy;
+            sorted = with_part(sorted, slot, parcel_in(parts, rank == vec4r(real(slot))));
         }
     }
     return sorted;
@@ -137,7 +142,7 @@ fn tally_strip(cell: vec2i, edge: i32, gained: real, internal: real, inner_share
 }
 
 // Each row of corners keeps the mass that its neighbours' rows hand it, and shares it out along the sweep as the new cell does.
-fn move_inertia(cell: vec2i, traffic: Traffic) -> vec2r {
+fn move_inertia(cell: vec2i, traffic: Traffic, is_inner: bool) -> vec2r {
     let filled = traffic.stays + (traffic.arrives.x + traffic.arrives.y);
     let kept = traffic.stays / max(filled, TINY);
     let before = trial_quad(cell);
@@ -153,15 +158,15 @@ fn move_inertia(cell: vec2i, traffic: Traffic) -> vec2r {
     let new_low = relaxed.xz / max(relaxed.xz + relaxed.yw, vec2r(TINY));
 
     let own = lower_row_share[at(cell)];
-    let behind = select(own, lower_row_share[at(cell - sweep_step())], is_cell(cell - sweep_step()));
-    let ahead = select(own, lower_row_share[at(cell + sweep_step())], is_cell(cell + sweep_step()));
+    let behind = select(own, lower_row_share[at(cell - sweep_step())], is_inner | is_cell(cell - sweep_step()));
+    let ahead = select(own, lower_row_share[at(cell + sweep_step())], is_inner | is_cell(cell + sweep_step()));
     let split = vec2r(own, 1.0 - own);
     let from_behind = traffic.arrives.x * vec2r(behind, 1.0 - behind);
     let from_ahead = traffic.arrives.y * vec2r(ahead, 1.0 - ahead);
     // What leaves goes by way of the corner at its edge. A node on a side cannot pass on more than it keeps.
     var passing = traffic.leaves;
     for (var edge = LOW; edge <= HIGH; edge++) {
-        if !is_cell(cell + (2 * edge - 1) * sweep_step()) {
+        if !is_inner & !is_cell(cell + (2 * edge - 1) * sweep_step()) {
             passing[edge] = min(passing[edge], traffic.stays);
             let direct = (traffic.leaves[edge] - passing[edge]) / max(traffic.leaves[edge], TINY);
             let sense = select(ONE, -ONE, loses_strips(cell)[edge]);
@@ -200,61 +205,84 @@ fn vacant_share(cell: vec2i, filled: real, volume: real) -> real {
     return select(ZERO, vacant, (vacant > SLIVER) & ((nearby > 0.0) | borders_vacuum(cell)));
 }
 
-fn kernel_gather_parts(cell: vec2i) {
-    if !is_remapping() {
-        return;
-    }
+// What a sweep leaves in a cell, whose `parts` have their volumes for fills.
+struct Gathered {
+    parts: Parts,
+    traffic: Traffic,
+}
+
+// A plain cell and its two neighbours hold one and the same material, and no other.
+fn is_plain(cell: vec2i) -> bool {
     let step = sweep_step();
+    let has_others = has_several_parts(cell - step) | has_several_parts(cell) | has_several_parts(cell + step);
+    return (part_mass[at(cell)] > 0.0) & is_alike(cell, cell - step) & is_alike(cell, cell + step) & !has_others;
+}
+
+fn gathered_plainly(cell: vec2i) -> Gathered {
+    let lost = loses_strips(cell);
+    let low = parcel_of(cell, LOW, 0);
+    let high = parcel_of(cell, HIGH, 0);
+    var held = remainder_of(cell, 0, low, high, lost);
+    var own: Gathered;
+    own.traffic.stays = held.mass;
+    own.traffic.leaves = select(vec2r(), vec2r(low.mass, high.mass), lost);
+    for (var edge = LOW; edge <= HIGH; edge++) {
+        let parcel = parcel_of(cell + (2 * edge - 1) * sweep_step(), 1 - edge, 0);
+        if parcel.mass > 0.0 {
+            let filled = held.mass + parcel.mass;
+            let mixed = held.energy + (parcel.energy - held.energy) * (parcel.mass / max(filled, TINY));
+            held = Parcel(parcel.number, held.volume + parcel.volume, filled, select(mixed, parcel.energy, held.mass == 0.0));
+            own.traffic.arrives[edge] = parcel.mass;
+        }
+    }
+    own.parts = with_part(own.parts, 0, held);
+    return own;
+}
+
+fn gathered(cell: vec2i) -> Gathered {
+    let lost = loses_strips(cell);
     var parts: Parts;
     var traffic: Traffic;
-    var vacant = ONE;
-    var flux = vec2r();
-    if part_mass[at(cell)] + part_mass[at(cell - step)] + part_mass[at(cell + step)] > 0.0 {
-        let lost = loses_strips(cell);
-        for (var slot = 0; slot < MOST_PARTS; slot++) {
-            if slot < settings.slots {
-                if part_mass[in_slot(cell, slot)] > 0.0 {
-                    let low = parcel_of(cell, LOW, slot);
-                    let high = parcel_of(cell, HIGH, slot);
-                    let rest = remainder_of(cell, slot, low, high, lost);
-                    parts.number[slot] = rest.number;
-                    parts.fill[slot] = rest.volume;
-                    parts.mass[slot] = rest.mass;
-                    parts.energy[slot] = rest.energy;
-                    traffic.strip_mass += vec2r(low.mass, high.mass);
-                    traffic.strip_energy += vec2r(low.mass * low.energy, high.mass * high.energy);
-                }
+    for (var slot = 0; slot < MOST_PARTS; slot++) {
+        if slot < settings.slots {
+            if part_mass[in_slot(cell, slot)] > 0.0 {
+                let low = parcel_of(cell, LOW, slot);
+                let high = parcel_of(cell, HIGH, slot);
+                parts = with_part(parts, slot, remainder_of(cell, slot, low, high, lost));
+                traffic.strip_mass += vec2r(low.mass, high.mass);
+                traffic.strip_energy += vec2r(low.mass * low.energy, high.mass * high.energy);
             }
         }
-        traffic.stays = total(parts.mass);
-        traffic.leaves = select(vec2r(), traffic.strip_mass, lost);
-
-        for (var edge = LOW; edge <= HIGH; edge++) {
-            let other = cell + (2 * edge - 1) * step;
-            for (var slot = 0; slot < settings.slots; slot++) {
-                var parcel: Parcel;
-                if part_mass[in_plane(other, slot)] > 0.0 {
-                    parcel = parcel_of(other, 1 - edge, slot);
-                }
-                if !is_cell(other) & !lost[edge] {
-                    if part_mass[in_plane(cell, slot)] > 0.0 {
-                        parcel = parcel_of(cell, edge, slot);
-                    }
-                }
-                if parcel.mass > 0.0 {
-                    parts = with_parcel(parts, parcel);
-                    traffic.arrives[edge] += parcel.mass;
-                }
-            }
-        }
-        if any(parts.number.yzw != vec3<real>()) {
-            parts = sorted_by_volume(parts);
-        }
-        let volume = sweep_volume[in_plane(cell, sweep_number() + 1)];
-        vacant = select(ONE, vacant_share(cell, total(parts.fill), volume), parts.mass.x > 0.0);
-        parts.fill /= max(select(total(parts.fill), volume, vacant > 0.0), TINY);
-        flux = move_inertia(cell, traffic);
     }
+    traffic.stays = total(parts.mass);
+    traffic.leaves = select(vec2r(), traffic.strip_mass, lost);
+
+    for (var edge = LOW; edge <= HIGH; edge++) {
+        let other = cell + (2 * edge - 1) * sweep_step();
+        for (var slot = 0; slot < settings.slots; slot++) {
+            var parcel: Parcel;
+            if part_mass[in_plane(other, slot)] > 0.0 {
+                parcel = parcel_of(other, 1 - edge, slot);
+            }
+            if !is_cell(other) & !lost[edge] {
+                if part_mass[in_plane(cell, slot)] > 0.0 {
+                    parcel = parcel_of(cell, edge, slot);
+                }
+            }
+            if parcel.mass > 0.0 {
+                parts = with_parcel(parts, parcel);
+                traffic.arrives[edge] += parcel.mass;
+            }
+        }
+    }
+    if any(parts.number.yzw != vec3<real>()) {
+        parts = sorted_by_volume(parts);
+    }
+    return Gathered(parts, traffic);
+}
+
+// Of the mass, so much `stays` from before. `flux` is that of inertia in each row.
+fn set_new_parts(cell: vec2i, parts: Parts, vacant: real, stays: real, flux: vec2r) {
     for (var slot = 0; slot < MOST_PARTS; slot++) {
         if slot < settings.slots {
             new_parts[in_group(cell, NEW_NUMBER, slot)] = parts.number[slot];
@@ -266,10 +294,42 @@ fn kernel_gather_parts(cell: vec2i) {
         }
     }
     if sweep_number() == 0 {
-        first_kept[at(cell)] = traffic.stays / max(total(parts.mass), TINY);
+        first_kept[at(cell)] = stays / max(total(parts.mass), TINY);
     }
     new_parts[in_group(cell, NEW_VOID, 0)] = vacant;
     mass[at(cell)] = total(parts.mass);
     row_flux[at(cell)] = flux.x;
     row_flux[in_plane(cell, 1)] = flux.y;
+}
+
+fn settle_parts(cell: vec2i, own: Gathered, is_inner: bool) {
+    var parts = own.parts;
+    let volume = sweep_volume[in_plane(cell, sweep_number() + 1)];
+    let vacant = select(ONE, vacant_share(cell, total(parts.fill), volume), parts.mass.x > 0.0);
+    let whole = max(select(total(parts.fill), volume, vacant > 0.0), TINY);
+    parts.fill.x /= whole;
+    if any(parts.number.yzw != vec3<real>()) {
+        parts.fill = vec4r(parts.fill.x, parts.fill.yzw / whole);
+    }
+    set_new_parts(cell, parts, vacant, own.traffic.stays, move_inertia(cell, own.traffic, is_inner));
+}
+
+fn kernel_gather_parts(cell: vec2i) {
+    if !is_remapping() {
+        return;
+    }
+    let step = sweep_step();
+    var is_swept = part_mass[at(cell)] + part_mass[at(cell - step)] + part_mass[at(cell + step)] > 0.0;
+    // Not even round-off may change a cell that has not moved.
+    if is_swept & all(strips_of(cell) == vec2r()) {
+        is_swept = is_cell_moved(cell);
+    }
+    if !is_swept {
+        let parts = trial_parts(cell);
+        set_new_parts(cell, parts, select(ONE, trial_void_share[at(cell)], parts.mass.x > 0.0), total(parts.mass), vec2r());
+    } else if all_lanes(is_plain(cell)) {
+        settle_parts(cell, gathered_plainly(cell), true);
+    } else {
+        settle_parts(cell, gathered(cell), false);
+    }
 }

@@ -1,6 +1,6 @@
 // The nodes' momentum in a sweep, and the state that the sweep leaves.
 
-#import common/{clock, grid, math, parts, precision, roles, settings, state}
+#import common/{clock, grid, launch, math, parts, precision, roles, settings, state}
 #import lagrange/step
 #import remap/{finish, nodes, passes}
 #import remap/split/{gather, strips}
@@ -29,11 +29,11 @@ fn line_inflow(node: vec2i) -> vec2r {
 }
 
 // The velocity of what a node hands ahead, less its own. The less it keeps, the flatter its profile, which keeps all within bounds.
-fn leading_excess(node: vec2i) -> vec2r {
+fn leading_excess(node: vec2i, is_inner: bool) -> vec2r {
     let step = sweep_step();
     let own = trial_velocity_of(node);
-    let behind = select(vec2r(), own - trial_velocity_of(node - step), is_node(node - step));
-    let ahead = select(vec2r(), trial_velocity_of(node + step) - own, is_node(node + step));
+    let behind = select(vec2r(), own - trial_velocity_of(node - step), is_inner | is_node(node - step));
+    let ahead = select(vec2r(), trial_velocity_of(node + step) - own, is_inner | is_node(node + step));
     let inflow = line_inflow(node);
     let arrives = max(inflow.x, ZERO) + max(inflow.y, ZERO);
     let leaves = max(-inflow.x, ZERO) + max(-inflow.y, ZERO);
@@ -45,21 +45,18 @@ fn leading_excess(node: vec2i) -> vec2r {
     return slope * (0.5 * max(fed_share(arrives, max(leaves, TINY)), is_inside) * stays / max(stays + leaves, TINY));
 }
 
-// As `kernel_remap_nodes`, along one line.
-fn kernel_sweep_nodes(node: vec2i) {
-    if !is_remapping() {
-        return;
-    }
+// As `kernel_remap_nodes`, along one line. Gives the change in velocity, and the specific kinetic energy that came with it.
+fn sweep_node(node: vec2i, is_inner: bool) -> vec3<real> {
     let step = sweep_step();
     var inflow = line_inflow(node);
-    let role = node_role[at(node)];
+    let role = select(node_role[at(node)], 0, is_inner);
     // A node on the axis gains its inertia from its neighbour off the axis, and has no slope.
     let off_axis = vec2(has(role, OFF_AXIS << u32(2 + step.y)), has(role, OFF_AXIS << u32(step.y)));
     inflow = select(inflow, vec2r(max(node_mass[at(node)] - former_mass[at(node)], ZERO)), off_axis);
     var change = vec2r();
     var arrived = ZERO;
     if any(inflow != vec2r()) {
-        let own = leading_excess(node);
+        let own = leading_excess(node, is_inner);
         // Matter that passes straight through a nearly empty node would fling it. What that node does not take is booked.
         let surplus = max(0.5 * (max(inflow.x, ZERO) + max(inflow.y, ZERO)) - node_mass[at(node)], ZERO);
         let per_mass = 1.0 / max(node_mass[at(node)] + surplus, TINY);
@@ -67,7 +64,7 @@ fn kernel_sweep_nodes(node: vec2i) {
             let towards = 2 * edge - 1;
             let other = node + towards * step;
             let excess = trial_velocity_of(other) - trial_velocity_of(node);
-            let sloped = real(towards) * select(own, -leading_excess(other), inflow[edge] > 0.0) * real(!off_axis[edge]);
+            let sloped = real(towards) * select(own, -leading_excess(other, is_inner), inflow[edge] > 0.0) * real(!off_axis[edge]);
             let share = inflow[edge] * per_mass;
             change += share * (select(vec2r(), excess, share > 0.0) + sloped);
             arrived += max(share, ZERO) * dot(0.5 * excess + sloped, excess);
@@ -76,7 +73,20 @@ fn kernel_sweep_nodes(node: vec2i) {
         tally_momentum(-refused * change);
         ledger_energy_from_floors -= refused * (dot(trial_velocity_of(node), change) + arrived);
     }
-    settle_node(node, change, arrived);
+    return vec3(change, arrived);
+}
+
+fn kernel_sweep_nodes(node: vec2i) {
+    if !is_remapping() {
+        return;
+    }
+    var swept: vec3<real>;
+    if all_lanes(is_node(node - 2) & is_node(node + 2)) {
+        swept = sweep_node(node, true);
+    } else {
+        swept = sweep_node(node, false);
+    }
+    settle_node(node, swept.xy, swept.z);
 }
 
 fn kernel_finish_sweep(site: vec2i) {

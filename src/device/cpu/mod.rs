@@ -1,5 +1,6 @@
 //! The CPU back end: the kernels' twins, a row at a time on a pool of threads.
 
+mod awake;
 #[cfg(test)]
 mod bounds;
 mod crew;
@@ -20,6 +21,7 @@ use super::{
     to_scalars,
 };
 use crate::error::{Error, Result};
+use awake::Awake;
 use crew::Crew;
 use memory::{Buffer, Memory};
 pub use row::Row;
@@ -66,7 +68,9 @@ macro_rules! with_lanes {
 pub(crate) use with_lanes;
 
 /// Fewer sites than this are done before another thread would have joined in.
-const SITES_PER_THREAD: i64 = 1024;
+const SITES_PER_THREAD: usize = 1024;
+/// A site of a longer kernel counts as several.
+const USUAL_OPERATIONS: usize = 500;
 const MOST_THREADS: usize = 1024;
 
 /// What every row of one dispatch is given.
@@ -102,10 +106,17 @@ struct State {
     places: [(Field, usize); Field::ALL.len()],
     partials: Partials,
     bands: Bands,
+    /// In a row of the mesh.
+    nodes: i32,
+    awake: Awake,
 }
 
 impl Cpu {
-    pub fn new(precision: Precision, threads: Option<usize>, [_, rows]: [i32; 2]) -> Result<Self> {
+    pub fn new(
+        precision: Precision,
+        threads: Option<usize>,
+        [nodes, rows]: [i32; 2],
+    ) -> Result<Self> {
         if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
             return Err(Error::Input(format!(
                 "the number of threads must be from 1 to {MOST_THREADS}"
@@ -128,6 +139,8 @@ impl Cpu {
                 places: Field::ALL.map(|field| (field, 0)),
                 partials,
                 bands: Bands::default(),
+                nodes,
+                awake: Awake::default(),
             },
         })
     }
@@ -143,7 +156,10 @@ impl Cpu {
 
     pub fn description(&self) -> Description {
         let threads = 1 + self.helpers.as_ref().map_or(0, rayon::ThreadPool::current_num_threads);
-        let level = format!("{:?}", self.state.level);
+        let mut level = format!("{:?}", self.state.level);
+        if cfg!(not(twins = "avx512")) {
+            level = level.replace("512", "2");
+        }
         Description {
             backend: Backend::Cpu,
             adapter: format!("CPU, {threads} thread{}", if threads == 1 { "" } else { "s" }),
@@ -224,11 +240,12 @@ impl State {
             .collect();
         let (precision, partials) = (self.precision, &RowPartials(self.partials.as_mut_ptr()));
         let threads = threads_for(chain[0]).min(crew.members());
-        self.bands.sweep(crew, threads, rows, &lags, |link, row| {
-            if chain[link].sites(1).contains(&(row as i32)) {
+        self.bands.sweep(crew, threads, rows, &lags, |spans, link, row| {
+            self.awake.find_spans(&chain[link], row as i32, spans);
+            if !spans.is_empty() {
                 // SAFETY: there are partials for all these rows, and see `RowPartials`.
                 let own = unsafe { &mut *partials.0.add(row) };
-                let sites = Row { number: row as i32, spans: &[chain[link].sites(0)] };
+                let sites = Row { number: row as i32, spans };
                 chain[link].kernel.info().twins[precision as usize](&jobs[link], sites, own);
             }
         });
@@ -236,7 +253,8 @@ impl State {
 }
 
 fn threads_for(dispatch: Dispatch) -> usize {
-    (dispatch.site_count() / SITES_PER_THREAD).max(1) as usize
+    let weight = (dispatch.kernel.info().operations / USUAL_OPERATIONS).max(1);
+    (dispatch.site_count() as usize * weight / SITES_PER_THREAD).max(1)
 }
 
 impl Cpu {
@@ -268,6 +286,10 @@ impl Engine for Cpu {
 
     fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {
         self.state.contents(field)[..bytes.len()].copy_from_slice(bytes);
+        if field == Field::Sleeping {
+            let counts = bytemuck::cast_slice(self.state.contents(field)).to_vec();
+            self.state.awake = Awake::new(&counts, self.state.nodes);
+        }
         Ok(())
     }
 

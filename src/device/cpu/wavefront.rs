@@ -63,15 +63,15 @@ impl Bands {
         }
     }
 
-    /// Calls `run(link, row)` once for every link of the chain and every row, and not before each earlier link
+    /// Calls `run(scratch, link, row)` once for every link of the chain and every row, and not before each earlier link
     /// has finished all rows within the difference of their lags. The lags start at zero and never fall.
-    pub fn sweep(
+    pub fn sweep<Scratch: Default>(
         &mut self,
         crew: &Crew,
         threads: usize,
         rows: usize,
         lags: &[usize],
-        run: impl Fn(usize, usize) + Sync,
+        run: impl Fn(&mut Scratch, usize, usize) + Sync,
     ) {
         let walks = self.walks(rows, threads);
         let left: Vec<_> = walks
@@ -87,10 +87,11 @@ impl Bands {
         };
         crew.share(walks.len(), |number| {
             let (walk, start, mut front) = (&walks[number], Instant::now(), 0);
+            let scratch = &mut Scratch::default();
             while left[number / 2].fetch_sub(1, Relaxed) > 0 {
                 for (link, &lag) in lags.iter().enumerate() {
                     if front >= lag + skipped(walk, lag) {
-                        run(link, walk.row(front - lag));
+                        run(scratch, link, walk.row(front - lag));
                     }
                 }
                 front += 1;
@@ -104,7 +105,8 @@ impl Bands {
                 let (walk, length) = (&walks[number], walks[number].length.load(Relaxed));
                 let first = skipped(walk, lag).min(length);
                 let seams = (0..first).chain(length.saturating_sub(lag).max(first)..length);
-                seams.for_each(|place| run(link, walk.row(place)));
+                let scratch = &mut Scratch::default();
+                seams.for_each(|place| run(scratch, link, walk.row(place)));
             });
         }
         if walks.len() > 2 {
@@ -134,7 +136,7 @@ mod tests {
         ] {
             let done: Vec<_> = (0..rows).map(|_| AtomicUsize::new(0)).collect();
             Crew::muster(helpers(threads - 1).as_ref(), |crew| {
-                bands.sweep(crew, threads, rows, &lags[..links], |link, row| {
+                bands.sweep(crew, threads, rows, &lags[..links], |(), link, row| {
                     for earlier in 0..link {
                         let reach = lags[link] - lags[earlier];
                         let near = &done[row.saturating_sub(reach)..(row + reach + 1).min(rows)];

@@ -92,6 +92,25 @@ fn planes_of(resident: &Resident) -> impl Iterator<Item = [String; 2]> {
     })
 }
 
+/// What is added to the test of whether a member runs at the lane's site.
+fn if_awake(members: &[Dispatch], number: usize) -> String {
+    match members[number].skips_sleepers {
+        true => format!(" && (is_wide_awake || `{number}:runs_between`(site, site))"),
+        false => String::new(),
+    }
+}
+
+/// A workgroup whose own sites all sleep is done at once.
+fn leave_sleepers(members: &[Dispatch]) -> String {
+    let runs = |number| format!("`{number}:runs_between`(first, first + OWN - 1)");
+    let runs: Vec<_> = (0..members.len()).map(runs).collect();
+    format!(
+        "    let is_wide_awake = `tiles_between`(first - RIM, first - RIM + SHAPE - 1).y == 0;
+    if !is_wide_awake && !({}) {{ return; }}\n",
+        runs.join(" || ")
+    )
+}
+
 /// The kernels in turn, with a barrier wherever one lane's sites depend on another's.
 fn tile_members(members: &[Dispatch], tiling: &Tiling) -> String {
     let (mut text, mut is_watched) = (String::new(), false);
@@ -109,7 +128,8 @@ fn tile_members(members: &[Dispatch], tiling: &Tiling) -> String {
             info.reductions.iter().filter(|_| overlap.is_wide()).map(|&slot| REDUCTIONS[slot]);
         line!(
             text,
-            "    if is_among(place + {behind}, OWN + {behind} + {ahead}) & is_among(site - `{number}:launch`.origin, `{number}:launch`.size) {{"
+            "    if (is_among(place + {behind}, OWN + {behind} + {ahead}) & is_among(site - `{number}:launch`.origin, `{number}:launch`.size)){} {{",
+            if_awake(members, number)
         );
         undone.clone().for_each(|name| line!(text, "        let former_{name} = `{name}`;"));
         line!(text, "        `{number}:kernel_{}`(site);", info.name);
@@ -121,12 +141,15 @@ fn tile_members(members: &[Dispatch], tiling: &Tiling) -> String {
 
 fn tiles(command: Command, tiling: &Tiling) -> String {
     let mut text = format!(
-        "{GATE}    let place = vec2i(local.xy) - {rim};
-    let site = `launch`.origin + vec2i(group.xy) * OWN + place;
+        "{GATE}    let place = vec2i(local.xy) - RIM;
+    let first = `launch`.origin + vec2i(group.xy) * OWN;
+    let site = first + place;
     let is_own = is_among(place, OWN);
-",
-        rim = vector(tiling.rim.behind)
+"
     );
+    if command.skips_sleepers() {
+        text += &leave_sleepers(command.members);
+    }
     if !tiling.residents.is_empty() {
         line!(text, "    tile_corner = site - vec2i(local.xy);");
     }
@@ -144,8 +167,11 @@ fn tiles(command: Command, tiling: &Tiling) -> String {
         let writes =
             |member: &Dispatch| member.uses().any(|own| own.field == resident.field && own.writes);
         let writers = command.members.iter().enumerate().filter(|(_, member)| writes(member));
-        let widest = writers.max_by_key(|(_, member)| member.site_count()).map_or(0, |own| own.0);
-        line!(text, "    if is_own & is_among(site, `{widest}:launch`.size) {{");
+        let writes_here = |(number, _)| {
+            format!("(is_among(site, `{number}:launch`.size){})", if_awake(command.members, number))
+        };
+        let is_written: Vec<_> = writers.map(writes_here).collect();
+        line!(text, "    if is_own && ({}) {{", is_written.join(" || "));
         planes_of(resident).for_each(|[tile, whole]| line!(text, "        {whole} = {tile};"));
         line!(text, "    }}");
     }
@@ -161,12 +187,14 @@ fn tile_declarations(tiling: &Tiling) -> String {
     let mut text = format!(
         "const SHAPE = {};
 const OWN = {};
+const RIM = {};
 fn is_among(place: vec2i, size: vec2i) -> bool {{
     return all(place >= vec2i(0)) & all(place < size);
 }}
 ",
         vector(tiling.shape()),
-        vector(tiling.own())
+        vector(tiling.own()),
+        vector(tiling.rim.behind)
     );
     for Resident { field, planes, .. } in &tiling.residents {
         let (info, length) = (field.info(), planes * LANES as usize);

@@ -1,6 +1,7 @@
 //! What follows from the stages' declarations: the lists of kernels, checked and fused, and the memory.
 
 mod checks;
+mod halos;
 mod liveness;
 mod scratch;
 #[cfg(test)]
@@ -36,10 +37,11 @@ fn misdeclared(why: String) -> Error {
 }
 
 impl Plan {
-    /// Also tells the domain its state.
+    /// Also tells the domain its state, and how far a stir spreads.
     pub fn new(domain: &mut Domain) -> Result<Self> {
         let stages: Vec<_> = stage::all().filter(|stage| stage.is_used(&domain.problem)).collect();
         domain.state = stages.iter().flat_map(|stage| stage.state(domain)).collect();
+        domain.spread = stages.iter().map(|stage| stage.spread(domain)).sum();
         let fields = fields(&stages, domain);
         let mut lists = [
             cycle::step(&stages, domain),
@@ -55,6 +57,9 @@ impl Plan {
             checks::check_terms(list, &stages).map_err(misdeclared)?;
         }
         domain.state.iter().try_for_each(checks::check_shown).map_err(misdeclared)?;
+        for list in lists.iter_mut().filter(|_| domain.spread.is_some()) {
+            *list = halos::with_halos(Liveness { list, fields: &fields, domain });
+        }
         let mut fusions = Fusions::new(extent(domain.lattice.cells));
         lists.iter_mut().for_each(|list| fuse(list, &fields, domain, &mut fusions));
         let places = scratch::places(&fields, &lists, &fusions);

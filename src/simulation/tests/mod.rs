@@ -9,6 +9,7 @@ mod recovery;
 mod remap;
 mod rezone;
 mod rezoners;
+mod sleep;
 pub mod twins;
 
 use super::Simulation;

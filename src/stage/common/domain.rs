@@ -4,6 +4,7 @@ use super::fields::State;
 use super::lattice::Lattice;
 use super::roles::node_roles;
 use super::ties::Ties;
+use crate::device::code::TILE;
 use crate::device::{Dispatch, Kernel, Precision};
 use crate::problem::Problem;
 use crate::problem::drive::Schedule;
@@ -26,6 +27,8 @@ pub struct Domain {
     pub vacuum_density: f64,
     /// Of all the stages in use.
     pub state: Vec<State>,
+    /// The sites by which a stir may spread in a cycle. None if no tile may sleep.
+    pub spread: Option<usize>,
 }
 
 impl Domain {
@@ -37,8 +40,19 @@ impl Domain {
         let (ties, slots) = (Ties::of(&problem, &roles), problem.slots());
         let materials = problem.used_materials().map(|(index, _)| index).collect();
         let (has_solids, vacuum_density) = (problem.has_solids(), problem.vacuum_density());
-        let state = Vec::new();
-        Self { problem, lattice, roles, ties, materials, slots, has_solids, vacuum_density, state }
+        let (state, spread) = (Vec::new(), None);
+        Self {
+            problem,
+            lattice,
+            roles,
+            ties,
+            materials,
+            slots,
+            has_solids,
+            vacuum_density,
+            state,
+            spread,
+        }
     }
 
     pub fn is_mixture(&self) -> bool {
@@ -52,6 +66,11 @@ impl Domain {
 
     pub fn scales(&self) -> &Scales {
         &self.lattice.scales
+    }
+
+    /// Along each index.
+    pub fn tiles(&self) -> [usize; 2] {
+        self.lattice.cells.map(|cells| cells / TILE as usize + 1)
     }
 
     pub fn on_cells(&self, kernel: Kernel) -> Dispatch {

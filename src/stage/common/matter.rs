@@ -8,12 +8,21 @@ use super::{materials, start};
 use crate::device::code::*;
 use crate::device::{Device, Dispatch, Field, Settings, Term};
 use crate::error::Result;
-use crate::problem::mesh::Centring;
+use crate::problem::mesh::{Centring, Point, bounding_box};
 use crate::problem::quantity::Quantity;
 use crate::problem::{Boundary, Problem, vacuum};
 use crate::stage::rezone;
 
 pub struct Common;
+
+fn resolution(Domain { problem, lattice, .. }: &Domain) -> Point {
+    let [low, high] = bounding_box(&problem.mesh.nodes);
+    let step = |axis: usize| match lattice.gauge.is_integer {
+        true => lattice.gauge.quantum[axis],
+        false => f64::EPSILON * high[axis].max(-low[axis]),
+    };
+    [0, 1].map(|axis| step(axis) / lattice.scales.length)
+}
 
 fn settings(domain: &Domain) -> Settings {
     let problem = &domain.problem;
@@ -35,6 +44,7 @@ fn settings(domain: &Domain) -> Settings {
         anvil_x: anvils.map(|([x, _], _)| x),
         anvil_y: anvils.map(|([_, y], _)| y),
         anvil_level: anvils.map(|(_, level)| level / domain.scales().length),
+        resolution: resolution(domain),
         stays_on_anvils: problem.stays_on_anvils().into(),
         has_solids: domain.has_solids.into(),
         hydro_enabled: problem.hydro.enabled.into(),
@@ -43,6 +53,7 @@ fn settings(domain: &Domain) -> Settings {
         rezone_every: rezone_every.min(i32::MAX as u64) as i32,
         slots: domain.slots as i32,
         is_mesh_still: rezone::is_mesh_still(domain).into(),
+        may_sleep: domain.spread.is_some().into(),
         vacuum_threshold: vacuum::threshold(vacuum_density),
         inert_density: problem.inert_density() / domain.scales().density,
     }
@@ -50,7 +61,7 @@ fn settings(domain: &Domain) -> Settings {
 
 impl Stage for Common {
     fn terms(&self) -> &'static [(Term, Account)] {
-        &[(Term::OffTable, Account::Count)]
+        &[(Term::OffTable, Account::Count), (Term::Strays, Account::Pace)]
     }
 
     fn limits(&self) -> &'static [(i32, &'static str)] {
@@ -93,6 +104,17 @@ impl Stage for Common {
             let absent = [PartFill, TrialPartFill, PartMass, TrialPartEnergy, PartEnergy];
             work.extend(absent.map(|field| kept(field, cells(0))));
         }
+        if !domain.problem.is_rezoned() {
+            work.extend([Home, Hold].map(|field| kept(field, nodes(0))));
+        }
+        let [columns, rows] = domain.tiles();
+        let if_sleepy = |length| Shape::List(domain.spread.map_or(0, |_| length));
+        work.extend([
+            kept(Repose, nodes(domain.spread.is_some().into())),
+            kept(TileRepose, if_sleepy(columns * rows)),
+            kept(TileKind, if_sleepy(columns * rows)),
+            kept(Sleeping, if_sleepy((columns + 1) * (rows + 1) + 1)),
+        ]);
         if !domain.has_solids {
             work.extend([Solid, CellShearModulus, SideDeviator].map(|field| kept(field, cells(0))));
         }
@@ -119,6 +141,10 @@ impl Stage for Common {
             Some(ties) => ties.upload(device, lattice, problem),
             None => device.put(Field::Ties, &[crate::device::Ties::default()]),
         }
+    }
+
+    fn spread(&self, _: &Domain) -> Option<usize> {
+        Some(0)
     }
 
     fn step(&self, _: &Domain) -> Vec<Dispatch> {

@@ -66,6 +66,13 @@ pub trait Stage: Sync {
     /// Puts its settings and tables on the device, in scaled units.
     fn upload(&self, domain: &Domain, device: &mut Device) -> Result<()>;
 
+    /// If it leaves matter that rests in balance exactly as it is: how many sites further a stir may get through it in a cycle.
+    /// Its dispatches that reach anywhere must then read what the cycle writes within two sites, and pass by sleeping tiles.
+    /// Unless every stage in use gives a number, no tile sleeps.
+    fn spread(&self, _: &Domain) -> Option<usize> {
+        None
+    }
+
     /// Its part of one cycle.
     fn step(&self, domain: &Domain) -> Vec<Dispatch>;
 

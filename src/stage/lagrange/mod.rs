@@ -97,6 +97,15 @@ impl Stage for Lagrange {
         device.put(Field::Hydro, &[hydro])
     }
 
+    /// An outflow side notes a shock from further off, but within a tile, and does not move for it.
+    fn spread(
+        &self,
+        Domain { problem: Problem { hydro, .. }, ties, .. }: &Domain,
+    ) -> Option<usize> {
+        let is_forced = hydro.gravity != [0.0; 2] || hydro.energy_source.is_some();
+        (hydro.enabled && !is_forced && ties.is_none()).then_some(2)
+    }
+
     fn step(&self, domain: &Domain) -> Vec<Dispatch> {
         let Domain { problem, ties, .. } = domain;
         if !problem.hydro.enabled {
@@ -106,7 +115,8 @@ impl Stage for Lagrange {
         step.extend(has_driven_side(problem).then(|| domain.on_sides(DriveSides, DRIVEN_ROWS)));
         step.extend(problem.hydro.energy_source.is_some().then(|| domain.on_cells(DriveSource)));
         let forces = domain.choose([CornerForces, MixedForces, SolidForces]);
-        step.extend([domain.on_cells(forces).reaching(2), domain.on_nodes(Accelerate)]);
+        let pushes = [domain.on_cells(forces).reaching(2), domain.on_nodes(Accelerate)];
+        step.extend(pushes.map(Dispatch::booking_sides));
         step.extend(problem.has_outflow().then(|| domain.on_sides(LetWavesOut, 4)));
         step.extend(domain.is_mixture().then(|| domain.on_nodes(FollowMatter)));
         step.extend(

@@ -60,6 +60,10 @@ impl Stage for Mixture {
         Ok(())
     }
 
+    fn spread(&self, _: &Domain) -> Option<usize> {
+        Some(0)
+    }
+
     fn step(&self, _: &Domain) -> Vec<Dispatch> {
         Vec::new()
     }

@@ -45,6 +45,10 @@ fn keep_bounds(domain: &Domain, corrections: Field) -> impl Iterator<Item = Disp
     kernels.into_iter().map(move |dispatch| dispatch.binding(Field::Correction, corrections))
 }
 
+fn passes(domain: &Domain) -> i32 {
+    if rezone::is_mesh_still(domain) { 1 } else { rezone::passes(&domain.problem).0 }
+}
+
 fn pass(domain: &Domain, number: i32) -> impl Iterator<Item = Dispatch> + use<> {
     let pass = if domain.is_mixture() { split::pass(domain, number) } else { whole_pass(domain) };
     let all = [domain.on_nodes(PlanPass)].into_iter().chain(pass);
@@ -154,9 +158,13 @@ impl Stage for Remap {
         device.put(Field::CarriedQuantities, &quantities)
     }
 
+    /// Repair changes cells up to five from a node that has moved, which shows only a cycle later. A node that is cut off hides it.
+    fn spread(&self, domain: &Domain) -> Option<usize> {
+        let each = if domain.is_mixture() { 3 } else { 10 };
+        (domain.problem.value(&VELOCITY_CUTOFF) == 0.0).then(|| each * passes(domain) as usize)
+    }
+
     fn step(&self, domain: &Domain) -> Vec<Dispatch> {
-        let passes =
-            if rezone::is_mesh_still(domain) { 1 } else { rezone::passes(&domain.problem).0 };
-        (1..=passes).flat_map(|number| pass(domain, number)).collect()
+        (1..=passes(domain)).flat_map(|number| pass(domain, number)).collect()
     }
 }

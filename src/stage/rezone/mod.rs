@@ -25,6 +25,9 @@ const CONJUGATE_GRADIENTS: usize = 3;
 /// The share of the passes' reach that a growing mesh may use. Cells change their size from pass to pass.
 const HEADROOM: f64 = 0.9;
 
+/// Matter is vapour below this share of the greatest starting density.
+const VAPOUR: f64 = 0.1;
+
 pub struct Rezone;
 
 /// How many passes of the remap a rezone may take, and how far each may move a node.
@@ -123,7 +126,11 @@ impl Stage for Rezone {
     fn upload(&self, Domain { problem, lattice, .. }: &Domain, device: &mut Device) -> Result<()> {
         let (passes, max_movement) = passes(problem);
         let (threshold, holds_nodes) = (problem.value(&THRESHOLD), holds_nodes(problem).into());
-        device.put(Field::Rezoning, &[Rezoning { threshold, max_movement, holds_nodes }])?;
+        let has_void = problem.start.mass.contains(&0.0) && growth_axis(problem).is_none();
+        let vapour_density =
+            if has_void { VAPOUR * problem.densest() / lattice.scales.density } else { 0.0 };
+        let rezoning = Rezoning { threshold, max_movement, holds_nodes, vapour_density };
+        device.put(Field::Rezoning, &[rezoning])?;
         if let Some(axis) = growth_axis(problem) {
             let most_movement = HEADROOM * f64::from(passes) * max_movement;
             device.put(
@@ -137,6 +144,11 @@ impl Stage for Rezone {
             )?;
         }
         lattice.upload_mesh(device, Field::Home, &problem.mesh)
+    }
+
+    /// A side that moves takes the whole mesh along, and the reference-Jacobian search joins all nodes.
+    fn spread(&self, Domain { problem, .. }: &Domain) -> Option<usize> {
+        (problem.has_fixed_sides() && problem.ale.rezone != Method::ReferenceJacobian).then_some(1)
     }
 
     fn step(&self, domain: &Domain) -> Vec<Dispatch> {

@@ -106,6 +106,10 @@ impl Stage for Strength {
         device.put(Field::Strengths, &records)
     }
 
+    fn spread(&self, _: &Domain) -> Option<usize> {
+        Some(0)
+    }
+
     fn step(&self, _: &Domain) -> Vec<Dispatch> {
         Vec::new()
     }
