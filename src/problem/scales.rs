@@ -116,7 +116,7 @@ impl Scales {
     }
 }
 
-fn bounding_box(points: &[Point]) -> [Point; 2] {
+pub fn bounding_box(points: &[Point]) -> [Point; 2] {
     points.iter().fold([[f64::MAX; 2], [f64::MIN; 2]], |[low, high], point| {
         [
             [0, 1].map(|axis| low[axis].min(point[axis])),

@@ -8,8 +8,9 @@ use super::{materials, start};
 use crate::device::code::*;
 use crate::device::{Device, Dispatch, Field, Settings, Term};
 use crate::error::Result;
-use crate::problem::mesh::{Centring, Point, bounding_box};
+use crate::problem::mesh::{Centring, Point};
 use crate::problem::quantity::Quantity;
+use crate::problem::scales::bounding_box;
 use crate::problem::{Boundary, Problem, vacuum};
 use crate::stage::rezone;
 
