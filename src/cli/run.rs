@@ -27,8 +27,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let problem = arguments.deck.load()?;
     let folder = arguments.output.unwrap_or_else(|| arguments.deck.folder_ending("_out"));
     let (options, signals) = (arguments.device.options(), Signals::catch()?);
-    let run = Run::start(&problem, &folder, &options, arguments.force)?;
     let units = problem.units;
-    drop(problem);
+    let run = Run::start(problem, &folder, &options, arguments.force)?;
     conclude(&watch(run, arguments.device.reason("auto"), &signals), &folder, units)
 }

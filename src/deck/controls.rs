@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::probes;
 use super::section::Section;
 use super::tree::Value;
+use super::{probes, storage};
 use crate::problem::formula::Dimension;
 use crate::problem::key::{Key, Kind, Range};
 use crate::problem::mesh::{Geometry, Mesh};
@@ -111,6 +111,7 @@ pub fn output(deck: &Section, end: Option<f64>, mesh: Option<&Mesh>) -> Output {
             .quantity(Dimension::TIME, Range::POSITIVE)
             .unwrap_or(CHECKPOINT_SECONDS),
         probes: probes::read(deck, mesh),
+        storage: storage::read(&output),
     }
 }
 

@@ -1,14 +1,19 @@
 //! How large a mesh may be.
 
+use crate::picture::shown_frames;
+
 pub const MAX_CELLS: u64 = 1 << 27;
 /// About what an ALE run in f64 needs at its peak. It judges a mesh before the rest of its deck is known.
 const PEAK_BYTES_PER_CELL: u64 = 800;
 
-/// What a run needs at its peak beside its fields, from resident sizes at 0.04 to 4.2 million cells: for each cell the
-/// set-up, a frame and a checkpoint, which grow with the fields in f64; and once the tables, the pictures and the rounding
-/// of buffers to huge pages.
-pub fn host_bytes(cells: usize, field_bytes: usize) -> usize {
-    450 * cells + field_bytes / 5 * 4 + 200_000_000
+/// What a run of so many `frames` needs at its peak, from resident sizes at 0.1 to 10 million cells.
+pub fn peak_bytes(cells: usize, frames: usize, field_bytes: usize) -> usize {
+    // The mesh, the target and a copy of the state.
+    let running = field_bytes + 130 * cells;
+    // The report is drawn once the fields are freed.
+    let drawing = 260 * cells * frames.min(shown_frames(cells));
+    // Tables, bands and canvases.
+    running.max(drawing) + 200_000_000
 }
 
 /// The memory of the machine, or of the job, container or process if that is less. None where unknown.

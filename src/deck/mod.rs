@@ -17,6 +17,7 @@ mod report;
 mod scope;
 mod section;
 mod solid;
+mod storage;
 mod strength;
 #[cfg(test)]
 mod tests;
@@ -184,6 +185,9 @@ impl Context {
         };
         if problem.ale.rezone == Rezone::Auto && problem.suits_a_still_mesh() {
             problem.ale.rezone = Rezone::Eulerian;
+        }
+        if self.report.is_clean() {
+            storage::refuse_unknown_fields(&deck.section("output"), &problem);
         }
         Some(problem)
     }

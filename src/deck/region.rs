@@ -147,7 +147,14 @@ fn frame(region: &Section, geometry: Option<Geometry>) -> Option<(Donor, Vec<Opt
     }
     let offset = shift.vector(Dimension::LENGTH);
     let frame = field.accept(frame_at(&region.path("frame")?))?;
+    let mut needed = vec!["velocity_x", "velocity_y", "mass", "energy", "volume_fraction"];
+    needed.extend(frame.snapshot.solid_fields().into_iter().flatten().map(|own| &own.name[..]));
+    if let Some(why) = frame.lacks(needed) {
+        return field.refuse(format!("cannot start from it: {why}"));
+    }
     let (names, mut snapshot) = (frame.held_materials(), frame.snapshot);
+    // A region whose fraction the frame has left out is forgotten.
+    snapshot.fractions.retain(|(_, shares)| !shares.is_empty());
     let ([dx, dy], mesh) = (offset?, &mut snapshot.mesh);
     if mesh.geometry != geometry? {
         let [theirs, ours] =

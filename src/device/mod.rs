@@ -10,6 +10,7 @@ mod gpu;
 pub mod limits;
 mod options;
 mod profile;
+mod transfer;
 mod twin;
 
 pub use adapters::{adapter_reports, quieten_drivers};
@@ -20,9 +21,8 @@ pub use dispatch::Dispatch;
 pub use gpu::module::wgsl;
 pub use options::{Backend, DeviceOptions, Precision};
 pub use profile::{Cost, Profile};
+pub use transfer::{Encoded, Source, Span};
 pub use twin::{Departure, TwinReport};
-
-use std::collections::HashMap;
 
 use crate::error::Result;
 use profile::Timing;
@@ -37,7 +37,8 @@ type Arrival = Box<dyn FnOnce() -> Result<Vec<Vec<u8>>> + Send>;
 trait Engine: Send {
     fn allocate(&mut self, field: Field, bytes: usize) -> Result<()>;
     fn share(&mut self, field: Field, owner: Field, bytes: usize);
-    fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()>;
+    /// From the byte `first` of the field on.
+    fn write(&mut self, field: Field, first: usize, bytes: &[u8]) -> Result<()>;
     /// May return before the work is done.
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()>;
     fn fuse(&mut self, _: &Fusions) -> Result<()> {
@@ -45,7 +46,9 @@ trait Engine: Send {
     }
     /// Waits once for all earlier work.
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>>;
-    /// The same, but later work need not wait for the fields to arrive.
+    /// The same for ranges of their bytes.
+    fn read_spans(&mut self, spans: &[Span]) -> Result<Vec<Vec<u8>>>;
+    /// Like `read`, but later work need not wait for the fields to arrive.
     fn start_reading(&mut self, fields: &[Field]) -> Result<Arrival> {
         let contents = self.read(fields)?;
         Ok(Box::new(|| Ok(contents)))
@@ -89,24 +92,6 @@ pub struct Usage {
     pub dispatches: u64,
     pub waits: u64,
     pub bytes_read_back: u64,
-}
-
-/// Fields on their way to the host.
-pub struct Delivery {
-    fields: Vec<Field>,
-    precision: Precision,
-    arrival: Arrival,
-}
-
-impl Delivery {
-    /// Waits for them. Each is decoded to its scalars only when it is asked for.
-    pub fn receive(self) -> Result<impl FnMut(Field) -> Vec<f64>> {
-        let mut contents: HashMap<_, _> = self.fields.into_iter().zip((self.arrival)()?).collect();
-        Ok(move |field: Field| {
-            let bytes = contents.remove(&field).unwrap_or_default();
-            field.layout(self.precision).decode(self.precision, &bytes)
-        })
-    }
 }
 
 pub struct Device {
@@ -228,7 +213,7 @@ impl Device {
     pub fn upload(&mut self, field: Field, scalars: &[f64]) -> Result<()> {
         let layout = field.layout(self.precision());
         self.reserve(field, scalars.len() / layout.leaves.len())?;
-        self.engine.write(field, &layout.encode(self.precision(), scalars))
+        self.engine.write(field, 0, &layout.encode(self.precision(), scalars))
     }
 
     pub fn put<R: Record>(&mut self, field: Field, records: &[R]) -> Result<()> {
@@ -245,14 +230,6 @@ impl Device {
             self.usage.bytes_read_back += bytes.len() as u64;
             field.layout(precision).decode(precision, &bytes)
         }))
-    }
-
-    /// Starts to read some fields, while the device goes on.
-    pub fn send_for(&mut self, fields: Vec<Field>) -> Result<Delivery> {
-        self.usage.bytes_read_back +=
-            fields.iter().map(|&field| self.bytes(field) as u64).sum::<u64>();
-        let arrival = self.engine.start_reading(&fields)?;
-        Ok(Delivery { fields, precision: self.precision(), arrival })
     }
 
     pub fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {

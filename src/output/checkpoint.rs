@@ -1,17 +1,21 @@
 //! checkpoint.h5: all that a run needs to go on, and the one before it.
 
 use std::collections::BTreeMap;
+use std::io;
+use std::ops::Range;
 use std::path::Path;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::atomic::cannot_write;
 use super::folder::{CHECKPOINT, NEXT_CHECKPOINT, PREVIOUS_CHECKPOINT};
-use super::hdf5::{self, Attribute, Reader, Values};
+use super::hdf5::{self, Attribute, Dataset, Element, LONGEST_CHUNK_SIDE, Packing, Reader};
 use super::recorder::Bookmark;
 use crate::device::Field;
 use crate::error::{Error, Result};
-use crate::simulation::{Progress, SavedState};
+use crate::problem::bands::{in_order, runs};
+use crate::simulation::{Progress, SavedFields, SavedState};
 
 const FORMAT: i64 = 2;
 
@@ -30,6 +34,7 @@ pub struct Origin {
     pub adapter: String,
 }
 
+/// One that has been read.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Checkpoint {
     pub origin: Origin,
@@ -38,13 +43,20 @@ pub struct Checkpoint {
     pub state: SavedState,
 }
 
-/// All but the fields' values, as the JSON in the dataset `record`.
+/// All of a checkpoint but its fields.
 #[derive(Serialize, Deserialize)]
-struct Record {
-    origin: Origin,
-    loop_seconds: f64,
-    bookmark: Bookmark,
-    progress: Progress,
+pub struct Record {
+    pub origin: Origin,
+    pub loop_seconds: f64,
+    pub bookmark: Bookmark,
+    pub progress: Progress,
+}
+
+/// The JSON in the dataset `record`.
+#[derive(Serialize, Deserialize)]
+struct Listing {
+    #[serde(flatten)]
+    record: Record,
     fields: Vec<String>,
 }
 
@@ -68,14 +80,13 @@ impl Checksum {
         bytes.iter().map(|&byte| byte.into()).fold(self, Self::word)
     }
 
+    fn reals(self, values: &[f64]) -> Self {
+        values.iter().map(|value| value.to_bits()).fold(self, Self::word)
+    }
+
     pub fn value(self) -> u64 {
         self.0
     }
-}
-
-fn checksum(record: &[u8], fields: &BTreeMap<String, Vec<f64>>) -> i64 {
-    let words = fields.values().flatten().map(|value| value.to_bits());
-    words.fold(Checksum::default().bytes(record), Checksum::word).value() as i64
 }
 
 /// Brings a record of format 1 up to date, and gives the field of the state that it held.
@@ -86,40 +97,78 @@ fn migrate(record: &mut serde_json::Value) -> Option<(String, Vec<f64>)> {
     Some((Field::MovementShare.info().name.into(), vec![share]))
 }
 
-impl Checkpoint {
+/// A field's dataset. It is in f32 if that loses nothing, as with most that a device in f32 has held.
+fn dataset(fields: &impl SavedFields, name: &str, pieces: &[Range<usize>]) -> Dataset {
+    let fits_single = |piece: &Range<usize>| {
+        let is_exact = |value: &f64| f64::from(*value as f32) == *value;
+        fields.values(name, piece.clone()).is_ok_and(|values| values.iter().all(is_exact))
+    };
+    Dataset {
+        name: format!("state/{name}"),
+        shape: vec![pieces.last().map_or(0, |last| last.end)],
+        chunk_rows: pieces.first().map_or(1, Range::len),
+        element: if pieces.par_iter().all(fits_single) { Element::F32 } else { Element::F64 },
+        packing: Packing::Repeats,
+        units: "CGS",
+    }
+}
+
+impl Record {
     /// The folder's checkpoint becomes the previous one, once this one is whole on the disk.
-    pub fn write(self, folder: &Path) -> Result<()> {
-        let Self { origin, loop_seconds, bookmark, state: SavedState { fields, progress } } = self;
+    pub fn write(self, fields: &impl SavedFields, folder: &Path) -> Result<()> {
         let [next, newest, previous] =
             [NEXT_CHECKPOINT, CHECKPOINT, PREVIOUS_CHECKPOINT].map(|name| folder.join(name));
-        let (time, cycle) = (progress.time, progress.cycle);
-        let names = fields.keys().cloned().collect();
-        let record = Record { origin, loop_seconds, bookmark, progress, fields: names };
+        let Progress { time, cycle, .. } = self.progress;
+        let split = |(name, length): (String, usize)| {
+            (name, runs(length, length.div_ceil(length / LONGEST_CHUNK_SIDE + 1).max(1)))
+        };
+        let mut pieces: BTreeMap<_, _> = fields.lengths().into_iter().map(split).collect();
         // JSON holds only finite numbers, and what cannot be read must not displace what can.
-        let record = serde_json::to_vec(&record)
-            .and_then(|json| serde_json::from_slice::<Record>(&json).map(|_| json))
-            .map_err(|_| cannot_write(&newest, "the run's totals are not finite"))?;
-        let attributes = vec![
-            ("checkpoint_format", Attribute::Integer(FORMAT)),
-            ("time", Attribute::Number(time)),
-            ("cycle", Attribute::Integer(cycle as i64)),
-            ("checksum", Attribute::Integer(checksum(&record, &fields))),
-        ];
-        hdf5::write(&next, attributes, |file| {
-            file.dataset("record", &[record.len()], Values::Bytes(&record), "JSON")?;
-            // Format 1 had this dataset in every run, and empty in one that holds no nodes.
-            let hold = (Field::Hold.info().name.to_owned(), Vec::new());
-            let absent = (!fields.contains_key(&hold.0)).then_some((&hold.0, &hold.1));
-            fields.iter().chain(absent).try_for_each(|(name, values)| {
-                file.dataset(&format!("state/{name}"), &[values.len()], Values::F64(values), "CGS")
-            })
+        let json =
+            serde_json::to_vec(&Listing { record: self, fields: pieces.keys().cloned().collect() })
+                .and_then(|json| serde_json::from_slice::<Listing>(&json).map(|_| json))
+                .map_err(|_| cannot_write(&newest, "the run's totals are not finite"))?;
+        // Format 1 had this dataset in every run, and empty in one that holds no nodes.
+        pieces.entry(Field::Hold.info().name.into()).or_default();
+        let datasets: Vec<_> =
+            pieces.iter().map(|(name, own)| dataset(fields, name, own)).collect();
+        let record = Dataset {
+            name: "record".into(),
+            shape: vec![json.len()],
+            chunk_rows: LONGEST_CHUNK_SIDE,
+            element: Element::Byte,
+            packing: Packing::Never,
+            units: "JSON",
+        };
+        hdf5::write(&next, datasets.iter().chain([&record]).cloned(), |file| {
+            let bytes: Vec<f64> = json.iter().map(|&byte| byte.into()).collect();
+            file.append(datasets.len(), record.encode(&bytes)?)?;
+            let mut checksum = Checksum::default().bytes(&json);
+            for (number, (name, pieces)) in pieces.iter().enumerate() {
+                let encode = |piece: &Range<usize>| {
+                    let values = fields.values(name, piece.clone()).map_err(io::Error::other)?;
+                    datasets[number].encode(&values).map(|chunks| (values, chunks))
+                };
+                in_order(pieces, encode, |(values, chunks)| {
+                    checksum = checksum.reals(&values);
+                    file.append(number, chunks)
+                })?;
+            }
+            Ok(vec![
+                ("checkpoint_format", Attribute::Integer(FORMAT)),
+                ("time", Attribute::Number(time)),
+                ("cycle", Attribute::Integer(cycle as i64)),
+                ("checksum", Attribute::Integer(checksum.value() as i64)),
+            ])
         })?;
         if newest.exists() {
             std::fs::rename(&newest, &previous).map_err(|cause| cannot_write(&previous, cause))?;
         }
         std::fs::rename(next, &newest).map_err(|cause| cannot_write(&newest, cause))
     }
+}
 
+impl Checkpoint {
     /// Of the newest one in a folder, without reading its fields.
     pub fn newest_time(folder: &Path) -> Option<f64> {
         NAMES.iter().find_map(|name| Reader::open(&folder.join(name)).ok()?.number("time").ok())
@@ -135,11 +184,14 @@ impl Checkpoint {
         let damaged = |cause| file.error(format!("/record is damaged ({cause})"));
         let mut record = serde_json::from_slice(&json).map_err(damaged)?;
         let migrated = migrate(&mut record);
-        let Record { origin, loop_seconds, bookmark, progress, fields } =
+        let Listing { record: Record { origin, loop_seconds, bookmark, progress }, fields } =
             serde_json::from_value(record).map_err(damaged)?;
         let field = |name: String| file.f64s(&format!("state/{name}")).map(|values| (name, values));
-        let mut fields = fields.into_iter().map(field).collect::<Result<_>>()?;
-        if checksum(&json, &fields) != file.integer("checksum")? {
+        let fields: Vec<_> = fields.into_par_iter().map(field).collect();
+        let mut fields = fields.into_iter().collect::<Result<BTreeMap<_, _>>>()?;
+        let checksum =
+            fields.values().fold(Checksum::default().bytes(&json), |sum, own| sum.reals(own));
+        if checksum.value() as i64 != file.integer("checksum")? {
             return Err(file.error("it is damaged (its checksum is wrong)"));
         }
         fields.extend(migrated);
@@ -172,6 +224,14 @@ impl Checkpoint {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    impl Checkpoint {
+        fn write(self, folder: &Path) -> Result<()> {
+            let Self { origin, loop_seconds, bookmark, state: SavedState { fields, progress } } =
+                self;
+            Record { origin, loop_seconds, bookmark, progress }.write(&fields, folder)
+        }
+    }
 
     fn sample(cycle: u64) -> Checkpoint {
         let mut random = fastrand::Rng::with_seed(cycle);
@@ -207,6 +267,18 @@ mod tests {
             fallbacks += usize::from(damage.is_some());
         }
         assert!(fallbacks > 300, "{fallbacks}");
+    }
+
+    #[test]
+    fn long_fields_and_decks_come_back_exactly_in_either_precision() {
+        let (folder, mut long) = (tempfile::tempdir().unwrap(), sample(1));
+        long.origin.deck = "#".repeat(100_000);
+        for (name, last) in [("single", 0.5), ("double", 0.1), ("tiny", 1e-60)] {
+            let values = (0..100_000).map(|at| f64::from(at / 70_000)).chain([last]);
+            long.state.fields.insert(name.into(), values.collect());
+        }
+        long.clone().write(folder.path()).unwrap();
+        assert!(Checkpoint::read_newest(folder.path()).unwrap().0 == long);
     }
 
     #[test]

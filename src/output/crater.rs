@@ -1,16 +1,19 @@
 //! The size of a crater: the largest connected space that the target filled and has given up.
 
 use std::f64::consts::TAU;
+use std::ops::Range;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::phase::{Phase, Substance};
-use super::raster::{Grid, Window};
+use super::raster::{Grid, Hit, Window};
 use super::table::Row;
 use super::target::{Face, Target, connected_parts};
 use super::units::{Quantity, Units};
+use crate::error::Result;
 use crate::problem::Problem;
-use crate::problem::interfaces::Interfaces;
+use crate::problem::bands::{Banded, bands, in_order};
 use crate::problem::mesh::{Geometry, Point};
 use crate::problem::snapshot::{PartState, Snapshot};
 
@@ -63,10 +66,10 @@ impl Crater {
     /// For one look at a run; None if nothing strikes a body.
     pub fn of(problem: &Problem, snapshot: &Snapshot) -> Option<Self> {
         let substances: Vec<_> = problem.materials.iter().map(Substance::from).collect();
-        Some(Self::measure(&Target::of(problem)?, snapshot, &substances))
+        Self::measure(&Target::of(problem)?, snapshot, &substances).ok()
     }
 
-    pub fn measure(target: &Target, snapshot: &Snapshot, substances: &[Substance]) -> Self {
+    pub fn measure(target: &Target, state: &impl Banded, substances: &[Substance]) -> Result<Self> {
         let emptied = |matter: PartState, start: f64| matter.density < EMPTY * start;
         let boiled = |matter: PartState, start| match substances[matter.material]
             .phase_at(matter.temperature)
@@ -74,24 +77,33 @@ impl Crater {
             Phase::Unknown => emptied(matter, start),
             phase => phase == Phase::Gas || matter.density < VAPOUR * start,
         };
-        let interfaces = &snapshot.fills().interfaces();
-        let has_phases = (snapshot.material.iter())
-            .any(|&own| substances[usize::from(own)].transitions.is_some());
         // Matter that is hot only while a shock holds it is no melt.
         let lost = |matter: PartState, start: f64| {
             let phase = substances[matter.material].phase_at(matter.temperature);
             let is_melt = matches!(phase, Phase::Liquid | Phase::Gas) && matter.density < start;
             emptied(matter, start) || is_melt || !target.materials.contains_key(&matter.material)
         };
-        let measure = |is_gone: &dyn Fn(PartState, f64) -> bool, width| {
-            cavity(target, snapshot, interfaces, is_gone, width).unwrap_or_default()
+        let search = |is_gone, width| Search {
+            is_gone,
+            width,
+            found: Some((target.bounds, Size::default())),
         };
-        let (by_boiling, by_density) = rayon::join(
-            || has_phases.then(|| measure(&boiled, Width::Greatest)),
-            || measure(&emptied, Width::Greatest),
-        );
-        let in_solid = snapshot.solid_fields().map(|_| measure(&lost, Width::AtFace));
-        Self { face: target.face, by_boiling, by_density, in_solid }
+        let mut searches = [
+            target.has_phases.then(|| search(&boiled, Width::Greatest)),
+            Some(search(&emptied, Width::Greatest)),
+            target.has_solids.then(|| search(&lost, Width::AtFace)),
+        ];
+        for samples in SAMPLES {
+            narrow(searches.iter_mut().flatten(), samples, target, state)?;
+        }
+        let [by_boiling, by_density, in_solid] =
+            searches.map(|own| own.map(|own| own.found.map_or(Size::default(), |found| found.1)));
+        Ok(Self {
+            face: target.face,
+            by_boiling,
+            by_density: by_density.unwrap_or_default(),
+            in_solid,
+        })
     }
 
     /// As experiments measure it, or else as the papers do.
@@ -99,10 +111,10 @@ impl Crater {
         self.in_solid.or(self.by_boiling).unwrap_or(self.by_density)
     }
 
-    pub(super) fn row(&self, snapshot: &Snapshot, units: Units) -> Row {
+    pub(super) fn row(&self, time: f64, cycle: u64, units: Units) -> Row {
         let boiling = self.by_boiling.map(|size| size.expressed(units));
         let density = self.by_density.expressed(units);
-        let row = Row::at(snapshot.time, snapshot.cycle)
+        let row = Row::at(time, cycle)
             .optional("boiling_depth", boiling.map(|size| size.depth))
             .optional("boiling_radius", boiling.map(|size| size.radius))
             .optional("boiling_volume", boiling.map(|size| size.volume))
@@ -142,56 +154,93 @@ fn mouth_radius(mut mouth: Vec<f64>, spacing: f64, is_half: bool) -> f64 {
     })
 }
 
-/// `is_gone` takes the matter at a place, and the starting density there. Sampling space, not cells,
-/// also finds the crater behind a free surface, where there is no mesh.
-fn cavity(
-    target: &Target,
-    snapshot: &Snapshot,
-    interfaces: &Interfaces,
-    is_gone: impl Fn(PartState, f64) -> bool,
+/// For the cavity that one criterion gives.
+struct Search<'a> {
+    /// Takes the matter at a place, and the starting density there.
+    is_gone: &'a (dyn Fn(PartState, f64) -> bool + Sync),
     width: Width,
-) -> Option<Size> {
-    let (mut window, mut size) = (target.bounds, Size::default());
+    /// Where to look next, and the size so far; None once there is no cavity.
+    found: Option<(Window, Size)>,
+}
+
+/// Samples each search's window, in one pass over the state. Sampling space, not cells,
+/// also finds the crater behind a free surface, where there is no mesh.
+fn narrow<'a, 'b: 'a>(
+    searches: impl Iterator<Item = &'a mut Search<'b>>,
+    samples: usize,
+    target: &Target,
+    state: &impl Banded,
+) -> Result<()> {
+    let with_grid = |own: &'a mut Search<'b>| {
+        own.found.map(|(window, _)| (own, Grid { window, samples: [samples; 2] }))
+    };
+    let searches: Vec<_> = searches.filter_map(with_grid).collect();
+    if searches.is_empty() {
+        return Ok(());
+    }
+    let starts: Vec<_> = searches.par_iter().map(|(_, grid)| target.densities_on(grid)).collect();
+    // For each search, the samples at which the band's matter has stayed.
+    let stayed = |rows: &Range<usize>| -> Result<Vec<Vec<usize>>> {
+        let mesh = state.mesh(rows.clone())?;
+        if !searches.iter().any(|(_, grid)| grid.may_see(&mesh)) {
+            return Ok(Vec::new());
+        }
+        let (band, rows) = state.band_with_margin(rows)?;
+        let interfaces = band.fills().interfaces();
+        let of_search = |((search, grid), start): (&(&mut Search, Grid), &Vec<f64>)| {
+            let mut stayed = Vec::new();
+            grid.scan_rows(&band.mesh, rows.clone(), [1.0; 2], |Hit { sample, cell, .. }| {
+                let matter = band.matter_at(cell, interfaces.spot(cell, grid.position(sample)));
+                // A light metal that rises into the place of a dense coating leaves no hole there.
+                let expected = |own: PartState| start[sample].min(target.densest_of(own.material));
+                if matter.is_some_and(|own| !(search.is_gone)(own, expected(own))) {
+                    stayed.push(sample);
+                }
+            });
+            stayed
+        };
+        Ok(searches.par_iter().zip(&starts).map(of_search).collect())
+    };
+    let was_filled = |start: &Vec<f64>| start.iter().map(|&density| density > 0.0).collect();
+    let mut gone: Vec<Vec<bool>> = starts.iter().map(was_filled).collect();
+    in_order(&bands(state.cells()), stayed, |stayed| {
+        for (gone, stayed) in gone.iter_mut().zip(stayed) {
+            stayed.into_iter().for_each(|sample| gone[sample] = false);
+        }
+        Ok(())
+    })?;
+    searches
+        .into_par_iter()
+        .zip(gone)
+        .for_each(|((search, grid), gone)| search.found = cavity(target, grid, gone, search.width));
+    Ok(())
+}
+
+/// The largest among the samples that are `gone`, with a window around it.
+fn cavity(target: &Target, grid: Grid, gone: Vec<bool>, width: Width) -> Option<(Window, Size)> {
     let across = usize::from(target.face.inward[0] != 0.0);
     let aside = |at: Point| at[across] - target.face.centre[across];
     let is_half = aside(target.bounds.low) * aside(target.bounds.high) >= 0.0;
-    for samples in SAMPLES {
-        let grid = Grid { window, samples: [samples; 2] };
-        let mut start = vec![0.0; samples * samples];
-        grid.scan(&target.mesh, [1.0; 2], |hit| {
-            start[hit.sample] = target.density_at(hit.cell, grid.position(hit.sample))
-        });
-        let mut gone: Vec<bool> = start.iter().map(|&density| density > 0.0).collect();
-        grid.scan(&snapshot.mesh, [1.0; 2], |hit| {
-            let matter =
-                snapshot.matter_at(hit.cell, interfaces.spot(hit.cell, grid.position(hit.sample)));
-            // A light metal that rises into the place of a dense coating leaves no hole there.
-            let expected =
-                |matter: PartState| start[hit.sample].min(target.densest_of(matter.material));
-            gone[hit.sample] &= matter.is_none_or(|matter| is_gone(matter, expected(matter)));
-        });
-        let spacing = grid.spacing();
-        let volume = |sample| match snapshot.mesh.geometry {
-            Geometry::Xy => spacing[0] * spacing[1],
-            Geometry::Rz => spacing[0] * spacing[1] * TAU * grid.position(sample)[0],
-        };
-        let is_at_face =
-            |&sample: &usize| target.face.locate(grid.position(sample))[0] < spacing[1 - across];
-        let mut parts = connected_parts(gone, grid.samples, volume).into_iter();
-        let part = parts.find(|part| width == Width::Greatest || part.iter().any(is_at_face))?;
-        let centres = Window::around(part.iter().map(|&sample| grid.position(sample)))?;
-        let extent = centres.grown(spacing.map(|length| 0.5 * length));
-        let [low, high] = [extent.low, extent.high].map(|corner| target.face.locate(corner));
-        let mouth = part.iter().copied().filter(is_at_face).map(|own| aside(grid.position(own)));
-        size = Size {
-            depth: low[0].max(high[0]),
-            radius: match width {
-                Width::Greatest => low[1].max(high[1]),
-                Width::AtFace => mouth_radius(mouth.collect(), spacing[across], is_half),
-            },
-            volume: part.into_iter().map(volume).sum(),
-        };
-        window = extent.grown(spacing).overlap(target.bounds)?;
-    }
-    Some(size)
+    let spacing = grid.spacing();
+    let volume = |sample| match target.mesh.geometry {
+        Geometry::Xy => spacing[0] * spacing[1],
+        Geometry::Rz => spacing[0] * spacing[1] * TAU * grid.position(sample)[0],
+    };
+    let is_at_face =
+        |&sample: &usize| target.face.locate(grid.position(sample))[0] < spacing[1 - across];
+    let mut parts = connected_parts(gone, grid.samples, volume).into_iter();
+    let part = parts.find(|part| width == Width::Greatest || part.iter().any(is_at_face))?;
+    let centres = Window::around(part.iter().map(|&sample| grid.position(sample)))?;
+    let extent = centres.grown(spacing.map(|length| 0.5 * length));
+    let [low, high] = [extent.low, extent.high].map(|corner| target.face.locate(corner));
+    let mouth = part.iter().copied().filter(is_at_face).map(|own| aside(grid.position(own)));
+    let size = Size {
+        depth: low[0].max(high[0]),
+        radius: match width {
+            Width::Greatest => low[1].max(high[1]),
+            Width::AtFace => mouth_radius(mouth.collect(), spacing[across], is_half),
+        },
+        volume: part.into_iter().map(volume).sum(),
+    };
+    Some((extent.grown(spacing).overlap(target.bounds)?, size))
 }

@@ -1,8 +1,14 @@
 //! The real-valued fields of a frame: one list for the writer, the index and the pictures.
 
+use super::frame::parts;
+use super::hdf5::Element;
 use super::units::Quantity;
 use crate::problem::mesh::{Centring, Point};
 use crate::problem::snapshot::Snapshot;
+use crate::problem::{Problem, Storage};
+
+/// The datasets of cells that hold small integers.
+pub const INDICES: [&str; 2] = ["phase", "material"];
 
 #[derive(Clone, Copy)]
 enum Source {
@@ -24,16 +30,41 @@ impl Field {
         format!("{}/{}", self.centring.group(), self.name)
     }
 
-    /// In a unit of this size in CGS.
-    pub fn values(&self, snapshot: &Snapshot, unit: f64) -> Vec<f64> {
-        let scaled = |values: &[f64]| values.iter().map(|value| value / unit).collect();
+    /// In CGS: the numbers that it is among, the place of its first value, and the distance to the next.
+    pub fn strided<'a>(&self, snapshot: &'a Snapshot) -> (&'a [f64], usize, usize) {
         match self.source {
-            Source::Scalars(get) => scaled(get(snapshot)),
-            Source::Component(get, axis) => get(snapshot).iter().map(|p| p[axis] / unit).collect(),
-            Source::Fraction(region) => scaled(&snapshot.fractions[region].1),
-            Source::OfStage(number) => scaled(&snapshot.stage_fields[number].values),
+            Source::Scalars(get) => (get(snapshot), 0, 1),
+            Source::Component(get, axis) => (get(snapshot).as_flattened(), axis, 2),
+            Source::Fraction(region) => (&snapshot.fractions[region].1, 0, 1),
+            Source::OfStage(number) => (&snapshot.stage_fields[number].values, 0, 1),
         }
     }
+
+    /// In a unit of this size in CGS.
+    pub fn values(&self, snapshot: &Snapshot, unit: f64) -> Vec<f64> {
+        match self.strided(snapshot) {
+            (all, _, 1) => all.iter().map(|value| value / unit).collect(),
+            (all, first, step) => all.chunks_exact(step).map(|own| own[first] / unit).collect(),
+        }
+    }
+}
+
+impl Storage {
+    /// Of a real-valued field. Positions keep their digits, which the volumes of small cells depend on.
+    pub(super) fn element(&self, name: &str) -> Element {
+        if self.is_single && !["x", "y"].contains(&name) { Element::F32 } else { Element::F64 }
+    }
+}
+
+/// All that a problem's frames can hold, but for the fields of stages that are not those of solids.
+pub fn field_names(problem: &Problem) -> Vec<String> {
+    let regions = problem.start.fractions.iter().map(|(name, _)| name);
+    let mut names: Vec<_> = layout(regions).into_iter().map(|field| field.name).collect();
+    let of_parts = parts::fields(&Storage::default(), problem.has_solids());
+    names.extend(of_parts.iter().map(|own| own.0).chain(INDICES).map(String::from));
+    names.sort_unstable();
+    names.dedup();
+    names
 }
 
 /// Names for datasets or groups. Characters that HDF5 or XDMF give a meaning become `_`.

@@ -1,8 +1,12 @@
 //! The hole in a pierced sheet: the narrowest opening, within the space that the sheet filled, in what still hangs from its rim.
 
+use std::ops::Range;
+
 use super::crater::EMPTY;
-use super::raster::{Grid, Window};
+use super::raster::{Grid, Hit, Window};
 use super::target::{Face, take_connected};
+use crate::error::Result;
+use crate::problem::bands::{Banded, bands, in_order};
 use crate::problem::mesh::Mesh;
 use crate::problem::snapshot::{PartState, Snapshot};
 
@@ -35,51 +39,63 @@ impl Sheet {
         let depths = |own: &Window| [own.low, own.high].map(|corner| face.locate(corner)[0]);
         let front = |own: &Window| depths(own)[0].min(depths(own)[1]);
         let (body, bounds) = (bodies.iter())
-            .filter_map(|body| {
-                Some((body, Window::around(body.iter().flat_map(|&cell| mesh.quad(cell).0))?))
-            })
+            .filter_map(|body| Some((body, Window::of_cells(mesh, body)?)))
             .filter(|(_, own)| own.low[across] <= line + hair && own.high[across] >= line - hair)
             .min_by(|a, b| front(&a.1).total_cmp(&front(&b.1)))?;
         let has_back = match face.inward[along] > 0.0 {
             true => bounds.high[along] < domain[along][1] - hair,
             false => bounds.low[along] > domain[along][0] + hair,
         };
+        if !has_back {
+            return None;
+        }
         let rims = [bounds.low[across], bounds.high[across]].map(|end| {
             let reaches =
                 |&cell: &usize| mesh.quad(cell).0.iter().any(|at| (at[across] - end).abs() <= hair);
             body.iter().copied().filter(|_| (end - line).abs() > hair).filter(reaches).collect()
         });
         let densest = body.iter().map(|&cell| density[cell]).fold(0.0, f64::max);
-        has_back.then_some(Self { across, line, bounds, rims, least_density: EMPTY * densest })
+        Some(Self { across, line, bounds, rims, least_density: EMPTY * densest })
     }
 
     /// None unless the sheet is pierced.
-    pub fn hole_diameter(&self, snapshot: &Snapshot) -> Option<f64> {
-        let mesh = &snapshot.mesh;
-        let mut is_dense: Vec<_> =
-            snapshot.density.iter().map(|&own| own > self.least_density).collect();
-        let mut side_of = vec![None; is_dense.len()];
-        for (side, rim) in self.rims.iter().enumerate().filter(|(_, rim)| !rim.is_empty()) {
-            let hanging = take_connected(&mut is_dense, mesh.cells, rim);
-            let is_on_line = |&cell: &usize| {
+    pub fn hole_diameter(&self, state: &impl Banded, has_solids: bool) -> Result<Option<f64>> {
+        let survey = |rows: &Range<usize>| -> Result<_> {
+            let Snapshot { mesh, density, .. } = state.band(rows.clone())?;
+            let is_on_line = |cell: usize| {
                 let aside = mesh.quad(cell).0.map(|at| at[self.across] - self.line);
                 aside.iter().any(|&own| own <= 0.0) && aside.iter().any(|&own| own >= 0.0)
             };
+            let of_cell =
+                |(cell, &own): (usize, &f64)| (own > self.least_density, is_on_line(cell));
+            let cells: Vec<_> = density.iter().enumerate().map(of_cell).collect();
+            Ok((cells, mesh.extent()[1 - self.across]))
+        };
+        let (mut cells, mut reach) = ((Vec::new(), Vec::new()), [f64::INFINITY, f64::NEG_INFINITY]);
+        in_order(&bands(state.cells()), survey, |(more, [low, high])| {
+            cells.extend(more);
+            reach = [reach[0].min(low), reach[1].max(high)];
+            Ok(())
+        })?;
+        let (mut is_dense, is_on_line) = cells;
+        let mut side_of = vec![None; is_dense.len()];
+        for (side, rim) in self.rims.iter().enumerate().filter(|(_, rim)| !rim.is_empty()) {
+            let hanging = take_connected(&mut is_dense, state.cells(), rim);
             // With two rims, a whole sheet leaves nothing to hang from the second.
             let is_halved = self.rims[1 - side].is_empty();
-            if hanging.is_empty() || (is_halved && hanging.iter().any(is_on_line)) {
-                return None;
+            if hanging.is_empty() || (is_halved && hanging.iter().any(|&cell| is_on_line[cell])) {
+                return Ok(None);
             }
-            hanging.into_iter().for_each(|cell| side_of[cell] = Some(side));
+            hanging.into_iter().for_each(|cell| side_of[cell] = Some(side as u8));
         }
         // A solid sheet may have dished or torn into petals, and left the space that it filled.
         let (mut beyond, along) = (self.bounds, 1 - self.across);
-        [beyond.low[along], beyond.high[along]] = mesh.extent()[along];
+        [beyond.low[along], beyond.high[along]] = reach;
         let is_stressed = |own: &PartState| own.solid[..3] != [0.0; 3];
-        let of_solid = (snapshot.solid_fields())
-            .and_then(|_| self.narrowest(snapshot, &side_of, beyond, is_stressed));
-        let within = self.narrowest(snapshot, &side_of, self.bounds, |_| true);
-        within.into_iter().chain(of_solid).min_by(f64::total_cmp)
+        let of_solid =
+            if has_solids { self.narrowest(state, &side_of, beyond, is_stressed)? } else { None };
+        let within = self.narrowest(state, &side_of, self.bounds, |_| true)?;
+        Ok(within.into_iter().chain(of_solid).min_by(f64::total_cmp))
     }
 
     pub fn overlaps(&self, window: Window) -> bool {
@@ -89,35 +105,48 @@ impl Sheet {
     /// A cell beside the dense ones may hold the very edge of the hole.
     fn narrowest(
         &self,
-        snapshot: &Snapshot,
-        side_of: &[Option<usize>],
+        state: &impl Banded,
+        side_of: &[Option<u8>],
         window: Window,
-        counts: impl Fn(&PartState) -> bool,
-    ) -> Option<f64> {
-        let (interfaces, across) = (snapshot.fills().interfaces(), self.across);
+        counts: impl Fn(&PartState) -> bool + Sync,
+    ) -> Result<Option<f64>> {
+        let (across, nx) = (self.across, state.cells()[0]);
         let samples = if across == 0 { SAMPLES } else { [SAMPLES[1], SAMPLES[0]] };
-        let grid = Grid { window, samples };
-        let stride = if across == 0 { 1 } else { snapshot.mesh.cells[0] };
-        let mut edges = [[f64::NEG_INFINITY, f64::INFINITY]; SAMPLES[1]];
-        grid.scan(&snapshot.mesh, [1.0; 2], |hit| {
-            let nearby = [Some(hit.cell), hit.cell.checked_sub(stride), Some(hit.cell + stride)];
-            let Some(side) = nearby.into_iter().find_map(|cell| *side_of.get(cell?)?) else {
-                return;
-            };
-            let at = grid.position(hit.sample);
-            let matter = snapshot.matter_at(hit.cell, interfaces.spot(hit.cell, at));
-            if matter.is_some_and(|own| own.density > self.least_density && counts(&own)) {
-                let edge = &mut edges
-                    [if across == 0 { hit.sample / samples[0] } else { hit.sample % samples[0] }]
-                    [side];
-                *edge = if side == 0 { edge.max(at[across]) } else { edge.min(at[across]) };
+        let (grid, stride) = (Grid { window, samples }, if across == 0 { 1 } else { nx });
+        // The samples of a band that hang from a rim, each with its side.
+        let hanging = |rows: &Range<usize>| -> Result<_> {
+            let mut found = Vec::new();
+            if grid.may_see(&state.mesh(rows.clone())?) {
+                let (band, own) = state.band_with_margin(rows)?;
+                let (interfaces, first) =
+                    (band.fills().interfaces(), (rows.start - own.start) * nx);
+                grid.scan_rows(&band.mesh, own, [1.0; 2], |Hit { sample, cell, .. }| {
+                    let here = first + cell;
+                    let nearby = [Some(here), here.checked_sub(stride), Some(here + stride)];
+                    let side = nearby.into_iter().find_map(|cell| *side_of.get(cell?)?);
+                    let matter = band.matter_at(cell, interfaces.spot(cell, grid.position(sample)));
+                    if matter.is_some_and(|own| own.density > self.least_density && counts(&own)) {
+                        found.extend(side.map(|side| (sample, usize::from(side))));
+                    }
+                });
             }
-        });
+            Ok(found)
+        };
+        let mut edges = [[f64::NEG_INFINITY, f64::INFINITY]; SAMPLES[1]];
+        in_order(&bands(state.cells()), hanging, |found| {
+            for (sample, side) in found {
+                let layer = if across == 0 { sample / samples[0] } else { sample % samples[0] };
+                let (edge, at) = (&mut edges[layer][side], grid.position(sample)[across]);
+                *edge = if side == 0 { edge.max(at) } else { edge.min(at) };
+            }
+            Ok(())
+        })?;
         let width = |&[low, high]: &[f64; 2]| match self.rims.each_ref().map(Vec::is_empty) {
             [true, _] => 2.0 * (high - self.line),
             [_, true] => 2.0 * (self.line - low),
             _ => high - low,
         };
-        edges.iter().map(width).filter(|own| own.is_finite() && *own > 0.0).min_by(f64::total_cmp)
+        let widths = edges.iter().map(width).filter(|own| own.is_finite() && *own > 0.0);
+        Ok(widths.min_by(f64::total_cmp))
     }
 }

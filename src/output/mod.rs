@@ -12,7 +12,6 @@ mod frame;
 mod history;
 mod hole;
 mod locate;
-mod parts;
 mod phase;
 mod probes;
 mod probing;
@@ -29,13 +28,15 @@ pub mod samples;
 mod tests;
 
 pub use crater::{Crater, Size, has_stopped};
+pub use fields::field_names;
 #[cfg(test)]
 pub use frame::write_frame;
-pub use frame::{Frame, Header, read_frame};
+pub use frame::{Frame, Header, read_fields, read_frame};
 pub use history::{Progress, reported_counts};
 pub use locate::locate;
 pub use probing::Probes;
 pub use recorder::{Bookmark, Recorder, Sampling};
 pub use summary::{Status, Summary};
 pub use table::plain_text;
+pub use target::Target;
 pub use units::{Quantity, Units};

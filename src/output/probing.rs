@@ -70,7 +70,7 @@ mod tests {
     fn rows_at_the_start(deck: &str) -> Vec<Vec<String>> {
         let problem = Problem::from_text(deck, &[]).unwrap();
         let folder = tempfile::tempdir().unwrap();
-        let recorder = Recorder::open(folder.path(), &problem, None).unwrap();
+        let recorder = Recorder::open(folder.path(), &problem, None, None).unwrap();
         let options = DeviceOptions::new(Backend::Cpu, Precision::F64);
         let mut simulation = Simulation::new(&problem, &options).unwrap();
         let mut probes = recorder.probes(problem.mesh.cells);
@@ -127,7 +127,7 @@ mod tests {
         "#;
         let (problem, folder) =
             (Problem::from_text(deck, &[]).unwrap(), tempfile::tempdir().unwrap());
-        let recorder = Recorder::open(folder.path(), &problem, None).unwrap();
+        let recorder = Recorder::open(folder.path(), &problem, None, None).unwrap();
         let [mut near, mut whole] = [(); 2].map(|()| recorder.probes(problem.mesh.cells));
         let mut simulation =
             Simulation::new(&problem, &DeviceOptions::new(Backend::Cpu, Precision::F64)).unwrap();

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::problem::mesh::{Mesh, Point};
 
 /// A rectangle along the axes, in cm.
@@ -15,6 +17,14 @@ impl Window {
     /// None if there are no points.
     pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Self> {
         points.into_iter().map(|at| Self { low: at, high: at }).reduce(Self::union)
+    }
+
+    /// Around some cells of a mesh. None if there are none.
+    pub fn of_cells(mesh: &Mesh, cells: &[usize]) -> Option<Self> {
+        cells
+            .par_iter()
+            .filter_map(|&cell| Self::around(mesh.quad(cell).0))
+            .reduce_with(Self::union)
     }
 
     pub fn union(self, other: Self) -> Self {
@@ -100,31 +110,54 @@ impl Grid {
     }
 
     /// Visits every sample that a cell covers, some twice. The mesh is first scaled by `flip`.
-    pub fn scan(&self, mesh: &Mesh, flip: Point, mut visit: impl FnMut(Hit)) {
+    pub fn scan(&self, mesh: &Mesh, flip: Point, visit: impl FnMut(Hit)) {
+        self.scan_rows(mesh, 0..mesh.cells[1], flip, visit)
+    }
+
+    /// The same for some rows of cells.
+    pub fn scan_rows(
+        &self,
+        mesh: &Mesh,
+        rows: Range<usize>,
+        flip: Point,
+        mut visit: impl FnMut(Hit),
+    ) {
         let per_length = self.spacing().map(f64::recip);
         let place = |node: usize| {
             let at = mesh.nodes[node];
             [0, 1].map(|k| (flip[k] * at[k] - self.window.low[k]) * per_length[k] - 0.5)
         };
-        let [nx, ny] = mesh.cells;
-        for (cell, (i, j)) in (0..ny).flat_map(|j| (0..nx).map(move |i| (i, j))).enumerate() {
-            let corners = [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)];
-            let corners = corners.map(|(i, j)| place(mesh.node(i, j)));
-            let [columns, rows] = [0, 1].map(|axis| self.span(corners.map(|at| at[axis]), axis));
-            if columns.is_empty() || rows.is_empty() {
-                continue;
-            }
-            let first = [columns.start as f64, rows.start as f64];
-            for nodes in triangles(mesh, cell) {
-                let [at_first, per_column, per_row] = affine_weights(nodes.map(place), first);
-                for (up, row) in rows.clone().enumerate() {
-                    let start = [0, 1, 2].map(|k| at_first[k] + up as f64 * per_row[k]);
-                    for (across, column) in columns.clone().enumerate() {
-                        let weights = [0, 1, 2].map(|k| start[k] + across as f64 * per_column[k]);
-                        // A sample on an edge must not fall between two cells.
-                        if weights.iter().all(|&weight| weight >= -1e-9) {
-                            let sample = row * self.samples[0] + column;
-                            visit(Hit { sample, cell, nodes, weights });
+        // The first column and row of samples beyond each node. Casts saturate, which clips at zero.
+        let beyond = |j: usize| -> Vec<[u32; 2]> {
+            let clipped = |at: f64, axis: usize| ((at + 1.0) as u32).min(self.samples[axis] as u32);
+            let nodes = mesh.node(0, j)..mesh.node(0, j + 1);
+            nodes.map(place).map(|[x, y]| [clipped(x, 0), clipped(y, 1)]).collect()
+        };
+        let mut above = beyond(rows.start);
+        for j in rows {
+            let below = std::mem::replace(&mut above, beyond(j + 1));
+            for (i, (low, high)) in below.windows(2).zip(above.windows(2)).enumerate() {
+                let span = |k: usize| {
+                    let (a, b, c, d) = (low[0][k], low[1][k], high[0][k], high[1][k]);
+                    a.min(b).min(c.min(d)) as usize..a.max(b).max(c.max(d)) as usize
+                };
+                let (cell, columns, rows) = (j * mesh.cells[0] + i, span(0), span(1));
+                if columns.is_empty() || rows.is_empty() {
+                    continue;
+                }
+                let first = [columns.start as f64, rows.start as f64];
+                for nodes in triangles(mesh, cell) {
+                    let [at_first, per_column, per_row] = affine_weights(nodes.map(place), first);
+                    for (up, row) in rows.clone().enumerate() {
+                        let start = [0, 1, 2].map(|k| at_first[k] + up as f64 * per_row[k]);
+                        for (across, column) in columns.clone().enumerate() {
+                            let weights =
+                                [0, 1, 2].map(|k| start[k] + across as f64 * per_column[k]);
+                            // A sample on an edge must not fall between two cells.
+                            if weights.iter().all(|&weight| weight >= -1e-9) {
+                                let sample = row * self.samples[0] + column;
+                                visit(Hit { sample, cell, nodes, weights });
+                            }
                         }
                     }
                 }
@@ -132,9 +165,10 @@ impl Grid {
         }
     }
 
-    fn span(&self, [a, b, c, d]: [f64; 4], axis: usize) -> Range<usize> {
-        let (low, high) = (a.min(b).min(c.min(d)), a.max(b).max(c.max(d)));
-        // Casts saturate, which clips at zero.
-        (low + 1.0) as usize..((high + 1.0) as usize).min(self.samples[axis])
+    /// Whether a mesh may cover any sample.
+    pub fn may_see(&self, mesh: &Mesh) -> bool {
+        Window::around(mesh.nodes.iter().copied())
+            .and_then(|own| own.overlap(self.window))
+            .is_some()
     }
 }

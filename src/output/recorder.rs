@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::crater::{Crater, Size, has_stopped};
-use super::frame::{Header, write_frame};
+use super::frame::{Header, parts, write_frame};
 use super::history::Progress;
 use super::probes::{Track, carry_over};
 use super::probing::{ProbeSample, Probes};
@@ -13,10 +13,11 @@ use super::summary::CraterSummary;
 use super::table::{self, Table};
 use super::target::Target;
 use super::units::Quantity;
-use super::{atomic, folder, parts, xdmf};
+use super::{atomic, folder, xdmf};
 use crate::error::Result;
+use crate::problem::bands::Banded;
 use crate::problem::snapshot::Snapshot;
-use crate::problem::{Probe, Problem};
+use crate::problem::{Probe, Problem, Storage};
 
 /// The crater is measured at every frame, and at samples about this many times in a run.
 const CRATER_ROWS: f64 = 40.0;
@@ -38,9 +39,21 @@ pub struct Bookmark {
     /// The crater in the solid, each time that it was measured.
     #[serde(default)]
     solid_craters: Vec<(f64, Size)>,
+    /// Each change in how frames are stored, with the number of the first frame that has it.
+    #[serde(default)]
+    storages: Vec<(usize, Storage)>,
 }
 
 impl Bookmark {
+    pub fn has_frames(&self) -> bool {
+        !self.frame_times.is_empty()
+    }
+
+    fn storage_of(&self, frame: usize) -> &Storage {
+        static USUAL: Storage = Storage { fields: None, is_single: false, is_compressed: false };
+        self.storages.iter().rfind(|own| own.0 <= frame).map_or(&USUAL, |own| &own.1)
+    }
+
     /// For a run that goes on from `snapshot` with other probes than it had.
     pub fn change_probes(
         &mut self,
@@ -86,7 +99,12 @@ pub struct Recorder {
 impl Recorder {
     /// Creates the folder if need be and writes deck.toml. Results already there are removed:
     /// all of them, or with a bookmark those that came after it.
-    pub fn open(folder: &Path, problem: &Problem, resume: Option<Bookmark>) -> Result<Self> {
+    pub fn open(
+        folder: &Path,
+        problem: &Problem,
+        target: Option<Target>,
+        resume: Option<Bookmark>,
+    ) -> Result<Self> {
         std::fs::create_dir_all(folder).map_err(|cause| atomic::cannot_write(folder, cause))?;
         let keep = resume.as_ref().map(|bookmark| bookmark.cycle);
         let mut bookmark = resume.unwrap_or_default();
@@ -109,7 +127,6 @@ impl Recorder {
             // The rows of probes that have ended are cut back like any others.
             table(folder::PROBES)?;
         }
-        let target = Target::of(problem);
         let recorder = Self {
             folder: folder.to_owned(),
             header: Header::of(problem),
@@ -160,22 +177,27 @@ impl Recorder {
     }
 
     /// Writes the next frame and the index, with the crater and the probes' peaks.
-    pub fn frame(&mut self, snapshot: &Snapshot) -> Result<()> {
-        self.measure_crater(snapshot)?;
-        let sheet = self.crater.as_ref().and_then(|(target, _)| target.sheet.as_ref());
-        self.hole_diameter = sheet.and_then(|sheet| sheet.hole_diameter(snapshot));
+    pub fn frame(&mut self, state: &impl Banded) -> Result<()> {
+        self.measure_crater(state)?;
+        if let Some((Target { sheet: Some(sheet), has_solids, .. }, _)) = &self.crater {
+            self.hole_diameter = sheet.hole_diameter(state, *has_solids)?;
+        }
         if self.is_pierced() {
             self.header.crater.iter_mut().for_each(|crater| crater.in_solid = None);
         }
-        if !self.has_frame(snapshot.cycle) {
-            let name = folder::frame_name(self.bookmark.frame_times.len());
-            write_frame(&self.folder.join(name), &self.header, snapshot)?;
-            self.bookmark.frame_times.push(snapshot.time);
+        let sample = state.band(0..1)?;
+        if !self.has_frame(sample.cycle) {
+            let (number, storage) = (self.bookmark.frame_times.len(), &self.header.storage);
+            write_frame(&self.folder.join(folder::frame_name(number)), &self.header, state)?;
+            if self.bookmark.storage_of(number) != storage {
+                self.bookmark.storages.push((number, storage.clone()));
+            }
+            self.bookmark.frame_times.push(sample.time);
             self.bookmark.frames_with_parts += 1;
-            self.bookmark.last_frame_cycle = Some(snapshot.cycle);
+            self.bookmark.last_frame_cycle = Some(sample.cycle);
             self.bookmark.stage_fields =
-                snapshot.stage_fields.iter().map(|own| own.name.clone()).collect();
-            self.write_index(snapshot.mesh.cells, snapshot.fractions.iter().map(|f| &f.0))?;
+                sample.stage_fields.iter().map(|own| own.name.clone()).collect();
+            self.write_index(state.cells(), sample.fractions.iter().map(|f| &f.0))?;
         }
         if self.probes.is_some() {
             let tracks = self.bookmark.tracks.iter();
@@ -219,26 +241,29 @@ impl Recorder {
         self.hole_diameter.map(|own| self.header.units.express(Quantity::Length, own))
     }
 
-    pub fn measure_crater(&mut self, snapshot: &Snapshot) -> Result<()> {
+    pub fn measure_crater(&mut self, state: &impl Banded) -> Result<()> {
         let Some((target, table)) = &mut self.crater else { return Ok(()) };
-        let crater = Crater::measure(target, snapshot, &self.header.substances);
+        let Snapshot { time, cycle, .. } = state.band(0..1)?;
+        let crater = Crater::measure(target, state, &self.header.substances)?;
         self.header.crater = Some(crater);
         let sizes = &mut self.bookmark.solid_craters;
-        sizes.retain(|(time, _)| (0.5 * snapshot.time..snapshot.time).contains(time));
-        sizes.extend(crater.in_solid.map(|size| (snapshot.time, size)));
-        self.bookmark.next_crater_time = snapshot.time + self.crater_interval;
-        table.append(snapshot.cycle, &[crater.row(snapshot, self.header.units)])
+        sizes.retain(|(earlier, _)| (0.5 * time..time).contains(earlier));
+        sizes.extend(crater.in_solid.map(|size| (time, size)));
+        self.bookmark.next_crater_time = time + self.crater_interval;
+        table.append(cycle, &[crater.row(time, cycle, self.header.units)])
     }
 
     fn write_index<'a>(
-        &self,
+        &'a self,
         cells: [usize; 2],
         regions: impl Iterator<Item = &'a String>,
     ) -> Result<()> {
         let Bookmark { frame_times, stage_fields, frames_with_parts, .. } = &self.bookmark;
         let groups = parts::group_names(&self.header.substances);
         let with_parts = (frame_times.len().saturating_sub(*frames_with_parts), &groups[..]);
-        let index = xdmf::index(frame_times, cells, regions, stage_fields, with_parts);
+        let frames =
+            (0..).zip(frame_times).map(|(number, &time)| (time, self.bookmark.storage_of(number)));
+        let index = xdmf::index(frames, cells, regions, stage_fields, with_parts);
         atomic::write(&self.folder.join(folder::INDEX), index)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Progress, Recorder};
+use super::{Progress, Recorder, Target};
 use crate::problem::mesh::{Geometry, Mesh, Point};
 use crate::problem::snapshot::Snapshot;
 use crate::problem::{Problem, UnitSystem};
@@ -161,7 +161,7 @@ pub fn record(recorder: &mut Recorder, problem: &Problem, cycles: std::ops::Rang
 
 /// Fills a folder as a whole run would, but for the summary.
 pub fn run(folder: &Path, problem: &Problem) -> Recorder {
-    let mut recorder = Recorder::open(folder, problem, None).unwrap();
+    let mut recorder = Recorder::open(folder, problem, Target::of(problem), None).unwrap();
     record(&mut recorder, problem, 0..=10);
     recorder
 }

@@ -1,12 +1,15 @@
 //! Finds what is struck, and where, from a problem's starting state.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
+
+use rayon::prelude::*;
 
 use super::hole::Sheet;
-use super::raster::Window;
+use super::phase::Substance;
+use super::raster::{Grid, Hit, Window};
 use crate::problem::interfaces::{Fills, Interfaces, Spot};
 use crate::problem::mesh::{Geometry, Mesh, Point, neighbours};
-use crate::problem::parts::{Part, PerCell};
+use crate::problem::parts::Part;
 use crate::problem::{Problem, Start};
 
 /// Matter at rest that is thinner than this share of the densest is ambient gas, not a body.
@@ -51,11 +54,15 @@ pub struct Target {
     pub sheet: Option<Sheet>,
     /// Those that fill most of some cell of the body, each with its greatest density there.
     pub materials: BTreeMap<usize, f64>,
+    /// Whether any material of the problem melts and boils.
+    pub has_phases: bool,
+    pub has_solids: bool,
     pub mesh: Mesh,
-    parts: PerCell<Part>,
+    /// Of each cell that has no interface; zero for vacuum and ambient gas.
+    densities: Vec<f64>,
     interfaces: Interfaces,
-    /// Thinner matter is ambient gas.
-    least_density: f64,
+    /// The same for each part of the other cells.
+    cut_densities: HashMap<usize, Vec<f64>>,
 }
 
 fn dot(a: Point, b: Point) -> f64 {
@@ -80,43 +87,47 @@ pub fn connected_parts(
     shape: [usize; 2],
     weight: impl Fn(usize) -> f64,
 ) -> Vec<Vec<usize>> {
-    let parts = (0..members.len()).map(|seed| take_connected(&mut members, shape, &[seed]));
-    let weighed = parts.map(|part| (part.iter().map(|&at| weight(at)).sum::<f64>(), part));
-    let mut weighed: Vec<_> = weighed.filter(|(total, _)| *total > 0.0).collect();
+    let mut weighed = Vec::new();
+    for seed in 0..members.len() {
+        if members[seed] {
+            let part = take_connected(&mut members, shape, &[seed]);
+            weighed.push((part.iter().map(|&at| weight(at)).sum::<f64>(), part));
+        }
+    }
+    weighed.retain(|(total, _)| *total > 0.0);
     weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
     weighed.into_iter().map(|(_, part)| part).collect()
 }
 
 impl Target {
+    /// None if nothing strikes a body.
     pub fn of(problem: &Problem) -> Option<Self> {
-        Self::find(
-            &problem.mesh,
-            &problem.start,
-            problem.laser.as_ref().map(|laser| laser.direction),
-        )
+        Self::find(problem, problem.laser.as_ref().map(|laser| laser.direction))
     }
 
-    /// `beam` is the direction of a laser's light, along an axis. None if nothing strikes a body.
-    pub fn find(mesh: &Mesh, start: &Start, beam: Option<Point>) -> Option<Self> {
-        let cells = 0..mesh.cell_count();
+    /// `beam` is the direction of a laser's light, along an axis.
+    pub fn find(problem: &Problem, beam: Option<Point>) -> Option<Self> {
+        let (mesh, start) = (&problem.mesh, &problem.start);
+        let cells = || (0..mesh.cell_count()).into_par_iter();
         let speed = |node: usize| dot(start.velocity[node], start.velocity[node]).sqrt();
-        let rest = REST * (0..mesh.nodes.len()).map(speed).fold(0.0, f64::max);
+        let rest = REST * start.fastest();
         // Nodes that the two bodies share move, so a cell is the projectile's only if all four do.
         let moves = |cell: usize| mesh.corners(cell).iter().all(|&node| speed(node) > rest);
-        let density: Vec<f64> = cells.clone().map(|c| start.mass[c] / mesh.volume(c)).collect();
-        let densest = cells.clone().filter(|&c| !moves(c)).map(|c| density[c]).fold(0.0, f64::max);
-        let resting = cells.clone().map(|c| !moves(c) && density[c] > THINNEST_BODY * densest);
+        let moves: Vec<bool> = cells().map(moves).collect();
+        let mut density: Vec<f64> = cells().map(|c| start.mass[c] / mesh.volume(c)).collect();
+        let densest = cells().filter(|&c| !moves[c]).map(|c| density[c]).reduce(|| 0.0, f64::max);
+        let resting = cells().map(|c| !moves[c] && density[c] > THINNEST_BODY * densest);
         let bodies = connected_parts(resting.collect(), mesh.cells, |cell| start.mass[cell]);
         let body = bodies.first()?;
-        let projectile: Vec<usize> = cells.filter(|&c| start.mass[c] > 0.0 && moves(c)).collect();
+        let projectile: Vec<usize> = cells().filter(|&c| start.mass[c] > 0.0 && moves[c]).collect();
         let least_density = THINNEST_BODY * densest;
-        let mut bounds = Window::around(body.iter().flat_map(|&cell| mesh.quad(cell).0))?;
+        let mut bounds = Window::of_cells(mesh, body)?;
 
         // The face's coordinate along a direction's axis. Adding zero turns −0 into 0.
         let face_across = |inward: Point| {
             let levels =
-                body.iter().map(|&cell| face_level(mesh, start, cell, inward, least_density));
-            (inward[0] + inward[1]) * levels.fold(f64::INFINITY, f64::min) + 0.0
+                body.par_iter().map(|&cell| face_level(mesh, start, cell, inward, least_density));
+            (inward[0] + inward[1]) * levels.reduce(|| f64::INFINITY, f64::min) + 0.0
         };
         let (inward, mut centre) = match beam {
             Some(_) if is_flyer(mesh, bounds) => return None,
@@ -131,22 +142,26 @@ impl Target {
         let front = if inward[along] > 0.0 { &mut bounds.low } else { &mut bounds.high };
         front[along] = centre[along];
         let face = Face { centre, inward };
-        let mut materials = BTreeMap::new();
-        for &cell in body {
-            for part in start.parts.of(cell).iter().filter(|part| part.fill > 0.5) {
-                let densest = materials.entry(part.material).or_insert(0.0);
-                *densest = (part.mass / (part.fill * mesh.volume(cell))).max(*densest);
-            }
-        }
+        let sheet = Sheet::first_of(&bodies, face, mesh, &density);
+        let interfaces = Fills { mesh, parts: &start.parts }.interfaces();
+        let dense = |density: f64| if density > least_density { density } else { 0.0 };
+        density.par_iter_mut().for_each(|own| *own = dense(*own));
+        let of_parts = |cell| {
+            let parts = start.parts.of(cell).iter();
+            (cell, parts.map(|part| dense(part.density(mesh.volume(cell)))).collect())
+        };
+        let has_phases = |(_, material)| Substance::from(material).transitions.is_some();
         Some(Self {
             face,
             bounds,
-            sheet: Sheet::first_of(&bodies, face, mesh, &density),
-            materials,
+            sheet,
+            materials: materials_of(body, mesh, start),
+            has_phases: problem.used_materials().any(has_phases),
+            has_solids: problem.has_solids(),
             mesh: mesh.clone(),
-            interfaces: Fills { mesh, parts: &start.parts }.interfaces(),
-            parts: start.parts.clone(),
-            least_density,
+            densities: density,
+            cut_densities: cells().filter(|&cell| interfaces.is_cut(cell)).map(of_parts).collect(),
+            interfaces,
         })
     }
 
@@ -155,16 +170,34 @@ impl Target {
         self.materials.get(&material).copied().unwrap_or(f64::INFINITY)
     }
 
-    /// The starting density at a point of a cell; zero for vacuum and ambient gas.
-    pub fn density_at(&self, cell: usize, at: Point) -> f64 {
-        let (parts, volume) = (self.parts.of(cell), self.mesh.volume(cell));
-        let density = match self.interfaces.spot(cell, at) {
-            Spot::Void => 0.0,
-            Spot::Part(index) => parts[index].mass / (parts[index].fill * volume),
-            Spot::Blend => parts.iter().map(|part| part.mass).sum::<f64>() / volume,
-        };
-        if density > self.least_density { density } else { 0.0 }
+    /// The starting density at each sample; zero for vacuum and ambient gas.
+    pub fn densities_on(&self, grid: &Grid) -> Vec<f64> {
+        let mut densities = vec![0.0; grid.samples[0] * grid.samples[1]];
+        grid.scan(&self.mesh, [1.0; 2], |Hit { sample, cell, .. }| {
+            densities[sample] = match self.interfaces.spot(cell, grid.position(sample)) {
+                Spot::Void => 0.0,
+                Spot::Part(index) if self.interfaces.is_cut(cell) => {
+                    self.cut_densities[&cell][index]
+                }
+                Spot::Part(_) | Spot::Blend => self.densities[cell],
+            }
+        });
+        densities
     }
+}
+
+/// See [`Target::materials`].
+fn materials_of(body: &[usize], mesh: &Mesh, start: &Start) -> BTreeMap<usize, f64> {
+    let main = |&cell: &usize| {
+        let part = start.parts.of(cell).iter().find(|part| part.fill > 0.5)?;
+        Some((part.material, part.density(mesh.volume(cell))))
+    };
+    let add = |mut all: BTreeMap<_, f64>, (material, density): (usize, f64)| {
+        all.entry(material).and_modify(|own| *own = own.max(density)).or_insert(density);
+        all
+    };
+    let some = body.par_iter().filter_map(main).fold(BTreeMap::new, add);
+    some.reduce(BTreeMap::new, |all, more| more.into_iter().fold(all, add))
 }
 
 /// A laser drives a free disc or foil away as a whole, and digs no crater in it.
@@ -185,7 +218,7 @@ fn approach(
     body: Window,
     face_across: impl Fn(Point) -> f64,
 ) -> Option<(Point, Point)> {
-    let extent = Window::around(projectile.iter().flat_map(|&cell| mesh.quad(cell).0))?;
+    let extent = Window::of_cells(mesh, projectile)?;
     let mass: f64 = projectile.iter().map(|&cell| start.mass[cell]).sum();
     let mean = |of: &dyn Fn(usize) -> Point| {
         [0, 1].map(|k| projectile.iter().map(|&c| start.mass[c] * of(c)[k]).sum::<f64>() / mass)

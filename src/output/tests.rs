@@ -4,7 +4,6 @@ use std::fs;
 use super::frame::write_frame;
 use super::hdf5::{self, Attribute, Reader};
 use super::samples::{self, RADIUS};
-use super::target::Target;
 use super::*;
 use crate::error::Error;
 use crate::problem::Problem;
@@ -17,19 +16,21 @@ fn close(a: f64, b: f64, tolerance: f64) -> bool {
 }
 
 fn target(problem: &Problem) -> Option<Target> {
-    Target::find(&problem.mesh, &problem.start, None)
+    Target::find(problem, None)
 }
 
 fn measure(problem: &Problem, state: &Snapshot) -> Crater {
-    Crater::measure(&target(problem).unwrap(), state, &Header::of(problem).substances)
+    Crater::measure(&target(problem).unwrap(), state, &Header::of(problem).substances).unwrap()
 }
 
 #[test]
 fn a_frame_comes_back_in_cgs_from_either_system() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("frame.h5");
-    for (geometry, system, mass_unit) in [(Rz, Cgs, 1.0), (Rz, Si, 1e3), (Xy, Si, 10.0)] {
-        let problem = samples::impact(geometry, system, [23, 31]);
+    // The second has two bands, and the last has a chunk of nodes more than it has bands.
+    let cases = [(Rz, Cgs, 1.0, [23, 31]), (Rz, Si, 1e3, [230, 171]), (Xy, Si, 10.0, [20_000, 2])];
+    for (geometry, system, mass_unit, cells) in cases {
+        let problem = samples::impact(geometry, system, cells);
         let state = samples::cratered(&problem, 7);
         let header = Header { crater: Some(measure(&problem, &state)), ..Header::of(&problem) };
         write_frame(&path, &header, &state).unwrap();
@@ -38,7 +39,7 @@ fn a_frame_comes_back_in_cgs_from_either_system() {
 
         let frame = read_frame(&path).unwrap();
         let back = &frame.snapshot;
-        assert_eq!((back.time, back.cycle, back.mesh.cells), (state.time, 7, [23, 31]));
+        assert_eq!((back.time, back.cycle, back.mesh.cells), (state.time, 7, cells));
         assert_eq!(back.fractions, state.fractions);
         assert_eq!(Header { crater: header.crater, ..frame.header.clone() }, header);
         let volumes = [&frame.header, &header].map(|h| h.crater.unwrap().size().volume);
@@ -96,7 +97,7 @@ fn foreign_and_newer_files_are_refused_by_name() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("file.h5");
     for (name, complaint) in [("other", "not a frame"), ("format", "newer ejecta")] {
-        hdf5::write(&path, vec![(name, Attribute::Integer(3))], |_| Ok(())).unwrap();
+        hdf5::write(&path, [], |_| Ok(vec![(name, Attribute::Integer(3))])).unwrap();
         assert!(matches!(read_frame(&path), Err(Error::Input(text)) if text.contains(complaint)));
     }
 }
@@ -113,17 +114,29 @@ fn a_value_that_is_not_finite_is_named_and_nothing_is_written() {
 }
 
 #[test]
+fn a_value_beyond_f32_is_refused_with_the_remedy() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut problem = samples::impact(Rz, Cgs, [12, 14]);
+    problem.output.storage.is_single = true;
+    let mut state = samples::cratered(&problem, 5);
+    state.energy[0] = 1e39;
+    let error = write_frame(&folder.path().join("f.h5"), &Header::of(&problem), &state);
+    assert!(error.unwrap_err().to_string().contains("which needs output.precision"));
+}
+
+#[test]
 fn a_resumed_folder_equals_an_unbroken_one() {
     let [whole, broken] = [0; 2].map(|_| tempfile::tempdir().unwrap());
     let problem = samples::impact(Rz, Si, [20, 30]);
     samples::run(whole.path(), &problem);
 
-    let mut recorder = Recorder::open(broken.path(), &problem, None).unwrap();
+    let mut recorder = Recorder::open(broken.path(), &problem, Target::of(&problem), None).unwrap();
     samples::record(&mut recorder, &problem, 0..=4);
     let stored = serde_json::to_string(&recorder.bookmark(4).unwrap()).unwrap();
     samples::record(&mut recorder, &problem, 5..=9);
     let bookmark = serde_json::from_str(&stored).unwrap();
-    let mut recorder = Recorder::open(broken.path(), &problem, Some(bookmark)).unwrap();
+    let mut recorder =
+        Recorder::open(broken.path(), &problem, Target::of(&problem), Some(bookmark)).unwrap();
     assert_eq!(folder::frames(broken.path()).unwrap().len(), 3);
     samples::record(&mut recorder, &problem, 4..=10);
 
@@ -185,7 +198,7 @@ fn matter_at_rest_or_moving_away_is_no_impact_unless_a_beam_strikes_it() {
         problem.start.velocity.iter_mut().for_each(|velocity| velocity[1] *= factor);
         assert!(target(&problem).is_none());
     }
-    let lit = Target::find(&problem.mesh, &problem.start, Some([0.0, -1.0])).unwrap();
+    let lit = Target::find(&problem, Some([0.0, -1.0])).unwrap();
     assert!(lit.face.centre[1].abs() < 1e-12);
 }
 

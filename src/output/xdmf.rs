@@ -1,15 +1,16 @@
 //! The index that makes the frames one time series for ParaView, VisIt and pyvista.
 
-use super::fields::layout;
+use super::fields::{INDICES, layout};
 use super::folder::frame_name;
-use super::parts;
+use super::frame::parts;
+use crate::problem::Storage;
 use crate::problem::mesh::Centring;
 use crate::problem::parts::SOLID_FIELDS;
 
-/// The index of frames at these times, with the fractions of these regions and these fields of stages.
+/// The index of frames, each with its time and its storage, and with the fractions of these regions and these fields of stages.
 /// Dataset names hold no character that XML would need escaped.
 pub fn index<'a>(
-    times: &[f64],
+    frames: impl Iterator<Item = (f64, &'a Storage)>,
     cells: [usize; 2],
     regions: impl Iterator<Item = &'a String>,
     stage_fields: &[String],
@@ -23,7 +24,7 @@ pub fn index<'a>(
         format!("Dimensions=\"{rows} {columns}\"")
     };
     let mut grids = String::new();
-    for (number, time) in times.iter().enumerate() {
+    for (number, (time, storage)) in frames.enumerate() {
         let file = frame_name(number);
         let item = |centring: Centring, group: &str, name: &str, kind: &str| {
             let dimensions = dimensions(centring);
@@ -33,31 +34,34 @@ pub fn index<'a>(
                 "<DataItem Format=\"HDF\" {kind} {dimensions}>{file}:/{group}/{name}{end}</DataItem>"
             )
         };
-        let attribute = |centring: Centring, name: &str, kind| {
+        let attribute = |centring: Centring, name: &str, kind: &str| {
             let centre = if centring == Centring::Node { "Node" } else { "Cell" };
             let item = item(centring, centring.group(), name, kind);
             format!("  <Attribute Name=\"{name}\" Center=\"{centre}\">{item}</Attribute>\n")
         };
-        let real = "NumberType=\"Float\" Precision=\"8\"";
-        let [x, y] = ["x", "y"].map(|name| item(Centring::Node, "node", name, real));
+        let real = |name: &str| {
+            format!("NumberType=\"Float\" Precision=\"{}\"", storage.element(name).size())
+        };
+        let [x, y] = ["x", "y"].map(|name| item(Centring::Node, "node", name, &real(name)));
         grids += &format!(
             "<Grid Name=\"mesh\" GridType=\"Uniform\">\n  <Time Value=\"{time:e}\"/>\n  \
              <Topology TopologyType=\"2DSMesh\" {}/>\n  \
              <Geometry GeometryType=\"X_Y\">{x}{y}</Geometry>\n",
             dimensions(Centring::Node)
         );
-        for field in fields.iter().filter(|field| !matches!(field.name.as_str(), "x" | "y")) {
-            grids += &attribute(field.centring, &field.name, real);
+        let is_listed = |name: &str| storage.holds(name) && !matches!(name, "x" | "y");
+        for field in fields.iter().filter(|field| is_listed(&field.name)) {
+            grids += &attribute(field.centring, &field.name, &real(&field.name));
         }
-        for name in stage_fields {
-            grids += &attribute(Centring::Cell, name, real);
+        for name in stage_fields.iter().filter(|name| is_listed(name)) {
+            grids += &attribute(Centring::Cell, name, &real(name));
         }
-        for name in ["phase", "material"] {
+        for name in INDICES.into_iter().filter(|name| is_listed(name)) {
             grids += &attribute(Centring::Cell, name, "NumberType=\"UChar\" Precision=\"1\"");
         }
         for group in groups.iter().filter(|_| number >= first_with_groups) {
-            for (name, ..) in parts::fields(has_solids) {
-                let item = item(Centring::Cell, &format!("material/{group}"), name, real);
+            for (name, ..) in parts::fields(storage, has_solids) {
+                let item = item(Centring::Cell, &format!("material/{group}"), name, &real(name));
                 grids += &format!(
                     "  <Attribute Name=\"{group}/{name}\" Center=\"Cell\">{item}</Attribute>\n"
                 );

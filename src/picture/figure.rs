@@ -44,10 +44,12 @@ pub fn draw(frame: &Frame, view: &View) -> Result<Canvas> {
     let (layout, subject) = (Layout::of(view), Subject::of(frame, &view.style.field)?);
     let (mut canvas, colours) = (Canvas::new(layout.size), subject.colours());
     let map = Map { snapshot: &frame.snapshot, view, area: layout.field, em: layout.em };
-    let (shares, of_part) = (subject.shares(frame, view.scale()), |part: &_| {
-        subject.share_of_part(frame, view.scale(), part)
-    });
-    map.field(&mut canvas, subject.centring, &shares, of_part, &colours);
+    let scale = view.scale();
+    let (share, of_part) = (
+        |at| subject.share_at(frame, scale, at),
+        |part: &_| subject.share_of_part(frame, scale, part),
+    );
+    map.field(&mut canvas, subject.centring, share, of_part, &colours);
     if let Some(every) = view.style.mesh {
         // Dark lines would be lost in the dark end of a colour map.
         map.mesh(&mut canvas, every, if subject.phases.is_some() { INK } else { [170; 3] }, 0.6);

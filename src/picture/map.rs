@@ -106,25 +106,28 @@ impl Map<'_> {
 
     /// How opaque fading matter is, by its density.
     fn fading(&self) -> impl Fn(f64) -> f64 {
-        let densest = self.snapshot.density.iter().copied().fold(0.0, f64::max);
+        let densest = match self.view.style.fade {
+            true => self.snapshot.density.iter().copied().fold(0.0, f64::max),
+            false => 0.0,
+        };
         let scale = Scale::new(FADE.map(|share| share * densest), true);
         move |density| scale.share(density).clamp(0.0, 1.0)
     }
 
-    /// `shares` places each cell or node in the table of colours, and `of_part` a material on its side of an interface.
+    /// `share` places each cell or node in the table of colours, and `of_part` a material on its side of an interface.
     /// Vacuum stays blank.
     pub fn field(
         &self,
         canvas: &mut Canvas,
         centring: Centring,
-        shares: &[f64],
+        share: impl Fn(usize) -> f64,
         of_part: impl Fn(&PartState) -> Option<f64>,
         colours: &[Colour],
     ) {
         let (snapshot, style) = (self.snapshot, &self.view.style);
         let (interfaces, fading) = (snapshot.fills().interfaces(), self.fading());
         let share_of =
-            |cell: usize, matter: &PartState| of_part(matter).unwrap_or_else(|| shares[cell]);
+            |cell: usize, matter: &PartState| of_part(matter).unwrap_or_else(|| share(cell));
         let mut last = None;
         // A window that is symmetric about the axis needs only one side sampled.
         let window = self.view.window;
@@ -152,7 +155,7 @@ impl Map<'_> {
                     })
                 };
                 let share = match centring {
-                    Centring::Node => hit.interpolate(|node| shares[node]),
+                    Centring::Node => hit.interpolate(&share),
                     Centring::Cell if style.smooth => between(0),
                     Centring::Cell => share_of(hit.cell, &matter),
                 };
@@ -187,9 +190,9 @@ impl Map<'_> {
         });
         if style.contours > 0 {
             let nodal = match centring {
-                Centring::Node => shares.to_vec(),
+                Centring::Node => (0..snapshot.mesh.nodes.len()).map(&share).collect(),
                 Centring::Cell => {
-                    self.at_nodes(|cell| (!snapshot.is_vacuum(cell)).then(|| shares[cell]))
+                    self.at_nodes(|cell| (!snapshot.is_vacuum(cell)).then(|| share(cell)))
                 }
             };
             self.contours(canvas, &nodal, style.contours);

@@ -16,20 +16,27 @@ mod view;
 use std::path::{Path, PathBuf};
 
 pub use animation::animate;
-pub use report::write_report;
+pub use report::{shown_frames, write_report};
 pub use subject::PHASE;
 pub use view::{Style, Zoom};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::output::{Frame, atomic, folder};
 
 pub fn plot(frame: &Frame, style: Style, path: &Path) -> Result<()> {
     atomic::write(path, figure::draw(frame, &view::View::new(style, frame)?)?.png())
 }
 
-/// The picture that a run ends with: crater.png if the frame has phases, else density.png.
-pub fn plot_last_state(frame: &Frame, run: &Path) -> Result<PathBuf> {
-    let style = Style::suiting(frame);
+/// What a run ends with: crater.png if its last frame has phases or else density.png, and the report.
+pub fn draw_results(run: &Path) -> [Result<PathBuf>; 2] {
+    let last = match report::Last::read(run) {
+        Ok(last) => last,
+        Err(error) => {
+            return [Err(Error::Failed(format!("there is no frame to draw: {error}"))), Err(error)];
+        }
+    };
+    let style = Style::suiting(&last.frame);
     let name = if style.field == PHASE { folder::CRATER_PICTURE } else { folder::DENSITY_PICTURE };
-    plot(frame, style, &run.join(name)).map(|()| run.join(name))
+    let picture = || plot(&last.frame, style, &run.join(name)).map(|()| run.join(name));
+    rayon::join(picture, || report::write_report_to(run, &last)).into()
 }

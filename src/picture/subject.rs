@@ -9,7 +9,7 @@ use crate::output::{Frame, Quantity};
 use crate::problem::material::strength::equivalent_stress;
 use crate::problem::mesh::Centring;
 use crate::problem::parts::SOLID_FIELDS;
-use crate::problem::snapshot::PartState;
+use crate::problem::snapshot::{PartState, Snapshot};
 
 /// Temperature, in one colour map for each phase.
 pub const PHASE: &str = "phase";
@@ -21,13 +21,16 @@ pub const EQUIVALENT_STRESS: &str = "equivalent_stress";
 /// Levels in a table of colours; a multiple of the three phases.
 pub const LEVELS: usize = 768;
 
-type PartValue = Box<dyn Fn(&PartState) -> f64>;
+type PartValue = Box<dyn Fn(&PartState) -> f64 + Sync>;
+/// In CGS, of a cell or a node.
+type Value<'a> = Box<dyn Fn(usize) -> f64 + Sync + 'a>;
 
 /// A field of one frame, in the frame's units.
-pub struct Subject {
+pub struct Subject<'a> {
     pub label: String,
     pub centring: Centring,
-    pub values: Vec<f64>,
+    value: Value<'a>,
+    unit: f64,
     /// What a material has of the field on its own, in the same units, where that means anything.
     of_part: Option<PartValue>,
     /// Only in a picture of the materials: those that the frame lists.
@@ -46,8 +49,9 @@ pub struct Phases {
 impl Phases {
     pub fn of(Frame { header, snapshot }: &Frame) -> Option<Self> {
         let mut masses = vec![0.0; header.substances.len()];
-        for (&material, mass) in snapshot.material.iter().zip(&snapshot.mass) {
-            masses[usize::from(material)] += mass;
+        let mut rest = &snapshot.mass[..];
+        for run in snapshot.material.chunk_by(u8::eq) {
+            masses[usize::from(run[0])] += rest.split_off(..run.len())?.iter().sum::<f64>();
         }
         (header.substances.iter().zip(masses))
             .filter_map(|(s, mass)| {
@@ -81,10 +85,43 @@ fn of_part(name: &str, unit: f64) -> Option<PartValue> {
     Some(Box::new(move |part| own(part) / unit))
 }
 
-impl Subject {
-    pub fn of(frame: &Frame, name: &str) -> Result<Self> {
+/// The datasets that a picture is drawn from.
+fn needs(name: &str) -> Vec<&str> {
+    match name {
+        PHASE => vec!["temperature"],
+        SPEED => vec!["velocity_x", "velocity_y"],
+        EQUIVALENT_STRESS => SOLID_FIELDS[..3].iter().map(|own| own.0).collect(),
+        _ => name.rsplit('/').take(1).collect(),
+    }
+}
+
+/// The names of all that a frame of this problem can show, whether this one holds them or not.
+fn names(snapshot: &Snapshot) -> Vec<String> {
+    let mut names: Vec<_> = snapshot.fields().into_iter().map(|field| field.name).collect();
+    let of_solids = snapshot.solid_fields().map(|_| EQUIVALENT_STRESS);
+    names.extend([PHASE, SPEED, MATERIAL].into_iter().chain(of_solids).map(String::from));
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+impl<'a> Subject<'a> {
+    /// Whether a frame has kept the datasets that a picture needs.
+    pub fn is_in(frame: &Frame, name: &str) -> bool {
+        frame.lacks(needs(name)).is_none()
+    }
+
+    pub fn of(frame: &'a Frame, name: &str) -> Result<Self> {
+        let subject = Self::named(frame, name)?;
+        match frame.lacks(needs(name)) {
+            Some(why) => Err(Error::Input(format!("cannot draw `{name}`: {why}"))),
+            None => Ok(subject),
+        }
+    }
+
+    fn named(frame: &'a Frame, name: &str) -> Result<Self> {
         let Frame { header, snapshot } = frame;
-        let plain = |label: &str, centring, quantity, values: &dyn Fn(f64) -> Vec<f64>| {
+        let plain = |label: &str, centring, quantity, value: Value<'a>| {
             let unit = header.units.unit(quantity);
             let hot = matches!(quantity, Quantity::Temperature | Quantity::SpecificEnergy);
             Self {
@@ -93,7 +130,8 @@ impl Subject {
                     _ => format!("{label} ({})", superscript(unit.symbol)),
                 },
                 centring,
-                values: values(unit.size),
+                value,
+                unit: unit.size,
                 of_part: None,
                 legend: Vec::new(),
                 phases: None,
@@ -103,15 +141,13 @@ impl Subject {
         if let (EQUIVALENT_STRESS, Some([xx, yy, xy, ..])) = (name, snapshot.solid_fields()) {
             let unit = header.units.unit(Quantity::Pressure).size;
             let in_cell =
-                |cell: usize| equivalent_stress([xx, yy, xy].map(|own| own.values[cell])) / unit;
+                move |cell: usize| equivalent_stress([xx, yy, xy].map(|own| own.values[cell]));
             let of_part = move |&PartState { solid: [xx, yy, xy, ..], .. }: &PartState| {
                 equivalent_stress([xx, yy, xy]) / unit
             };
             return Ok(Self {
                 of_part: Some(Box::new(of_part)),
-                ..plain("equivalent stress", Centring::Cell, Quantity::Pressure, &|_| {
-                    (0..snapshot.mass.len()).map(in_cell).collect()
-                })
+                ..plain("equivalent stress", Centring::Cell, Quantity::Pressure, Box::new(in_cell))
             });
         }
         let fields = snapshot.fields();
@@ -120,31 +156,36 @@ impl Subject {
                 let phases = Some(Phases::of(frame).ok_or_else(|| {
                     Error::Input("phases need a material with a melting and a boiling point".into())
                 })?);
-                Ok(Self { phases, ..Self::of(frame, "temperature")? })
+                Ok(Self { phases, ..Self::named(frame, "temperature")? })
             }
-            SPEED => Ok(plain(SPEED, Centring::Node, Quantity::Speed, &|unit| {
-                snapshot.velocity.iter().map(|v| v[0].hypot(v[1]) / unit).collect()
-            })),
+            SPEED => {
+                let speed = |node: usize| {
+                    snapshot.velocity[node].iter().map(|own| own * own).sum::<f64>().sqrt()
+                };
+                Ok(plain(SPEED, Centring::Node, Quantity::Speed, Box::new(speed)))
+            }
             MATERIAL => Ok(Self {
                 of_part: Some(Box::new(|part| part.material as f64)),
                 legend: header.substances.iter().map(|own| own.name.clone()).collect(),
-                ..plain(MATERIAL, Centring::Cell, Quantity::Number, &|_| {
-                    snapshot.material.iter().map(|&index| f64::from(index)).collect()
-                })
+                ..plain(
+                    MATERIAL,
+                    Centring::Cell,
+                    Quantity::Number,
+                    Box::new(|cell| snapshot.material[cell].into()),
+                )
             }),
             _ => match fields.iter().find(|f| f.name == name || f.dataset() == name) {
-                Some(field) => Ok(Self {
-                    of_part: of_part(&field.name, header.units.unit(field.quantity).size),
-                    ..plain(&name.replace('_', " "), field.centring, field.quantity, &|unit| {
-                        field.values(snapshot, unit)
+                Some(field) => {
+                    let (all, first, step) = field.strided(snapshot);
+                    let value = Box::new(move |at: usize| all[first + at * step]);
+                    Ok(Self {
+                        of_part: of_part(&field.name, header.units.unit(field.quantity).size),
+                        ..plain(&name.replace('_', " "), field.centring, field.quantity, value)
                     })
-                }),
+                }
                 None => {
-                    let mut names: Vec<&str> = fields.iter().map(|f| f.name.as_str()).collect();
-                    names.extend([PHASE, SPEED, MATERIAL]);
-                    names.extend(snapshot.solid_fields().map(|_| EQUIVALENT_STRESS));
-                    names.sort_unstable();
-                    names.dedup();
+                    let mut names = names(snapshot);
+                    names.retain(|own| Self::is_in(frame, own));
                     Err(Error::Input(format!(
                         "there is no field `{name}`; the frame has {}",
                         names.join(", ")
@@ -171,14 +212,15 @@ impl Subject {
         }
     }
 
-    /// Of each cell or node.
-    pub fn shares(&self, frame: &Frame, scale: Scale) -> Vec<f64> {
-        let material = |at| frame.snapshot.material.get(at).map_or(0, |&own| usize::from(own));
-        self.values
-            .iter()
-            .enumerate()
-            .map(|(at, &own)| self.share(frame, scale, own, material(at)))
-            .collect()
+    /// Of a cell or a node.
+    pub fn value(&self, at: usize) -> f64 {
+        (self.value)(at) / self.unit
+    }
+
+    /// Of a cell or a node.
+    pub fn share_at(&self, frame: &Frame, scale: Scale, at: usize) -> f64 {
+        let material = frame.snapshot.material.get(at).map_or(0, |&own| usize::from(own));
+        self.share(frame, scale, self.value(at), material)
     }
 
     pub fn share_of_part(&self, frame: &Frame, scale: Scale, part: &PartState) -> Option<f64> {

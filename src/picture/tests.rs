@@ -21,8 +21,9 @@ fn draw(frame: &Frame, style: Style) -> Result<Canvas> {
 fn each_phase_takes_its_own_third_of_the_colours() {
     let frame = frame(Rz);
     let scale = View::new(Style::of(PHASE), &frame).unwrap().scale();
-    let shares = Subject::of(&frame, PHASE).unwrap().shares(&frame, scale);
-    for (cell, share) in shares.iter().enumerate().filter(|(c, _)| !frame.snapshot.is_vacuum(*c)) {
+    let subject = Subject::of(&frame, PHASE).unwrap();
+    for cell in (0..frame.snapshot.mass.len()).filter(|&cell| !frame.snapshot.is_vacuum(cell)) {
+        let share = subject.share_at(&frame, scale, cell);
         let phase = frame.snapshot.phase(cell, &frame.header.substances);
         assert_eq!((3.0 * share).min(2.0) as u8 + 1, phase as u8);
     }

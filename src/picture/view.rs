@@ -1,5 +1,7 @@
 //! What the user asks of a picture, and the window and colour range that follow from frames.
 
+use rayon::prelude::*;
+
 use super::scale::Scale;
 use super::subject::{MATERIAL, PHASE, Phases, Subject};
 use crate::error::{Error, Result};
@@ -57,7 +59,11 @@ impl Style {
 
     /// The phases if the frame has them, else the density.
     pub fn suiting(frame: &Frame) -> Self {
-        Self::of(if Phases::of(frame).is_some() { PHASE } else { "density" })
+        Self::of(if Subject::is_in(frame, PHASE) && Phases::of(frame).is_some() {
+            PHASE
+        } else {
+            "density"
+        })
     }
 }
 
@@ -78,7 +84,7 @@ impl View {
         // Far from the axis, a mirror image would leave little but the gap between the two.
         let mirrored =
             style.mirror && mesh.geometry == Geometry::Rz && whole.low[0] < whole.size()[0];
-        let whole = bounds(&frame.snapshot, mirrored)?;
+        let whole = with_mirror_image(whole, mirrored);
         let window = match style.zoom {
             Zoom::All => whole,
             Zoom::Auto => action(frame, mirrored).and_then(|near| near.overlap(whole)).unwrap_or(whole),
@@ -100,24 +106,40 @@ impl View {
             self.window = self.window.union(bounds(snapshot, self.mirrored)?);
         }
         let subject = Subject::of(frame, &self.style.field)?;
-        for cell in (0..snapshot.mesh.cell_count()).filter(|&cell| !snapshot.is_vacuum(cell)) {
-            let extent = Window::around(snapshot.mesh.quad(cell).0);
-            let extent = extent.map(|extent| {
-                if self.mirrored { [extent, mirror_image(extent)] } else { [extent; 2] }
-            });
-            if extent.into_iter().flatten().any(|extent| extent.overlap(self.window).is_some()) {
-                let places = match subject.centring {
-                    Centring::Cell => [cell; 4],
-                    Centring::Node => snapshot.mesh.corners(cell),
-                };
-                let values = places.map(|place| subject.values[place]);
-                for value in values.into_iter().chain(subject.main_value(frame, cell)) {
-                    if !self.style.log || value > 0.0 {
-                        self.extremes = [self.extremes[0].min(value), self.extremes[1].max(value)];
-                    }
-                }
+        let (Window { low, high }, mirrored, log) = (self.window, self.mirrored, self.style.log);
+        let is_in_sight = |&cell: &usize| {
+            if snapshot.is_vacuum(cell) {
+                return false;
             }
-        }
+            let [a, b, c, d] = snapshot.mesh.quad(cell).0;
+            // Whether the cell's extent along an axis shares some length with this one.
+            let meets = |axis: usize, low: f64, high: f64| {
+                let [a, b, c, d] = [a[axis], b[axis], c[axis], d[axis]];
+                a.min(b).min(c.min(d)).max(low) < a.max(b).max(c.max(d)).min(high)
+            };
+            meets(1, low[1], high[1])
+                && (meets(0, low[0], high[0]) || (mirrored && meets(0, -high[0], -low[0])))
+        };
+        let widen = |mut extremes: [f64; 2], cell: usize| {
+            let mut add = |value: f64| {
+                if !log || value > 0.0 {
+                    extremes = [extremes[0].min(value), extremes[1].max(value)];
+                }
+            };
+            match subject.centring {
+                Centring::Cell => add(subject.value(cell)),
+                Centring::Node => snapshot
+                    .mesh
+                    .corners(cell)
+                    .into_iter()
+                    .for_each(|node| add(subject.value(node))),
+            }
+            subject.main_value(frame, cell).into_iter().for_each(add);
+            extremes
+        };
+        let (cells, known) = ((0..snapshot.mesh.cell_count()).into_par_iter(), self.extremes);
+        self.extremes = (cells.filter(is_in_sight).fold(|| known, widen))
+            .reduce(|| known, |a, b| [a[0].min(b[0]), a[1].max(b[1])]);
         Ok(())
     }
 
@@ -137,7 +159,12 @@ fn with_mirror_image(window: Window, mirrored: bool) -> Window {
 }
 
 fn bounds(snapshot: &Snapshot, mirrored: bool) -> Result<Window> {
-    let window = Window::around(snapshot.mesh.nodes.iter().copied());
+    let window = snapshot
+        .mesh
+        .nodes
+        .par_chunks(1 << 14)
+        .filter_map(|some| Window::around(some.iter().copied()))
+        .reduce_with(Window::union);
     (window.and_then(|window| window.overlap(window)))
         .map(|window| with_mirror_image(window, mirrored))
         .ok_or_else(|| Error::Input("the frame's mesh covers no area".into()))
@@ -151,15 +178,19 @@ fn action(Frame { header, snapshot }: &Frame, mirrored: bool) -> Option<Window> 
         let corners = [(size.depth + 0.3 * reach, 1.45 * reach), (-0.8 * reach, -1.45 * reach)];
         return Window::around(corners.map(|(depth, aside)| crater.face.point(depth, aside)));
     }
-    let mesh = &snapshot.mesh;
+    let (mesh, velocity) = (&snapshot.mesh, &snapshot.velocity);
+    if velocity.is_empty() {
+        return None;
+    }
     let momentum = |cell: usize| {
         let speeds =
-            mesh.corners(cell).map(|n| snapshot.velocity[n][0].hypot(snapshot.velocity[n][1]));
+            mesh.corners(cell).map(|node| velocity[node]).map(|[u, v]| (u * u + v * v).sqrt());
         snapshot.density[cell] * speeds.iter().sum::<f64>()
     };
-    let greatest = (0..mesh.cell_count()).map(momentum).fold(0.0, f64::max);
-    let active = (0..mesh.cell_count()).filter(|&cell| momentum(cell) > 0.01 * greatest);
-    let window = with_mirror_image(Window::around(active.flat_map(|c| mesh.quad(c).0))?, mirrored);
+    let cells = || (0..mesh.cell_count()).into_par_iter();
+    let greatest = cells().map(momentum).reduce(|| 0.0, f64::max);
+    let active: Vec<_> = cells().filter(|&cell| momentum(cell) > 0.01 * greatest).collect();
+    let window = with_mirror_image(Window::of_cells(mesh, &active)?, mirrored);
     let [width, height] = window.size();
     Some(window.grown([0.15 * width.max(height); 2]))
 }

@@ -5,7 +5,7 @@ use crate::problem::{Boundary, Problem, Rezone};
 /// The mesh index whose lines stay straight as the mesh grows; None if it never does.
 pub fn growth_axis(problem: &Problem) -> Option<usize> {
     let (laser, sides) = (problem.laser.as_ref(), &problem.boundaries);
-    let is_in_vacuum = || problem.ale.rezone == Rezone::Auto && problem.start.mass.contains(&0.0);
+    let is_in_vacuum = || problem.ale.rezone == Rezone::Auto && problem.start.census.has_vacuum;
     if laser.is_none() && !is_in_vacuum() {
         return None;
     }

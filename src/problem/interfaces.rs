@@ -118,43 +118,64 @@ impl Snapshot {
 
 /// Of every cell of a mesh.
 pub struct Interfaces {
-    /// What is all over each cell that has no interface.
-    uncut: Vec<Option<Spot>>,
+    covers: Vec<Cover>,
     cut: HashMap<usize, Dissection>,
+}
+
+/// What is all over a cell, unless it is cut.
+#[derive(Clone, Copy, PartialEq)]
+enum Cover {
+    Void,
+    OnePart,
+    Blend,
+    Cut,
 }
 
 impl Interfaces {
     pub fn spot(&self, cell: usize, at: Point) -> Spot {
-        self.uncut[cell]
-            .unwrap_or_else(|| self.cut[&cell].part_at(at).map_or(Spot::Void, Spot::Part))
+        self.covers[cell].spot(|| self.cut[&cell].part_at(at))
     }
 
     pub fn is_cut(&self, cell: usize) -> bool {
-        self.uncut[cell].is_none()
+        self.covers[cell] == Cover::Cut
+    }
+}
+
+impl Cover {
+    fn spot(self, part_here: impl FnOnce() -> Option<usize>) -> Spot {
+        match self {
+            Self::Void => Spot::Void,
+            Self::OnePart => Spot::Part(0),
+            Self::Blend => Spot::Blend,
+            Self::Cut => part_here().map_or(Spot::Void, Spot::Part),
+        }
     }
 }
 
 impl<T: Filling> Fills<'_, T> {
     pub fn interfaces(&self) -> Interfaces {
-        let cells = 0..self.mesh.cell_count();
+        let cells = (0..self.mesh.cell_count()).into_par_iter().with_min_len(1024);
+        let mut covers: Vec<_> = cells.map(|cell| self.all_over(cell)).collect();
+        let mixed: Vec<_> =
+            (0..covers.len()).filter(|&cell| covers[cell] == Cover::Blend).collect();
         let numbered = |cell| Some((cell, self.dissect(cell)?));
-        let cut: HashMap<_, _> = cells.clone().into_par_iter().filter_map(numbered).collect();
-        let mut uncut: Vec<_> = cells.map(|cell| Some(self.all_over(cell))).collect();
-        cut.keys().for_each(|&cell| uncut[cell] = None);
-        Interfaces { uncut, cut }
+        let cut: HashMap<_, _> = mixed.into_par_iter().filter_map(numbered).collect();
+        cut.keys().for_each(|&cell| covers[cell] = Cover::Cut);
+        Interfaces { covers, cut }
     }
 
     /// For a single point; `interfaces` serves many.
     pub fn spot(&self, cell: usize, at: Point) -> Spot {
-        let cut = self.dissect(cell).map(|own| own.part_at(at).map_or(Spot::Void, Spot::Part));
-        cut.unwrap_or_else(|| self.all_over(cell))
+        let cut = self.dissect(cell);
+        let cover = if cut.is_some() { Cover::Cut } else { self.all_over(cell) };
+        cover.spot(|| cut?.part_at(at))
     }
 
-    fn all_over(&self, cell: usize) -> Spot {
+    fn all_over(&self, cell: usize) -> Cover {
         match self.parts.of(cell) {
-            [] => Spot::Void,
-            [_] if self.fill_of(cell, None) == 0.0 => Spot::Part(0),
-            _ => Spot::Blend,
+            [] => Cover::Void,
+            [_] if self.fill_of(cell, None) == 0.0 => Cover::OnePart,
+            _ => Cover::Blend,
         }
     }
 

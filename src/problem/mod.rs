@@ -1,5 +1,6 @@
 //! A checked problem, as the deck describes it. Everything is in CGS, with temperatures in kelvin.
 
+pub mod bands;
 pub mod drive;
 pub mod formula;
 pub mod growth;
@@ -14,17 +15,20 @@ pub mod quantity;
 pub mod scales;
 pub mod setup;
 pub mod snapshot;
+mod start;
 pub mod transfer;
 pub mod vacuum;
 
 use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
 
 use formula::Formula;
 use key::Key;
 use laser::Laser;
 use material::Material;
 use mesh::{Mesh, Point};
-use parts::{Label, Part, PerCell, Solid};
+pub use start::{Census, Start};
 
 /// A deck that has been read and checked.
 #[derive(Clone, Debug)]
@@ -100,15 +104,15 @@ impl Problem {
 
     /// Whether any matter has strength or can spall.
     pub(crate) fn has_solids(&self) -> bool {
-        self.materials.iter().any(Material::is_solid)
-            && self.used_materials().any(|(_, material)| material.is_solid())
+        self.used_materials().any(|(_, material)| material.is_solid())
     }
 
     /// Whether the default rezoner keeps the mesh still. One that follows the flow crowds before a flying body,
     /// folds along an interface, and leaves with a laser's corona.
     pub(crate) fn suits_a_still_mesh(&self) -> bool {
-        let has_interfaces =
-            self.starts_mixed() || self.used_materials().count() > 1 || self.stays_on_anvils();
+        let has_interfaces = self.start.census.is_mixed
+            || self.used_materials().count() > 1
+            || self.stays_on_anvils();
         self.has_fixed_sides() && (has_interfaces || self.laser.is_some())
     }
 
@@ -124,9 +128,7 @@ impl Problem {
 
     /// The materials that some cell holds. No other may have a bearing on the result.
     pub(crate) fn used_materials(&self) -> impl Iterator<Item = (usize, &Material)> {
-        let mut is_used = vec![false; self.materials.len()];
-        self.start.parts.all().iter().for_each(|part| is_used[part.material] = true);
-        self.materials.iter().enumerate().filter(move |&(index, _)| is_used[index])
+        self.start.census.materials.iter().map(|&index| (index, &self.materials[index]))
     }
 }
 
@@ -135,26 +137,6 @@ impl Problem {
 pub enum UnitSystem {
     Cgs,
     Si,
-}
-
-/// The state at time zero. Vacuum cells have no mass; density is uniform within a part.
-#[derive(Clone, Debug)]
-pub struct Start {
-    /// At the nodes.
-    pub velocity: Vec<Point>,
-    pub mass: Vec<f64>,
-    /// Specific internal energy.
-    pub energy: Vec<f64>,
-    /// The largest first.
-    pub parts: PerCell<Part>,
-    /// Of each part, if a frame has brought any.
-    pub solids: Option<PerCell<Solid>>,
-    /// The mass fraction of each named region in each cell.
-    pub fractions: Vec<(String, Vec<f64>)>,
-    /// The same by material, which is how they travel.
-    pub labels: Vec<Label>,
-    /// The parts that found no room in their cell, and were added to another.
-    pub merged_parts: usize,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -245,6 +227,32 @@ pub struct Output {
     /// Seconds of wall clock between checkpoints.
     pub checkpoint_every: f64,
     pub probes: Vec<Probe>,
+    pub storage: Storage,
+}
+
+/// What frames hold, and how.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Storage {
+    /// The chosen fields, by the names of their datasets; None is all.
+    pub fields: Option<Vec<String>>,
+    /// Whether values are rounded to f32.
+    pub is_single: bool,
+    pub is_compressed: bool,
+}
+
+impl Storage {
+    /// No picture can be drawn without these.
+    const ALWAYS: [&str; 4] = ["x", "y", "density", "material"];
+
+    pub fn holds(&self, name: &str) -> bool {
+        Self::ALWAYS.contains(&name)
+            || self.fields.as_ref().is_none_or(|chosen| chosen.iter().any(|own| own == name))
+    }
+
+    /// Whether each material has a group of its own fields.
+    pub fn holds_parts(&self) -> bool {
+        self.holds("volume_fraction")
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

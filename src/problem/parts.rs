@@ -23,12 +23,13 @@ pub type Solid = [f64; 5];
 #[derive(Clone, Debug, PartialEq)]
 pub struct PerCell<T> {
     items: Vec<T>,
-    starts: Vec<usize>,
+    /// A mesh has fewer parts than these can count.
+    starts: Vec<u32>,
 }
 
 impl<T> PerCell<T> {
     pub fn of(&self, cell: usize) -> &[T] {
-        &self.items[self.starts[cell]..self.starts[cell + 1]]
+        &self.items[self.starts[cell] as usize..self.starts[cell + 1] as usize]
     }
 
     /// Those of one cell after another.
@@ -46,8 +47,21 @@ impl<T> PerCell<T> {
         PerCell { items, starts: self.starts.clone() }
     }
 
+    /// Adds a cell.
+    pub fn push(&mut self, own: impl IntoIterator<Item = T>) {
+        self.items.extend(own);
+        self.starts.push(self.items.len() as u32);
+    }
+
+    /// Adds the cells of another.
+    pub fn append(&mut self, mut more: Self) {
+        let before = self.items.len() as u32;
+        self.starts.extend(more.starts[1..].iter().map(|start| before + start));
+        self.items.append(&mut more.items);
+    }
+
     pub fn cells(&self) -> impl Iterator<Item = &[T]> {
-        self.starts.windows(2).map(|ends| &self.items[ends[0]..ends[1]])
+        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
     }
 
     /// Each with the number of its cell.
@@ -66,8 +80,7 @@ impl<T, List: IntoIterator<Item = T>> FromIterator<List> for PerCell<T> {
     fn from_iter<Cells: IntoIterator<Item = List>>(cells: Cells) -> Self {
         let mut lists = Self::default();
         for own in cells {
-            lists.items.extend(own);
-            lists.starts.push(lists.items.len());
+            lists.push(own);
         }
         lists
     }
@@ -85,6 +98,11 @@ pub struct Part {
 }
 
 impl Part {
+    /// In a cell of this volume.
+    pub fn density(&self, volume: f64) -> f64 {
+        self.mass / (self.fill * volume)
+    }
+
     /// Takes in other matter, as more of itself.
     pub fn absorb(&mut self, other: Self) {
         self.fill += other.fill;
@@ -109,14 +127,9 @@ pub struct Label {
 }
 
 impl Problem {
-    /// Whether any cell starts with void, or with several materials.
-    pub(crate) fn starts_mixed(&self) -> bool {
-        self.start.parts.cells().any(|own| !matches!(own, [only] if only.fill == 1.0))
-    }
-
     /// Whether a cell may ever hold void, several materials or a solid.
     pub(crate) fn is_mixture(&self) -> bool {
-        self.starts_mixed()
+        self.start.census.is_mixed
             || (self.is_rezoned() && self.used_materials().count() > 1)
             || growth_axis(self).is_some()
             || self.stays_on_anvils()
@@ -126,11 +139,5 @@ impl Problem {
     /// The parts that each cell has room for; none if it is no mixture.
     pub(crate) fn slots(&self) -> usize {
         if self.is_mixture() { self.used_materials().count().min(MOST_PARTS) } else { 0 }
-    }
-
-    /// Each starting part with its density.
-    pub(crate) fn starting_parts(&self) -> impl Iterator<Item = (&Part, f64)> {
-        let density = |cell, part: &Part| part.mass / (part.fill * self.mesh.volume(cell));
-        self.start.parts.numbered().map(move |(cell, part)| (part, density(cell, part)))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::drive::{Drive, Schedule};
@@ -35,15 +36,22 @@ impl Scales {
         let length = power_of_two(
             ((high[0] - low[0]) * (high[1] - low[1]) / mesh.cell_count() as f64).sqrt(),
         );
-        let (mut density, mut speed, mut heat_capacity) = (0.0_f64, 0.0_f64, 1.0);
-        for (part, own) in problem.starting_parts() {
-            let state = problem.materials[part.material].state(own, part.energy);
-            speed = speed.max(state.sound_speed);
-            if own > density {
-                (density, heat_capacity) = (own, state.heat_capacity);
-            }
-        }
-        speed = start.velocity.iter().fold(speed, |fastest, [u, v]| fastest.max(u.hypot(*v)));
+        let survey = |cell: usize| {
+            start.parts.of(cell).iter().map(move |part| {
+                let density = part.density(mesh.volume(cell));
+                let state = problem.materials[part.material].state(density, part.energy);
+                (state.sound_speed, (density, state.heat_capacity))
+            })
+        };
+        // Of parts that are equally dense the first counts, whatever the threads.
+        let (sound, (density, heat_capacity)) =
+            (0..mesh.cell_count()).into_par_iter().flat_map_iter(survey).reduce(
+                || (0.0, (0.0, 1.0)),
+                |(a, first), (b, second)| {
+                    (a.max(b), if second.0 > first.0 { second } else { first })
+                },
+            );
+        let mut speed = start.fastest().max(sound);
         // What drives cold matter sets the scale of its energy.
         for &(drive, Course { peak, integral, .. }) in &schedule.courses {
             let energy = match drive {

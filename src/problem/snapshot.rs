@@ -14,6 +14,18 @@ pub struct StageField {
     pub values: Vec<f64>,
 }
 
+impl StageField {
+    pub fn with_values(&self, values: Vec<f64>) -> Self {
+        Self { name: self.name.clone(), quantity: self.quantity, values }
+    }
+}
+
+/// Those of [`SOLID_FIELDS`], if they are among these.
+pub fn solid_fields(fields: &[StageField]) -> Option<&[StageField]> {
+    let first = fields.iter().position(|own| own.name == SOLID_FIELDS[0].0)?;
+    fields.get(first..first + SOLID_FIELDS.len())
+}
+
 /// One material in one cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct PartState {
@@ -72,22 +84,22 @@ impl Snapshot {
 
     /// The cells' values of [`SOLID_FIELDS`], if the problem has solids.
     pub(crate) fn solid_fields(&self) -> Option<&[StageField]> {
-        let first = self.stage_fields.iter().position(|own| own.name == SOLID_FIELDS[0].0)?;
-        self.stage_fields.get(first..first + SOLID_FIELDS.len())
+        solid_fields(&self.stage_fields)
     }
 
-    /// A cell's means, as if it were full of its heaviest material.
+    /// A cell's means, as if it were full of its heaviest material. A field that a frame has left out gives zero.
     fn blend(&self, cell: usize) -> PartState {
+        let of = |values: &[f64]| values.get(cell).copied().unwrap_or(0.0);
         PartState {
             material: self.material[cell].into(),
             fill: 1.0,
             mass: self.mass[cell],
             density: self.density[cell],
-            energy: self.energy[cell],
-            pressure: self.pressure[cell],
-            temperature: self.temperature[cell],
+            energy: of(&self.energy),
+            pressure: of(&self.pressure),
+            temperature: of(&self.temperature),
             solid: (self.solid_fields()).map_or(Solid::default(), |fields| {
-                std::array::from_fn(|at| fields[at].values[cell])
+                std::array::from_fn(|at| of(&fields[at].values))
             }),
         }
     }

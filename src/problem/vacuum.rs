@@ -1,6 +1,6 @@
 //! What counts as vacuum: void, and matter so thin that it has no effect. Kernels, results and frames as donors ask here.
 
-use super::{Ale, Problem};
+use super::{Ale, Census, Problem};
 
 /// Cells count as empty up to this multiple of the vacuum's density.
 const THRESHOLD: f64 = 100.0;
@@ -15,14 +15,10 @@ pub fn threshold(vacuum_density: f64) -> f64 {
 }
 
 impl Problem {
-    /// The greatest starting density.
-    pub(crate) fn densest(&self) -> f64 {
-        self.starting_parts().map(|(_, density)| density).fold(0.0, f64::max)
-    }
-
     /// Thinner matter exerts no force. That is all vacuum, unless the deck has raised its density above the usual.
     pub(crate) fn inert_density(&self) -> f64 {
-        let (own, usual) = (self.vacuum_density(), Ale::default().vacuum_density * self.densest());
+        let own = self.vacuum_density();
+        let usual = Ale::default().vacuum_density * self.start.census.densest;
         own.max(threshold(own.min(usual)))
     }
 
@@ -31,9 +27,8 @@ impl Problem {
         if !self.is_mixture() {
             return 0.0;
         }
-        let asked = self.ale.vacuum_density * self.densest();
-        let thinnest = self.starting_parts().map(|(_, density)| density).fold(f64::MAX, f64::min);
-        let least = LEAST[usize::from(!self.start.mass.contains(&0.0))];
+        let Census { thinnest, densest, has_vacuum, .. } = self.start.census;
+        let (asked, least) = (self.ale.vacuum_density * densest, LEAST[usize::from(!has_vacuum)]);
         (thinnest / (THRESHOLD * HEADROOM)).clamp(least * asked, asked)
     }
 }

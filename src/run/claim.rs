@@ -71,11 +71,11 @@ pub fn holds_results(folder: &Path) -> Result<bool> {
     Ok(!results.is_empty() && !is_start)
 }
 
-/// Refuses a new run that would remove anything but results, or results without `force`.
-pub fn refuse_losses(folder: &Path, problem: &Problem, force: bool) -> Result<()> {
+/// Refuses a new run of a resolved deck that would remove anything but results, or results without `force`.
+pub fn refuse_losses(folder: &Path, deck: &str, force: bool) -> Result<()> {
     let (results, name) = (folder::results(folder)?, folder.display());
     let real = |path: &Path| path.canonicalize().ok();
-    let input = physics::files(&problem.resolved_deck)
+    let input = physics::files(deck)
         .find(|(_, input)| results.iter().any(|result| real(&folder.join(result)) == real(input)));
     let why = match input {
         Some((key, _)) => format!("{key} is a result in {name}, which a new run would remove:"),

@@ -17,14 +17,14 @@ use std::time::{Duration, Instant};
 
 use crate::device::{Backend, DeviceOptions, Precision, TOO_LARGE};
 use crate::error::{Error, Result};
-use crate::output::checkpoint::{self, Checkpoint, Origin};
+use crate::output::checkpoint::{self, Checkpoint, Origin, Record};
 use crate::output::{
-    Bookmark, Probes, Progress, Recorder, Sampling, Status, Summary, atomic, folder, read_frame,
+    Bookmark, Probes, Progress, Recorder, Sampling, Status, Summary, Target, atomic, folder,
 };
-use crate::picture::{plot_last_state, write_report};
+use crate::picture::draw_results;
 use crate::problem::Problem;
-use crate::problem::snapshot::{Patch, Snapshot};
-use crate::simulation::{SavedState, Simulation};
+use crate::problem::snapshot::Patch;
+use crate::simulation::{Readout, SavedState, Simulation};
 use claim::Claim;
 use pace::Pace;
 use writer::Writer;
@@ -71,28 +71,47 @@ enum Ending {
     Failed(Error),
 }
 
+/// A problem on its device, ready to run.
+struct Setup {
+    simulation: Simulation,
+    /// Found in the starting state, which the simulation then frees.
+    target: Option<Target>,
+}
+
+impl Setup {
+    fn new(problem: Problem, options: &DeviceOptions, saved: Option<SavedState>) -> Result<Self> {
+        let target = Target::of(&problem);
+        let mut simulation = match saved {
+            Some(saved) => Simulation::restore(problem, options, saved)?,
+            None => Simulation::of(problem, options)?,
+        };
+        simulation.warm_up().map(|()| Self { simulation, target })
+    }
+}
+
 impl Run {
     /// A folder that holds results is refused, unless `force` lets them be replaced.
     pub fn start(
-        problem: &Problem,
+        problem: Problem,
         folder: &Path,
         options: &DeviceOptions,
         force: bool,
     ) -> Result<Self> {
         // A refusal comes before the set-up, and a set-up that fails makes no folder unless a device is too small.
+        let deck = problem.resolved_deck.clone();
         let claim = || {
             let claim = Claim::take(folder)?;
-            claim::refuse_losses(folder, problem, force).map(|()| claim)
+            claim::refuse_losses(folder, &deck, force).map(|()| claim)
         };
         let early = folder.exists().then(claim).transpose()?;
-        match Simulation::new(problem, options).and_then(|mut own| own.warm_up().map(|()| own)) {
-            Ok(simulation) => Self::open(simulation, folder, early.map_or_else(claim, Ok)?, None),
+        match Setup::new(problem, options, None) {
+            Ok(setup) => Self::open(setup, folder, early.map_or_else(claim, Ok)?, None),
             // No results are given up for a run that has not begun.
             Err(error)
                 if error.to_string().starts_with(TOO_LARGE) && !claim::holds_results(folder)? =>
             {
                 let _claim = early.map_or_else(claim, Ok)?;
-                save_start(problem, folder, options.precision.unwrap_or(Precision::F32))?;
+                save_start(&deck, folder, options.precision.unwrap_or(Precision::F32))?;
                 let name = folder.display();
                 Err(Error::Input(format!(
                     "{error}\nThe start is saved: `ejecta resume {name}` runs it on the CPU"
@@ -103,16 +122,15 @@ impl Run {
     }
 
     fn open(
-        mut simulation: Simulation,
+        Setup { simulation, target }: Setup,
         folder: &Path,
         claim: Claim,
         bookmark: Option<Bookmark>,
     ) -> Result<Self> {
-        simulation.warm_up()?;
         let (problem, device) = (simulation.problem(), simulation.description());
         let origin = Origin {
             adapter: device.adapter.clone(),
-            ..origin_of(problem, device.backend, device.precision)
+            ..origin_of(&problem.resolved_deck, device.backend, device.precision)
         };
         // Each goes before the results that it speaks of.
         claim::remove(&folder.join(folder::SUMMARY))?;
@@ -120,7 +138,7 @@ impl Run {
         if is_new {
             checkpoint::NAMES.iter().try_for_each(|name| claim::remove(&folder.join(name)))?;
         }
-        let recorder = Recorder::open(folder, problem, bookmark)?;
+        let recorder = Recorder::open(folder, problem, target, bookmark)?;
         let times = problem.output.times.iter().copied().chain([problem.time.end]);
         Ok(Self {
             folder: folder.to_owned(),
@@ -150,10 +168,14 @@ impl Run {
         self.close(ending, signals)
     }
 
-    /// A checkpoint comes after the records of a cycle that has a frame, and before those of any other.
+    /// A later checkpoint comes after the records of a cycle that has a frame, and before those of any other.
     /// What a stop adds to the folder is then cut off by `resume`, which makes the stop leave no trace.
     fn drive(&mut self, signals: &Signals, mut watch: impl FnMut(&Simulation)) -> Result<Ending> {
         let last_cycle = self.simulation.problem().time.max_cycles.unwrap_or(u64::MAX);
+        if self.last_checkpoint.is_none() {
+            // Before the first frame, since a checkpoint would wait for that, and the run with it.
+            self.write_checkpoint()?;
+        }
         loop {
             if std::mem::take(&mut self.is_frame_due) {
                 self.write_frame()?;
@@ -167,7 +189,7 @@ impl Run {
             if cycle >= last_cycle {
                 return Ok(Ending::CycleLimit);
             }
-            if self.last_checkpoint.is_none_or(|last| last.elapsed() >= self.checkpoint_interval) {
+            if self.last_checkpoint.is_some_and(|last| last.elapsed() >= self.checkpoint_interval) {
                 self.write_checkpoint()?;
             }
             if self.pace.has_row(cycle) {
@@ -216,18 +238,15 @@ impl Run {
             .map_or(Ok(()), |sample| self.writer.send(|recorder| recorder.add_probe_sample(sample)))
     }
 
-    /// The device goes on while the writer waits for the state.
-    fn send_state(&mut self, record: fn(&mut Recorder, &Snapshot) -> Result<()>) -> Result<()> {
-        self.writer.wait()?;
-        let snapshot = self.simulation.send_for_snapshot()?;
+    fn send_state(&mut self, record: fn(&mut Recorder, &Readout) -> Result<()>) -> Result<()> {
         self.sampling.restart(self.simulation.time());
-        self.writer.send(move |recorder| record(recorder, &snapshot()?))
+        self.writer.send_state(|| self.simulation.hand_over_shown(), record)
     }
 
     fn write_sample(&mut self) -> Result<()> {
         self.write_probes()?;
         match self.sampling.is_due(self.simulation.time()) {
-            true => self.send_state(Recorder::measure_crater),
+            true => self.send_state(|recorder, state| recorder.measure_crater(&state.shown()?)),
             false => Ok(()),
         }
     }
@@ -235,21 +254,21 @@ impl Run {
     fn write_frame(&mut self) -> Result<()> {
         self.write_row()?;
         self.write_probes()?;
-        self.send_state(Recorder::frame)
+        self.send_state(|recorder, state| recorder.frame(&state.shown()?))
     }
 
     fn write_checkpoint(&mut self) -> Result<()> {
-        self.writer.wait()?;
-        let state = self.simulation.save()?;
         let (origin, loop_seconds, folder) =
             (self.origin.clone(), self.loop_seconds, self.folder.clone());
-        self.last_checkpoint = Some(Instant::now());
-        self.writer.send(move |recorder| {
-            let cycle = state.progress.cycle;
+        let write = move |recorder: &mut Recorder, state: &Readout| {
+            let (progress, cycle) = (state.progress.clone(), state.progress.cycle);
             let kept = if recorder.has_frame(cycle) { cycle } else { cycle.saturating_sub(1) };
             let bookmark = recorder.bookmark(kept)?;
-            Checkpoint { origin, loop_seconds, bookmark, state }.write(&folder)
-        })
+            Record { origin, loop_seconds, bookmark, progress }.write(state, &folder)
+        };
+        self.writer.send_state(|| self.simulation.hand_over_all(), write)?;
+        self.last_checkpoint = Some(Instant::now());
+        Ok(())
     }
 
     fn close(mut self, ending: Ending, signals: &Signals) -> Outcome {
@@ -280,8 +299,8 @@ impl Run {
         let mut omissions = Vec::from_iter(summary.write(&self.folder).err());
 
         let Self { simulation, folder, _claim, .. } = self;
-        drop(simulation);
-        let pictures = signals.impatiently(|| [draw_last_frame(&folder), write_report(&folder)]);
+        drop((simulation, recorder));
+        let pictures = signals.impatiently(|| draw_results(&folder));
         let pictures = (pictures.into_iter())
             .filter_map(|picture| picture.map_err(|error| omissions.push(error)).ok())
             .collect();
@@ -320,10 +339,10 @@ impl Run {
     }
 }
 
-fn origin_of(problem: &Problem, backend: Backend, precision: Precision) -> Origin {
+fn origin_of(deck: &str, backend: Backend, precision: Precision) -> Origin {
     Origin {
-        deck: problem.resolved_deck.clone(),
-        files: physics::file_checksums(&problem.resolved_deck),
+        deck: deck.into(),
+        files: physics::file_checksums(deck),
         backend: backend.to_string(),
         precision: precision.to_string(),
         adapter: String::new(),
@@ -331,15 +350,11 @@ fn origin_of(problem: &Problem, backend: Backend, precision: Precision) -> Origi
 }
 
 /// A checkpoint of time zero, which needs no fields, for the CPU.
-fn save_start(problem: &Problem, folder: &Path, precision: Precision) -> Result<()> {
-    atomic::write(&folder.join(folder::DECK), &problem.resolved_deck)?;
+fn save_start(deck: &str, folder: &Path, precision: Precision) -> Result<()> {
+    atomic::write(&folder.join(folder::DECK), deck)?;
     claim::remove(&folder.join(folder::CHECKPOINT))?;
-    let (origin, state) = (origin_of(problem, Backend::Cpu, precision), SavedState::default());
-    Checkpoint { origin, loop_seconds: 0.0, bookmark: Bookmark::default(), state }.write(folder)
-}
-
-fn draw_last_frame(run: &Path) -> Result<PathBuf> {
-    let last = folder::frames(run)?.pop();
-    let last = last.ok_or_else(|| Error::Failed("there is no frame to draw".into()))?;
-    plot_last_state(&read_frame(&last)?, run)
+    let (origin, SavedState { fields, progress }) =
+        (origin_of(deck, Backend::Cpu, precision), SavedState::default());
+    Record { origin, loop_seconds: 0.0, bookmark: Bookmark::default(), progress }
+        .write(&fields, folder)
 }

@@ -4,14 +4,13 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
-use super::{Claim, Run, claim, physics};
+use super::{Claim, Run, Setup, claim, physics};
 use crate::deck::probes;
 use crate::device::{Backend, DeviceOptions, Precision, adapter_reports};
 use crate::error::{Error, Result};
 use crate::output::checkpoint::{Checkpoint, NAMES, Origin};
 use crate::output::{Summary, folder};
 use crate::problem::Problem;
-use crate::simulation::Simulation;
 
 /// What a run goes on with.
 pub(super) enum Deck<'a> {
@@ -61,8 +60,8 @@ impl Run {
         {
             let problem = deck.load(folder, None)?;
             note("the run ended before its first checkpoint, so it starts again".into());
-            let simulation = Simulation::new(&problem, &choose(DeviceOptions::default()))?;
-            return Self::open(simulation, folder, claim, None);
+            let setup = Setup::new(problem, &choose(DeviceOptions::default()), None)?;
+            return Self::open(setup, folder, claim, None);
         }
 
         let (checkpoint, damage) = Checkpoint::read_newest(folder)?;
@@ -73,30 +72,28 @@ impl Run {
         let has_old_limit = matches!(deck, Deck::Own(set) if !set.concat().contains("max_cycles"));
         let mut problem = deck.load(folder, Some(&origin))?;
         refuse_changes(&origin, &problem, state.progress.time)?;
-        if state.progress.allowed_step.is_none() {
-            let simulation = Simulation::new(&problem, &choose(device_of(&origin)))?;
-            return Self::open(simulation, folder, claim, None);
-        }
         let reached = Summary::read(folder).map_or(0, |last| last.cycles).max(state.progress.cycle);
         if has_old_limit && problem.time.max_cycles.is_some_and(|limit| limit <= reached) {
             note("time.max_cycles has been reached, and is lifted".into());
             lift_cycle_limit(&mut problem);
         }
 
-        let mut simulation = Simulation::restore(&problem, &choose(device_of(&origin)), state)?;
+        // Until the first frame is written, nothing is lost by starting again.
+        let is_under_way = state.progress.cycle > 0 || bookmark.has_frames();
+        let (state, after) = (is_under_way.then_some(state), problem.output.probes.clone());
         let before = probes::of_resolved_deck(&origin.deck, problem.units).unwrap_or_default();
-        if before != problem.output.probes {
-            bookmark.change_probes(
-                [&before, &problem.output.probes],
-                &simulation.snapshot()?,
-                note,
-            );
+        let mut setup = Setup::new(problem, &choose(device_of(&origin)), state)?;
+        if !is_under_way {
+            return Self::open(setup, folder, claim, None);
+        }
+        if before != after {
+            bookmark.change_probes([&before, &after], &setup.simulation.snapshot()?, note);
         }
         if damage.is_some() {
             // Or the next checkpoint would put the damaged one in the place of the good one.
             claim::remove(&folder.join(NAMES[0]))?;
         }
-        Ok(Self { loop_seconds, ..Self::open(simulation, folder, claim, Some(bookmark))? })
+        Ok(Self { loop_seconds, ..Self::open(setup, folder, claim, Some(bookmark))? })
     }
 }
 

@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value};
 
 use super::resume::Deck;
-use super::{Claim, Run, claim};
+use super::{Claim, Run, Setup, claim};
 use crate::device::DeviceOptions;
 use crate::error::{Error, Result};
 use crate::output::{Status, Summary, atomic, folder, plain_text};
 use crate::problem::Problem;
-use crate::simulation::Simulation;
 
 const MAX_CASES: usize = 10_000;
 const TABLE: &str = "sweep.csv";
@@ -118,9 +117,9 @@ impl Sweep {
         let Some(claim) = Claim::try_take(&folder)? else { return Ok(Case::Busy) };
         let label = || atomic::write(&folder.join(LABEL), self.label(case));
         let run = if force || folder::results(&folder)?.is_empty() {
-            claim::refuse_losses(&folder, &problem, force)?;
-            let simulation = Simulation::new(&problem, &choose(DeviceOptions::default()))?;
-            Run::open(simulation, &folder, claim, None)?
+            claim::refuse_losses(&folder, &problem.resolved_deck, force)?;
+            let setup = Setup::new(problem, &choose(DeviceOptions::default()), None)?;
+            Run::open(setup, &folder, claim, None)?
         } else if is_done(&folder, &problem) {
             return label().map(|()| Case::Done);
         } else {

@@ -9,7 +9,7 @@ fn a_run_whose_gpu_is_lost_fails_in_good_order_and_resumes_to_the_same_result() 
     let problem = Problem::load("sod", &settings).unwrap();
     let options = DeviceOptions::new(Backend::Gpu, Precision::F32);
     let [whole, broken] = [(); 2].map(|()| tempfile::tempdir().unwrap());
-    let start = |folder| Run::start(&problem, folder, &options, false).unwrap();
+    let start = |folder| Run::start(problem.clone(), folder, &options, false).unwrap();
     start(whole.path()).complete(&Signals::default(), |_| ());
 
     let lost = start(broken.path()).complete(&Signals::default(), |simulation| {
@@ -56,7 +56,7 @@ fn a_nan_that_no_kernel_has_seen_ends_the_run_and_enters_no_checkpoint() {
         Problem::load("sod", &["hydro.enabled=false".into(), "time.max_step=1e-3".into()]).unwrap();
     let folder = tempfile::tempdir().unwrap();
     let mut run = Run::start(
-        &problem,
+        problem,
         folder.path(),
         &DeviceOptions::new(Backend::Cpu, Precision::F32),
         false,
@@ -80,11 +80,11 @@ fn a_start_that_no_gpu_could_hold_is_resumed_on_the_cpu_or_replaced_freely() {
     let [whole, resumed, replaced] = [(); 3].map(|()| tempfile::tempdir().unwrap());
     [&resumed, &replaced]
         .iter()
-        .for_each(|run| save_start(&problem, run.path(), Precision::F32).unwrap());
+        .for_each(|run| save_start(&problem.resolved_deck, run.path(), Precision::F32).unwrap());
     let runs = [
-        Run::start(&problem, whole.path(), &on_cpu, false),
+        Run::start(problem.clone(), whole.path(), &on_cpu, false),
         Run::resume(resumed.path(), &[], |before| before, |note| panic!("{note}")),
-        Run::start(&problem, replaced.path(), &on_cpu, false),
+        Run::start(problem.clone(), replaced.path(), &on_cpu, false),
     ];
     runs.into_iter().for_each(|run| drop(run.unwrap().complete(&Signals::default(), |_| ())));
     for name in [folder::HISTORY, "frame_0000.h5", "frame_0001.h5"] {

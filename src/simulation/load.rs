@@ -1,66 +1,100 @@
 //! Putting a state on the device, and taking it off.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use super::Simulation;
 use super::saved::{Progress, SavedState};
 use crate::device::code::{REASON_GROWTH, REASON_OUTPUT, RUNNING, TAG_CELLS};
-use crate::device::{Clock, Field, Kernel, Ranked};
+use crate::device::{Clock, Device, Field, Kernel, Precision, Ranked};
 use crate::error::{Error, Result};
-use crate::problem::Problem;
 use crate::problem::drive::max_step;
 use crate::problem::mesh::Mesh;
 use crate::problem::scales::Gauge;
-use crate::stage::common::{Domain, Shape, State, to_points};
+use crate::stage::common::{Domain, Shape, Stage, State, to_points};
+
+/// The fields of the state that are lists, with their values.
+type Lists = Vec<(State, Vec<f64>)>;
+
+fn is_list(state: &State) -> bool {
+    matches!(state.shape, Shape::List(_))
+}
+
+/// Keeps the `saved` gauge if this precision has any use for it.
+fn choose_gauge(domain: &mut Domain, mesh: &Mesh, precision: Precision, saved: Option<Gauge>) {
+    let fitting = Gauge::holding([mesh, &domain.problem.mesh], domain.scales(), precision);
+    domain.lattice.gauge =
+        saved.filter(|kept| kept.is_integer && fitting.is_integer).unwrap_or(fitting);
+}
+
+/// Writes the planes of the stages' state at time zero.
+pub fn put_start(domain: &Domain, stages: &[&dyn Stage], device: &mut Device) -> Result<Lists> {
+    let mut starts: BTreeMap<_, _> = stages.iter().flat_map(|stage| stage.start(domain)).collect();
+    let mut lists = Vec::new();
+    for state in &domain.state {
+        match (starts.remove(&state.field), state.shape) {
+            (values, Shape::List(length)) => {
+                let mut list = vec![0.0; length];
+                values.iter().for_each(|values| values(0, &mut list));
+                lists.push((state.clone(), list));
+            }
+            (Some(values), _) => domain.lattice.fill_state(device, state, values)?,
+            (None, _) => {}
+        }
+    }
+    Ok(lists)
+}
+
+/// Writes the planes of a saved state, and frees them.
+pub fn put_saved(
+    domain: &mut Domain,
+    saved: &mut SavedState,
+    device: &mut Device,
+) -> Result<Lists> {
+    let values = |state: &State| {
+        let (name, count) = (state.field.info().name, domain.lattice.values(state.shape));
+        match saved.fields.remove(name) {
+            Some(values) if values.len() == count => Ok((state.clone(), values)),
+            // Format 1 of checkpoints has no memory of the sides, and its meshes have not grown.
+            None if is_list(state) => Ok((state.clone(), vec![0.0; count])),
+            other => Err(Error::Input(format!(
+                "the saved state's {name} does not fit this problem: it has {} values, not {count}",
+                other.map_or(0, |values| values.len()),
+            ))),
+        }
+    };
+    let mut fields = domain.state.iter().map(values).collect::<Result<Vec<_>>>()?;
+    saved.fields.clear();
+    if let Some((_, planes)) = fields.iter().find(|(state, _)| state.field == Field::Position) {
+        let mesh = Mesh { nodes: to_points(planes), ..domain.problem.mesh };
+        choose_gauge(domain, &mesh, device.precision(), saved.progress.gauge);
+    }
+    for (state, values) in fields.extract_if(.., |(state, _)| !is_list(state)) {
+        domain.lattice.upload_state(device, &state, &values)?;
+    }
+    Ok(fields)
+}
 
 impl Simulation {
-    /// The values of each field of the state: at time zero the stages' own, and else the saved ones.
-    fn values_of(&self, saved: &mut SavedState) -> Result<Vec<(State, Vec<f64>)>> {
-        let is_new = saved.progress.allowed_step.is_none();
-        if is_new {
-            let starts = self.plan.stages.iter().flat_map(|stage| stage.start(&self.domain));
-            saved.fields.extend(starts.map(|(field, values)| (field.info().name.into(), values)));
-        }
-        let values = |state: &State| {
-            let (name, count) = (state.field.info().name, self.domain.lattice.values(state.shape));
-            match saved.fields.remove(name) {
-                Some(values) if values.len() == count => Ok((state.clone(), values)),
-                // Format 1 of checkpoints has no memory of the sides, and its meshes have not grown.
-                None if is_new || matches!(state.shape, Shape::List(_)) => {
-                    Ok((state.clone(), vec![0.0; count]))
-                }
-                other => Err(Error::Input(format!(
-                    "the {} state's {name} does not fit this problem: it has {} values, not {count}",
-                    if is_new { "starting" } else { "saved" },
-                    other.map_or(0, |values| values.len()),
-                ))),
-            }
-        };
-        self.domain.state.iter().map(values).collect()
+    /// Gives the mesh a gauge in which it has room to grow again.
+    pub(super) fn regauge(&mut self) -> Result<()> {
+        self.check_totals()?;
+        let (lattice, geometry) = (self.domain.lattice, self.domain.problem.mesh.geometry);
+        let list =
+            |state: &State| Ok((state.clone(), lattice.download_state(&mut self.device, state)?));
+        let lists = self.domain.state.iter().filter(|own| is_list(own)).map(list);
+        let lists = lists.collect::<Result<_>>()?;
+        let mesh = lattice.download_mesh(&mut self.device, Field::Position, geometry)?;
+        choose_gauge(Arc::make_mut(&mut self.domain), &mesh, self.device.precision(), None);
+        self.domain.lattice.upload_mesh(&mut self.device, Field::Position, &mesh)?;
+        self.take_up(self.progress.clone(), lists)
     }
 
-    /// Keeps the saved gauge if this precision has any use for it.
-    fn choose_gauge(&mut self, fields: &[(State, Vec<f64>)], saved: Option<Gauge>) {
-        let Domain { problem: Problem { mesh: home, .. }, lattice, .. } =
-            std::sync::Arc::make_mut(&mut self.domain);
-        let positions = fields.iter().filter(|(state, _)| state.field == Field::Position);
-        let mesh =
-            Mesh { nodes: positions.flat_map(|(_, planes)| to_points(planes)).collect(), ..*home };
-        let fitting = Gauge::holding([&mesh, home], &lattice.scales, self.device.precision());
-        lattice.gauge =
-            saved.filter(|kept| kept.is_integer && fitting.is_integer).unwrap_or(fitting);
-    }
-
-    pub(super) fn load(&mut self, mut saved: SavedState) -> Result<()> {
-        let mut fields = self.values_of(&mut saved)?;
-        self.choose_gauge(&fields, saved.progress.gauge);
+    /// Makes ready to go on from the planes that the device has.
+    pub(super) fn take_up(&mut self, progress: Progress, lists: Lists) -> Result<()> {
         self.plan.upload(&self.domain, &mut self.device)?;
         let lattice = self.domain.lattice;
-        for (state, values) in
-            fields.extract_if(.., |(state, _)| matches!(state.shape, Shape::Planes(..)))
-        {
-            lattice.upload_state(&mut self.device, &state, &values)?;
-        }
-
-        self.progress = Progress { gauge: Some(lattice.gauge), ..saved.progress };
+        self.progress = Progress { gauge: Some(lattice.gauge), ..progress };
         // The run may have been saved before one of its stages had all its terms.
         self.progress.ledger.book(&[], &self.plan.stages, &lattice.scales);
         let is_new = self.progress.allowed_step.is_none();
@@ -77,7 +111,7 @@ impl Simulation {
             (self.clock, self.progress) = before;
         }
         // The lists come last, since closing the survey's cycle may change them.
-        fields
+        lists
             .iter()
             .try_for_each(|(state, values)| lattice.upload_state(&mut self.device, state, values))
     }
@@ -102,7 +136,7 @@ impl Simulation {
         }
     }
 
-    /// The state to go on from.
+    /// The state to go on from, whole.
     pub(crate) fn save(&mut self) -> Result<SavedState> {
         self.check_totals()?;
         let fetch = |state: &State| {

@@ -48,29 +48,37 @@ fn label_every_material(problem: &mut Problem) {
 /// Fits the state to the problem, and the problem to what the run began as. A state that fits neither is left to be refused.
 pub fn migrate(problem: &mut Problem, saved: &mut SavedState) {
     let name = |field: Field| field.info().name;
-    let held = |field| saved.fields.get(name(field)).cloned().unwrap_or_default();
-    let (cells, fractions) = (problem.mesh.cell_count(), held(Field::Fraction));
-    if problem.ale.rezone == Rezone::Eulerian && !held(Field::Hold).is_empty() {
+    let length = |field| saved.fields.get(name(field)).map_or(0, Vec::len);
+    let cells = problem.mesh.cell_count();
+    let has_its_labels = length(Field::Fraction) == cells * problem.start.labels.len();
+    if problem.ale.rezone == Rezone::Eulerian && length(Field::Hold) > 0 {
         // The default rezoner had followed the flow.
         problem.ale.rezone = Rezone::Auto;
     }
     if saved.fields.contains_key(name(Field::PartMass)) {
-        if fractions.len() != cells * problem.start.labels.len() {
+        if !has_its_labels {
             label_every_material(problem);
         }
         return;
     }
-    if !problem.is_mixture() && fractions.len() == cells * problem.start.labels.len() {
+    if !problem.is_mixture() && has_its_labels {
         return;
     }
-    let (mass, energy, materials) =
-        (held(Field::Mass), held(Field::Energy), fixed_materials(problem));
+    let held = |field| saved.fields.get(name(field)).cloned().unwrap_or_default();
+    let [mass, energy, fractions] = [Field::Mass, Field::Energy, Field::Fraction].map(held);
+    let materials = fixed_materials(problem);
     if problem.is_mixture() && mass.len() == cells && energy.len() == cells {
         let whole = |cell: usize| {
             [Part { material: materials[cell], fill: 1.0, mass: mass[cell], energy: energy[cell] }]
         };
-        let planes = layout::to_planes(&(0..cells).map(whole).collect(), problem.slots());
-        saved.fields.extend(planes.into_iter().map(|(field, values)| (name(field).into(), values)));
+        let parts = (0..cells).map(whole).collect();
+        for (field, values) in layout::slots(&parts, |_, part| part) {
+            let count = if field == Field::VoidShare { 1 } else { problem.slots() };
+            // Each cell has one part, so the other slots stay empty.
+            let mut planes = vec![0.0; count * cells];
+            planes[..cells].chunks_mut(1).enumerate().for_each(|(cell, own)| values(cell, own));
+            saved.fields.insert(name(field).into(), planes);
+        }
     }
     let regions: Vec<_> = fractions.chunks(cells).collect();
     if regions.len() == problem.start.fractions.len() {

@@ -7,6 +7,7 @@ mod ledger;
 mod load;
 mod migrate;
 mod plan;
+mod reading;
 mod readout;
 mod recovery;
 mod saved;
@@ -17,7 +18,8 @@ pub mod tests;
 mod windows;
 
 pub use ledger::{Counts, Imbalance, Ledger, Totals};
-pub use saved::{Progress, SavedState};
+pub use readout::{Handover, Readout};
+pub use saved::{Progress, SavedFields, SavedState};
 pub use step::Step;
 
 use std::sync::Arc;
@@ -68,18 +70,34 @@ fn starting_masses(Problem { materials, start, .. }: &Problem) -> Vec<f64> {
     masses
 }
 
-/// What a problem's fields take on a device, in f32 and in f64.
-pub fn field_bytes(problem: Problem) -> Result<[usize; 2]> {
+fn planned(problem: Problem) -> Result<(Domain, Plan)> {
     let schedule = Schedule::up_to(problem.time.end, &problem)?;
     let mut domain = Domain::new(problem, &schedule, Precision::F64);
-    let plan = Plan::new(&mut domain)?;
+    Plan::new(&mut domain).map(|plan| (domain, plan))
+}
+
+/// What a problem's fields take on a device, in f32 and in f64.
+pub fn field_bytes(problem: Problem) -> Result<[usize; 2]> {
+    let (domain, plan) = planned(problem)?;
     Ok([Precision::F32, Precision::F64].map(|precision| plan.bytes(&domain, precision)))
+}
+
+/// The names of the fields that a problem's stages show in frames.
+pub fn shown_fields(problem: Problem) -> Result<Vec<&'static str>> {
+    let domain = planned(problem)?.0;
+    Ok(domain.state.iter().flat_map(|state| state.shown).copied().collect())
 }
 
 impl Simulation {
     /// Sets the problem up at time zero.
     pub fn new(problem: &Problem, options: &DeviceOptions) -> Result<Self> {
-        Self::start(problem.clone(), Device::open(options, extent(problem.mesh.cells))?, None)
+        Self::of(problem.clone(), options)
+    }
+
+    /// The same without a copy of the problem, whose starting state is freed.
+    pub(crate) fn of(problem: Problem, options: &DeviceOptions) -> Result<Self> {
+        let device = Device::open(options, extent(problem.mesh.cells))?;
+        Self::start(problem, device, None)
     }
 
     /// On a device that compares every kernel with its twin.
@@ -97,20 +115,30 @@ impl Simulation {
 
     /// Goes on from a saved state: bit for bit on the device that saved it.
     pub(crate) fn restore(
-        problem: &Problem,
+        mut problem: Problem,
         options: &DeviceOptions,
         mut saved: SavedState,
     ) -> Result<Self> {
-        let mut problem = problem.clone();
         migrate::migrate(&mut problem, &mut saved);
         let device = Device::open(options, extent(problem.mesh.cells))?;
         Self::start(problem, device, Some(saved))
     }
 
-    fn start(problem: Problem, mut device: Device, saved: Option<SavedState>) -> Result<Self> {
+    fn start(problem: Problem, mut device: Device, mut saved: Option<SavedState>) -> Result<Self> {
         let schedule = Schedule::up_to(problem.time.end, &problem)?;
         let mut domain = Domain::new(problem, &schedule, device.precision());
         let plan = Plan::new(&mut domain)?;
+        let (material_masses, least_energy) =
+            (starting_masses(&domain.problem), least_energy(&domain.problem));
+        // The host gives up the state before the device's other fields are made, so the two never add up.
+        let lists = match &mut saved {
+            Some(saved) => {
+                domain.problem.start.release();
+                load::put_saved(&mut domain, saved, &mut device)?
+            }
+            None => load::put_start(&domain, &plan.stages, &mut device)?,
+        };
+        domain.problem.start.release();
         plan.allocate(&domain, &mut device)?;
         device.reserve(Field::Journal, batch::LONGEST_BATCH)?;
 
@@ -126,13 +154,13 @@ impl Simulation {
             clock: Clock::default(),
             progress: Progress::default(),
             totals: Totals::default(),
-            material_masses: starting_masses(problem),
-            least_energy: least_energy(problem),
+            material_masses,
+            least_energy,
             recent: Vec::new(),
             sleep: None,
             domain: Arc::new(domain),
         };
-        simulation.load(saved)?;
+        simulation.take_up(saved.progress, lists)?;
         Ok(simulation)
     }
 
@@ -146,6 +174,7 @@ impl Simulation {
         self.progress.cycle
     }
 
+    /// Of its start, only the names and the census are left.
     pub(crate) fn problem(&self) -> &Problem {
         &self.domain.problem
     }

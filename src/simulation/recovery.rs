@@ -30,11 +30,7 @@ impl Simulation {
             return Err(self.failure(&why, self.clock.last_fault));
         }
         match fault {
-            FAULT_OUT_OF_RANGE => {
-                let mut saved = self.save()?;
-                saved.progress.gauge = None;
-                self.load(saved)
-            }
+            FAULT_OUT_OF_RANGE => self.regauge(),
             FAULT_INVERTED if self.domain.problem.is_rezoned() && !is_mesh_still(&self.domain) => {
                 self.untangle_ahead()
             }

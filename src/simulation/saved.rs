@@ -1,11 +1,13 @@
 //! Everything that a simulation needs to go on, on the host and free of any device's units.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
 use super::ledger::{Ledger, Totals};
 use super::step::Step;
+use crate::error::Result;
 use crate::problem::scales::Gauge;
 
 /// The default stands for time zero.
@@ -14,6 +16,24 @@ pub struct SavedState {
     /// By name, in CGS with masses for one radian in rz, one plane after another.
     pub fields: BTreeMap<String, Vec<f64>>,
     pub progress: Progress,
+}
+
+/// The same fields, read a piece at a time.
+pub trait SavedFields: Sync {
+    /// The number of values in each, by its name.
+    fn lengths(&self) -> BTreeMap<String, usize>;
+
+    fn values(&self, name: &str, piece: Range<usize>) -> Result<Vec<f64>>;
+}
+
+impl SavedFields for BTreeMap<String, Vec<f64>> {
+    fn lengths(&self) -> BTreeMap<String, usize> {
+        self.iter().map(|(name, all)| (name.clone(), all.len())).collect()
+    }
+
+    fn values(&self, name: &str, piece: Range<usize>) -> Result<Vec<f64>> {
+        Ok(self[name][piece].to_vec())
+    }
 }
 
 /// The part of the state that is no field. Times are in seconds.

@@ -1,7 +1,7 @@
 //! The state in a few cells around each probe, gathered on the device (shaders/simulation/windows.wgsl).
 
 use super::Simulation;
-use super::readout::{Reading, shown_state};
+use super::reading::{Reading, shown_state};
 use crate::device::code::WINDOW_NODES;
 use crate::device::{Field, Kernel};
 use crate::error::Result;
@@ -50,7 +50,7 @@ impl Simulation {
                 })
             };
             let reading = Reading { domain: &self.domain, lattice, corner, fetch };
-            Patch { corner, snapshot: reading.snapshot(self.time(), self.cycle()) }
+            Patch { corner, snapshot: reading.snapshot(self.time(), self.cycle(), None) }
         };
         Ok(corners.into_iter().enumerate().map(patch).collect())
     }

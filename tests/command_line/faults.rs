@@ -78,8 +78,8 @@ fn a_full_disk_fails_the_run_and_loses_nothing() {
     let desk = Desk::new();
     let deck = "sod --backend cpu --set parameters.n=50 --set time.end=5 --set output.every=0.5";
     desk.expect(0, &format!("run {deck} -o whole"));
-    // In blocks of 512 bytes: too few for a frame, and enough for frames but not for the history.
-    for (blocks, culprit) in [(8, "frame_0000.h5"), (400, "history.csv")] {
+    // In blocks of 512 bytes: too few for a checkpoint, and enough for frames but not for the history.
+    for (blocks, culprit) in [(8, "checkpoint_next.h5"), (400, "history.csv")] {
         let run = format!("run {deck} -o {blocks} --set output.checkpoint_every=0.01");
         let printed = expect_of(1, &mut limited(&desk, &format!("-f {blocks}"), &run));
         assert_has(&printed.stderr, &format!("cannot write {blocks}/{culprit}"));

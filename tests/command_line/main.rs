@@ -3,6 +3,8 @@
 mod devices;
 #[cfg(unix)]
 mod faults;
+#[cfg(target_os = "linux")]
+mod memory;
 mod mixtures;
 mod probes;
 mod random;
@@ -10,6 +12,7 @@ mod release;
 mod resume;
 mod run;
 mod solids;
+mod storage;
 mod sweep;
 
 use std::collections::{BTreeMap, HashMap};

@@ -115,7 +115,7 @@ fn constants_that_do_not_fit_the_solid_get_a_warning() {
 fn a_warm_solid_starts_expanded_and_without_pressure() {
     let problem = load(BLOCK, &["region.1.temperature=700 K"]);
     let (alloy, (part, density)) =
-        (&problem.materials[0], problem.starting_parts().next().unwrap());
+        (&problem.materials[0], (problem.start.parts.all()[0], problem.start.census.densest));
     // 3 α ΔT, with α = 2.3e-5 /K.
     assert_close(1.0 - density / 2.785, 0.028, 0.2);
     assert!(alloy.state(density, part.energy).pressure.abs() < 1e4);

@@ -1,8 +1,10 @@
 //! Buffers that the rows of a kernel share across threads.
 
+use std::mem::MaybeUninit;
 use std::sync::atomic::AtomicI32;
 
 use bytemuck::Pod;
+use rayon::prelude::*;
 
 /// The widest vector. Every buffer holds at least one and is aligned to it.
 const VECTOR_BYTES: usize = 64;
@@ -21,8 +23,11 @@ const HUGE_PAGE: usize = 2 << 20;
 #[repr(C, align(64))]
 struct Line([u8; VECTOR_BYTES]);
 
+const ZEROS: MaybeUninit<Line> = MaybeUninit::new(Line([0; VECTOR_BYTES]));
+
 pub struct Buffer {
-    lines: Vec<Line>,
+    /// Those that bring it to a huge page are never touched, and so take no memory.
+    lines: Vec<MaybeUninit<Line>>,
     /// The lines left unused at the start.
     skipped: usize,
     bytes: usize,
@@ -54,27 +59,34 @@ impl Buffer {
     /// None if the memory cannot be had. Large allocations all start on a page, and would compete
     /// for the same cache sets, so buffers with different numbers start at different lines.
     pub fn zeroed(bytes: usize, number: usize) -> Option<Self> {
-        let (mut lines, count) = (Vec::<Line>::new(), bytes.div_ceil(VECTOR_BYTES) + GUARD);
+        let mut lines = Vec::<MaybeUninit<Line>>::new();
+        let count = bytes.div_ceil(VECTOR_BYTES) + GUARD;
         let slack = if bytes >= HUGE_PAGE / 2 { 2 * HUGE_PAGE / VECTOR_BYTES } else { 0 };
         let mut skipped = GUARD + 11 * number % 64;
         lines.try_reserve_exact(slack + skipped + count).ok()?;
         if slack > 0 {
             let unaligned = lines.as_ptr().align_offset(HUGE_PAGE).min(slack / 2);
-            ask_for_huge_pages(&mut lines.spare_capacity_mut()[unaligned..]);
+            lines.resize_with(unaligned, MaybeUninit::uninit);
             // Within a huge page the larger caches' sets line up too.
             skipped += unaligned + (number * 37 % 64) * 64;
+            let used = skipped + count - unaligned;
+            ask_for_huge_pages(&mut lines.spare_capacity_mut()[..used]);
+            // The first touch of a page is slow, so threads share it.
+            lines.par_extend(
+                rayon::iter::repeat_n(ZEROS, used).with_min_len(HUGE_PAGE / VECTOR_BYTES),
+            );
         }
-        lines.resize(skipped + count, Line([0; VECTOR_BYTES]));
+        lines.resize(skipped + count, ZEROS);
         Some(Self { lines, skipped, bytes })
     }
 
     pub fn small(bytes: usize) -> Self {
-        let lines = vec![Line([0; VECTOR_BYTES]); bytes.div_ceil(VECTOR_BYTES) + 2 * GUARD];
+        let lines = vec![ZEROS; bytes.div_ceil(VECTOR_BYTES) + 2 * GUARD];
         Self { lines, skipped: GUARD, bytes }
     }
 
     pub fn bytes(&mut self) -> &mut [u8] {
-        // SAFETY: the lines are plain bytes, and there are more than `bytes` of them.
+        // SAFETY: the lines from there on are initialised bytes, and there are more than `bytes` of them.
         unsafe {
             std::slice::from_raw_parts_mut(
                 self.lines[self.skipped..].as_mut_ptr().cast(),

@@ -284,8 +284,8 @@ impl Engine for Cpu {
         self.state.places[field as usize] = (owner, bytes);
     }
 
-    fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {
-        self.state.contents(field)[..bytes.len()].copy_from_slice(bytes);
+    fn write(&mut self, field: Field, first: usize, bytes: &[u8]) -> Result<()> {
+        self.state.contents(field)[first..][..bytes.len()].copy_from_slice(bytes);
         if field == Field::Sleeping {
             let counts = bytemuck::cast_slice(self.state.contents(field)).to_vec();
             self.state.awake = Awake::new(&counts, self.state.nodes);
@@ -314,6 +314,11 @@ impl Engine for Cpu {
 
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>> {
         Ok(fields.iter().map(|&field| self.state.contents(field).to_vec()).collect())
+    }
+
+    fn read_spans(&mut self, spans: &[super::Span]) -> Result<Vec<Vec<u8>>> {
+        let copy = |(field, bytes): super::Span| self.state.contents(field)[bytes].to_vec();
+        Ok(spans.iter().cloned().map(copy).collect())
     }
 
     fn reductions(&mut self) -> Result<Vec<Ranked>> {

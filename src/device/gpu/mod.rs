@@ -214,9 +214,9 @@ impl Engine for Gpu {
         self.prepared.clear();
     }
 
-    fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {
+    fn write(&mut self, field: Field, first: usize, bytes: &[u8]) -> Result<()> {
         let Place { buffer, offset, .. } = &self.places[&field];
-        self.queue.write_buffer(buffer, *offset, bytes);
+        self.queue.write_buffer(buffer, offset + first as u64, bytes);
         self.check()
     }
 
@@ -233,7 +233,7 @@ impl Engine for Gpu {
         let empty = to_scalars(&(0..REDUCTIONS.len()).flat_map(row).collect::<Vec<_>>());
         let bytes = Field::Partials.layout(self.precision).encode(self.precision, &empty);
         self.allocate(Field::Partials, bytes.len())?;
-        self.write(Field::Partials, &bytes)
+        self.write(Field::Partials, 0, &bytes)
     }
 
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>> {
@@ -246,6 +246,19 @@ impl Engine for Gpu {
             .filter(|(_, copy)| copy.size() <= KEPT_STAGING_BYTES);
         self.staging.extend(small);
         Ok(contents)
+    }
+
+    fn read_spans(&mut self, spans: &[super::Span]) -> Result<Vec<Vec<u8>>> {
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut copy = |(field, bytes): &super::Span| {
+            let (Place { buffer, offset, .. }, size) = (&self.places[field], bytes.len() as u64);
+            let copy = self.buffer(*field, size, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
+            encoder.copy_buffer_to_buffer(buffer, offset + bytes.start as u64, &copy, 0, size);
+            copy
+        };
+        let copies = spans.iter().map(&mut copy).collect();
+        self.queue.submit([encoder.finish()]);
+        self.arrival(copies)?()
     }
 
     fn start_reading(&mut self, fields: &[Field]) -> Result<Arrival> {

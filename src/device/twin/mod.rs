@@ -51,7 +51,7 @@ fn written(command: Command) -> Vec<Field> {
 }
 
 fn write_all(engine: &mut dyn Engine, fields: &[Field], contents: &[Vec<u8>]) -> Result<()> {
-    fields.iter().zip(contents).try_for_each(|(&field, bytes)| engine.write(field, bytes))
+    fields.iter().zip(contents).try_for_each(|(&field, bytes)| engine.write(field, 0, bytes))
 }
 
 /// Runs a command, and gives all that it may have written.
@@ -106,7 +106,7 @@ impl Twins {
                 break;
             }
             for (&field, bytes) in fields.iter().zip(inputs) {
-                self.cpu.write(field, &jitter::jittered(field, bytes, precision, run))?;
+                self.cpu.write(field, 0, &jitter::jittered(field, bytes, precision, run))?;
             }
             let mut spare = partials.clone();
             let partials = self.jittered_partials.get_mut(run).unwrap_or(&mut spare);
@@ -159,7 +159,7 @@ impl Twins {
             if let Form::Tiles(tiling) = command.form { &tiling.residents[..] } else { &[] };
         for (field, bytes) in fields.iter().zip(&inputs) {
             if residents.iter().any(|own| own.field == *field && own.is_stored) {
-                self.write(*field, &vec![0; bytes.len()])?;
+                self.write(*field, 0, &vec![0; bytes.len()])?;
             }
         }
         let differences = self.differences(command)?;
@@ -218,9 +218,9 @@ impl Engine for Twins {
         self.gpu.share(field, owner, bytes);
     }
 
-    fn write(&mut self, field: Field, bytes: &[u8]) -> Result<()> {
-        self.cpu.write(field, bytes)?;
-        self.gpu.write(field, bytes)
+    fn write(&mut self, field: Field, first: usize, bytes: &[u8]) -> Result<()> {
+        self.cpu.write(field, first, bytes)?;
+        self.gpu.write(field, first, bytes)
     }
 
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
@@ -241,6 +241,10 @@ impl Engine for Twins {
 
     fn read(&mut self, fields: &[Field]) -> Result<Vec<Vec<u8>>> {
         self.cpu.read(fields)
+    }
+
+    fn read_spans(&mut self, spans: &[super::Span]) -> Result<Vec<Vec<u8>>> {
+        self.cpu.read_spans(spans)
     }
 
     fn reductions(&mut self) -> Result<Vec<Ranked>> {

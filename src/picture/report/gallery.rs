@@ -7,12 +7,13 @@ use serde::Serialize;
 
 use super::data_url;
 use crate::error::{Error, Result};
-use crate::output::{Frame, Header, read_frame};
+use crate::output::{Frame, Header, read_fields};
 use crate::picture::animation::frames_of;
 use crate::picture::figure::{draw, draw_mesh};
 use crate::picture::scale::TIMES;
-use crate::picture::subject::{EQUIVALENT_STRESS, MATERIAL, PHASE};
+use crate::picture::subject::{EQUIVALENT_STRESS, MATERIAL, PHASE, Subject};
 use crate::picture::view::{Style, View, Zoom};
+use crate::problem::parts::SOLID_FIELDS;
 
 const MOST_FRAMES: usize = 12;
 /// Over all the frames shown, though the first and the last always are.
@@ -37,31 +38,59 @@ struct Slide {
     pictures: Vec<String>,
 }
 
-impl Gallery {
-    pub fn draw(run: &Path, problems: &mut Vec<Error>) -> Result<Self> {
-        let mut paths = frames_of(run)?;
-        let last = loop {
-            match read_frame(&paths.pop().unwrap_or_default()) {
-                Ok(frame) => break frame,
-                Err(error) if paths.is_empty() => return Err(error),
+/// The most that a report shows, and holds in memory.
+pub fn shown_frames(cells: usize) -> usize {
+    (MOST_CELLS / cells).clamp(2, MOST_FRAMES)
+}
+
+/// All that the pictures of a report need.
+fn read(path: &Path) -> Result<Frame> {
+    let mut wanted =
+        vec!["mass", "volume_fraction", "pressure", "temperature", "velocity_x", "velocity_y"];
+    wanted.extend(SOLID_FIELDS.map(|own| own.0));
+    read_fields(path, Some(&wanted))
+}
+
+/// The last frame of a run that can be read.
+pub struct Last {
+    pub frame: Frame,
+    pub earlier: Vec<PathBuf>,
+    /// With those after it.
+    pub problems: Vec<Error>,
+}
+
+impl Last {
+    pub fn read(run: &Path) -> Result<Self> {
+        let (mut earlier, mut problems) = (frames_of(run)?, Vec::new());
+        loop {
+            match read(&earlier.pop().unwrap_or_default()) {
+                Ok(frame) => return Ok(Self { frame, earlier, problems }),
+                Err(error) if earlier.is_empty() => return Err(error),
                 Err(error) => problems.push(error),
             }
-        };
-        let mut views = views(&last)?;
-        let count = (MOST_CELLS / last.snapshot.mesh.cell_count()).clamp(2, MOST_FRAMES);
-        let mut frames = Vec::new();
-        for path in spread(&paths, count - 1) {
-            frames.extend(read_frame(path).map_err(|error| problems.push(error)));
         }
+    }
+}
+
+impl Gallery {
+    pub fn draw(last: &Frame, earlier: &[PathBuf], problems: &mut Vec<Error>) -> Result<Self> {
+        let paths: Vec<_> =
+            spread(earlier, shown_frames(last.snapshot.mesh.cell_count()) - 1).collect();
+        let (views, read): (_, Vec<_>) =
+            rayon::join(|| views(last), || paths.par_iter().map(|path| read(path)).collect());
+        let (mut views, mut frames) = (views?, Vec::new());
+        read.into_iter()
+            .for_each(|frame| frames.extend(frame.map_err(|error| problems.push(error))));
+        // A run may have gone on with other fields in its frames.
+        views.retain(|view| frames.iter().all(|frame| Subject::is_in(frame, &view.style.field)));
         for frame in &frames {
             views.par_iter_mut().try_for_each(|view| view.include(frame))?;
         }
         let [nx, ny] = last.snapshot.mesh.cells;
         let every = nx.max(ny).div_ceil(MOST_MESH_LINES);
-        let header = last.header.clone();
-        frames.push(last);
+        let frames: Vec<_> = frames.iter().chain([last]).collect();
         Ok(Self {
-            header,
+            header: last.header.clone(),
             fields: views.iter().map(|view| view.style.field.clone()).collect(),
             mesh_label: if every > 1 {
                 format!("mesh, one line in {every}")
@@ -96,13 +125,18 @@ fn views(last: &Frame) -> Result<Vec<View>> {
     let shown = solid.into_iter().filter(|_| last.snapshot.solid_fields().is_some());
     (phases.into_iter().chain(materials).chain(["density", "pressure", "temperature", "speed"]))
         .chain(shown)
+        .filter(|field| Subject::is_in(last, field))
         .map(|field| {
             let style = Style { zoom, width: WIDTH, ..Style::of(field) };
-            let scale = View::new(style.clone(), last)?.scale();
+            let view = View::new(style.clone(), last)?;
+            let scale = view.scale();
             // The fields of an impact span decades, but tension has no logarithm.
             let wide = scale.low >= 0.0 && scale.high > 1e3 * scale.low && zoom == Zoom::Auto;
             let linear = [PHASE, MATERIAL, "speed", EQUIVALENT_STRESS, "damage"];
-            View::new(Style { log: wide && !linear.contains(&field), ..style }, last)
+            match wide && !linear.contains(&field) {
+                true => View::new(Style { log: true, ..style }, last),
+                false => Ok(view),
+            }
         })
         .collect()
 }

@@ -5,6 +5,8 @@ mod generate;
 mod grading;
 mod quad;
 
+use std::ops::Range;
+
 pub use clip::{clip, polygon_volume};
 pub use grading::{graded_lines, uniform_lines};
 pub use quad::Quad;
@@ -77,18 +79,25 @@ impl Mesh {
         self.cells[0] * self.cells[1]
     }
 
+    pub fn cells_in(&self, rows: &Range<usize>) -> Range<usize> {
+        rows.start * self.cells[0]..rows.end * self.cells[0]
+    }
+
     pub fn node(&self, i: usize, j: usize) -> usize {
         j * (self.cells[0] + 1) + i
     }
 
     /// The nodes of a cell, anticlockwise from its lowest indices.
+    #[inline]
     pub fn corners(&self, cell: usize) -> [usize; 4] {
-        let (i, j) = (cell % self.cells[0], cell / self.cells[0]);
-        [self.node(i, j), self.node(i + 1, j), self.node(i + 1, j + 1), self.node(i, j + 1)]
+        let (first, pitch) = (cell + cell / self.cells[0], self.cells[0] + 1);
+        [first, first + 1, first + pitch + 1, first + pitch]
     }
 
+    #[inline]
     pub fn quad(&self, cell: usize) -> Quad {
-        Quad(self.corners(cell).map(|node| self.nodes[node]))
+        let [a, b, c, d] = self.corners(cell);
+        Quad([self.nodes[a], self.nodes[b], self.nodes[c], self.nodes[d]])
     }
 
     /// The unit vector along a side, if it is straight.

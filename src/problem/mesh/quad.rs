@@ -8,27 +8,32 @@ use super::{Geometry, Point};
 #[derive(Clone, Copy, Debug)]
 pub struct Quad(pub [Point; 4]);
 
+#[inline]
 fn between(a: Point, b: Point) -> Point {
     [0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1])]
 }
 
 impl Quad {
     /// The area of the triangle that each vertex makes with its two neighbours.
+    #[inline]
     pub fn corner_triangles(&self) -> [f64; 4] {
-        std::array::from_fn(|k| {
-            let [at, next, last] = [k, k + 1, k + 3].map(|n| self.0[n % 4]);
+        let triangle = |last: Point, at: Point, next: Point| {
             0.5 * ((next[0] - at[0]) * (last[1] - at[1]) - (next[1] - at[1]) * (last[0] - at[0]))
-        })
+        };
+        let [a, b, c, d] = self.0;
+        [triangle(d, a, b), triangle(a, b, c), triangle(b, c, d), triangle(c, d, a)]
     }
 
+    #[inline]
     pub fn area(&self) -> f64 {
         0.5 * self.corner_triangles().iter().sum::<f64>()
     }
 
     /// The integral of each vertex's bilinear shape function over the area.
+    #[inline]
     fn vertex_areas(&self) -> [f64; 4] {
-        let area = self.area();
-        self.corner_triangles().map(|triangle| (area + triangle) / 6.0)
+        let (area, [a, b, c, d]) = (self.area(), self.corner_triangles());
+        [(area + a) / 6.0, (area + b) / 6.0, (area + c) / 6.0, (area + d) / 6.0]
     }
 
     /// The centroid of the area, in rz too.
@@ -58,6 +63,7 @@ impl Quad {
     }
 
     /// For the full turn in rz.
+    #[inline]
     pub fn volume(&self, geometry: Geometry) -> f64 {
         match geometry {
             Geometry::Xy => self.area(),
@@ -66,16 +72,17 @@ impl Quad {
     }
 
     pub fn subzone_volumes(&self, geometry: Geometry) -> [f64; 4] {
-        self.subzones().map(|subzone| subzone.volume(geometry))
+        let [a, b, c, d] = self.subzones();
+        [a.volume(geometry), b.volume(geometry), c.volume(geometry), d.volume(geometry)]
     }
 
     /// The four parts that lines from the centre to the edges' midpoints make.
+    #[inline]
     pub fn subzones(&self) -> [Self; 4] {
-        let centre = between(between(self.0[0], self.0[2]), between(self.0[1], self.0[3]));
-        std::array::from_fn(|k| {
-            let [at, next, last] = [k, k + 1, k + 3].map(|n| self.0[n % 4]);
-            Quad([at, between(at, next), centre, between(at, last)])
-        })
+        let [a, b, c, d] = self.0;
+        let centre = between(between(a, c), between(b, d));
+        let subzone = |last, at, next| Quad([at, between(at, next), centre, between(at, last)]);
+        [subzone(d, a, b), subzone(a, b, c), subzone(b, c, d), subzone(c, d, a)]
     }
 
     /// The split of an rz volume in the control-volume scheme: the integral of each vertex's shape function.
@@ -89,8 +96,10 @@ impl Quad {
     }
 
     /// The split of an rz volume in the area-weighted scheme: nothing goes to a vertex on the axis.
+    #[inline]
     pub fn area_weighted_volumes(&self) -> [f64; 4] {
         let areas = self.vertex_areas();
-        std::array::from_fn(|k| TAU * self.0[k][0] * areas[k])
+        let volume = |k: usize| TAU * self.0[k][0] * areas[k];
+        [volume(0), volume(1), volume(2), volume(3)]
     }
 }

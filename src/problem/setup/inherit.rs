@@ -180,6 +180,7 @@ impl Layout<'_> {
                     sums.iter_mut().zip(solid).for_each(|(sum, more)| *sum += more);
                 }
                 None => pieces.push(Piece {
+                    cell,
                     region,
                     part,
                     inheritance: Some(Box::new(Inheritance { solid, ..inheritance.clone() })),

@@ -10,15 +10,18 @@ mod shape;
 mod velocity;
 
 use std::collections::BTreeSet;
+use std::convert::Infallible;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::problem::bands::{bands, in_order};
 use crate::problem::formula::Formula;
 use crate::problem::material::Material;
 use crate::problem::mesh::{Mesh, Point};
 use crate::problem::parts::{Label, MOST_PARTS, Part, PerCell, Solid, void_share};
 use crate::problem::transfer::Donor;
-use crate::problem::{RzScheme, Start};
+use crate::problem::{Census, RzScheme, Start};
 pub use inertia::{corner_shares, shares};
 use pieces::{Piece, Pieces};
 pub use polygon::Polygon;
@@ -115,28 +118,22 @@ pub fn lay(
     scheme: RzScheme,
 ) -> Result<Start, Vec<Fault>> {
     let layout = Layout { mesh, materials, regions, scheme };
-    let mut pieces = Pieces::cut(&layout)?;
+    let mut pieces = layout.cut()?;
     layout.spread_total_energies(&mut pieces)?;
 
     let cells = || (0..mesh.cell_count()).into_par_iter();
-    let shares: Vec<_> = cells().map(|cell| corner_shares(mesh, scheme, cell)).collect();
-    let at_node = |node| layout.node_velocity(node, &pieces, &shares);
-    let velocity: Option<Vec<_>> =
-        (0..mesh.nodes.len()).into_par_iter().map(|node| at_node(node).ok()).collect();
-    // Searched in order, so that the message does not depend on the threads.
-    let first_fault = || Vec::from_iter((0..mesh.nodes.len()).find_map(|node| at_node(node).err()));
-    let velocity = velocity.ok_or_else(first_fault)?;
+    let at_node = |node| layout.node_velocity(node, &pieces);
+    let nodes = (0..mesh.nodes.len()).into_par_iter();
+    let velocity: Vec<_> = nodes.map(|node| at_node(node).unwrap_or([f64::NAN; 2])).collect();
+    if let Some(node) = velocity.par_iter().position_first(|own| own[0].is_nan()) {
+        return Err(Vec::from_iter(at_node(node).err()));
+    }
+    let heat = |piece: &mut Piece| piece.part.energy += layout.lost_energy(piece, &velocity);
+    pieces.all_mut().par_iter_mut().for_each(heat);
 
-    let heat = |(cell, piece): (usize, &mut Piece)| {
-        piece.part.energy += layout.lost_energy(piece, cell, shares[cell], &velocity)
-    };
-    pieces.numbered().for_each(heat);
-
-    let mut merged_parts = 0;
-    let parts: PerCell<_> =
-        (0..mesh.cell_count()).map(|cell| joined(pieces.of(cell), &mut merged_parts)).collect();
+    let (parts, merged_parts) = parts(&pieces, mesh);
     let mass: Vec<f64> =
-        parts.cells().map(|own| own.iter().fold(0.0, |sum, part| sum + part.mass)).collect();
+        cells().map(|cell| parts.of(cell).iter().fold(0.0, |sum, part| sum + part.mass)).collect();
     let mean = |cell: usize, value: &dyn Fn(&Piece) -> f64| {
         (pieces.of(cell).iter())
             .fold(0.0, |sum, piece| sum + piece.part.mass / mass[cell] * value(piece))
@@ -158,7 +155,27 @@ pub fn lay(
         }
     }
     let solids = regions.iter().any(|own| own.donor().is_some()).then(|| solids(&pieces, &parts));
-    Ok(Start { velocity, mass, energy, parts, solids, fractions, labels, merged_parts })
+    let census = Census::of(mesh, &parts);
+    Ok(Start { velocity, mass, energy, parts, solids, fractions, labels, merged_parts, census })
+}
+
+/// With the number of those that were merged.
+fn parts(pieces: &Pieces, mesh: &Mesh) -> (PerCell<Part>, usize) {
+    let in_band = |rows: &Range<usize>| {
+        let (mut band, mut own, mut merged) = (PerCell::default(), Vec::new(), 0);
+        for cell in mesh.cells_in(rows) {
+            merged += join(pieces.of(cell), &mut own);
+            band.push(own.drain(..));
+        }
+        Ok::<_, Infallible>((band, merged))
+    };
+    let (mut parts, mut merged_parts) = (PerCell::default(), 0);
+    let Ok(()) = in_order(&bands(mesh.cells), in_band, |(band, merged)| {
+        parts.append(band);
+        merged_parts += merged;
+        Ok(())
+    });
+    (parts, merged_parts)
 }
 
 /// The means by mass of what frames have brought.
@@ -173,9 +190,8 @@ fn solids(pieces: &Pieces, parts: &PerCell<Part>) -> PerCell<Solid> {
     parts.with_items(parts.numbered().map(of_part).collect())
 }
 
-/// One part for each material, the largest first. Those beyond a cell's room join the most massive, as in the remap.
-fn joined(pieces: &[Piece], merged: &mut usize) -> Vec<Part> {
-    let mut parts: Vec<Part> = Vec::new();
+/// Makes one part of each material, the largest first. Those beyond a cell's room join the most massive, as in the remap, and are counted.
+fn join(pieces: &[Piece], parts: &mut Vec<Part>) -> usize {
     for piece in pieces {
         match parts.iter_mut().find(|part| part.material == piece.part.material) {
             Some(part) => part.absorb(piece.part),
@@ -183,17 +199,17 @@ fn joined(pieces: &[Piece], merged: &mut usize) -> Vec<Part> {
         }
     }
     parts.sort_by(|a, b| b.mass.total_cmp(&a.mass));
-    for extra in parts.split_off(parts.len().min(MOST_PARTS)) {
+    let extras = parts.split_off(parts.len().min(MOST_PARTS));
+    for &extra in &extras {
         let fill = extra.fill.min(extra.mass / parts[0].mass * parts[0].fill);
         parts[0].absorb(Part { fill, ..extra });
-        *merged += 1;
     }
     if void_share(parts.iter().map(|part| part.fill)) == 0.0 {
         let whole: f64 = parts.iter().map(|part| part.fill).sum();
         parts.iter_mut().for_each(|part| part.fill /= whole);
     }
     parts.sort_by(|a, b| b.fill.total_cmp(&a.fill));
-    parts
+    extras.len()
 }
 
 impl Layout<'_> {
@@ -209,9 +225,9 @@ impl Layout<'_> {
             own.chain(self.regions.iter().filter_map(Region::donor).flat_map(Donor::regions))
         {
             if names.iter().all(|known| known.0 != name) {
-                let all = (0..self.mesh.cell_count()).flat_map(|cell| pieces.of(cell));
-                let labelled = all.filter(|piece| self.share(piece, name) > 0.0);
-                let carriers: BTreeSet<_> = labelled.map(|piece| piece.part.material).collect();
+                let mut carriers = BTreeSet::new();
+                let labelled = pieces.all().iter().filter(|piece| self.share(piece, name) > 0.0);
+                carriers.extend(labelled.map(|piece| piece.part.material));
                 // One that is out of view keeps a plane in checkpoints all the same.
                 names.push((name, if carriers.is_empty() { [0].into() } else { carriers }));
             }
@@ -232,7 +248,7 @@ impl Layout<'_> {
     /// Also refuses regions that have missed the mesh.
     fn spread_total_energies(&self, pieces: &mut Pieces) -> Result<(), Vec<Fault>> {
         let mut masses = vec![0.0; self.regions.len()];
-        pieces.numbered().for_each(|(_, piece)| masses[piece.region] += piece.part.mass);
+        pieces.all().iter().for_each(|piece| masses[piece.region] += piece.part.mass);
         let total = |region: &Region| match region.fill.as_ref()?.matter {
             Matter::Given(Given { heat: Heat::Total(energy), .. }) => Some(energy),
             _ => None,
@@ -256,11 +272,11 @@ impl Layout<'_> {
             let why = "the regions put no matter on the mesh: it is all vacuum".into();
             faults.push(Fault { region: None, key: None, why });
         }
-        for (_, piece) in pieces.numbered() {
+        pieces.all_mut().par_iter_mut().for_each(|piece| {
             if let Some(energy) = total(&self.regions[piece.region]) {
                 piece.part.energy = energy / masses[piece.region];
             }
-        }
+        });
         if faults.is_empty() { Ok(()) } else { Err(faults) }
     }
 }

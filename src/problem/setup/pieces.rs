@@ -1,19 +1,21 @@
 //! What each region puts in each cell.
 
+use std::convert::Infallible;
 use std::f64::consts::TAU;
-
-use rayon::prelude::*;
+use std::ops::Range;
 
 use super::cut::visible_parts;
 use super::inherit::Inheritance;
 use super::shape::{Outline, Overlap};
 use super::{Fault, Fill, Heat, Layout, Matter, place};
+use crate::problem::bands::{bands, in_order};
 use crate::problem::formula::Formula;
 use crate::problem::mesh::{Geometry, Point};
-use crate::problem::parts::Part;
+use crate::problem::parts::{Part, PerCell};
 
 /// The matter of one region and one material in one cell.
 pub struct Piece {
+    pub cell: usize,
     pub region: usize,
     /// Its energy is zero, at first, in a region that is given a total.
     pub part: Part,
@@ -21,52 +23,7 @@ pub struct Piece {
     pub inheritance: Option<Box<Inheritance>>,
 }
 
-/// The pieces of a row of cells, one cell after another.
-struct Row {
-    pieces: Vec<Piece>,
-    starts: Vec<usize>,
-}
-
-pub struct Pieces {
-    rows: Vec<Row>,
-    width: usize,
-}
-
-impl Pieces {
-    /// The first fault of each region, if there is any.
-    pub fn cut(layout: &Layout) -> Result<Self, Vec<Fault>> {
-        let [width, height] = layout.mesh.cells;
-        let row = |j: usize| {
-            let mut row = Row { pieces: Vec::with_capacity(width), starts: vec![0] };
-            let mut faults = Vec::new();
-            for cell in j * width..(j + 1) * width {
-                if let Err(fault) = layout.fill_cell(cell, &mut row.pieces) {
-                    fault.add_to(&mut faults);
-                }
-                row.starts.push(row.pieces.len());
-            }
-            (row, faults)
-        };
-        let (rows, found): (Vec<_>, Vec<_>) = (0..height).into_par_iter().map(row).unzip();
-        let mut faults = Vec::new();
-        found.into_iter().flatten().for_each(|fault| fault.add_to(&mut faults));
-        if faults.is_empty() { Ok(Self { rows, width }) } else { Err(faults) }
-    }
-
-    pub fn of(&self, cell: usize) -> &[Piece] {
-        let (row, i) = (&self.rows[cell / self.width], cell % self.width);
-        &row.pieces[row.starts[i]..row.starts[i + 1]]
-    }
-
-    /// Each with the number of its cell.
-    pub fn numbered(&mut self) -> impl Iterator<Item = (usize, &mut Piece)> {
-        let width = self.width;
-        self.rows.iter_mut().enumerate().flat_map(move |(j, Row { pieces, starts })| {
-            let cells = starts.windows(2).zip(j * width..);
-            cells.flat_map(|(ends, cell)| std::iter::repeat_n(cell, ends[1] - ends[0])).zip(pieces)
-        })
-    }
-}
+pub type Pieces = PerCell<Piece>;
 
 /// A region's share of a cell.
 struct Claim<'a> {
@@ -79,6 +36,27 @@ struct Claim<'a> {
 }
 
 impl Layout<'_> {
+    /// The first fault of each region, if there is any.
+    pub(super) fn cut(&self) -> Result<Pieces, Vec<Fault>> {
+        let in_band = |rows: &Range<usize>| {
+            let (mut band, mut own, mut faults) = (Pieces::default(), Vec::new(), Vec::new());
+            for cell in self.mesh.cells_in(rows) {
+                if let Err(fault) = self.fill_cell(cell, &mut own) {
+                    fault.add_to(&mut faults);
+                }
+                band.push(own.drain(..));
+            }
+            Ok::<_, Infallible>((band, faults))
+        };
+        let (mut pieces, mut faults) = (Pieces::default(), Vec::new());
+        let Ok(()) = in_order(&bands(self.mesh.cells), in_band, |(band, found)| {
+            pieces.append(band);
+            found.into_iter().for_each(|fault| fault.add_to(&mut faults));
+            Ok(())
+        });
+        if faults.is_empty() { Ok(pieces) } else { Err(faults) }
+    }
+
     fn fill_cell(&self, cell: usize, pieces: &mut Vec<Piece>) -> Result<(), Fault> {
         let outline = Outline::new(self.mesh.quad(cell));
         let mut claims = self.claims(cell, &outline, false);
@@ -87,7 +65,7 @@ impl Layout<'_> {
             claims = self.claims(cell, &outline, true);
         }
         for claim in claims {
-            pieces.extend(self.given_piece(&claim, self.mesh.volume(cell))?);
+            pieces.extend(self.given_piece(&claim, cell)?);
             pieces.extend(claim.inherited);
         }
         Ok(())
@@ -138,7 +116,7 @@ impl Layout<'_> {
     }
 
     /// None for a frame, and where a formula makes the density zero.
-    fn given_piece(&self, claim: &Claim, cell_volume: f64) -> Result<Option<Piece>, Fault> {
+    fn given_piece(&self, claim: &Claim, cell: usize) -> Result<Option<Piece>, Fault> {
         let (Matter::Given(given), Some(index)) = (&claim.fill.matter, claim.fill.material) else {
             return Ok(None);
         };
@@ -170,7 +148,8 @@ impl Layout<'_> {
             let what = format!("`{}` has no such state at {density:.4e} g/cm3", material.name);
             return Err(fault(key, what));
         };
-        let part = Part { material: index, fill: claim.volume / cell_volume, mass, energy };
-        Ok(Some(Piece { region: claim.region, part, inheritance: None }))
+        let part =
+            Part { material: index, fill: claim.volume / self.mesh.volume(cell), mass, energy };
+        Ok(Some(Piece { cell, region: claim.region, part, inheritance: None }))
     }
 }

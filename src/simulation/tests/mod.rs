@@ -5,6 +5,7 @@ mod counts;
 mod forces;
 mod formulas;
 mod invariance;
+mod readout;
 mod recovery;
 mod remap;
 mod rezone;

@@ -20,6 +20,8 @@ pub struct Domain {
     pub ties: Option<Ties>,
     /// The indices of those that are used.
     pub materials: Vec<usize>,
+    /// That of each cell, outside a mixture.
+    cell_materials: Vec<u8>,
     /// The parts that a cell has room for; none outside a mixture.
     pub slots: usize,
     pub has_solids: bool,
@@ -40,19 +42,26 @@ impl Domain {
         let (ties, slots) = (Ties::of(&problem, &roles), problem.slots());
         let materials = problem.used_materials().map(|(index, _)| index).collect();
         let (has_solids, vacuum_density) = (problem.has_solids(), problem.vacuum_density());
-        let (state, spread) = (Vec::new(), None);
+        let fixed_parts = if slots == 0 { problem.start.parts.all() } else { &[] };
+        let cell_materials = fixed_parts.iter().map(|part| part.material as u8).collect();
         Self {
             problem,
             lattice,
             roles,
             ties,
             materials,
+            cell_materials,
             slots,
             has_solids,
             vacuum_density,
-            state,
-            spread,
+            state: Vec::new(),
+            spread: None,
         }
+    }
+
+    /// Outside a mixture, where a cell keeps its material.
+    pub fn material_in(&self, cell: usize) -> usize {
+        self.cell_materials[cell].into()
     }
 
     pub fn is_mixture(&self) -> bool {

@@ -84,6 +84,14 @@ impl State {
     }
 }
 
+/// Given the number of a site, it sets the value of each plane there, in CGS. A list is one site, with all its elements.
+pub type Initial<'a> = Box<dyn Fn(usize, &mut [f64]) + Sync + 'a>;
+
+/// Spares the closure its types.
+pub fn initial<'a>(values: impl Fn(usize, &mut [f64]) + Sync + 'a) -> Initial<'a> {
+    Box::new(values)
+}
+
 /// A field that is no part of the state.
 #[derive(Clone, Copy, Debug)]
 pub struct Work {

@@ -1,8 +1,11 @@
 //! How the mesh's fields are laid out, and how they cross to and from the device.
 
+use std::ops::Range;
+
 use super::fields::{Shape, State, Unit};
-use crate::device::{Device, Field, Grid, Precision, code};
+use crate::device::{Device, Encoded, Field, Grid, Precision, Span, code};
 use crate::error::Result;
+use crate::problem::bands::{band_rows, in_order, runs};
 use crate::problem::mesh::{Centring, Geometry, Mesh, Point};
 use crate::problem::scales::{Gauge, Scales};
 
@@ -16,6 +19,13 @@ pub struct Lattice {
     pub cells: [usize; 2],
     pub scales: Scales,
     pub gauge: Gauge,
+}
+
+/// Sites of one plane of the state, by their numbers.
+pub struct Stretch<'a> {
+    pub state: &'a State,
+    pub plane: usize,
+    pub sites: Range<usize>,
 }
 
 fn pitch(cells: [usize; 2]) -> usize {
@@ -54,7 +64,7 @@ impl Lattice {
         self.cells.map(|cells| cells as i32 + i32::from(centring == Centring::Node))
     }
 
-    fn count(&self, centring: Centring) -> usize {
+    pub fn count(&self, centring: Centring) -> usize {
         self.sites(centring).iter().map(|&sites| sites as usize).product()
     }
 
@@ -99,13 +109,54 @@ impl Lattice {
         }
     }
 
-    /// Where each row of each plane starts on the device, with the plane's number.
-    fn rows(&self, centring: Centring, planes: usize) -> impl Iterator<Item = (usize, usize)> {
-        let rows = 0..self.sites(centring)[1] as usize;
-        (0..planes).flat_map(move |plane| {
-            rows.clone()
-                .map(move |row| (plane, plane * self.plane() + self.first() + row * self.pitch()))
-        })
+    /// Where a row of a plane starts on the device.
+    fn row_start(&self, plane: usize, row: usize) -> usize {
+        plane * self.plane() + self.first() + row * self.pitch()
+    }
+
+    fn width(&self, state: &State) -> usize {
+        self.cells[0] + usize::from(matches!(state.shape, Shape::Planes(Centring::Node, _)))
+    }
+
+    /// The elements that hold it, with the margins between its rows.
+    pub fn span(&self, Stretch { state, plane, sites }: &Stretch) -> Span {
+        let width = self.width(state);
+        let element = |site: usize| self.row_start(*plane, site / width) + site % width;
+        (state.field, element(sites.start)..element(sites.end))
+    }
+
+    /// Writes a plane for each of the device's `units`, a band at a time. `values` sets a site's, in CGS.
+    pub fn fill(
+        &self,
+        device: &mut Device,
+        field: Field,
+        centring: Centring,
+        units: &[f64],
+        values: impl Fn(usize, &mut [f64]) + Sync,
+    ) -> Result<()> {
+        let ([height, width], precision) = (centring.shape(self.cells), device.precision());
+        let conversion = |(plane, &unit)| self.conversion(field, unit, plane);
+        let conversions: Vec<_> = units.iter().enumerate().map(conversion).collect();
+        let encode = |rows: &Range<usize>| {
+            let (length, mut site) = (rows.len() * self.pitch(), vec![0.0; units.len()]);
+            let mut padded = vec![0.0; units.len() * length];
+            for (row, start) in rows.clone().zip((0..).step_by(self.pitch())) {
+                for i in 0..width {
+                    values(row * width + i, &mut site);
+                    for (plane, (value, (unit, zero))) in site.iter().zip(&conversions).enumerate()
+                    {
+                        padded[plane * length + start + i] = (value - zero) / unit;
+                    }
+                }
+            }
+            let encoded = |(plane, scalars)| {
+                Encoded::new(field, precision, self.row_start(plane, rows.start), scalars)
+            };
+            Ok(padded.chunks(length).enumerate().map(encoded).collect::<Vec<_>>())
+        };
+        device.reserve(field, units.len() * self.plane())?;
+        let bands = runs(if units.is_empty() { 0 } else { height }, band_rows(self.cells));
+        in_order(&bands, encode, |planes| planes.into_iter().try_for_each(|own| device.write(own)))
     }
 
     /// `values` are in CGS, without margins, one plane after another. `unit` is the device's.
@@ -117,28 +168,14 @@ impl Lattice {
         unit: f64,
         values: &[f64],
     ) -> Result<()> {
-        self.upload_planes(device, field, centring, &[unit], values)
-    }
-
-    fn upload_planes(
-        &self,
-        device: &mut Device,
-        field: Field,
-        centring: Centring,
-        units: &[f64],
-        values: &[f64],
-    ) -> Result<()> {
-        let planes = values.len() / self.count(centring);
-        let mut padded = vec![0.0; planes * self.plane()];
-        let rows = values.chunks(self.sites(centring)[0] as usize);
-        for ((plane, start), row) in self.rows(centring, planes).zip(rows) {
-            let (unit, zero) = self.conversion(field, units[plane % units.len()], plane);
-            padded[start..]
-                .iter_mut()
-                .zip(row)
-                .for_each(|(slot, value)| *slot = (value - zero) / unit);
-        }
-        if planes == 0 { Ok(()) } else { device.upload(field, &padded) }
+        let count = self.count(centring);
+        self.fill(
+            device,
+            field,
+            centring,
+            &vec![unit; values.len() / count],
+            by_site(values, count),
+        )
     }
 
     /// In CGS and without margins. `row` gives the device's values from the start of a plane's row on.
@@ -161,7 +198,7 @@ impl Lattice {
     }
 
     fn row_of<'a>(&self, padded: &'a [f64], plane: usize, row: usize) -> &'a [f64] {
-        &padded[plane * self.plane() + self.first() + row * self.pitch()..]
+        &padded[self.row_start(plane, row)..]
     }
 
     pub fn download(
@@ -184,13 +221,48 @@ impl Lattice {
         state.units.iter().map(size).collect()
     }
 
+    /// `values` are one plane after another.
     pub fn upload_state(&self, device: &mut Device, state: &State, values: &[f64]) -> Result<()> {
-        let units = self.units(state);
-        let Shape::Planes(centring, _) = state.shape else {
-            let scaled = values.iter().zip(units.iter().cycle()).map(|(value, unit)| value / unit);
-            return device.upload(state.field, &scaled.collect::<Vec<_>>());
-        };
-        self.upload_planes(device, state.field, centring, &units, values)
+        let sites =
+            if let Shape::Planes(centring, _) = state.shape { self.count(centring) } else { 1 };
+        self.fill_state(device, state, by_site(values, sites))
+    }
+
+    /// `values` is as a stage's [`Initial`](super::Initial).
+    pub fn fill_state(
+        &self,
+        device: &mut Device,
+        state: &State,
+        values: impl Fn(usize, &mut [f64]) + Sync,
+    ) -> Result<()> {
+        let units = self.units(state).into_iter().cycle();
+        match state.shape {
+            Shape::Planes(centring, planes) => self.fill(
+                device,
+                state.field,
+                centring,
+                &Vec::from_iter(units.take(planes)),
+                values,
+            ),
+            Shape::List(length) => {
+                let mut list = vec![0.0; length];
+                values(0, &mut list);
+                list.iter_mut().zip(units).for_each(|(value, unit)| *value /= unit);
+                device.upload(state.field, &list)
+            }
+        }
+    }
+
+    /// Adds the `scalars` of its [`span`](Self::span) to `values`, in CGS and without margins.
+    pub fn convert(&self, stretch: &Stretch, mut scalars: &[f64], values: &mut Vec<f64>) {
+        let (Stretch { state, plane, sites }, units) = (stretch, self.units(stretch.state));
+        let (unit, zero) = self.conversion(state.field, units[plane % units.len()], *plane);
+        let (width, mut column) = (self.width(state), sites.start % self.width(state));
+        values.reserve(sites.len());
+        while !scalars.is_empty() {
+            values.extend(scalars.iter().take(width - column).map(|value| zero + value * unit));
+            (scalars, column) = (scalars.get(self.pitch() - column..).unwrap_or_default(), 0);
+        }
     }
 
     /// `row` gives the device's values from the start of a plane's row on.
@@ -225,7 +297,8 @@ impl Lattice {
     }
 
     pub fn upload_mesh(&self, device: &mut Device, field: Field, mesh: &Mesh) -> Result<()> {
-        self.upload(device, field, Centring::Node, self.scales.length, &to_planes(&mesh.nodes))
+        let position = |node: usize, own: &mut [f64]| own.copy_from_slice(&mesh.nodes[node]);
+        self.fill(device, field, Centring::Node, &[self.scales.length; 2], position)
     }
 
     pub fn download_mesh(
@@ -239,8 +312,11 @@ impl Lattice {
     }
 }
 
-pub fn to_planes<const N: usize>(values: &[[f64; N]]) -> Vec<f64> {
-    (0..N).flat_map(|plane| values.iter().map(move |value| value[plane])).collect()
+/// Reads planes of so many `sites` each, a site at a time.
+fn by_site(planes: &[f64], sites: usize) -> impl Fn(usize, &mut [f64]) + Sync {
+    move |site, own| {
+        own.iter_mut().enumerate().for_each(|(plane, own)| *own = planes[plane * sites + site])
+    }
 }
 
 pub fn to_points(planes: &[f64]) -> Vec<Point> {

@@ -1,7 +1,7 @@
 //! The state that every problem has, and what follows from it (shaders/common/state.wgsl).
 
 use super::domain::Domain;
-use super::fields::{Shape, State, Work, cells, kept, nodes};
+use super::fields::{Initial, Shape, State, Work, cells, kept, nodes};
 use super::roles::{anvil, is_area_weighted, straight_wall};
 use super::stage::{Account, Stage};
 use super::{materials, start};
@@ -122,7 +122,7 @@ impl Stage for Common {
         work
     }
 
-    fn start(&self, domain: &Domain) -> Vec<(Field, Vec<f64>)> {
+    fn start<'a>(&self, domain: &'a Domain) -> Vec<(Field, Initial<'a>)> {
         start::state(domain)
     }
 
@@ -132,12 +132,11 @@ impl Stage for Common {
         device.put(Field::Settings, &[settings(domain)])?;
         materials::upload(&problem.materials, device, &lattice.scales)?;
         if !domain.is_mixture() {
-            let parts = problem.start.parts.all().iter();
-            let numbers: Vec<_> = parts.map(|part| part.material as f64 + 1.0).collect();
-            lattice.upload(device, Field::MaterialNumber, Centring::Cell, 1.0, &numbers)?;
+            let number = |cell, own: &mut [f64]| own[0] = domain.material_in(cell) as f64 + 1.0;
+            lattice.fill(device, Field::MaterialNumber, Centring::Cell, &[1.0], number)?;
         }
-        let bits: Vec<_> = roles.iter().map(|&role| f64::from(role)).collect();
-        lattice.upload(device, Field::NodeRole, Centring::Node, 1.0, &bits)?;
+        let role = |node: usize, own: &mut [f64]| own[0] = f64::from(roles[node]);
+        lattice.fill(device, Field::NodeRole, Centring::Node, &[1.0], role)?;
         match ties {
             Some(ties) => ties.upload(device, lattice, problem),
             None => device.put(Field::Ties, &[crate::device::Ties::default()]),

@@ -13,7 +13,7 @@ mod start;
 mod ties;
 
 pub use domain::Domain;
-pub use fields::{Shape, State, Unit, Work, cells, kept, nodes, scratch};
-pub use lattice::{Lattice, extent, largest_field_bytes, to_points};
+pub use fields::{Initial, Shape, State, Unit, Work, cells, initial, kept, nodes, scratch};
+pub use lattice::{Lattice, Stretch, extent, largest_field_bytes, to_points};
 pub use matter::Common;
 pub use stage::{Account, Recording, Stage};

@@ -61,7 +61,7 @@ fn mark_interfaces(problem: &Problem, roles: &mut [i32]) {
 pub fn node_roles(problem: &Problem) -> Vec<i32> {
     let mesh = &problem.mesh;
     let mut roles = vec![0; mesh.nodes.len()];
-    if !problem.is_mixture() {
+    if !problem.is_mixture() && problem.used_materials().count() > 1 {
         mark_interfaces(problem, &mut roles);
     }
     let mut follows_matter: Vec<_> = roles.iter().map(|&role| role != 0).collect();
@@ -89,11 +89,12 @@ pub fn node_roles(problem: &Problem) -> Vec<i32> {
             }
         }
     }
+    let is_area_weighted = is_area_weighted(problem);
     for (node, role) in roles.iter_mut().enumerate() {
         if follows_matter[node] {
             *role &= !OUTFLOW_NODE;
         }
-        if is_area_weighted(problem) && mesh.nodes[node][0] == 0.0 {
+        if is_area_weighted && mesh.nodes[node][0] == 0.0 {
             let is_off_axis =
                 |other: &Option<usize>| other.is_some_and(|other| mesh.nodes[other][0] > 0.0);
             *role |= neighbours(mesh, node)

@@ -1,7 +1,7 @@
 //! What a stage declares. Memory, commit, checkpoints, the ledger and the deck's keys all follow from this.
 
 use super::domain::Domain;
-use super::fields::{State, Work};
+use super::fields::{Initial, State, Work};
 use crate::device::{Device, Dispatch, Entry, Field, Term};
 use crate::error::Result;
 use crate::problem::Problem;
@@ -58,8 +58,9 @@ pub trait Stage: Sync {
         Vec::new()
     }
 
-    /// Its state at time zero, in CGS, one plane after another. A field that is left out starts as zeros.
-    fn start(&self, _: &Domain) -> Vec<(Field, Vec<f64>)> {
+    /// Its state at time zero. A field that is left out starts as zeros.
+    /// After this, the domain has only the names and the census of the problem's start.
+    fn start<'a>(&self, _: &'a Domain) -> Vec<(Field, Initial<'a>)> {
         Vec::new()
     }
 

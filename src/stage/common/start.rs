@@ -1,7 +1,11 @@
 //! The deck's starting state, with the boundaries obeyed.
 
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
 use super::domain::Domain;
-use super::lattice::to_planes;
+use super::fields::{Initial, initial};
 use super::roles::{anvil, neighbours, side_nodes};
 use crate::device::Field;
 use crate::device::code::{WALL_ALONG_I, WALL_ALONG_J};
@@ -28,10 +32,10 @@ fn along_walls(problem: &Problem, node: usize, role: i32, velocity: Point) -> Po
 /// Node masses are left to the device.
 pub fn state(
     Domain { problem, lattice, roles, ties, slots, .. }: &Domain,
-) -> Vec<(Field, Vec<f64>)> {
+) -> Vec<(Field, Initial<'_>)> {
     let (mesh, start) = (&problem.mesh, &problem.start);
     let stopped = |node: usize| along_walls(problem, node, roles[node], start.velocity[node]);
-    let mut velocity: Vec<_> = (0..mesh.nodes.len()).map(stopped).collect();
+    let mut velocity: Vec<_> = (0..mesh.nodes.len()).into_par_iter().map(stopped).collect();
     for side in 0..4 {
         let Some(([x, y], _)) = anvil(problem, side) else { continue };
         for node in side_nodes(mesh, side) {
@@ -42,20 +46,19 @@ pub fn state(
         }
     }
 
-    let (mut heat, mut shares, mut inertia) = (Vec::new(), Vec::new(), Vec::new());
-    for cell in 0..mesh.cell_count() {
-        let quad = mesh.quad(cell);
-        let own = setup::shares(quad.subzone_volumes(mesh.geometry));
-        let counted = corner_shares(mesh, problem.hydro.rz_scheme, cell);
-        // What a wall stops turns into heat.
+    let inertia = move |cell| corner_shares(mesh, problem.hydro.rz_scheme, cell);
+    // What a wall stops turns into heat.
+    let heat = |cell| {
         let lost = mesh.corners(cell).map(|node| {
             let ([u, v], [kept_u, kept_v]) = (start.velocity[node], velocity[node]);
             0.5 * ((u - kept_u).powi(2) + (v - kept_v).powi(2))
         });
-        heat.push((0..4).map(|corner| counted[corner] * lost[corner]).sum::<f64>());
-        shares.push(own);
-        inertia.push(counted);
-    }
+        match lost == [0.0; 4] {
+            true => 0.0,
+            false => inertia(cell).iter().zip(lost).map(|(share, lost)| share * lost).sum(),
+        }
+    };
+    let heat: Arc<Vec<f64>> = Arc::new((0..mesh.cell_count()).into_par_iter().map(heat).collect());
     for (side, boundary) in problem.boundaries.iter().enumerate() {
         let Boundary::Velocity(formulas) = boundary else { continue };
         for node in side_nodes(mesh, side) {
@@ -67,26 +70,26 @@ pub fn state(
         ties.impose(&mut velocity);
     }
 
-    let per_radian = |mass: f64| mass / lattice.scales.revolution;
-    let labels = start.labels.iter().flat_map(|label| &label.shares);
+    let (revolution, part_heat) = (lattice.scales.revolution, heat.clone());
+    let shares = move |cell| setup::shares(mesh.quad(cell).subzone_volumes(mesh.geometry));
+    let labels = move |cell: usize, own: &mut [f64]| {
+        own.iter_mut().zip(&start.labels).for_each(|(own, label)| *own = label.shares[cell])
+    };
     let mut state = vec![
-        (Field::Position, to_planes(&mesh.nodes)),
-        (Field::Velocity, to_planes(&velocity)),
-        (Field::Mass, start.mass.iter().copied().map(per_radian).collect()),
-        (Field::Energy, start.energy.iter().zip(&heat).map(|(own, heat)| own + heat).collect()),
-        (Field::CornerShare, to_planes(&shares)),
-        (Field::InertiaShare, to_planes(&inertia)),
-        (Field::Fraction, labels.copied().collect()),
+        (Field::Position, initial(move |node, own| own.copy_from_slice(&mesh.nodes[node]))),
+        (Field::Velocity, initial(move |node, own| own.copy_from_slice(&velocity[node]))),
+        (Field::Mass, initial(move |cell, own| own[0] = start.mass[cell] / revolution)),
+        (Field::Energy, initial(move |cell, own| own[0] = start.energy[cell] + heat[cell])),
+        (Field::CornerShare, initial(move |cell, own| own.copy_from_slice(&shares(cell)))),
+        (Field::InertiaShare, initial(move |cell, own| own.copy_from_slice(&inertia(cell)))),
+        (Field::Fraction, initial(labels)),
     ];
     if *slots > 0 {
-        let parts = start.parts.cells().zip(heat).map(|(own, heat)| {
-            own.iter().map(move |&part| Part {
-                mass: per_radian(part.mass),
-                energy: part.energy + heat,
-                ..part
-            })
-        });
-        state.extend(layout::to_planes(&parts.collect(), *slots));
+        state.extend(layout::slots(&start.parts, move |cell, part| Part {
+            mass: part.mass / revolution,
+            energy: part.energy + part_heat[cell],
+            ..part
+        }));
     }
     state
 }

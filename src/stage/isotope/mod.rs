@@ -3,7 +3,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::common::{Account, Domain, Stage, State, cells};
+use super::common::{Account, Domain, Initial, Stage, State, cells, initial};
 use crate::device::code::{NO_TIME, REASON_DECAY};
 use crate::device::{Device, Dispatch, Field, IsotopeSettings, Kernel, Term};
 use crate::error::Result;
@@ -47,9 +47,11 @@ impl Stage for Isotope {
     }
 
     /// The first named region is made of it.
-    fn start(&self, domain: &Domain) -> Vec<(Field, Vec<f64>)> {
+    fn start<'a>(&self, domain: &'a Domain) -> Vec<(Field, Initial<'a>)> {
         let first = domain.problem.start.fractions.first();
-        Vec::from_iter(first.map(|(_, fraction)| (Field::Isotope, fraction.clone())))
+        Vec::from_iter(
+            first.map(|(_, shares)| (Field::Isotope, initial(|cell, own| own[0] = shares[cell]))),
+        )
     }
 
     fn upload(&self, domain: &Domain, device: &mut Device) -> Result<()> {

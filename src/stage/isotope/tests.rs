@@ -64,7 +64,8 @@ fn its_heat_is_on_the_ledger_and_it_limits_the_first_step() {
 fn checkpoints_and_frames_keep_it() {
     let (problem, mut whole) = started(&["isotope.heat=0.01"]);
     whole.advance(0.3, 7).unwrap();
-    let mut resumed = Simulation::restore(&problem, &on_cpu(), whole.save().unwrap()).unwrap();
+    let mut resumed =
+        Simulation::restore(problem.clone(), &on_cpu(), whole.save().unwrap()).unwrap();
     for simulation in [&mut whole, &mut resumed] {
         simulation.advance(0.3, 20).unwrap();
     }

@@ -2,19 +2,29 @@
 
 use crate::device::Field;
 use crate::problem::parts::{Part, PerCell, void_share};
+use crate::stage::common::{Initial, initial};
 
 /// The fields that `from_planes` takes, in its order.
 pub const FIELDS: [Field; 4] =
     [Field::MaterialNumber, Field::PartFill, Field::PartMass, Field::PartEnergy];
 
-pub fn to_planes(parts: &PerCell<Part>, slots: usize) -> Vec<(Field, Vec<f64>)> {
-    let values: [fn(&Part) -> f64; 4] =
+/// Each field of the slots, with the parts as `change` makes them in their cells.
+pub fn slots<'a>(
+    parts: &'a PerCell<Part>,
+    change: impl Fn(usize, Part) -> Part + Clone + Sync + 'a,
+) -> Vec<(Field, Initial<'a>)> {
+    let values: [fn(Part) -> f64; 4] =
         [|part| part.material as f64 + 1.0, |part| part.fill, |part| part.mass, |part| part.energy];
-    let planes = |value: fn(&Part) -> f64| {
-        let plane = move |slot| parts.cells().map(move |own| own.get(slot).map_or(0.0, value));
-        (0..slots).flat_map(plane).collect()
+    let planes = |value: fn(Part) -> f64| {
+        let change = change.clone();
+        initial(move |cell, slots| {
+            for (slot, own) in slots.iter_mut().enumerate() {
+                *own = parts.of(cell).get(slot).map_or(0.0, |&part| value(change(cell, part)));
+            }
+        })
     };
-    let void = parts.cells().map(|own| void_share(own.iter().map(|part| part.fill))).collect();
+    let void =
+        initial(|cell, own| own[0] = void_share(parts.of(cell).iter().map(|part| part.fill)));
     FIELDS.into_iter().zip(values.map(planes)).chain([(Field::VoidShare, void)]).collect()
 }
 

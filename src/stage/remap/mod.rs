@@ -149,7 +149,7 @@ impl Stage for Remap {
         let remapping = Remapping {
             flux_corrected: problem.chooses(&REMAP, "fcr").into(),
             returns_heat: problem.chooses(&LOST_KINETIC_ENERGY, "heat").into(),
-            cutoff_density: problem.value(&VELOCITY_CUTOFF) * problem.densest()
+            cutoff_density: problem.value(&VELOCITY_CUTOFF) * problem.start.census.densest
                 / domain.scales().density,
         };
         device.put(Field::Remapping, &[remapping])?;

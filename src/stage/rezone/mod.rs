@@ -2,7 +2,9 @@
 
 pub mod untangle;
 
-use super::common::{Domain, Shape, Stage, State, Work, cells, kept, nodes, scratch};
+use super::common::{
+    Domain, Initial, Shape, Stage, State, Work, cells, initial, kept, nodes, scratch,
+};
 use crate::device::Kernel::*;
 use crate::device::{Device, Dispatch, Field, Growth, Rezoning};
 use crate::error::Result;
@@ -119,16 +121,19 @@ impl Stage for Rezone {
         ]
     }
 
-    fn start(&self, _: &Domain) -> Vec<(Field, Vec<f64>)> {
-        vec![(Field::MovementShare, vec![1.0])]
+    fn start<'a>(&self, _: &'a Domain) -> Vec<(Field, Initial<'a>)> {
+        vec![(Field::MovementShare, initial(|_, own| own.fill(1.0)))]
     }
 
     fn upload(&self, Domain { problem, lattice, .. }: &Domain, device: &mut Device) -> Result<()> {
         let (passes, max_movement) = passes(problem);
         let (threshold, holds_nodes) = (problem.value(&THRESHOLD), holds_nodes(problem).into());
-        let has_void = problem.start.mass.contains(&0.0) && growth_axis(problem).is_none();
-        let vapour_density =
-            if has_void { VAPOUR * problem.densest() / lattice.scales.density } else { 0.0 };
+        let has_void = problem.start.census.has_vacuum && growth_axis(problem).is_none();
+        let vapour_density = if has_void {
+            VAPOUR * problem.start.census.densest / lattice.scales.density
+        } else {
+            0.0
+        };
         let rezoning = Rezoning { threshold, max_movement, holds_nodes, vapour_density };
         device.put(Field::Rezoning, &[rezoning])?;
         if let Some(axis) = growth_axis(problem) {

@@ -4,7 +4,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::common::{Domain, Stage, State, Unit, Work, cells, kept};
+use super::common::{Domain, Initial, Stage, State, Unit, Work, cells, initial, kept};
 use crate::device::code::*;
 use crate::device::{Device, Dispatch, Field, StrengthRecord};
 use crate::error::Result;
@@ -90,13 +90,15 @@ impl Stage for Strength {
         ]
     }
 
-    fn start(&self, Domain { problem, slots, .. }: &Domain) -> Vec<(Field, Vec<f64>)> {
-        let Some(solids) = &problem.start.solids else { return Vec::new() };
-        let plane = |(group, slot): (usize, usize)| {
-            solids.cells().map(move |own| own.get(slot).map_or(0.0, |values| values[group]))
+    fn start<'a>(&self, domain: &'a Domain) -> Vec<(Field, Initial<'a>)> {
+        let Some(solids) = &domain.problem.start.solids else { return Vec::new() };
+        let in_cell = |cell, planes: &mut [f64]| {
+            for (at, own) in planes.iter_mut().enumerate() {
+                let (group, slot) = (at / domain.slots, at % domain.slots);
+                *own = solids.of(cell).get(slot).map_or(0.0, |values| values[group]);
+            }
         };
-        let planes = (0..SOLID_FIELDS.len() * slots).map(|at| (at / slots, at % slots));
-        vec![(Field::Solid, planes.flat_map(plane).collect())]
+        vec![(Field::Solid, initial(in_cell))]
     }
 
     fn upload(&self, domain: &Domain, device: &mut Device) -> Result<()> {

@@ -67,7 +67,7 @@ fn batches_threads_and_restarts_change_nothing() {
     let mut pieces = Simulation::new(&problem, &options(3)).unwrap();
     for cycle in [1, 2, 3, 11, 12, 30, 40] {
         pieces.advance(problem.time.end, cycle).unwrap();
-        pieces = Simulation::restore(&problem, &options(3), pieces.save().unwrap()).unwrap();
+        pieces = Simulation::restore(problem.clone(), &options(3), pieces.save().unwrap()).unwrap();
     }
     assert_eq!(whole.save().unwrap(), pieces.save().unwrap());
 }
