@@ -38,10 +38,16 @@ pub fn template(library: &Library, item: &Item) -> String {
         start -= if is_load { ATOMIC_LOAD.len() } else { 0 };
         text.replace_range(start..=end, &format!("`[{}{name}`(", if is_load { "@" } else { "" }));
     }
-    unrolled(
-        library,
-        &text.replacen(&format!("fn {}(", item.name), &format!("fn `{}`(", item.name), 1),
-    )
+    let text = text.replacen(&format!("fn {}(", item.name), &format!("fn `{}`(", item.name), 1);
+    unrolled(library, &without_short_cuts(&text))
+}
+
+/// A GPU takes none (shaders/common/launch.wgsl), and its compiler need not read them.
+fn without_short_cuts(text: &str) -> String {
+    let Some(start) = text.find("if `all_lanes`(") else { return text.into() };
+    let open = start + text[start..].find('{').unwrap_or(0);
+    let rest = &text[open + closing(&text[open..], ['{', '}']) + 1..];
+    text[..start].to_owned() + &without_short_cuts(rest.strip_prefix(" else ").unwrap_or(rest))
 }
 
 /// Whether an expression is one call of `at` or `in_plane`, or of a function that only returns such a call.

@@ -92,22 +92,15 @@ fn planes_of(resident: &Resident) -> impl Iterator<Item = [String; 2]> {
     })
 }
 
-/// What is added to the test of whether a member runs at the lane's site.
-fn if_awake(members: &[Dispatch], number: usize) -> String {
-    match members[number].skips_sleepers {
-        true => format!(" && (is_wide_awake || `{number}:runs_between`(site, site))"),
-        false => String::new(),
-    }
-}
-
 /// A workgroup whose own sites all sleep is done at once.
 fn leave_sleepers(members: &[Dispatch]) -> String {
-    let runs = |number| format!("`{number}:runs_between`(first, first + OWN - 1)");
-    let runs: Vec<_> = (0..members.len()).map(runs).collect();
+    let widest = (0..members.len()).rev().max_by_key(|&number| members[number].halo);
+    let booking = members.iter().position(|own| own.books_sides).filter(|&own| Some(own) != widest);
+    let runs = |number| format!(" || `{number}:runs_between`(first, first + OWN - 1)");
     format!(
         "    let is_wide_awake = `tiles_between`(first - RIM, first - RIM + SHAPE - 1).y == 0;
-    if !is_wide_awake && !({}) {{ return; }}\n",
-        runs.join(" || ")
+    if !(is_wide_awake{}) {{ return; }}\n",
+        widest.into_iter().chain(booking).map(runs).collect::<String>()
     )
 }
 
@@ -126,10 +119,14 @@ fn tile_members(members: &[Dispatch], tiling: &Tiling) -> String {
         // What the rim adds to a reduction is another tile's to add.
         let undone =
             info.reductions.iter().filter(|_| overlap.is_wide()).map(|&slot| REDUCTIONS[slot]);
+        let is_awake = match member.skips_sleepers {
+            true => format!(" && (is_wide_awake || `{number}:runs_between`(site, site))"),
+            false => String::new(),
+        };
         line!(
             text,
-            "    if (is_among(place + {behind}, OWN + {behind} + {ahead}) & is_among(site - `{number}:launch`.origin, `{number}:launch`.size)){} {{",
-            if_awake(members, number)
+            "    let runs_{number} = (is_among(place + {behind}, OWN + {behind} + {ahead}) & is_among(site - `{number}:launch`.origin, `{number}:launch`.size)){is_awake};
+    if runs_{number} {{"
         );
         undone.clone().for_each(|name| line!(text, "        let former_{name} = `{name}`;"));
         line!(text, "        `{number}:kernel_{}`(site);", info.name);
@@ -167,11 +164,8 @@ fn tiles(command: Command, tiling: &Tiling) -> String {
         let writes =
             |member: &Dispatch| member.uses().any(|own| own.field == resident.field && own.writes);
         let writers = command.members.iter().enumerate().filter(|(_, member)| writes(member));
-        let writes_here = |(number, _)| {
-            format!("(is_among(site, `{number}:launch`.size){})", if_awake(command.members, number))
-        };
-        let is_written: Vec<_> = writers.map(writes_here).collect();
-        line!(text, "    if is_own && ({}) {{", is_written.join(" || "));
+        let runs: Vec<_> = writers.map(|(number, _)| format!("runs_{number}")).collect();
+        line!(text, "    if is_own & ({}) {{", runs.join(" | "));
         planes_of(resident).for_each(|[tile, whole]| line!(text, "        {whole} = {tile};"));
         line!(text, "    }}");
     }

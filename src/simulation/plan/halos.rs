@@ -1,12 +1,14 @@
 //! How far into sleeping tiles each dispatch must run, so that later ones find all that they read.
 
 use super::liveness::Liveness;
+use crate::device::code::RUNNING;
 use crate::device::{Binding, Dispatch, Field, Reach};
 
 /// What a stage that lets tiles sleep promises of its dispatches that reach anywhere (`Stage::spread`).
 const NEARBY: u8 = 2;
 
 /// The last dispatch runs on the tiles that are awake, and no further.
+/// Problems in which no tile may sleep are treated alike, so that a GPU has the same shaders for them.
 pub fn with_halos(Liveness { list, fields, domain }: Liveness) -> Vec<Dispatch> {
     let is_of_mesh =
         |field: Field| fields.iter().any(|own| own.field == field && own.shape.planes() > 0);
@@ -25,7 +27,8 @@ pub fn with_halos(Liveness { list, fields, domain }: Liveness) -> Vec<Dispatch> 
             })
         });
         list[writer].halo = needs.max().unwrap_or(0);
-        list[writer].skips_sleepers = domain.is_covered_by(own);
+        list[writer].skips_sleepers =
+            domain.is_covered_by(own) && own.gate == RUNNING && !own.joins_gang;
     }
     list
 }

@@ -57,7 +57,7 @@ impl Plan {
             checks::check_terms(list, &stages).map_err(misdeclared)?;
         }
         domain.state.iter().try_for_each(checks::check_shown).map_err(misdeclared)?;
-        for list in lists.iter_mut().filter(|_| domain.spread.is_some()) {
+        for list in &mut lists {
             *list = halos::with_halos(Liveness { list, fields: &fields, domain });
         }
         let mut fusions = Fusions::new(extent(domain.lattice.cells));

@@ -114,7 +114,7 @@ impl Stage for Common {
             kept(Repose, nodes(domain.spread.is_some().into())),
             kept(TileRepose, if_sleepy(columns * rows)),
             kept(TileKind, if_sleepy(columns * rows)),
-            kept(Sleeping, if_sleepy((columns + 1) * (rows + 1) + 1)),
+            kept(Sleeping, Shape::List((columns + 1) * (rows + 1) + 1)),
         ]);
         if !domain.has_solids {
             work.extend([Solid, CellShearModulus, SideDeviator].map(|field| kept(field, cells(0))));
