@@ -164,7 +164,8 @@ fn solve_leaders(first: vec2i, remapped: bool) {
         if is_tied(leader) & all(tie_place(leader) == vec2r()) {
             let pivot = Symmetric(leader_row[in_plane(leader, 6)], leader_pair(leader, 4));
             let impulse = leader_pair(leader, 0) - complex_product(leader_pair(leader, 2), change);
-            change = times(leader_mobility(leader, pivot), impulse);
+            // The mobility alone would let round-off take a leader off the axis.
+            change = along_walls(times(leader_mobility(leader, pivot), impulse), leader, node_role[at(leader)]);
             let velocity = untied_velocity_of(leader) + change;
             set_leader_pair(leader, 0, velocity);
             if has(node_role[at(leader)], WALL_ALONG_I | WALL_ALONG_J | DRIVEN_NODE) {

@@ -72,7 +72,8 @@ fn steady_running_makes_nothing_reads_no_field_and_seldom_waits() {
     const CYCLES: u64 = 40;
     let options = DeviceOptions::new(Backend::Gpu, Precision::F32);
     let mut simulation = Simulation::new(&Workload::Ale.problem(64).unwrap(), &options).unwrap();
-    take_cycles(&mut simulation, 1);
+    // The first batch ends here, when tiles may first fall asleep.
+    take_cycles(&mut simulation, 2);
     let (before, made) = (simulation.device.usage, simulation.device.objects_made());
     take_cycles(&mut simulation, CYCLES);
 
