@@ -6,10 +6,11 @@ use std::ops::Range;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::connected::{Runs, connected_parts};
 use super::phase::{Phase, Substance};
-use super::raster::{Grid, Hit, Window};
+use super::raster::{Grid, Window};
 use super::table::Row;
-use super::target::{Face, Target, connected_parts};
+use super::target::{Face, Target};
 use super::units::{Quantity, Units};
 use crate::error::Result;
 use crate::problem::Problem;
@@ -180,7 +181,7 @@ fn narrow<'a, 'b: 'a>(
     }
     let starts: Vec<_> = searches.par_iter().map(|(_, grid)| target.densities_on(grid)).collect();
     // For each search, the samples at which the band's matter has stayed.
-    let stayed = |rows: &Range<usize>| -> Result<Vec<Vec<usize>>> {
+    let stayed = |rows: &Range<usize>| -> Result<Vec<Runs>> {
         let mesh = state.mesh(rows.clone())?;
         if !searches.iter().any(|(_, grid)| grid.may_see(&mesh)) {
             return Ok(Vec::new());
@@ -189,12 +190,15 @@ fn narrow<'a, 'b: 'a>(
         let interfaces = band.fills().interfaces();
         let of_search = |((search, grid), start): (&(&mut Search, Grid), &Vec<f64>)| {
             let mut stayed = Vec::new();
-            grid.scan_rows(&band.mesh, rows.clone(), [1.0; 2], |Hit { sample, cell, .. }| {
-                let matter = band.matter_at(cell, interfaces.spot(cell, grid.position(sample)));
-                // A light metal that rises into the place of a dense coating leaves no hole there.
-                let expected = |own: PartState| start[sample].min(target.densest_of(own.material));
-                if matter.is_some_and(|own| !(search.is_gone)(own, expected(own))) {
-                    stayed.push(sample);
+            grid.scan_spots(&band.mesh, rows.clone(), &interfaces, |cell, spot, samples| {
+                let Some(matter) = band.matter_at(cell, spot) else { return };
+                let mut first = samples.start;
+                for alike in start[samples].chunk_by(|a, b| a == b) {
+                    // A light metal that rises into the place of a dense coating leaves no hole there.
+                    if !(search.is_gone)(matter, alike[0].min(target.densest_of(matter.material))) {
+                        stayed.push(first..first + alike.len());
+                    }
+                    first += alike.len();
                 }
             });
             stayed
@@ -205,7 +209,7 @@ fn narrow<'a, 'b: 'a>(
     let mut gone: Vec<Vec<bool>> = starts.iter().map(was_filled).collect();
     in_order(&bands(state.cells()), stayed, |stayed| {
         for (gone, stayed) in gone.iter_mut().zip(stayed) {
-            stayed.into_iter().for_each(|sample| gone[sample] = false);
+            stayed.into_iter().for_each(|run| gone[run].fill(false));
         }
         Ok(())
     })?;
@@ -222,25 +226,31 @@ fn cavity(target: &Target, grid: Grid, gone: Vec<bool>, width: Width) -> Option<
     let aside = |at: Point| at[across] - target.face.centre[across];
     let is_half = aside(target.bounds.low) * aside(target.bounds.high) >= 0.0;
     let spacing = grid.spacing();
-    let volume = |sample| match target.mesh.geometry {
-        Geometry::Xy => spacing[0] * spacing[1],
-        Geometry::Rz => spacing[0] * spacing[1] * TAU * grid.position(sample)[0],
+    let ends = |run: &Range<usize>| [run.start, run.end - 1].map(|sample| grid.position(sample));
+    let volume = |run: &Range<usize>| {
+        let (area, [first, last]) = (run.len() as f64 * spacing[0] * spacing[1], ends(run));
+        match target.mesh.geometry {
+            Geometry::Xy => area,
+            Geometry::Rz => area * TAU * 0.5 * (first[0] + last[0]),
+        }
     };
-    let is_at_face =
-        |&sample: &usize| target.face.locate(grid.position(sample))[0] < spacing[1 - across];
-    let mut parts = connected_parts(gone, grid.samples, volume).into_iter();
-    let part = parts.find(|part| width == Width::Greatest || part.iter().any(is_at_face))?;
-    let centres = Window::around(part.iter().map(|&sample| grid.position(sample)))?;
+    let is_at_face = |at: &Point| target.face.locate(*at)[0] < spacing[1 - across];
+    let meets_face = |run: &&Range<usize>| ends(run).iter().any(is_at_face);
+    let mut parts = connected_parts(gone, grid.samples[0], volume).into_iter();
+    let part =
+        parts.find(|part| width == Width::Greatest || part.iter().any(|run| meets_face(&run)))?;
+    let centres = Window::around(part.iter().flat_map(ends))?;
     let extent = centres.grown(spacing.map(|length| 0.5 * length));
     let [low, high] = [extent.low, extent.high].map(|corner| target.face.locate(corner));
-    let mouth = part.iter().copied().filter(is_at_face).map(|own| aside(grid.position(own)));
+    let mouth = part.iter().filter(meets_face).cloned().flatten().map(|own| grid.position(own));
+    let mouth = mouth.filter(is_at_face).map(aside);
     let size = Size {
         depth: low[0].max(high[0]),
         radius: match width {
             Width::Greatest => low[1].max(high[1]),
             Width::AtFace => mouth_radius(mouth.collect(), spacing[across], is_half),
         },
-        volume: part.into_iter().map(volume).sum(),
+        volume: part.iter().map(volume).sum(),
     };
     Some((extent.grown(spacing).overlap(target.bounds)?, size))
 }

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::connected::take_connected;
 use super::crater::EMPTY;
-use super::raster::{Grid, Hit, Window};
-use super::target::{Face, take_connected};
+use super::raster::{Grid, Window};
+use super::target::Face;
 use crate::error::Result;
 use crate::problem::bands::{Banded, bands, in_order};
 use crate::problem::mesh::Mesh;
@@ -80,13 +81,14 @@ impl Sheet {
         let (mut is_dense, is_on_line) = cells;
         let mut side_of = vec![None; is_dense.len()];
         for (side, rim) in self.rims.iter().enumerate().filter(|(_, rim)| !rim.is_empty()) {
-            let hanging = take_connected(&mut is_dense, state.cells(), rim);
+            let hanging = take_connected(&mut is_dense, state.cells()[0], rim);
             // With two rims, a whole sheet leaves nothing to hang from the second.
+            let crosses_line = |run: &Range<usize>| is_on_line[run.clone()].contains(&true);
             let is_halved = self.rims[1 - side].is_empty();
-            if hanging.is_empty() || (is_halved && hanging.iter().any(|&cell| is_on_line[cell])) {
+            if hanging.is_empty() || (is_halved && hanging.iter().any(crosses_line)) {
                 return Ok(None);
             }
-            hanging.into_iter().for_each(|cell| side_of[cell] = Some(side as u8));
+            hanging.into_iter().for_each(|run| side_of[run].fill(Some(side as u8)));
         }
         // A solid sheet may have dished or torn into petals, and left the space that it filled.
         let (mut beyond, along) = (self.bounds, 1 - self.across);
@@ -120,13 +122,15 @@ impl Sheet {
                 let (band, own) = state.band_with_margin(rows)?;
                 let (interfaces, first) =
                     (band.fills().interfaces(), (rows.start - own.start) * nx);
-                grid.scan_rows(&band.mesh, own, [1.0; 2], |Hit { sample, cell, .. }| {
+                grid.scan_spots(&band.mesh, own, &interfaces, |cell, spot, samples| {
                     let here = first + cell;
                     let nearby = [Some(here), here.checked_sub(stride), Some(here + stride)];
                     let side = nearby.into_iter().find_map(|cell| *side_of.get(cell?)?);
-                    let matter = band.matter_at(cell, interfaces.spot(cell, grid.position(sample)));
-                    if matter.is_some_and(|own| own.density > self.least_density && counts(&own)) {
-                        found.extend(side.map(|side| (sample, usize::from(side))));
+                    let matter = band.matter_at(cell, spot);
+                    if matter.is_some_and(|own| own.density > self.least_density && counts(&own))
+                        && let Some(side) = side
+                    {
+                        found.extend(samples.map(|sample| (sample, usize::from(side))));
                     }
                 });
             }

@@ -6,6 +6,7 @@ pub mod folder;
 pub mod hdf5;
 pub mod raster;
 
+mod connected;
 mod crater;
 mod fields;
 mod frame;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::problem::interfaces::{Interfaces, Spot};
 use crate::problem::mesh::{Mesh, Point};
 
 /// A rectangle along the axes, in cm.
@@ -76,6 +77,31 @@ impl Hit {
     }
 }
 
+/// Samples of one row inside one of a cell's triangles.
+struct Stretch {
+    first: Hit,
+    count: usize,
+    /// The change of the weights from one to the next.
+    steps: [f64; 3],
+}
+
+/// Which of `count` samples have no negative weight. A sample on an edge must not fall between two cells.
+fn inside(weights: [f64; 3], steps: [f64; 3], count: usize) -> Range<usize> {
+    let mut span = 0..count;
+    for (weight, step) in weights.into_iter().zip(steps) {
+        // Casts saturate, which clips at zero. A flat triangle's weights are no numbers.
+        let edge = (-1e-9 - weight) / step;
+        if step > 0.0 && edge.is_finite() {
+            span.start = span.start.max((edge + 1.0) as usize);
+        } else if step < 0.0 && edge.is_finite() {
+            span.end = span.end.min((edge + 1.0) as usize);
+        } else if !(step.is_finite() && weight >= -1e-9) {
+            return 0..0;
+        }
+    }
+    span
+}
+
 /// The nodes of a cell's two triangles, split so that both lie inside a non-convex cell.
 pub fn triangles(mesh: &Mesh, cell: usize) -> [[usize; 3]; 2] {
     let ([a, b, c, d], corners) = (mesh.corners(cell), mesh.quad(cell).corner_triangles());
@@ -110,17 +136,43 @@ impl Grid {
     }
 
     /// Visits every sample that a cell covers, some twice. The mesh is first scaled by `flip`.
-    pub fn scan(&self, mesh: &Mesh, flip: Point, visit: impl FnMut(Hit)) {
-        self.scan_rows(mesh, 0..mesh.cells[1], flip, visit)
+    pub fn scan(&self, mesh: &Mesh, flip: Point, mut visit: impl FnMut(Hit)) {
+        self.scan_rows(mesh, 0..mesh.cells[1], flip, |Stretch { first, count, steps }| {
+            for along in 0..count {
+                let weights = [0, 1, 2].map(|k| first.weights[k] + along as f64 * steps[k]);
+                visit(Hit { sample: first.sample + along, weights, ..first });
+            }
+        })
     }
 
-    /// The same for some rows of cells.
-    pub fn scan_rows(
+    /// The same for some rows of cells, by runs of samples that lie in one cell and in one of its parts.
+    pub fn scan_spots(
+        &self,
+        mesh: &Mesh,
+        rows: Range<usize>,
+        interfaces: &Interfaces,
+        mut visit: impl FnMut(usize, Spot, Range<usize>),
+    ) {
+        self.scan_rows(
+            mesh,
+            rows,
+            [1.0; 2],
+            |Stretch { first: Hit { sample, cell, .. }, count, .. }| {
+                let spot = |sample| interfaces.spot(cell, self.position(sample));
+                let each = if interfaces.is_cut(cell) { 1 } else { count };
+                (sample..sample + count)
+                    .step_by(each)
+                    .for_each(|at| visit(cell, spot(at), at..at + each))
+            },
+        )
+    }
+
+    fn scan_rows(
         &self,
         mesh: &Mesh,
         rows: Range<usize>,
         flip: Point,
-        mut visit: impl FnMut(Hit),
+        mut visit: impl FnMut(Stretch),
     ) {
         let per_length = self.spacing().map(f64::recip);
         let place = |node: usize| {
@@ -150,14 +202,13 @@ impl Grid {
                     let [at_first, per_column, per_row] = affine_weights(nodes.map(place), first);
                     for (up, row) in rows.clone().enumerate() {
                         let start = [0, 1, 2].map(|k| at_first[k] + up as f64 * per_row[k]);
-                        for (across, column) in columns.clone().enumerate() {
+                        let span = inside(start, per_column, columns.len());
+                        if !span.is_empty() {
                             let weights =
-                                [0, 1, 2].map(|k| start[k] + across as f64 * per_column[k]);
-                            // A sample on an edge must not fall between two cells.
-                            if weights.iter().all(|&weight| weight >= -1e-9) {
-                                let sample = row * self.samples[0] + column;
-                                visit(Hit { sample, cell, nodes, weights });
-                            }
+                                [0, 1, 2].map(|k| start[k] + span.start as f64 * per_column[k]);
+                            let sample = row * self.samples[0] + columns.start + span.start;
+                            let first = Hit { sample, cell, nodes, weights };
+                            visit(Stretch { first, count: span.len(), steps: per_column });
                         }
                     }
                 }

@@ -1,14 +1,16 @@
 //! Finds what is struck, and where, from a problem's starting state.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::connected::connected_parts;
 use super::hole::Sheet;
 use super::phase::Substance;
-use super::raster::{Grid, Hit, Window};
+use super::raster::{Grid, Window};
 use crate::problem::interfaces::{Fills, Interfaces, Spot};
-use crate::problem::mesh::{Geometry, Mesh, Point, neighbours};
+use crate::problem::mesh::{Geometry, Mesh, Point};
 use crate::problem::parts::Part;
 use crate::problem::{Problem, Start};
 
@@ -69,36 +71,6 @@ fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
-/// Takes the members that are connected to `seeds` out of a logical rectangle.
-pub fn take_connected(members: &mut [bool], shape: [usize; 2], seeds: &[usize]) -> Vec<usize> {
-    let mut part: Vec<_> =
-        seeds.iter().copied().filter(|&at| std::mem::take(&mut members[at])).collect();
-    let mut next = 0;
-    while let Some(&at) = part.get(next) {
-        part.extend(neighbours(at, shape).filter(|&n| std::mem::take(&mut members[n])));
-        next += 1;
-    }
-    part
-}
-
-/// The connected sets of members, the heaviest first.
-pub fn connected_parts(
-    mut members: Vec<bool>,
-    shape: [usize; 2],
-    weight: impl Fn(usize) -> f64,
-) -> Vec<Vec<usize>> {
-    let mut weighed = Vec::new();
-    for seed in 0..members.len() {
-        if members[seed] {
-            let part = take_connected(&mut members, shape, &[seed]);
-            weighed.push((part.iter().map(|&at| weight(at)).sum::<f64>(), part));
-        }
-    }
-    weighed.retain(|(total, _)| *total > 0.0);
-    weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
-    weighed.into_iter().map(|(_, part)| part).collect()
-}
-
 impl Target {
     /// None if nothing strikes a body.
     pub fn of(problem: &Problem) -> Option<Self> {
@@ -117,7 +89,9 @@ impl Target {
         let mut density: Vec<f64> = cells().map(|c| start.mass[c] / mesh.volume(c)).collect();
         let densest = cells().filter(|&c| !moves[c]).map(|c| density[c]).reduce(|| 0.0, f64::max);
         let resting = cells().map(|c| !moves[c] && density[c] > THINNEST_BODY * densest);
-        let bodies = connected_parts(resting.collect(), mesh.cells, |cell| start.mass[cell]);
+        let mass = |run: &Range<usize>| start.mass[run.clone()].iter().sum();
+        let bodies = connected_parts(resting.collect(), mesh.cells[0], mass).into_iter();
+        let bodies: Vec<Vec<_>> = bodies.map(|runs| runs.into_iter().flatten().collect()).collect();
         let body = bodies.first()?;
         let projectile: Vec<usize> = cells().filter(|&c| start.mass[c] > 0.0 && moves[c]).collect();
         let least_density = THINNEST_BODY * densest;
@@ -173,14 +147,15 @@ impl Target {
     /// The starting density at each sample; zero for vacuum and ambient gas.
     pub fn densities_on(&self, grid: &Grid) -> Vec<f64> {
         let mut densities = vec![0.0; grid.samples[0] * grid.samples[1]];
-        grid.scan(&self.mesh, [1.0; 2], |Hit { sample, cell, .. }| {
-            densities[sample] = match self.interfaces.spot(cell, grid.position(sample)) {
+        let rows = 0..self.mesh.cells[1];
+        grid.scan_spots(&self.mesh, rows, &self.interfaces, |cell, spot, samples| {
+            densities[samples].fill(match spot {
                 Spot::Void => 0.0,
                 Spot::Part(index) if self.interfaces.is_cut(cell) => {
                     self.cut_densities[&cell][index]
                 }
                 Spot::Part(_) | Spot::Blend => self.densities[cell],
-            }
+            })
         });
         densities
     }
