@@ -24,7 +24,7 @@ use crate::output::{
 use crate::picture::draw_results;
 use crate::problem::Problem;
 use crate::problem::snapshot::Patch;
-use crate::simulation::{Readout, SavedState, Simulation};
+use crate::simulation::{Handover, Readout, SavedState, Simulation};
 use claim::Claim;
 use pace::Pace;
 use writer::Writer;
@@ -238,23 +238,30 @@ impl Run {
             .map_or(Ok(()), |sample| self.writer.send(|recorder| recorder.add_probe_sample(sample)))
     }
 
-    fn send_state(&mut self, record: fn(&mut Recorder, &Readout) -> Result<()>) -> Result<()> {
-        self.sampling.restart(self.simulation.time());
-        self.writer.send_state(|| self.simulation.hand_over_shown(), record)
-    }
-
     fn write_sample(&mut self) -> Result<()> {
         self.write_probes()?;
-        match self.sampling.is_due(self.simulation.time()) {
-            true => self.send_state(|recorder, state| recorder.measure_crater(&state.shown()?)),
-            false => Ok(()),
+        let time = self.simulation.time();
+        if !self.sampling.is_due(time) {
+            return Ok(());
         }
+        self.sampling.restart(time);
+        // The CPU's threads wait for each other after every kernel, so work beside them costs more than work in turn.
+        let simulation = &mut self.simulation;
+        self.writer.send_state(
+            || match simulation.description().backend {
+                Backend::Cpu => Ok(Handover::InPlace(simulation.readout().into())),
+                _ => simulation.hand_over_shown(),
+            },
+            |recorder, state| recorder.measure_crater(&state.shown()?),
+        )
     }
 
     fn write_frame(&mut self) -> Result<()> {
         self.write_row()?;
         self.write_probes()?;
-        self.send_state(|recorder, state| recorder.frame(&state.shown()?))
+        self.sampling.restart(self.simulation.time());
+        let write = |recorder: &mut Recorder, state: &Readout| recorder.frame(&state.shown()?);
+        self.writer.send_state(|| self.simulation.hand_over_shown(), write)
     }
 
     fn write_checkpoint(&mut self) -> Result<()> {

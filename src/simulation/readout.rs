@@ -35,11 +35,16 @@ pub enum Handover<'a> {
 impl Simulation {
     /// The current state. It reads every field from the device.
     pub fn snapshot(&mut self) -> Result<Snapshot> {
-        let (domain, progress) = (self.domain.clone(), self.progress.clone());
-        let readout = Readout { domain, source: self.device.source(), progress };
+        let readout = self.readout();
         let rows = 0..readout.domain.lattice.cells[1];
         let reading = readout.reading(&rows, |_| true)?;
         Ok(reading.snapshot(readout.progress.time, readout.progress.cycle, None))
+    }
+
+    /// The state where it lies.
+    pub(crate) fn readout(&mut self) -> Readout<'_> {
+        let (domain, progress) = (self.domain.clone(), self.progress.clone());
+        Readout { domain, source: self.device.source(), progress }
     }
 
     /// What [`Readout::shown`] needs.
@@ -58,12 +63,11 @@ impl Simulation {
         fields: Vec<Field>,
         [in_each, in_all]: [usize; 2],
     ) -> Result<Handover<'_>> {
-        let (domain, progress) = (self.domain.clone(), self.progress.clone());
         let bytes: usize = fields.iter().map(|&field| self.device.bytes(field)).sum();
-        if bytes > in_all.max(in_each * domain.problem.mesh.cell_count()) {
-            let source = self.device.source();
-            return Ok(Handover::InPlace(Box::new(Readout { domain, source, progress })));
+        if bytes > in_all.max(in_each * self.domain.problem.mesh.cell_count()) {
+            return Ok(Handover::InPlace(Box::new(self.readout())));
         }
+        let (domain, progress) = (self.domain.clone(), self.progress.clone());
         let delivery = self.device.send_for(fields)?;
         Ok(Handover::Copied(Box::new(|| {
             Ok(Readout { domain, source: delivery.receive()?, progress })
