@@ -20,6 +20,8 @@ pub mod cli;
 mod constants;
 mod deck;
 mod device;
+#[doc(hidden)]
+pub mod embed;
 mod error;
 mod output;
 mod picture;

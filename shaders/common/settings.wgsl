@@ -19,6 +19,8 @@ struct Settings {
     anvil_x: vec4r,
     anvil_y: vec4r,
     anvil_level: vec4r,
+    // A point's height over the target's original face is x · face.x + y · face.y − face.z. Zeros if there is no target.
+    face: vec4r,
     // The least step that a coordinate can take at the far end of the mesh.
     resolution: vec2r,
     // Whether the rezoner keeps the mesh on the anvils. If not, it leaves them with the matter.

@@ -1,6 +1,6 @@
 // The cells' new mass, energy and corner masses.
 
-#import common/{clock, grid, math, precision, quad, settings, state}
+#import common/{clock, face, grid, math, precision, quad, settings, state}
 #import remap/{bounds, passes, reconstruct, swept}
 
 // Specific energy, on its way from the trial state back to it.
@@ -17,6 +17,8 @@ const MOST_RELAYED = 0.25;
 
 var<private> ledger_mass_from_outflow: real;
 var<private> ledger_energy_from_outflow: real;
+// What ejecta have taken out of the mesh, away from the face.
+var<private> ledger_ejected_momentum: real;
 
 fn kernel_bound_density(cell: vec2i) {
     if !is_pass_open() {
@@ -114,6 +116,10 @@ fn tally_outflow(cell: vec2i, inflow: vec4r, radius: vec4r) {
         ledger_mass_from_outflow += total(masses);
         tally_momentum(vec2r(dot(masses, velocities.x), dot(masses, velocities.y)));
         ledger_energy_from_outflow += dot(masses, trial_energy[at(cell)] + 0.5 * (velocities.x * velocities.x + velocities.y * velocities.y));
+        for (var corner = 0; corner < 4; corner++) {
+            let node = cell + CORNER[corner];
+            ledger_ejected_momentum -= masses[corner] * ejected_speed(trial_position_of(node), trial_velocity_of(node));
+        }
         ledger_energy_from_outflow += dot(outside, entering_correction(cell));
     }
 }

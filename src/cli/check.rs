@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use super::deck_arguments::DeckArguments;
 use super::print::print;
-use crate::deck::memory::peak_bytes;
+use crate::deck::memory::{TRACER_BYTES, peak_bytes};
 use crate::error::Result;
 use crate::problem::mesh::Geometry;
 use crate::problem::{Problem, UnitSystem};
@@ -80,10 +80,18 @@ fn summary(problem: &Problem) -> Result<Vec<(String, String)>> {
         );
         add("  shines from", format!("{:.4e} to {:.4e} s", pulse.start().max(0.0), pulse.end()));
     }
+    let tracers = &problem.tracers.laid;
+    if !tracers.is_empty() {
+        let held = total(tracers.iter().map(|own| own.mass).sum(), mass);
+        add("tracers", format!("{}, which stand for {held}", tracers.len()));
+    }
     let frames = problem.output.times.len() + 2;
     add("frames", frames.to_string());
     let [single, double] = field_bytes(problem.clone())?;
     add("memory for fields", format!("{} in f32, {} in f64", megabytes(single), megabytes(double)));
-    add("memory at most", megabytes(peak_bytes(cells, frames, double)));
+    add(
+        "memory at most",
+        megabytes(peak_bytes(cells, frames, double) + TRACER_BYTES * tracers.len()),
+    );
     Ok(lines)
 }

@@ -30,13 +30,7 @@ impl DeviceArguments {
             // Set-up and output use this pool. Only the first call counts.
             _ = rayon::ThreadPoolBuilder::new().num_threads(count).build_global();
         }
-        let backend = backend.or(adapter.as_ref().map(|_| Backend::Gpu)).unwrap_or(before.backend);
-        DeviceOptions {
-            backend,
-            precision: precision.or(before.precision),
-            adapter: adapter.or(before.adapter.filter(|_| backend == before.backend)),
-            threads,
-        }
+        before.changed(backend, precision, adapter, threads)
     }
 
     /// Who chose the back end: the user, "auto", or else the command's default.

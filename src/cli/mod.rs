@@ -19,12 +19,14 @@ mod sweep;
 mod verify;
 mod watch;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 pub use crate::device::quieten_drivers;
 use crate::error::{Error, Result};
+pub(crate) use watch::position;
 
 /// A 2D ALE code for hypervelocity impact and laser plasma, on GPU and CPU.
 #[derive(Parser)]
@@ -83,7 +85,12 @@ fn dispatch(command: Command) -> Result<ExitCode> {
 }
 
 pub fn main() -> ExitCode {
-    dispatch(Arguments::parse().command).unwrap_or_else(|error| {
+    main_with(std::env::args_os().collect())
+}
+
+/// The first argument is the command's own name.
+pub fn main_with(arguments: Vec<OsString>) -> ExitCode {
+    dispatch(Arguments::parse_from(arguments).command).unwrap_or_else(|error| {
         print::tell(format!("error: {error}"));
         ExitCode::from(match error {
             Error::Input(_) => 2,

@@ -7,6 +7,7 @@ use super::device_arguments::DeviceArguments;
 use super::print::tell;
 use super::watch::{conclude, watch};
 use crate::error::Result;
+use crate::output::Units;
 use crate::run::{Run, Signals};
 
 #[derive(clap::Args)]
@@ -28,6 +29,6 @@ pub struct Arguments {
 pub fn run(Arguments { folder, set, device }: Arguments) -> Result<ExitCode> {
     let signals = Signals::catch()?;
     let run = Run::resume(&folder, &set, |before| device.over(before), tell)?;
-    let units = run.simulation().problem().units;
+    let units = Units::of(run.simulation().problem());
     conclude(&watch(run, device.reason("as before"), &signals), &folder, units)
 }

@@ -7,6 +7,7 @@ use super::deck_arguments::DeckArguments;
 use super::device_arguments::DeviceArguments;
 use super::watch::{conclude, watch};
 use crate::error::Result;
+use crate::output::Units;
 use crate::run::{Run, Signals};
 
 #[derive(clap::Args)]
@@ -27,7 +28,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
     let problem = arguments.deck.load()?;
     let folder = arguments.output.unwrap_or_else(|| arguments.deck.folder_ending("_out"));
     let (options, signals) = (arguments.device.options(), Signals::catch()?);
-    let units = problem.units;
+    let units = Units::of(&problem);
     let run = Run::start(problem, &folder, &options, arguments.force)?;
     conclude(&watch(run, arguments.device.reason("auto"), &signals), &folder, units)
 }

@@ -10,8 +10,7 @@ use super::print::{print, tell};
 use crate::device::Term;
 use crate::device::{Backend, Description};
 use crate::error::Result;
-use crate::output::{Status, Summary};
-use crate::problem::UnitSystem;
+use crate::output::{Quantity, Status, Summary, Units};
 use crate::run::{Outcome, Run, Signals};
 use crate::simulation::Simulation;
 
@@ -39,7 +38,7 @@ fn seconds(time: f64) -> String {
     }
 }
 
-fn position(simulation: &Simulation) -> String {
+pub fn position(simulation: &Simulation) -> String {
     let (time, cycle, step) = (simulation.time(), simulation.cycle(), simulation.last_step());
     let (time, length) = (seconds(time), seconds(step.length));
     format!("t = {time}, cycle {cycle}, step {length} ({})", step.reason())
@@ -92,7 +91,7 @@ pub fn headline(summary: &Summary) -> String {
 }
 
 /// Prints the closing summary, and gives the exit status.
-pub fn conclude(outcome: &Outcome, folder: &Path, units: UnitSystem) -> Result<ExitCode> {
+pub fn conclude(outcome: &Outcome, folder: &Path, units: Units) -> Result<ExitCode> {
     let summary = &outcome.summary;
     let Summary { loop_seconds, mass_error, momentum_error, energy_error, .. } = *summary;
     let mut text = headline(summary) + "\n";
@@ -113,7 +112,7 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: UnitSystem) -> Result<E
         let what = "five materials met in a cell, so some mass has changed its material: see mass_of_ in history.csv";
         add("warning", what.into());
     }
-    let length = if units == UnitSystem::Si { "m" } else { "cm" };
+    let length = units.unit(Quantity::Length).symbol;
     if let Some(diameter) = summary.hole_diameter {
         add("hole", format!("diameter {diameter:.3e} {length}"));
     }
@@ -131,6 +130,19 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: UnitSystem) -> Result<E
             "crater (solid)",
             format!("depth {depth:.3e} {length}, radius {radius:.3e} {length}{growth}"),
         );
+    }
+    if let Some(debris) = summary.debris {
+        let (speed, angle) = (debris.leading_speed, debris.half_angle);
+        add(
+            "debris",
+            format!("leading speed {speed:.3e} {length}/s, half angle {angle:.1} degrees"),
+        );
+    }
+    if let Some(ejecta) = summary.fates.ejecta {
+        add("ejecta", format!("{:.3e} {}", ejecta.mass, units.unit(Quantity::Mass).symbol));
+    }
+    if let Some(beta) = summary.momentum_enhancement {
+        add("momentum", format!("enhanced {beta:.3} times"));
     }
     add("results", folder.display().to_string());
     for path in &outcome.pictures {

@@ -6,6 +6,9 @@ pub const MAX_CELLS: u64 = 1 << 27;
 /// About what an ALE run in f64 needs at its peak. It judges a mesh before the rest of its deck is known.
 const PEAK_BYTES_PER_CELL: u64 = 800;
 
+/// What the host needs for each tracer, while it writes a frame.
+pub const TRACER_BYTES: usize = 600;
+
 /// What a run of so many `frames` needs at its peak, from resident sizes at 0.1 to 10 million cells.
 pub fn peak_bytes(cells: usize, frames: usize, field_bytes: usize) -> usize {
     // The mesh, the target and a copy of the state.

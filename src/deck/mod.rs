@@ -21,6 +21,7 @@ mod storage;
 mod strength;
 #[cfg(test)]
 mod tests;
+mod tracers;
 mod tree;
 mod units;
 
@@ -149,6 +150,7 @@ impl Context {
             fills.flat_map(Fill::materials).map(|index| &materials[index]).collect()
         });
         let laser = laser::read(&deck, mesh.as_ref(), used, system);
+        let tracers = tracers::read(&deck);
         let time = controls::time(&deck);
         let output = controls::output(&deck, time.as_ref().map(|time| time.end), mesh.as_ref());
         parameters::refuse_unused_overrides(&deck, &parameters_in_file.unwrap_or_default());
@@ -156,6 +158,7 @@ impl Context {
 
         let (mesh, materials) = (mesh?, materials?);
         let start = region::lay(&deck, &regions?, &mesh, &materials, hydro.rz_scheme)?;
+        let tracers = tracers.and_then(|own| own.lay(&mesh, &start)).unwrap_or_default();
         let boundaries = boundaries?;
         mesh::warn_of_moving_origin(&deck, &mesh, &start.velocity);
         if start.merged_parts > 0 {
@@ -179,6 +182,8 @@ impl Context {
             hydro,
             ale,
             laser,
+            tracers,
+            face: None,
             keys,
             time: time?,
             output,

@@ -63,7 +63,7 @@ pub fn lay(
     None
 }
 
-fn shape(region: &Section) -> Option<Shape> {
+pub fn shape(region: &Section) -> Option<Shape> {
     let Some((key, field)) = region.one_of(&["box", "circle", "ellipse", "polygon"]) else {
         return Some(Shape::EVERYWHERE);
     };

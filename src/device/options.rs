@@ -53,6 +53,23 @@ impl Precision {
 }
 
 impl DeviceOptions {
+    /// With what the user has chosen. An adapter means a GPU, and one of another back end is forgotten.
+    pub(crate) fn changed(
+        self,
+        backend: Option<Backend>,
+        precision: Option<Precision>,
+        adapter: Option<String>,
+        threads: Option<usize>,
+    ) -> Self {
+        let backend = backend.or(adapter.as_ref().map(|_| Backend::Gpu)).unwrap_or(self.backend);
+        Self {
+            backend,
+            precision: precision.or(self.precision),
+            adapter: adapter.or(self.adapter.filter(|_| backend == self.backend)),
+            threads,
+        }
+    }
+
     pub fn new(backend: Backend, precision: Precision) -> Self {
         Self { backend, precision: Some(precision), ..Self::default() }
     }

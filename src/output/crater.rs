@@ -10,11 +10,12 @@ use super::connected::{Runs, connected_parts};
 use super::phase::{Phase, Substance};
 use super::raster::{Grid, Window};
 use super::table::Row;
-use super::target::{Face, Target};
+use super::target::Target;
 use super::units::{Quantity, Units};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::bands::{Banded, bands, in_order};
+use crate::problem::face::Face;
 use crate::problem::mesh::{Geometry, Point};
 use crate::problem::snapshot::{PartState, Snapshot};
 

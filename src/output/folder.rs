@@ -10,6 +10,10 @@ pub const HISTORY: &str = "history.csv";
 pub const CRATER: &str = "crater.csv";
 pub const PROBES: &str = "probes.csv";
 pub const PROBE_PEAKS: &str = "probe_peaks.csv";
+pub const TRACERS: &str = "tracers.h5";
+pub const EJECTA: &str = "ejecta.csv";
+pub const EJECTED_MASS: &str = "ejected_mass.csv";
+pub const SHOCKED_MASS: &str = "shocked_mass.csv";
 pub const SUMMARY: &str = "summary.json";
 pub const DECK: &str = "deck.toml";
 pub const CHECKPOINT: &str = "checkpoint.h5";
@@ -32,8 +36,8 @@ pub fn frame_number(name: &str) -> Option<usize> {
 /// Whether a file of this name is a result of a run, or what a killed run left of one.
 pub fn is_result(name: &str) -> bool {
     let name = name.strip_suffix(TEMPORARY_SUFFIX).unwrap_or(name);
-    let tables = [HISTORY, CRATER, PROBES, PROBE_PEAKS];
-    let others = [INDEX, SUMMARY, DECK, REPORT, CRATER_PICTURE, DENSITY_PICTURE];
+    let tables = [HISTORY, CRATER, PROBES, PROBE_PEAKS, EJECTA, EJECTED_MASS, SHOCKED_MASS];
+    let others = [INDEX, TRACERS, SUMMARY, DECK, REPORT, CRATER_PICTURE, DENSITY_PICTURE];
     let checkpoints = [CHECKPOINT, PREVIOUS_CHECKPOINT, NEXT_CHECKPOINT];
     [&tables[..], &others, &checkpoints].concat().contains(&name) || frame_number(name).is_some()
 }

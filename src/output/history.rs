@@ -41,6 +41,7 @@ pub struct Progress<'a> {
     pub ledger: Ledger,
     /// Of each material in use, by its name.
     pub material_masses: Vec<(String, f64)>,
+    pub momentum_enhancement: Option<f64>,
 }
 
 impl Progress<'_> {
@@ -62,7 +63,7 @@ impl Progress<'_> {
             Account::Mass => row.number(term.name(), mass(ledger.amount(term))),
             Account::Energy | Account::Memo => row.number(term.name(), energy(ledger.amount(term))),
             Account::Count => row.count(term.name(), ledger.count(term)),
-            Account::Pace => row,
+            Account::Momentum | Account::Pace => row,
         };
         row = ENERGIES.map(|term| (term, Account::Energy)).into_iter().fold(row, with_term);
         row = MASSES.map(|term| (term, Account::Mass)).into_iter().fold(row, with_term);
@@ -79,6 +80,8 @@ impl Progress<'_> {
         row = ledger.terms().filter(|(term, _)| !written.contains(term)).fold(row, with_term);
         let columns = plain_names("mass_of_", self.material_masses.iter().map(|(name, _)| name));
         let masses = columns.iter().zip(&self.material_masses).filter(|_| columns.len() > 1);
-        masses.fold(row, |row, (column, (_, own))| row.number(column, mass(*own)))
+        row = masses.fold(row, |row, (column, (_, own))| row.number(column, mass(*own)));
+        let beta = self.momentum_enhancement.into_iter();
+        beta.fold(row, |row, own| row.number("momentum_enhancement", own))
     }
 }

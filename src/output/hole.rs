@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::connected::take_connected;
 use super::crater::EMPTY;
+use super::debris::Gap;
 use super::raster::{Grid, Window};
-use super::target::Face;
 use crate::error::Result;
 use crate::problem::bands::{Banded, bands, in_order};
+use crate::problem::face::Face;
 use crate::problem::mesh::Mesh;
 use crate::problem::snapshot::{PartState, Snapshot};
 
@@ -24,25 +25,29 @@ pub struct Sheet {
     rims: [Vec<usize>; 2],
     /// The mean density of a cell that counts as part of the sheet.
     least_density: f64,
+    pub gap: Gap,
 }
 
 impl Sheet {
-    /// The foremost of some bodies, each given as its cells with these starting densities.
+    /// The foremost of some bodies, each given as its cells with these starting densities. `speed` is the projectile's.
     pub fn first_of(
         bodies: &[Vec<usize>],
         face: Face,
         mesh: &Mesh,
         density: &[f64],
+        speed: f64,
     ) -> Option<Self> {
         let along = usize::from(face.inward[1] != 0.0);
         let (across, domain) = (1 - along, mesh.extent());
         let (line, hair) = (face.centre[across], 1e-9 * (domain[across][1] - domain[across][0]));
         let depths = |own: &Window| [own.low, own.high].map(|corner| face.locate(corner)[0]);
         let front = |own: &Window| depths(own)[0].min(depths(own)[1]);
-        let (body, bounds) = (bodies.iter())
+        let mut in_the_way: Vec<_> = (bodies.iter())
             .filter_map(|body| Some((body, Window::of_cells(mesh, body)?)))
             .filter(|(_, own)| own.low[across] <= line + hair && own.high[across] >= line - hair)
-            .min_by(|a, b| front(&a.1).total_cmp(&front(&b.1)))?;
+            .collect();
+        in_the_way.sort_by(|a, b| front(&a.1).total_cmp(&front(&b.1)));
+        let &(body, bounds) = in_the_way.first()?;
         let has_back = match face.inward[along] > 0.0 {
             true => bounds.high[along] < domain[along][1] - hair,
             false => bounds.low[along] > domain[along][0] + hair,
@@ -50,13 +55,18 @@ impl Sheet {
         if !has_back {
             return None;
         }
-        let rims = [bounds.low[across], bounds.high[across]].map(|end| {
+        let rims: [Vec<_>; 2] = [bounds.low[across], bounds.high[across]].map(|end| {
             let reaches =
                 |&cell: &usize| mesh.quad(cell).0.iter().any(|at| (at[across] - end).abs() <= hair);
             body.iter().copied().filter(|_| (end - line).abs() > hair).filter(reaches).collect()
         });
         let densest = body.iter().map(|&cell| density[cell]).fold(0.0, f64::max);
-        Some(Self { across, line, bounds, rims, least_density: EMPTY * densest })
+        let back = |own: &Window| depths(own)[0].max(depths(own)[1]);
+        let whole = Window { low: domain.map(|own| own[0]), high: domain.map(|own| own[1]) };
+        let end = in_the_way.get(1).map_or(back(&whole), |next| front(&next.1));
+        let is_halved = rims.iter().any(Vec::is_empty);
+        let gap = Gap { face, depths: [back(&bounds), end], is_halved, speed };
+        Some(Self { across, line, bounds, rims, least_density: EMPTY * densest, gap })
     }
 
     /// None unless the sheet is pierced.

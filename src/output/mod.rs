@@ -8,11 +8,13 @@ pub mod raster;
 
 mod connected;
 mod crater;
+mod debris;
+mod distribution;
+mod fates;
 mod fields;
 mod frame;
 mod history;
 mod hole;
-mod locate;
 mod phase;
 mod probes;
 mod probing;
@@ -20,6 +22,7 @@ mod recorder;
 mod summary;
 mod table;
 mod target;
+mod tracers;
 mod units;
 mod xdmf;
 
@@ -32,12 +35,12 @@ pub use crater::{Crater, Size, has_stopped};
 pub use fields::field_names;
 #[cfg(test)]
 pub use frame::write_frame;
-pub use frame::{Frame, Header, read_fields, read_frame};
+pub use frame::{Contents, Frame, Header, contents_of, open_frame, read_fields, read_frame};
 pub use history::{Progress, reported_counts};
-pub use locate::locate;
 pub use probing::Probes;
 pub use recorder::{Bookmark, Recorder, Sampling};
 pub use summary::{Status, Summary};
 pub use table::plain_text;
 pub use target::Target;
+pub use tracers::{COLUMNS as TRACER_COLUMNS, TracerHistory};
 pub use units::{Quantity, Units};

@@ -3,12 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::frame::Header;
-use super::locate::{Location, in_cell, locate, steps_to};
 use super::phase::Substance;
 use super::table::Row;
 use super::units::{Quantity, Units};
 use crate::problem::Probe;
-use crate::problem::mesh::{Mesh, Point};
+use crate::problem::mesh::{Location, Mesh, Point, in_cell, locate, steps_to};
 use crate::problem::parts::SOLID_FIELDS;
 use crate::problem::snapshot::{PartState, Patch, Snapshot};
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::problem::interfaces::{Interfaces, Spot};
-use crate::problem::mesh::{Mesh, Point};
+use crate::problem::mesh::{Mesh, Point, affine_weights, triangles};
 
 /// A rectangle along the axes, in cm.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,29 +100,6 @@ fn inside(weights: [f64; 3], steps: [f64; 3], count: usize) -> Range<usize> {
         }
     }
     span
-}
-
-/// The nodes of a cell's two triangles, split so that both lie inside a non-convex cell.
-pub fn triangles(mesh: &Mesh, cell: usize) -> [[usize; 3]; 2] {
-    let ([a, b, c, d], corners) = (mesh.corners(cell), mesh.quad(cell).corner_triangles());
-    if corners[1] > 0.0 && corners[3] > 0.0 {
-        [[a, b, c], [a, c, d]]
-    } else {
-        [[a, b, d], [b, c, d]]
-    }
-}
-
-/// The weight of each vertex at a point, and its change along x and along y. A weight is negative
-/// outside the triangle.
-pub fn affine_weights(vertices: [Point; 3], at: Point) -> [[f64; 3]; 3] {
-    let [a, b, c] = vertices.map(|[x, y]| [x - at[0], y - at[1]]);
-    let scale = ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])).recip();
-    let opposite = [(b, c), (c, a), (a, b)];
-    [
-        opposite.map(|(p, q)| scale * (p[0] * q[1] - p[1] * q[0])),
-        opposite.map(|(p, q)| scale * (p[1] - q[1])),
-        opposite.map(|(p, q)| scale * (q[0] - p[0])),
-    ]
 }
 
 impl Grid {

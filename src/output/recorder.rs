@@ -5,13 +5,16 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::crater::{Crater, Size, has_stopped};
+use super::debris::Sighting;
+use super::fates::Fates;
 use super::frame::{Header, parts, write_frame};
 use super::history::Progress;
 use super::probes::{Track, carry_over};
 use super::probing::{ProbeSample, Probes};
-use super::summary::CraterSummary;
+use super::summary::{CraterSummary, Summary};
 use super::table::{self, Table};
 use super::target::Target;
+use super::tracers::TracerHistory;
 use super::units::Quantity;
 use super::{atomic, folder, xdmf};
 use crate::error::Result;
@@ -42,6 +45,8 @@ pub struct Bookmark {
     /// Each change in how frames are stored, with the number of the first frame that has it.
     #[serde(default)]
     storages: Vec<(usize, Storage)>,
+    #[serde(default)]
+    debris: Sighting,
 }
 
 impl Bookmark {
@@ -93,6 +98,8 @@ pub struct Recorder {
     crater_interval: f64,
     /// As of the last frame, in cm.
     hole_diameter: Option<f64>,
+    /// As of the last frame.
+    fates: Fates,
     probes: Option<Table>,
 }
 
@@ -134,6 +141,7 @@ impl Recorder {
             crater: target.map(|target| table(folder::CRATER).map(|t| (target, t))).transpose()?,
             crater_interval: problem.time.end / CRATER_ROWS,
             hole_diameter: None,
+            fates: Fates::default(),
             probes: (!bookmark.tracks.is_empty()).then(|| table(folder::PROBES)).transpose()?,
             bookmark,
         };
@@ -176,7 +184,7 @@ impl Recorder {
         self.bookmark.last_frame_cycle == Some(cycle)
     }
 
-    /// Writes the next frame and the index, with the crater and the probes' peaks.
+    /// Writes the next frame and the index, with the crater, the probes' peaks and the tracers' tables.
     pub fn frame(&mut self, state: &impl Banded) -> Result<()> {
         self.measure_crater(state)?;
         if let Some((Target { sheet: Some(sheet), has_solids, .. }, _)) = &self.crater {
@@ -199,6 +207,8 @@ impl Recorder {
                 sample.stage_fields.iter().map(|own| own.name.clone()).collect();
             self.write_index(state.cells(), sample.fractions.iter().map(|f| &f.0))?;
         }
+        let face = self.crater.as_ref().map(|own| own.0.face);
+        self.fates = Fates::record(&self.folder, &state.tracers()?, face, &self.header)?;
         if self.probes.is_some() {
             let tracks = self.bookmark.tracks.iter();
             let peaks: Vec<_> = tracks.map(|track| track.peak_row(self.header.units)).collect();
@@ -207,6 +217,12 @@ impl Recorder {
             })?;
         }
         Ok(())
+    }
+
+    /// Writes tracers.h5 from the frames so far, if they have tracers.
+    pub fn gather_tracers(&self) -> Result<()> {
+        let history = self.header.tracer_spacing.map(|_| TracerHistory::open(&self.folder));
+        history.transpose()?.flatten().map_or(Ok(()), |own| own.write(&self.header))
     }
 
     /// Puts the tables safely on disk and gives the state to store in a checkpoint of this cycle.
@@ -225,7 +241,7 @@ impl Recorder {
         self.hole_diameter.is_some() && self.crater.as_ref().is_some_and(|own| is_sheet(&own.0))
     }
 
-    pub fn crater_summary(&self) -> Option<CraterSummary> {
+    pub(super) fn crater_summary(&self) -> Option<CraterSummary> {
         let Header { crater, units, .. } = self.header;
         let is_pierced = self.is_pierced();
         crater.map(|crater| CraterSummary {
@@ -236,16 +252,27 @@ impl Recorder {
         })
     }
 
-    /// In the deck's units.
-    pub fn hole_diameter(&self) -> Option<f64> {
-        self.hole_diameter.map(|own| self.header.units.express(Quantity::Length, own))
+    /// Adds what it has measured to a summary.
+    pub fn complete(&self, summary: Summary) -> Summary {
+        let (units, hole) = (self.header.units, self.hole_diameter);
+        Summary {
+            crater: self.crater_summary(),
+            hole_diameter: hole.map(|own| units.express(Quantity::Length, own)),
+            debris: hole.and(self.bookmark.debris.debris).map(|own| own.expressed(units)),
+            fates: self.fates.clone(),
+            ..summary
+        }
     }
 
+    /// With the debris.
     pub fn measure_crater(&mut self, state: &impl Banded) -> Result<()> {
         let Some((target, table)) = &mut self.crater else { return Ok(()) };
         let Snapshot { time, cycle, .. } = state.band(0..1)?;
         let crater = Crater::measure(target, state, &self.header.substances)?;
         self.header.crater = Some(crater);
+        if let Some(sheet) = &target.sheet {
+            self.bookmark.debris.update(&sheet.gap, time, state)?;
+        }
         let sizes = &mut self.bookmark.solid_craters;
         sizes.retain(|(earlier, _)| (0.5 * time..time).contains(earlier));
         sizes.extend(crater.in_solid.map(|size| (time, size)));

@@ -139,6 +139,7 @@ pub fn record(recorder: &mut Recorder, problem: &Problem, cycles: std::ops::Rang
             step_cell: (cycle >= 3).then_some([1, 2]),
             totals,
             material_masses: Vec::new(),
+            momentum_enhancement: None,
             ledger: Ledger {
                 amounts: [("energy_from_outflow".into(), -1e6 * cycle as f64)].into(),
                 ..Ledger::default()

@@ -5,6 +5,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::crater::Size;
+use super::debris::Debris;
+use super::fates::Fates;
 use super::{atomic, folder};
 use crate::error::Result;
 use crate::simulation::Counts;
@@ -41,6 +43,13 @@ pub struct Summary {
     /// Of the first body in the way, if that is pierced. In the deck's units.
     #[serde(default)]
     pub hole_diameter: Option<f64>,
+    /// Behind that hole. In the deck's units.
+    #[serde(default)]
+    pub debris: Option<Debris>,
+    #[serde(default)]
+    pub momentum_enhancement: Option<f64>,
+    #[serde(flatten)]
+    pub fates: Fates,
 }
 
 /// In the deck's units.

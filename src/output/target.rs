@@ -9,6 +9,7 @@ use super::connected::connected_parts;
 use super::hole::Sheet;
 use super::phase::Substance;
 use super::raster::{Grid, Window};
+use crate::problem::face::Face;
 use crate::problem::interfaces::{Fills, Interfaces, Spot};
 use crate::problem::mesh::{Geometry, Mesh, Point};
 use crate::problem::parts::Part;
@@ -22,29 +23,6 @@ const FLYER_ASPECT: f64 = 0.25;
 
 /// A node is at rest below this share of the greatest speed.
 const REST: f64 = 1e-6;
-
-/// The target's original surface.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Face {
-    /// Where the line of the impact meets it.
-    pub centre: Point,
-    /// A unit vector along an axis.
-    pub inward: Point,
-}
-
-impl Face {
-    /// The depth of a point, and its distance from the line of the impact.
-    pub fn locate(&self, at: Point) -> [f64; 2] {
-        let ([x, y], [nx, ny]) = ([0, 1].map(|k| at[k] - self.centre[k]), self.inward);
-        [x * nx + y * ny, (x * ny - y * nx).abs()]
-    }
-
-    /// The point at a depth, and a distance to one side of the line of the impact.
-    pub fn point(&self, depth: f64, aside: f64) -> Point {
-        let ([x, y], [nx, ny]) = (self.centre, self.inward);
-        [x + depth * nx - aside * ny, y + depth * ny + aside * nx]
-    }
-}
 
 /// What is struck, as it was at the start.
 pub struct Target {
@@ -77,12 +55,18 @@ impl Target {
         Self::find(problem, problem.laser.as_ref().map(|laser| laser.direction))
     }
 
+    /// The same, and tells the problem its face, through which a simulation then counts ejecta.
+    pub fn mark(problem: &mut Problem) -> Option<Self> {
+        Self::of(problem).inspect(|target| problem.face = Some(target.face))
+    }
+
     /// `beam` is the direction of a laser's light, along an axis.
     pub fn find(problem: &Problem, beam: Option<Point>) -> Option<Self> {
         let (mesh, start) = (&problem.mesh, &problem.start);
         let cells = || (0..mesh.cell_count()).into_par_iter();
         let speed = |node: usize| dot(start.velocity[node], start.velocity[node]).sqrt();
-        let rest = REST * start.fastest();
+        let fastest = start.fastest();
+        let rest = REST * fastest;
         // Nodes that the two bodies share move, so a cell is the projectile's only if all four do.
         let moves = |cell: usize| mesh.corners(cell).iter().all(|&node| speed(node) > rest);
         let moves: Vec<bool> = cells().map(moves).collect();
@@ -116,7 +100,7 @@ impl Target {
         let front = if inward[along] > 0.0 { &mut bounds.low } else { &mut bounds.high };
         front[along] = centre[along];
         let face = Face { centre, inward };
-        let sheet = Sheet::first_of(&bodies, face, mesh, &density);
+        let sheet = Sheet::first_of(&bodies, face, mesh, &density, fastest);
         let interfaces = Fills { mesh, parts: &start.parts }.interfaces();
         let dense = |density: f64| if density > least_density { density } else { 0.0 };
         density.par_iter_mut().for_each(|own| *own = dense(*own));

@@ -22,6 +22,14 @@ impl Units {
         Self { system: problem.units, geometry: problem.mesh.geometry }
     }
 
+    pub fn geometry_name(self) -> &'static str {
+        if self.geometry == Geometry::Rz { "rz" } else { "xy" }
+    }
+
+    pub fn system_name(self) -> &'static str {
+        if self.system == UnitSystem::Si { "si" } else { "cgs" }
+    }
+
     /// In xy, amounts are per unit of depth: the program's centimetre, or a metre in SI.
     pub fn unit(self, quantity: Quantity) -> Unit {
         let (cgs, si, size) = match (quantity, self.geometry) {

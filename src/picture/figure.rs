@@ -6,6 +6,7 @@ use super::scale::{Edge, LENGTHS, Scale, TIMES, Tick, draw_ticks, number};
 use super::subject::{LEVELS, Phases, Subject, phase_scales};
 use super::view::View;
 use crate::error::Result;
+use crate::output::raster::Window;
 use crate::output::{Crater, Frame};
 use crate::problem::mesh::Geometry;
 
@@ -14,26 +15,30 @@ const FLATTEST: f64 = 0.1;
 const TALLEST: f64 = 1.0;
 
 /// Depends only on the view, so that the pictures of a run line up.
-struct Layout {
+pub struct Layout {
     /// The size of the lettering, in pixels.
-    em: f64,
-    size: [usize; 2],
-    field: Area,
-    bar: Area,
+    pub em: f64,
+    pub size: [usize; 2],
+    pub field: Area,
+    pub bar: Area,
 }
 
 impl Layout {
     fn of(view: &View) -> Self {
-        let em = view.style.width as f64 / 56.0;
+        Self::around(view.window, view.style.width)
+    }
+
+    pub fn around(window: Window, pixels: usize) -> Self {
+        let em = pixels as f64 / 56.0;
         let (left, top, room) = (5.0 * em, 4.2 * em, 42.0 * em);
-        let [across, up] = view.window.size();
+        let [across, up] = window.size();
         let height = room * (up / across).clamp(FLATTEST, TALLEST);
         let width = (height * across / up).clamp(FLATTEST * room, room);
         let bar_height = height.max(14.0 * em);
         let corner = [left + 0.5 * (room - width), top + 0.5 * (bar_height - height)];
         Self {
             em,
-            size: [view.style.width, (top + bar_height + 3.6 * em) as usize],
+            size: [pixels, (top + bar_height + 3.6 * em) as usize],
             field: Area::new(corner, [width, height]),
             bar: Area::new([corner[0] + width + 1.2 * em, top], [0.9 * em, bar_height]),
         }
@@ -64,7 +69,7 @@ pub fn draw(frame: &Frame, view: &View) -> Result<Canvas> {
         let at = [layout.em, layout.bar.bottom as f64 + 2.4 * layout.em];
         canvas.text(at, Type::new(0.9 * layout.em, FAINT_INK, 0.0), "thin matter fades to white");
     }
-    axes(&mut canvas, &layout, view, frame.header.units.geometry);
+    axes(&mut canvas, &layout, view.window, frame.header.units.geometry);
     match &subject.phases {
         Some(phases) => phase_bars(&mut canvas, &layout, phases, view.scale(), &colours),
         None if !subject.legend.is_empty() => {
@@ -99,8 +104,8 @@ fn heading(canvas: &mut Canvas, layout: &Layout, frame: &Frame, crater: Option<C
     canvas.text([left, 3.0 * em], Type::new(em, FAINT_INK, 0.0), &facts);
 }
 
-fn axes(canvas: &mut Canvas, layout: &Layout, view: &View, geometry: Geometry) {
-    let (em, area, window) = (layout.em, layout.field, view.window);
+pub fn axes(canvas: &mut Canvas, layout: &Layout, window: Window, geometry: Geometry) {
+    let (em, area) = (layout.em, layout.field);
     let (symbol, size) = LENGTHS.unit(0.5 * window.size()[0].max(window.size()[1]));
     let [x, y] = [(0, 5.5), (1, 4.5)].map(|(axis, spacing)| {
         let scale = Scale::new([window.low[axis] / size, window.high[axis] / size], false);
@@ -116,7 +121,14 @@ fn axes(canvas: &mut Canvas, layout: &Layout, view: &View, geometry: Geometry) {
     canvas.text(beside, Type { upright: false, ..style }, &format!("{y} ({symbol})"));
 }
 
-fn bar(canvas: &mut Canvas, area: Area, colours: &[Colour], ticks: &[Tick], label: &str, em: f64) {
+pub fn bar(
+    canvas: &mut Canvas,
+    area: Area,
+    colours: &[Colour],
+    ticks: &[Tick],
+    label: &str,
+    em: f64,
+) {
     canvas.paint(area, |_, row| colours[row * colours.len() / area.size()[1]]);
     canvas.outline(area, FAINT_INK);
     let room = draw_ticks(canvas, area, Edge::Right, ticks, em).max(3.4 * em);

@@ -3,10 +3,9 @@
 use super::canvas::{Area, Canvas, Colour, INK, Pen, WHITE};
 use super::scale::Scale;
 use super::view::View;
-use crate::output::raster::{Grid, triangles};
+use crate::output::raster::Grid;
 use crate::problem::interfaces::{Interfaces, Spot};
-use crate::problem::mesh::Centring;
-use crate::problem::mesh::Point;
+use crate::problem::mesh::{Centring, Point, triangles};
 use crate::problem::snapshot::{PartState, Snapshot};
 
 /// Samples along each side of a pixel.

@@ -8,6 +8,7 @@ mod figure;
 mod map;
 mod report;
 mod scale;
+mod shock_map;
 mod subject;
 #[cfg(test)]
 mod tests;

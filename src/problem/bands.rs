@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::mesh::Mesh;
 use super::snapshot::Snapshot;
+use super::tracers::TracerState;
 use crate::error::Result;
 
 /// A band of one field then fits the default chunk cache of libhdf5, and the processor's own.
@@ -60,6 +61,11 @@ pub trait Banded: Sync {
 
     /// The mesh of that, which costs much less.
     fn mesh(&self, rows: Range<usize>) -> Result<Mesh>;
+
+    /// Empty if it has none.
+    fn tracers(&self) -> Result<Vec<TracerState>> {
+        Ok(Vec::new())
+    }
 
     /// With a row more on each side, which interfaces depend on. Also gives the place of `rows` in it.
     fn band_with_margin(&self, rows: &Range<usize>) -> Result<(Snapshot, Range<usize>)> {

@@ -2,6 +2,7 @@
 
 pub mod bands;
 pub mod drive;
+pub mod face;
 pub mod formula;
 pub mod growth;
 pub mod interfaces;
@@ -16,6 +17,7 @@ pub mod scales;
 pub mod setup;
 pub mod snapshot;
 mod start;
+pub mod tracers;
 pub mod transfer;
 pub mod vacuum;
 
@@ -23,12 +25,14 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use face::Face;
 use formula::Formula;
 use key::Key;
 use laser::Laser;
 use material::Material;
 use mesh::{Mesh, Point};
 pub use start::{Census, Start};
+use tracers::Tracers;
 
 /// A deck that has been read and checked.
 #[derive(Clone, Debug)]
@@ -50,6 +54,9 @@ pub struct Problem {
     pub(crate) hydro: Hydro,
     pub(crate) ale: Ale,
     pub(crate) laser: Option<Laser>,
+    pub(crate) tracers: Tracers,
+    /// Of the target, once a run has found that.
+    pub(crate) face: Option<Face>,
     /// The values of the stages' own keys, by table and name.
     pub(crate) keys: BTreeMap<[&'static str; 2], f64>,
     pub(crate) time: Time,

@@ -79,8 +79,12 @@ struct Setup {
 }
 
 impl Setup {
-    fn new(problem: Problem, options: &DeviceOptions, saved: Option<SavedState>) -> Result<Self> {
-        let target = Target::of(&problem);
+    fn new(
+        mut problem: Problem,
+        options: &DeviceOptions,
+        saved: Option<SavedState>,
+    ) -> Result<Self> {
+        let target = Target::mark(&mut problem);
         let mut simulation = match saved {
             Some(saved) => Simulation::restore(problem, options, saved)?,
             None => Simulation::of(problem, options)?,
@@ -224,6 +228,7 @@ impl Run {
             totals: simulation.totals(),
             ledger: simulation.ledger().clone(),
             material_masses: simulation.material_masses(),
+            momentum_enhancement: simulation.momentum_enhancement(),
         };
         self.writer.send(move |recorder| recorder.history(&row))
     }
@@ -300,10 +305,10 @@ impl Run {
             ))),
             (ending, _) => ending,
         };
-        let crater = recorder.as_ref().and_then(Recorder::crater_summary);
-        let hole_diameter = recorder.as_ref().and_then(Recorder::hole_diameter);
-        let summary = Summary { crater, hole_diameter, ..self.summary(&ending) };
-        let mut omissions = Vec::from_iter(summary.write(&self.folder).err());
+        let summary = recorder.iter().fold(self.summary(&ending), |own, by| by.complete(own));
+        let gathered = recorder.as_ref().map_or(Ok(()), Recorder::gather_tracers);
+        let mut omissions: Vec<_> =
+            [gathered, summary.write(&self.folder)].into_iter().filter_map(Result::err).collect();
 
         let Self { simulation, folder, _claim, .. } = self;
         drop((simulation, recorder));
@@ -342,6 +347,9 @@ impl Run {
             counts: crate::output::reported_counts(simulation.ledger()),
             crater: None,
             hole_diameter: None,
+            debris: None,
+            momentum_enhancement: simulation.momentum_enhancement(),
+            fates: Default::default(),
         }
     }
 }

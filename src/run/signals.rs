@@ -42,6 +42,11 @@ impl Signals {
         Ok(signals)
     }
 
+    /// As if SIGINT had come.
+    pub fn interrupt(&self) {
+        self.received.store(consts::SIGINT as usize, SeqCst);
+    }
+
     pub fn received(&self) -> Option<u8> {
         Some(self.received.load(SeqCst) as u8).filter(|&signal| signal != 0)
     }

@@ -187,6 +187,7 @@ impl Simulation {
             kinetic_energy: held.kinetic_energy * scales.energy(),
             internal_energy: held.internal_energy * scales.energy(),
         };
+        self.ejecta_momentum = held.ejecta_momentum * scales.momentum();
         match self.domain.materials[..] {
             [only] => self.material_masses[only] = self.totals.mass,
             // Materials that cannot mix are never remapped.

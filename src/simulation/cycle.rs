@@ -8,7 +8,8 @@ use crate::stage::{mixture, remap};
 /// One step in time.
 pub fn step(stages: &[&dyn Stage], domain: &Domain) -> Vec<Dispatch> {
     let steps = stages.iter().flat_map(|stage| mixture::sharing_heat(stage.step(domain), domain));
-    transaction(steps.collect(), domain, 0)
+    let observers = stages.iter().flat_map(|stage| stage.observe(domain));
+    transaction(steps.collect(), observers.collect(), domain, 0)
 }
 
 /// Finds what follows from the state, and the step that it allows.
@@ -24,11 +25,16 @@ pub fn move_mesh(stages: &[&dyn Stage], domain: &Domain) -> Vec<Dispatch> {
 fn in_no_time(change: Vec<Dispatch>, stages: &[&dyn Stage], domain: &Domain) -> Vec<Dispatch> {
     let surveys = stages.iter().flat_map(|stage| stage.survey(domain));
     let work = [domain.on_nodes(Kernel::HoldStill)].into_iter().chain(change).chain(surveys);
-    transaction(work.collect(), domain, NO_TIME)
+    transaction(work.collect(), Vec::new(), domain, NO_TIME)
 }
 
 /// Work on the trial state, which then becomes the state unless a kernel has raised a fault.
-fn transaction(work: Vec<Dispatch>, domain: &Domain, argument: i32) -> Vec<Dispatch> {
+fn transaction(
+    work: Vec<Dispatch>,
+    observers: Vec<Dispatch>,
+    domain: &Domain,
+    argument: i32,
+) -> Vec<Dispatch> {
     let commits = [Kernel::Commit, Kernel::CommitMixture, Kernel::CommitSolids];
     let commit = domain.on_nodes(domain.choose(commits));
     let (mut opening, mut closing) = (Vec::new(), Vec::new());
@@ -43,7 +49,8 @@ fn transaction(work: Vec<Dispatch>, domain: &Domain, argument: i32) -> Vec<Dispa
         let is_committed = commit.uses().any(|used| used.field == field && used.writes);
         closing.extend((!is_committed).then(|| copy(first.field, field)));
     }
-    closing.extend([commit, Kernel::Tick.once().with(argument)]);
+    closing
+        .extend([commit].into_iter().chain(observers).chain([Kernel::Tick.once().with(argument)]));
     // While the clock is paused, or a solve runs on into the next recorded cycle, all other work must wait.
     let gated = |own: Dispatch| if own.gate == ANY_STATE { own.when(RUNNING) } else { own };
     [opening, work, closing].concat().into_iter().map(gated).collect()

@@ -18,7 +18,7 @@ pub struct Ledger {
     /// From walls, boundary pressures, outflow, gravity and the velocity cut-off.
     pub momentum_gained: [f64; 2],
     pub counts: Counts,
-    /// Masses and energies, by their terms' names.
+    /// Masses, momenta and energies, by their terms' names.
     #[serde(flatten)]
     pub amounts: BTreeMap<String, f64>,
 }
@@ -71,7 +71,11 @@ impl Ledger {
                 *self.counts.of_stages.entry(term.name().into()).or_default() +=
                     values.sum::<f64>() as u64;
             } else if account != Account::Pace {
-                let unit = if account == Account::Mass { scales.mass() } else { scales.energy() };
+                let unit = match account {
+                    Account::Mass => scales.mass(),
+                    Account::Momentum => scales.momentum(),
+                    _ => scales.energy(),
+                };
                 let amount = self.amounts.entry(term.name().into()).or_default();
                 values.for_each(|value| *amount += value * unit);
             }

@@ -8,6 +8,7 @@ use super::saved::{Progress, SavedState};
 use crate::device::code::{REASON_GROWTH, REASON_OUTPUT, RUNNING, TAG_CELLS};
 use crate::device::{Clock, Device, Field, Kernel, Precision, Ranked};
 use crate::error::{Error, Result};
+use crate::problem::Problem;
 use crate::problem::drive::max_step;
 use crate::problem::mesh::Mesh;
 use crate::problem::scales::Gauge;
@@ -106,6 +107,11 @@ impl Simulation {
         let before = (self.clock, self.progress.clone());
         self.exchange(&self.plan.survey.clone())?;
         if is_new {
+            let (Problem { face, laser, .. }, [x, y]) =
+                (&self.domain.problem, self.totals.momentum);
+            let inward = face.filter(|_| laser.is_none()).map(|face| face.inward);
+            self.progress.projectile_momentum =
+                inward.map(|[along_x, along_y]| x * along_x + y * along_y).filter(|&own| own > 0.0);
             self.progress.starting_totals = self.totals;
         } else {
             (self.clock, self.progress) = before;

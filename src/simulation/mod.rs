@@ -25,7 +25,7 @@ pub use step::Step;
 use std::sync::Arc;
 
 use crate::device::{
-    Clock, Description, Device, DeviceOptions, Dispatch, Entry, Field, Precision, TwinReport,
+    Clock, Description, Device, DeviceOptions, Dispatch, Entry, Field, Precision, Term, TwinReport,
 };
 use crate::error::Result;
 use crate::problem::Problem;
@@ -49,6 +49,8 @@ pub struct Simulation {
     clock: Clock,
     progress: Progress,
     totals: Totals,
+    /// Of those on the mesh, away from the face.
+    ejecta_momentum: f64,
     /// The mass of each material, by its index.
     material_masses: Vec<f64>,
     /// The mean specific energy of the starting matter at 0 K.
@@ -154,6 +156,7 @@ impl Simulation {
             clock: Clock::default(),
             progress: Progress::default(),
             totals: Totals::default(),
+            ejecta_momentum: 0.0,
             material_masses,
             least_energy,
             recent: Vec::new(),
@@ -203,6 +206,12 @@ impl Simulation {
 
     pub(crate) fn totals(&self) -> Totals {
         self.totals
+    }
+
+    /// β = 1 + the ejecta's momentum over the projectile's, both along the face's normal.
+    pub(crate) fn momentum_enhancement(&self) -> Option<f64> {
+        let ejected = self.ejecta_momentum + self.ledger().amount(Term::EjectedMomentum);
+        self.progress.projectile_momentum.map(|incoming| 1.0 + ejected / incoming)
     }
 
     /// Of each material that the problem uses, with its name.

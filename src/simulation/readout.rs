@@ -12,7 +12,9 @@ use crate::error::Result;
 use crate::problem::bands::{Banded, bands, in_order};
 use crate::problem::mesh::{Centring, Mesh};
 use crate::problem::snapshot::Snapshot;
+use crate::problem::tracers::TracerState;
 use crate::stage::common::{Domain, Lattice, Shape, State, Stretch};
+use crate::stage::tracers;
 
 /// The host may copy fields, to let the device go on, if they take at most this many bytes in each cell or in all.
 const COPY_BYTES: [usize; 2] = [64, 32 << 20];
@@ -49,7 +51,10 @@ impl Simulation {
 
     /// What [`Readout::shown`] needs.
     pub(crate) fn hand_over_shown(&mut self) -> Result<Handover<'_>> {
-        self.hand_over(shown_state(&self.domain).map(|own| own.field).collect(), COPY_BYTES)
+        let of_tracers =
+            self.domain.state.iter().filter(|own| tracers::FIELDS.contains(&own.field));
+        let fields = shown_state(&self.domain).chain(of_tracers).map(|own| own.field);
+        self.hand_over(fields.collect(), COPY_BYTES)
     }
 
     /// What a checkpoint needs.
@@ -118,6 +123,17 @@ impl Readout<'_> {
         Ok(Shown { readout: self, debts })
     }
 
+    /// Empty if the problem has none.
+    pub(crate) fn tracers(&self) -> Result<Vec<TracerState>> {
+        let Domain { problem, lattice, state, .. } = &*self.domain;
+        let mut lists = [const { Vec::new() }; 3];
+        for (list, field) in lists.iter_mut().zip(tracers::FIELDS) {
+            let Some(own) = state.iter().find(|own| own.field == field) else { break };
+            *list = self.values(field.info().name, 0..lattice.values(own.shape))?;
+        }
+        Ok(tracers::states(problem, self.progress.time, &lists))
+    }
+
     fn state(&self, name: &str) -> &State {
         let named = self.domain.state.iter().find(|own| own.field.info().name == name);
         named.expect("the name is one of `lengths`")
@@ -142,6 +158,10 @@ impl Banded for Shown<'_, '_> {
     fn mesh(&self, rows: Range<usize>) -> Result<Mesh> {
         Ok(self.readout.reading(&rows, |field| field == Field::Position)?.mesh())
     }
+
+    fn tracers(&self) -> Result<Vec<TracerState>> {
+        self.readout.tracers()
+    }
 }
 
 impl SavedFields for Readout<'_> {
@@ -154,8 +174,8 @@ impl SavedFields for Readout<'_> {
     fn values(&self, name: &str, piece: Range<usize>) -> Result<Vec<f64>> {
         let (state, lattice) = (self.state(name), self.domain.lattice);
         let Shape::Planes(centring, _) = state.shape else {
-            let list = self.source.read(&[(state.field, 0..lattice.elements(state.shape))])?;
-            return Ok(lattice.state_from(state, &list[0])[piece].to_vec());
+            let scalars = self.source.read(&[(state.field, piece.clone())])?;
+            return Ok(lattice.list_values(state, piece.start, &scalars[0]));
         };
         let count = lattice.count(centring);
         let within = |plane: usize| {

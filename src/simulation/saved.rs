@@ -53,4 +53,6 @@ pub struct Progress {
     pub gauge: Option<Gauge>,
     pub ledger: Ledger,
     pub starting_totals: Totals,
+    /// Towards the face. None unless a projectile strikes a target, and ejecta have been counted from the start.
+    pub projectile_momentum: Option<f64>,
 }

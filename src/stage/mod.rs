@@ -12,6 +12,7 @@ pub mod rezone;
 pub mod strength;
 #[cfg(test)]
 mod tests;
+pub mod tracers;
 
 use common::Stage;
 
@@ -26,6 +27,7 @@ const CYCLE: &[&dyn Stage] = &[
     &heat::Heat,
     &rezone::Rezone,
     &remap::Remap,
+    &tracers::Tracing,
 ];
 
 /// In their order, after what they have in common.

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::norms::length;
-use crate::output::locate;
 use crate::problem::mesh::Point;
+use crate::problem::mesh::locate;
 use crate::problem::snapshot::Snapshot;
 
 const SAMPLES: u32 = 2000;

@@ -1,6 +1,6 @@
 // Each cell's parts after a sweep: what stays, and the parcels of its neighbours.
 
-#import common/{clock, grid, launch, math, parts, precision, quad, settings, state}
+#import common/{clock, face, grid, launch, math, parts, precision, quad, settings, state}
 #import rezone/growth
 #import remap/{cells, passes}
 #import remap/split/{parcels, strips}
@@ -134,9 +134,12 @@ fn tally_strip(cell: vec2i, edge: i32, gained: real, internal: real, inner_share
     ledger_mass_from_outflow += gained;
     ledger_energy_from_outflow += internal;
     for (var row = 0; row < 2; row++) {
-        let outer = trial_velocity_of(cell + edge * sweep_step() + row * sweep_step().yx);
+        let node = cell + edge * sweep_step() + row * sweep_step().yx;
+        let outer = trial_velocity_of(node);
         let inner = trial_velocity_of(cell + (1 - edge) * sweep_step() + row * sweep_step().yx);
-        tally_momentum(gained * split[row] * (outer + inner_shares[row] * (inner - outer)));
+        let velocity = outer + inner_shares[row] * (inner - outer);
+        tally_momentum(gained * split[row] * velocity);
+        ledger_ejected_momentum -= gained * split[row] * ejected_speed(trial_position_of(node), velocity);
         ledger_energy_from_outflow += 0.5 * gained * split[row] * lerp(norm2(outer), norm2(inner), inner_shares[row]);
     }
 }

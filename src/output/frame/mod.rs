@@ -4,8 +4,8 @@ pub mod parts;
 mod read;
 mod write;
 
-pub use read::{read_fields, read_frame};
-pub use write::write_frame;
+pub use read::{open_frame, read_fields, read_frame};
+pub use write::{Contents, contents_of, write_frame};
 
 use super::crater::Crater;
 use super::phase::Substance;
@@ -13,7 +13,7 @@ use super::units::Units;
 use crate::problem::snapshot::Snapshot;
 use crate::problem::{Problem, Storage};
 
-/// A frame is written in format 1 if it has all the usual fields and none of stages, and each cell is full of one material.
+/// A frame is written in format 1 if it has all the usual fields and none of stages, no tracers, and each cell is full of one material.
 const NEWEST_FORMAT: i64 = 2;
 
 /// What a frame holds beside the state.
@@ -24,6 +24,8 @@ pub struct Header {
     pub substances: Vec<Substance>,
     pub crater: Option<Crater>,
     pub storage: Storage,
+    /// In cm, if it is to be written with tracers.
+    pub tracer_spacing: Option<f64>,
 }
 
 impl Header {
@@ -34,6 +36,7 @@ impl Header {
             substances: problem.materials.iter().map(Substance::from).collect(),
             crater: None,
             storage: problem.output.storage.clone(),
+            tracer_spacing: (!problem.tracers.laid.is_empty()).then_some(problem.tracers.spacing),
         }
     }
 }

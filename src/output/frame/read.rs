@@ -10,9 +10,9 @@ use crate::output::crater::{Crater, Size};
 use crate::output::fields::{fraction_names, layout};
 use crate::output::hdf5::{Reader, Rows};
 use crate::output::phase::Substance;
-use crate::output::target::Face;
 use crate::output::units::{Quantity, Units};
 use crate::problem::bands::{band_rows, in_order, runs};
+use crate::problem::face::Face;
 use crate::problem::mesh::{Centring, Geometry, Mesh, Point};
 use crate::problem::parts::PerCell;
 use crate::problem::snapshot::{Snapshot, StageField, solid_fields};
@@ -22,8 +22,8 @@ pub fn read_frame(path: &Path) -> Result<Frame> {
     read_fields(path, None)
 }
 
-/// As if the frame had been written with no more than the `wanted` fields. None is all.
-pub fn read_fields(path: &Path, wanted: Option<&[&str]>) -> Result<Frame> {
+/// Refuses a file that is no frame of a known format.
+pub fn open_frame(path: &Path) -> Result<Reader> {
     let file = Reader::open(path)?;
     if !file.has_attribute("format") {
         return Err(file.error("it is not a frame of ejecta"));
@@ -37,6 +37,12 @@ pub fn read_fields(path: &Path, wanted: Option<&[&str]>) -> Result<Frame> {
             )));
         }
     }
+    read_header(&file).map(|_| file)
+}
+
+/// As if the frame had been written with no more than the `wanted` fields. None is all.
+pub fn read_fields(path: &Path, wanted: Option<&[&str]>) -> Result<Frame> {
+    let file = open_frame(path)?;
     let mut header = read_header(&file)?;
     if let Some(wanted) = wanted {
         let held = wanted.iter().filter(|name| header.storage.holds(name));
@@ -72,7 +78,14 @@ fn read_header(file: &Reader) -> Result<Header> {
         is_single: file.has_attribute("precision") && file.text("precision")? == "f32",
         ..Storage::default()
     };
-    Ok(Header { title: file.text("title")?, units, substances, crater, storage })
+    Ok(Header {
+        title: file.text("title")?,
+        units,
+        substances,
+        crater,
+        storage,
+        tracer_spacing: None,
+    })
 }
 
 fn read_crater(file: &Reader, units: Units) -> Result<Crater> {

@@ -10,11 +10,12 @@ use crate::error::Result;
 use crate::output::crater::{Crater, Size};
 use crate::output::fields::{Field, INDICES};
 use crate::output::hdf5::{self, Attribute, Dataset, Element, Packing};
+use crate::output::tracers;
 use crate::output::units::Quantity;
-use crate::problem::UnitSystem;
 use crate::problem::bands::{Banded, band_rows, bands, in_order};
-use crate::problem::mesh::{Centring, Geometry};
+use crate::problem::mesh::Centring;
 use crate::problem::snapshot::Snapshot;
+use crate::problem::tracers::TracerState;
 
 /// Where a dataset's values come from. Numbers are the size of its unit.
 enum Origin {
@@ -88,10 +89,11 @@ pub fn write_frame(path: &Path, header: &Header, state: &impl Banded) -> Result<
                 None => dataset.encode(&values),
             }
         };
-        let is_unmixed = band.parts.cells().all(|own| matches!(own, [only] if only.fill == 1.0));
-        Ok((datasets.iter().map(chunks).collect::<io::Result<Vec<_>>>()?, is_unmixed))
+        Ok((datasets.iter().map(chunks).collect::<io::Result<Vec<_>>>()?, is_unmixed(&band)))
     };
-    hdf5::write(path, datasets.iter().map(|own| own.0.clone()), |file| {
+    let of_tracers = tracers::in_frame(&state.tracers()?, header.units);
+    let all = datasets.iter().map(|own| &own.0).chain(of_tracers.iter().map(|own| &own.0));
+    hdf5::write(path, all.cloned(), |file| {
         let mut names: Vec<_> = datasets.iter().map(|own| &own.0.name).collect();
         names.sort_unstable();
         if let Some(pair) = names.windows(2).find(|pair| pair[0] == pair[1]) {
@@ -102,8 +104,33 @@ pub fn write_frame(path: &Path, header: &Header, state: &impl Banded) -> Result<
             is_unmixed &= is_band_unmixed;
             chunks.into_iter().enumerate().try_for_each(|(number, own)| file.append(number, own))
         })?;
+        for (number, (dataset, values)) in (datasets.len()..).zip(&of_tracers) {
+            file.append(number, dataset.encode(values)?)?;
+        }
         Ok(attributes(header, &sample, is_unmixed))
     })
+}
+
+/// What a frame holds.
+pub struct Contents {
+    /// With their values.
+    pub datasets: Vec<(Dataset, Vec<f64>)>,
+    pub attributes: Vec<(&'static str, Attribute)>,
+}
+
+/// Of a frame that is not written.
+pub fn contents_of(header: &Header, snapshot: &Snapshot, tracers: &[TracerState]) -> Contents {
+    let of_mesh = datasets(header, snapshot, snapshot.mesh.cells).into_iter();
+    let of_mesh = of_mesh.map(|(dataset, origin)| (dataset, origin.values(snapshot, header)));
+    let all = of_mesh.chain(tracers::in_frame(tracers, header.units));
+    Contents {
+        datasets: all.collect(),
+        attributes: attributes(header, snapshot, is_unmixed(snapshot)),
+    }
+}
+
+fn is_unmixed(band: &Snapshot) -> bool {
+    band.parts.cells().all(|own| matches!(own, [only] if only.fill == 1.0))
 }
 
 /// `snapshot` may be any band of the state.
@@ -113,16 +140,19 @@ fn attributes(
     is_unmixed: bool,
 ) -> Vec<(&'static str, Attribute)> {
     use Attribute::{Integer, Number, Numbers, Text, Texts};
-    let Header { title, units, substances, crater, storage } = header;
+    let Header { title, units, substances, crater, storage, tracer_spacing } = header;
     let transition =
         |n: usize| substances.iter().map(|s| s.transitions.map_or(0.0, |t| t[n])).collect();
-    let is_plain = is_unmixed && snapshot.stage_fields.is_empty() && storage.fields.is_none();
+    let is_plain = is_unmixed
+        && snapshot.stage_fields.is_empty()
+        && storage.fields.is_none()
+        && tracer_spacing.is_none();
     let mut attributes = vec![
         ("format", Integer(if is_plain { 1 } else { NEWEST_FORMAT })),
         ("time", Number(snapshot.time)),
         ("cycle", Integer(snapshot.cycle as i64)),
-        ("geometry", Text(if units.geometry == Geometry::Rz { "rz" } else { "xy" }.into())),
-        ("units", Text(if units.system == UnitSystem::Si { "si" } else { "cgs" }.into())),
+        ("geometry", Text(units.geometry_name().into())),
+        ("units", Text(units.system_name().into())),
         ("title", Text(title.clone())),
         ("vacuum_density", Number(units.express(Quantity::Density, snapshot.vacuum_density))),
         ("materials", Texts(substances.iter().map(|s| s.name.clone()).collect())),
@@ -134,6 +164,8 @@ fn attributes(
     }
     attributes.extend(storage.fields.clone().map(|chosen| ("fields", Texts(chosen))));
     attributes.extend(storage.is_single.then(|| ("precision", Text("f32".into()))));
+    let spacing = tracer_spacing.map(|own| Number(units.express(Quantity::Length, own)));
+    attributes.extend(spacing.map(|own| (tracers::SPACING, own)));
     if !snapshot.fractions.is_empty() {
         let regions = snapshot.fractions.iter().map(|(name, _)| name.clone());
         attributes.push(("regions", Texts(regions.collect())));

@@ -1,12 +1,13 @@
 //! Reading any HDF5 file.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use hdf5_pure::{AttrValue, ChunkCacheConfig, Dataset, DatasetAccessProperties, File};
 
+use super::Attribute;
 use crate::error::{Error, Result};
 use crate::output::atomic;
 
@@ -64,6 +65,45 @@ impl Reader {
         self.attribute(name, |value| value.as_strings().map(<[String]>::to_vec))
     }
 
+    /// All of the root's that are numbers or texts.
+    pub fn attributes(&self) -> Vec<(String, Attribute)> {
+        let plain = |(name, value): (&String, &AttrValue)| {
+            let own = match value {
+                AttrValue::F64(own) => Attribute::Number(*own),
+                AttrValue::I64(own) => Attribute::Integer(*own),
+                AttrValue::VarLenString(own) | AttrValue::String(own) => {
+                    Attribute::Text(own.clone())
+                }
+                _ => (value.as_strings().map(|own| Attribute::Texts(own.to_vec())))
+                    .or_else(|| value.to_f64s().map(Attribute::Numbers))?,
+            };
+            Some((name.clone(), own))
+        };
+        let mut all: Vec<_> = self.attributes.iter().filter_map(plain).collect();
+        all.sort_by(|a, b| a.0.cmp(&b.0));
+        all
+    }
+
+    /// By their paths, in groups two deep at most.
+    pub fn units_of_datasets(&self) -> Result<BTreeMap<String, String>> {
+        let list = || {
+            let (mut units, mut groups) = (BTreeMap::new(), self.file.root().groups()?);
+            while let Some(path) = groups.pop() {
+                let (group, within) = (self.file.group(&path)?, |name| format!("{path}/{name}"));
+                if !path.contains('/') {
+                    groups.extend(group.groups()?.into_iter().map(within));
+                }
+                for name in group.datasets()?.into_iter().map(within) {
+                    let attributes = self.file.dataset(&name)?.attrs()?;
+                    let unit = attributes.get("units").and_then(AttrValue::as_str);
+                    units.insert(name, unit.unwrap_or_default().into());
+                }
+            }
+            Ok(units)
+        };
+        list().map_err(|cause: hdf5_pure::Error| self.error(format!("it is damaged ({cause})")))
+    }
+
     /// A dataset of numbers of any type.
     pub fn dataset(&self, name: &str) -> Result<Rows<'_>> {
         let damaged = |cause| self.damaged(name, cause);
@@ -108,6 +148,10 @@ pub struct Rows<'a> {
 }
 
 impl Rows<'_> {
+    pub fn is_of_bytes(&self) -> bool {
+        matches!(self.dataset.dtype(), Ok(hdf5_pure::DType::U8))
+    }
+
     pub fn f64s(&self, rows: &Range<usize>) -> Result<Vec<f64>> {
         let values = self.dataset.read_f64_rows(rows.start as u64, rows.len() as u64);
         values.map_err(|cause| self.file.damaged(&self.name, cause))

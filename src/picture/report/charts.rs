@@ -1,88 +1,15 @@
 //! The charts of a report, from the run's tables.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
-use csv::StringRecord;
-
-use crate::error::{Error, Result};
-use crate::output::{Quantity, Units, atomic, folder};
+use super::table::Table;
+use crate::error::Error;
+use crate::output::{Quantity, Units, folder};
 use crate::picture::chart::{Axis, Chart, Series};
-use crate::picture::scale::{LENGTHS, TIMES, superscript};
-use crate::problem::mesh::Point;
-
-/// Longer tables are thinned to between half this many cycles and this many.
-const MOST_CYCLES: usize = 4000;
-
-struct Table {
-    names: StringRecord,
-    rows: Vec<StringRecord>,
-}
-
-impl Table {
-    /// Stops at a torn row, which a kill can leave at the end.
-    fn read(path: &Path) -> Result<Self> {
-        let unreadable = |cause| atomic::cannot_read(path, cause);
-        let mut reader = csv::Reader::from_path(path).map_err(unreadable)?;
-        let names = reader.headers().map_err(unreadable)?.clone();
-        let mut kept: Vec<(usize, StringRecord)> = Vec::new();
-        let (mut count, mut stride) = (0, 1);
-        for row in reader.into_records().map_while(std::result::Result::ok) {
-            if kept.last().is_some_and(|(_, last)| last.get(1) != row.get(1)) {
-                // The newest cycle stays until the next one comes, so the last is never lost.
-                while kept.pop_if(|(n, _)| *n % stride != 0).is_some() {}
-                count += 1;
-                if count / stride >= MOST_CYCLES {
-                    stride *= 2;
-                    kept.retain(|(n, _)| n % stride == 0);
-                }
-            }
-            kept.push((count, row));
-        }
-        Ok(Self { names, rows: kept.into_iter().map(|(_, row)| row).collect() })
-    }
-
-    fn texts(&self, name: &str) -> impl Iterator<Item = &str> {
-        let column = self.names.iter().position(|known| known == name);
-        self.rows.iter().map(move |row| column.and_then(|column| row.get(column)).unwrap_or(""))
-    }
-
-    fn numbers(&self, name: &str) -> Vec<f64> {
-        self.texts(name).map(|text| text.parse().unwrap_or(f64::NAN)).collect()
-    }
-
-    fn time_unit(&self) -> (&'static str, f64) {
-        TIMES.unit(self.numbers("time").into_iter().fold(0.0, f64::max))
-    }
-
-    fn over_time(&self, values: impl IntoIterator<Item = f64>) -> Vec<Point> {
-        let (_, unit) = self.time_unit();
-        self.numbers("time").into_iter().zip(values).map(|(t, value)| [t / unit, value]).collect()
-    }
-
-    /// A column over time, split by the text in another.
-    fn split(&self, column: &str, by: &str) -> BTreeMap<&str, Vec<Point>> {
-        let mut groups = BTreeMap::<_, Vec<_>>::new();
-        for (point, group) in self.over_time(self.numbers(column)).into_iter().zip(self.texts(by)) {
-            groups.entry(group).or_default().push(point);
-        }
-        groups
-    }
-
-    fn chart(&self, title: &str, y: Axis, series: impl IntoIterator<Item = Series>) -> Chart {
-        let x = Axis::linear(format!("time ({})", self.time_unit().0));
-        // A series that is blank or zero throughout would only crowd the legend.
-        let series = series.into_iter().filter(|s| s.points.iter().any(|at| at[1].abs() > 0.0));
-        Chart { title: title.into(), x, y, series: series.collect() }
-    }
-}
+use crate::picture::scale::{LENGTHS, superscript};
 
 pub fn all(run: &Path, units: Units, problems: &mut Vec<Error>) -> Vec<Chart> {
-    let mut read = |name: &str| {
-        let path = run.join(name);
-        let expected = name == folder::HISTORY || path.exists();
-        expected.then(|| Table::read(&path).map_err(|error| problems.push(error)).ok()).flatten()
-    };
+    let mut read = |name| Table::if_there(run, name, problems);
     let axis = |name: &str, quantity| {
         Axis::linear(format!("{name} ({})", superscript(units.unit(quantity).symbol)))
     };
@@ -95,6 +22,10 @@ pub fn all(run: &Path, units: Units, problems: &mut Vec<Error>) -> Vec<Chart> {
         ));
     }
     if let Some(table) = read(folder::HISTORY) {
+        if table.names.iter().any(|name| name == "momentum_enhancement") {
+            let series = Series::line("", table.over_time(table.numbers("momentum_enhancement")));
+            charts.push(table.chart("Momentum enhancement", Axis::linear("β"), [series]));
+        }
         charts.extend(energy(&table, axis("energy", Quantity::Energy)));
         let reasons = table.split("step", "step_reason").into_iter();
         let series = reasons.map(|(reason, points)| Series::points(reason, points));
@@ -151,22 +82,4 @@ fn energy(table: &Table, axis: Axis) -> [Chart; 2] {
     let kinds = [("kinetic", kinetic), ("internal", internal), ("total", total)];
     let kinds = kinds.map(|(name, values)| Series::line(name, table.over_time(values)));
     [table.chart("Energy", axis.clone(), kinds), table.chart("Energy ledger", axis, terms)]
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_long_table_is_thinned_by_whole_cycles_and_keeps_its_ends() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("probes.csv");
-        let rows: String = (0..20_003).map(|n| format!("{n},{n},a\n{n},{n},b\n")).collect();
-        std::fs::write(&path, format!("time,cycle,probe\n{rows}2000")).unwrap();
-        let table = Table::read(&path).unwrap();
-        let groups = table.split("cycle", "probe");
-        assert_eq!(groups["a"], groups["b"]);
-        assert!((MOST_CYCLES / 2..=MOST_CYCLES + 1).contains(&groups["a"].len()));
-        assert_eq!([groups["a"][0][1], groups["a"].last().unwrap()[1]], [0.0, 20_002.0]);
-    }
 }

@@ -1,7 +1,9 @@
 //! report.html: a run in pictures, made from the files in its folder.
 
+mod answers;
 mod charts;
 mod gallery;
+mod table;
 
 use std::path::{Path, PathBuf};
 
@@ -9,9 +11,13 @@ use base64::Engine;
 
 use self::gallery::Gallery;
 pub use self::gallery::{Last, shown_frames};
+use super::chart::Chart;
 use super::scale::{LENGTHS, TIMES, number};
-use crate::error::Result;
-use crate::output::{Header, Status, Summary, atomic, folder};
+use super::shock_map::shock_map;
+use crate::error::{Error, Result};
+use crate::output::{Header, Status, Summary, TracerHistory, Units, atomic, folder};
+
+const MAP_WIDTH: usize = 1200;
 
 /// Files that are missing or damaged, as after a kill, are named on the page and left out.
 pub fn write_report(run: &Path) -> Result<PathBuf> {
@@ -24,11 +30,8 @@ pub fn write_report_to(run: &Path, last: &Last) -> Result<PathBuf> {
     let gallery = Gallery::draw(&last.frame, &last.earlier, &mut problems)?;
     let header = &gallery.header;
     let summary = Summary::read(run).map_err(|error| problems.push(error)).ok();
-    let charts: String = (charts::all(run, header.units, &mut problems).iter())
-        .map(|chart| {
-            format!("<img alt=\"{}\" src=\"{}\">\n", escape(&chart.title), data_url(&chart.png()))
-        })
-        .collect();
+    let charts = images(&charts::all(run, header.units, &mut problems));
+    let answers = of_tracers(run, header.units, &mut problems);
     let path = run.join(folder::DECK);
     let deck =
         std::fs::read(&path).map_err(|cause| problems.push(atomic::cannot_read(&path, cause)));
@@ -45,11 +48,32 @@ pub fn write_report_to(run: &Path, last: &Last) -> Result<PathBuf> {
         facts = facts(header, summary.as_ref()),
         notes = notes,
         gallery = gallery.json(),
+        answers = answers,
         charts = charts,
         deck = escape(&String::from_utf8_lossy(&deck.unwrap_or_default())),
         version = env!("CARGO_PKG_VERSION"),
     );
     atomic::write(&run.join(folder::REPORT), page).map(|()| run.join(folder::REPORT))
+}
+
+fn image(title: &str, png: &[u8]) -> String {
+    format!("<img alt=\"{}\" src=\"{}\">\n", escape(title), data_url(png))
+}
+
+fn images(charts: &[Chart]) -> String {
+    charts.iter().map(|chart| image(&chart.title, &chart.png())).collect()
+}
+
+/// The section on the tracers; empty if the run has none.
+fn of_tracers(run: &Path, units: Units, problems: &mut Vec<Error>) -> String {
+    let draw = |history: TracerHistory| shock_map(&history, units, MAP_WIDTH);
+    let map = TracerHistory::open(run).and_then(|history| history.map_or(Ok(None), draw));
+    let map = map.map_err(|error| problems.push(error)).ok().flatten();
+    let map = map.map(|own| image("Peak pressure at the starting places", &own.png()));
+    match map.unwrap_or_default() + &images(&answers::charts(run, units, problems)) {
+        pictures if pictures.is_empty() => pictures,
+        pictures => format!("<h2>Tracers</h2>\n<div class=\"charts\">\n{pictures}</div>\n"),
+    }
 }
 
 fn facts(header: &Header, summary: Option<&Summary>) -> String {
@@ -91,6 +115,7 @@ fn facts(header: &Header, summary: Option<&Summary>) -> String {
             }));
         }
     }
+    facts.extend(summary.into_iter().flat_map(|own| answers::facts(own, header.units)));
     let item = |(name, value): &(&str, String)| {
         format!("<div><dt>{name}</dt><dd>{}</dd></div>\n", escape(value))
     };

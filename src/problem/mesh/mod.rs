@@ -3,12 +3,14 @@
 mod clip;
 mod generate;
 mod grading;
+mod locate;
 mod quad;
 
 use std::ops::Range;
 
 pub use clip::{clip, polygon_volume};
 pub use grading::{graded_lines, uniform_lines};
+pub use locate::{Location, affine_weights, in_cell, locate, steps_to, triangles};
 pub use quad::Quad;
 
 pub type Point = [f64; 2];

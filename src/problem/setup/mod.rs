@@ -7,6 +7,7 @@ mod pieces;
 mod polygon;
 mod roots;
 mod shape;
+mod tracers;
 mod velocity;
 
 use std::collections::BTreeSet;
@@ -26,6 +27,7 @@ pub use inertia::{corner_shares, shares};
 use pieces::{Piece, Pieces};
 pub use polygon::Polygon;
 pub use shape::Shape;
+pub use tracers::lay_tracers;
 
 pub struct Region {
     pub name: Option<String>,

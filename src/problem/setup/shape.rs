@@ -97,15 +97,20 @@ impl Shape {
         }
     }
 
-    /// Whether the box around the shape misses this one.
-    pub fn misses(&self, extent: [[f64; 2]; 2]) -> bool {
-        let sides = match *self {
+    /// The box around it.
+    pub fn extent(&self) -> [[f64; 2]; 2] {
+        match *self {
             Self::Box(sides) => sides,
             Self::Ellipse { center: [x, y], radius, aspect } => {
                 [[x - radius, x + radius], [y - aspect * radius, y + aspect * radius]]
             }
             Self::Polygon(ref polygon) => polygon.extent,
-        };
+        }
+    }
+
+    /// Whether the box around the shape misses this one.
+    pub fn misses(&self, extent: [[f64; 2]; 2]) -> bool {
+        let sides = self.extent();
         (0..2).any(|axis| sides[axis][1] <= extent[axis][0] || sides[axis][0] >= extent[axis][1])
     }
 

@@ -62,10 +62,10 @@ pub const CASES: &[(&[&str], &str)] = &[
     (&[SWIRL, LAYER, HOLE], "time.end=1; region.layer.box.y=[0.33,0.71]; material.gas.conductivity={model='power',coefficient=1,temperature_exponent=2.5}; material.other.conductivity={model='power',coefficient=3}"),
     (&[SWIRL, LAYER], "ale.rezone=eulerian; isotope={half_life=0.1,heat=1}"),
     (&[SWIRL], FOIL),
-    (&[ALLOYS], "ale.rezone=eulerian"),
+    (&[ALLOYS], "ale.rezone=eulerian; tracers.spacing=0.043"),
     (&[ALLOYS], "hydro.rz_scheme=control-volume; ale.rezone=none; material.soft.strength.model=von-mises; boundary.top=free"),
     (&[SWIRL], "ale.rezone=eulerian; boundary={left={velocity=['1 + (t - 0.01)',0]},right='outflow'}; region.gas.velocity=['2*step(0.93 - x)',0]; region.gas.energy=1 + 4*step(0.93 - x); region.gas.density=1 + 2*step(0.93 - x)"),
-    (&[SWIRL], "geometry=rz; mesh={kind='polar',radius=[0,1],angle=[0,'90 deg'],cells=[11,19]}; hydro.nondynamical_points=true; ale.rezone=winslow; ale.threshold=1"),
+    (&[SWIRL], "geometry=rz; mesh={kind='polar',radius=[0,1],angle=[0,'90 deg'],cells=[11,19]}; hydro.nondynamical_points=true; ale.rezone=winslow; ale.threshold=1; tracers.spacing=0.07"),
     (&[SWIRL, HOLE], "geometry=rz; ale.rezone=none; time.end=1; material={gas={atomic_mass=27,ionization=3}}; laser={energy=0.1,wavelength='1 um',fwhm=0.1,peak_time=0.05,spot_radius=0.5}"),
 ];
 

@@ -38,8 +38,10 @@ impl Shape {
 pub struct State {
     pub field: Field,
     pub shape: Shape,
-    /// That of each plane, or of each element of a list, in turn, over and over.
+    /// That of each plane, or of each block of a list, in turn, over and over.
     pub units: Vec<Unit>,
+    /// The elements in a block of a list.
+    pub block: usize,
     pub trial: Option<Field>,
     /// The bounds of a quantity that the remap carries.
     pub carried: Option<[f64; 2]>,
@@ -50,6 +52,7 @@ pub struct State {
 #[derive(Clone, Copy, Debug)]
 pub enum Unit {
     Of(Quantity),
+    Time,
     /// One over a time.
     Rate,
 }
@@ -60,6 +63,7 @@ impl State {
             field,
             shape,
             units: vec![Unit::Of(quantity)],
+            block: 1,
             trial: None,
             carried: None,
             shown: &[],

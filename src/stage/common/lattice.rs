@@ -216,9 +216,24 @@ impl Lattice {
     fn units(&self, state: &State) -> Vec<f64> {
         let size = |unit: &Unit| match *unit {
             Unit::Of(quantity) => self.scales.unit(quantity),
+            Unit::Time => self.scales.time(),
             Unit::Rate => 1.0 / self.scales.time(),
         };
         state.units.iter().map(size).collect()
+    }
+
+    /// The conversion of each element of a list, from the `first` on.
+    fn list_conversions(&self, state: &State, first: usize) -> impl Iterator<Item = (f64, f64)> {
+        let conversion = |(at, unit)| self.conversion(state.field, unit, at);
+        let each: Vec<_> = self.units(state).into_iter().enumerate().map(conversion).collect();
+        let block = state.block;
+        (first..).map(move |element| each[element / block % each.len()])
+    }
+
+    /// In CGS. The `scalars` are a list's from the `first` on.
+    pub fn list_values(&self, state: &State, first: usize, scalars: &[f64]) -> Vec<f64> {
+        let pairs = scalars.iter().zip(self.list_conversions(state, first));
+        pairs.map(|(value, (unit, zero))| zero + value * unit).collect()
     }
 
     /// `values` are one plane after another.
@@ -235,19 +250,17 @@ impl Lattice {
         state: &State,
         values: impl Fn(usize, &mut [f64]) + Sync,
     ) -> Result<()> {
-        let units = self.units(state).into_iter().cycle();
         match state.shape {
-            Shape::Planes(centring, planes) => self.fill(
-                device,
-                state.field,
-                centring,
-                &Vec::from_iter(units.take(planes)),
-                values,
-            ),
+            Shape::Planes(centring, planes) => {
+                let units: Vec<_> = self.units(state).into_iter().cycle().take(planes).collect();
+                self.fill(device, state.field, centring, &units, values)
+            }
             Shape::List(length) => {
                 let mut list = vec![0.0; length];
                 values(0, &mut list);
-                list.iter_mut().zip(units).for_each(|(value, unit)| *value /= unit);
+                for (value, (unit, zero)) in list.iter_mut().zip(self.list_conversions(state, 0)) {
+                    *value = (*value - zero) / unit;
+                }
                 device.upload(state.field, &list)
             }
         }
@@ -271,16 +284,11 @@ impl Lattice {
         state: &State,
         row: impl Fn(usize, usize) -> &'a [f64],
     ) -> Vec<f64> {
-        let units = self.units(state);
         match state.shape {
             Shape::Planes(centring, planes) => {
-                self.converted(state.field, (centring, planes), &units, row)
+                self.converted(state.field, (centring, planes), &self.units(state), row)
             }
-            Shape::List(length) => row(0, 0)[..length]
-                .iter()
-                .zip(units.iter().cycle())
-                .map(|(value, unit)| value * unit)
-                .collect(),
+            Shape::List(length) => self.list_values(state, 0, &row(0, 0)[..length]),
         }
     }
 

@@ -25,6 +25,14 @@ fn resolution(Domain { problem, lattice, .. }: &Domain) -> Point {
     [0, 1].map(|axis| step(axis) / lattice.scales.length)
 }
 
+/// It is raised by a hair, so that round-off leaves the nodes on it in the target.
+fn face(Domain { problem, lattice, .. }: &Domain) -> [f64; 4] {
+    problem.face.map_or([0.0; 4], |face| {
+        let ([x, y], origin_depth) = (face.inward, face.locate([0.0; 2])[0]);
+        [-x, -y, origin_depth / lattice.scales.length + 1e-3, 0.0]
+    })
+}
+
 fn settings(domain: &Domain) -> Settings {
     let problem = &domain.problem;
     let walls = [0, 1, 2, 3].map(|side| straight_wall(problem, side).unwrap_or_default());
@@ -45,6 +53,7 @@ fn settings(domain: &Domain) -> Settings {
         anvil_x: anvils.map(|([x, _], _)| x),
         anvil_y: anvils.map(|([_, y], _)| y),
         anvil_level: anvils.map(|(_, level)| level / domain.scales().length),
+        face: face(domain),
         resolution: resolution(domain),
         stays_on_anvils: problem.stays_on_anvils().into(),
         has_solids: domain.has_solids.into(),

@@ -15,6 +15,8 @@ pub enum Account {
     Energy,
     /// An energy that is reported, but is no part of the balance.
     Memo,
+    /// A momentum that is no part of the balance, and has no column.
+    Momentum,
     /// How often something happened.
     Count,
     /// A count that only sizes batches, and is not booked.
@@ -76,6 +78,11 @@ pub trait Stage: Sync {
 
     /// Its part of one cycle.
     fn step(&self, domain: &Domain) -> Vec<Dispatch>;
+
+    /// What follows the commit of a step, unless `is_abandoned`. It reads the state, writes only lists, and cannot fault.
+    fn observe(&self, _: &Domain) -> Vec<Dispatch> {
+        Vec::new()
+    }
 
     /// What finds its limit on the next step when the state has been set or moved, and no time has passed.
     fn survey(&self, _: &Domain) -> Vec<Dispatch> {

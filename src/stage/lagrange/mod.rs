@@ -34,10 +34,9 @@ fn side_memory(domain: &Domain) -> State {
         STEADY_SPREADING => Unit::Rate,
         _ => Unit::Of(Quantity::Number),
     };
-    let units: Vec<_> =
-        (0..MEMORY_ROWS).flat_map(|row| vec![unit(row); domain.side_length()]).collect();
-    let shape = Shape::List(2 * 4 * units.len());
-    State { units, ..State::new(Field::SideMemory, shape, Quantity::Number) }
+    let (units, block) = (Vec::from_iter((0..MEMORY_ROWS).map(unit)), domain.side_length());
+    let shape = Shape::List(2 * 4 * units.len() * block);
+    State { units, block, ..State::new(Field::SideMemory, shape, Quantity::Number) }
 }
 
 impl Stage for Lagrange {

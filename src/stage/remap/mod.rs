@@ -109,6 +109,7 @@ impl Stage for Remap {
             (Term::MassFromOutflow, Account::Mass),
             (Term::EnergyFromOutflow, Account::Energy),
             (Term::EnergyFromRemap, Account::Energy),
+            (Term::EjectedMomentum, Account::Momentum),
             (Term::Unrepaired, Account::Count),
         ]
     }

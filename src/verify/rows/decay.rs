@@ -4,10 +4,9 @@
 use std::ops::RangeInclusive;
 
 use super::Row;
+use super::tracers::trace;
 use crate::error::{Error, Result};
-use crate::problem::snapshot::Snapshot;
-use crate::verify::norms::largest;
-use crate::verify::trial::{MAX_CYCLES, Trial};
+use crate::verify::trial::Trial;
 
 /// The starting depths, in cm, that the power law is fitted over.
 const FAR: RangeInclusive<f64> = 2e5..=5e5;
@@ -22,7 +21,10 @@ struct Published {
 
 pub fn rows() -> Vec<Row> {
     let row = |name, published: Published| {
-        Row::new(name, "pressure_decay", move |trial| measure(trial, &published)).long()
+        let on_axis = "tracers={spacing='500 / n',box={x=[0,'500 / n'],y=[-5000,0]}}";
+        Row::new(name, "pressure_decay", move |trial| measure(trial, &published))
+            .set(on_axis)
+            .long()
     };
     vec![
         row(
@@ -38,74 +40,27 @@ pub fn rows() -> Vec<Row> {
     ]
 }
 
-/// A point that moves along the axis with the matter.
-struct Tracer {
-    /// At the start.
-    depth: f64,
-    height: f64,
-    speed: f64,
-    pressure: f64,
-    peak: f64,
-}
-
-/// The speed at a height on the axis, and the pressure of the cell there.
-fn on_axis(Snapshot { mesh, velocity, pressure, .. }: &Snapshot, height: f64) -> (f64, f64) {
-    let y = |row| mesh.nodes[mesh.node(0, row)][1];
-    let row = (1..mesh.cells[1]).take_while(|&row| y(row) < height).count();
-    let [below, above] = [row, row + 1].map(|row| velocity[mesh.node(0, row)][1]);
-    let share = (height - y(row)) / (y(row + 1) - y(row));
-    (below + share * (above - below), pressure[row * mesh.cells[0]])
-}
-
-impl Tracer {
-    fn new(start: &Snapshot, height: f64) -> Self {
-        let (speed, pressure) = on_axis(start, height);
-        Self { depth: -height, height, speed, pressure, peak: pressure }
-    }
-
-    /// Heun's method.
-    fn follow(&mut self, now: &Snapshot, step: f64) {
-        let (predicted, _) = on_axis(now, self.height + step * self.speed);
-        self.height += 0.5 * step * (self.speed + predicted);
-        (self.speed, self.pressure) = on_axis(now, self.height);
-        self.peak = largest([self.peak, self.pressure]);
-    }
-}
-
-/// Follows the deck's probes through every cycle, so that no peak is missed.
-fn trace(trial: &mut Trial) -> Result<Vec<Tracer>> {
-    let (mut simulation, mut run) = trial.start(trial.problem(&[])?)?;
-    let probes = run.problem.output.probes.iter();
-    let mut tracers: Vec<_> = probes.map(|probe| Tracer::new(&run.start, probe.at[1])).collect();
-    for cycle in 1..=run.problem.time.max_cycles.unwrap_or(MAX_CYCLES) {
-        simulation.advance(run.problem.time.end, cycle)?;
-        if simulation.cycle() < cycle {
-            break;
-        }
-        let step = simulation.time() - run.now.time;
-        run.now = simulation.snapshot()?;
-        tracers.iter_mut().for_each(|tracer| tracer.follow(&run.now, step));
-    }
-    trial.audit(&simulation, &run)?;
-    match tracers.iter().find(|tracer| tracer.pressure >= 0.9 * tracer.peak) {
-        None => Ok(tracers),
-        Some(Tracer { depth, .. }) => {
-            Err(Error::Failed(format!("the peak has not passed a depth of {:.0} m", 0.01 * depth)))
-        }
-    }
-}
-
 fn mean(values: impl Iterator<Item = f64> + Clone) -> f64 {
     values.clone().sum::<f64>() / values.count() as f64
 }
 
 fn measure(trial: &mut Trial, published: &Published) -> Result<()> {
-    let tracers = trace(trial)?;
-    let core = tracers.iter().filter(|tracer| tracer.depth <= published.core);
-    let gigapascals = 1e-10 * mean(core.map(|tracer| tracer.peak));
+    let (run, states, _) = trace(trial)?;
+    let depths = run.problem.tracers.laid.iter().map(|own| -own.position[1]);
+    let tracers: Vec<_> = depths.zip(states).collect();
+    if let Some((depth, _)) =
+        tracers.iter().find(|(_, own)| own.pressure >= 0.9 * own.peak_pressure)
+    {
+        return Err(Error::Failed(format!(
+            "the peak has not passed a depth of {:.0} m",
+            0.01 * depth
+        )));
+    }
+    let core = tracers.iter().filter(|(depth, _)| *depth <= published.core);
+    let gigapascals = 1e-10 * mean(core.map(|(_, own)| own.peak_pressure));
     // Least squares, in the logarithms.
-    let far = (tracers.iter().filter(|tracer| FAR.contains(&tracer.depth)))
-        .map(|tracer| (tracer.depth.ln(), tracer.peak.ln()));
+    let far = (tracers.iter().filter(|(depth, _)| FAR.contains(depth)))
+        .map(|(depth, own)| (depth.ln(), own.peak_pressure.ln()));
     let middle = mean(far.clone().map(|(x, _)| x));
     let slope = -mean(far.clone().map(|(x, y)| (x - middle) * y))
         / mean(far.map(|(x, _)| (x - middle).powi(2)));

@@ -18,6 +18,7 @@ mod sedov;
 mod shear;
 mod shell;
 mod smooth;
+mod tracers;
 mod tubes;
 
 use super::exact::Symmetry;
@@ -43,6 +44,7 @@ const FAMILIES: &[fn() -> Vec<Row>] = &[
     bars::rows,
     craters::rows,
     impact::rows,
+    tracers::rows,
     decay::rows,
     ablation::rows,
 ];

@@ -1,10 +1,32 @@
 //! Finds the cell that holds a point.
 
-use super::raster::{affine_weights, triangles};
-use crate::problem::mesh::{Mesh, Point};
+use super::{Mesh, Point};
 
 /// How far outside a cell, in its own widths, a point still counts as on its edge.
 const EDGE: f64 = 1e-6;
+
+/// The nodes of a cell's two triangles, split so that both lie inside a non-convex cell.
+pub fn triangles(mesh: &Mesh, cell: usize) -> [[usize; 3]; 2] {
+    let ([a, b, c, d], corners) = (mesh.corners(cell), mesh.quad(cell).corner_triangles());
+    if corners[1] > 0.0 && corners[3] > 0.0 {
+        [[a, b, c], [a, c, d]]
+    } else {
+        [[a, b, d], [b, c, d]]
+    }
+}
+
+/// The weight of each vertex at a point, and its change along x and along y. A weight is negative
+/// outside the triangle.
+pub fn affine_weights(vertices: [Point; 3], at: Point) -> [[f64; 3]; 3] {
+    let [a, b, c] = vertices.map(|[x, y]| [x - at[0], y - at[1]]);
+    let scale = ((b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])).recip();
+    let opposite = [(b, c), (c, a), (a, b)];
+    [
+        opposite.map(|(p, q)| scale * (p[0] * q[1] - p[1] * q[0])),
+        opposite.map(|(p, q)| scale * (p[1] - q[1])),
+        opposite.map(|(p, q)| scale * (q[0] - p[0])),
+    ]
+}
 
 pub struct Location {
     pub cell: usize,

@@ -1,0 +1,31 @@
+//! `[tracers]`.
+
+use super::region;
+use super::section::Section;
+use crate::problem::Start;
+use crate::problem::formula::Dimension;
+use crate::problem::key::Range;
+use crate::problem::mesh::Mesh;
+use crate::problem::setup::{Shape, lay_tracers};
+use crate::problem::tracers::Tracers;
+
+pub struct Request<'a> {
+    section: Section<'a>,
+    spacing: f64,
+    shape: Shape,
+}
+
+/// None if the deck has no such table, or an error in it.
+pub fn read<'a>(deck: &Section<'a>) -> Option<Request<'a>> {
+    let section = deck.optional("tracers").section()?;
+    let spacing = section.required("spacing").quantity(Dimension::LENGTH, Range::POSITIVE);
+    let shape = region::shape(&section);
+    Some(Request { section, spacing: spacing?, shape: shape? })
+}
+
+impl Request<'_> {
+    pub fn lay(self, mesh: &Mesh, start: &Start) -> Option<Tracers> {
+        let laid = lay_tracers(mesh, start, self.spacing, &self.shape);
+        laid.map_or_else(|why| self.section.refuse(why), Some)
+    }
+}
