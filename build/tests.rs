@@ -196,6 +196,16 @@ fn what_is_the_same_along_a_row_is_found_before_its_sites_unless_the_kernel_writ
 }
 
 #[test]
+fn a_product_is_fused_with_its_one_sum_but_not_in_a_difference_of_products() {
+    let is_fused = |value: &str| {
+        let body = format!("let a = given[here]; let b = given[here + 1]; result[here] = {value};");
+        kernel(&body, "f64").unwrap().1.code.contains("mul_add")
+    };
+    assert!(is_fused("a * b + a") && is_fused("a - a * b"));
+    assert!(!is_fused("a * b - b * b") && !is_fused("(a * b + a) / (a * b)"));
+}
+
+#[test]
 fn counted_loops_are_unrolled_and_a_value_is_loaded_once() {
     let code = |count| {
         let body =

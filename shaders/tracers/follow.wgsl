@@ -56,13 +56,14 @@ fn way_to_material(footing: Footing, number: real) -> vec2i {
     let least = fill_of_material(footing.cell, number) / STRAY_SHARE;
     var way = vec2i();
     var best = ZERO;
-    for (var other = 0; (other < 9) & (least < 1.0); other++) {
-        let step = vec2i(other % 3 - 1, other / 3 - 1);
-        let fill = fill_of_material(footing.cell + step, number);
-        let merit = fill / max(norm2(vec2r(step) - footing.place), real(0.25));
-        if (fill > least) & (merit > best) {
-            way = step;
-            best = merit;
+    if least < 1.0 {
+        for (var other = 0; other < 8; other++) {
+            let fill = fill_of_material(footing.cell + RING[other], number);
+            let merit = fill / norm2(vec2r(RING[other]) - footing.place);
+            if (fill > least) & (merit > best) {
+                way = RING[other];
+                best = merit;
+            }
         }
     }
     return way;
@@ -110,9 +111,9 @@ fn sample_tracer(site: vec2i, footing: Footing, number: real) {
 fn note_launch(site: vec2i, start: Location, footing: Footing) {
     let height = height_over_face(footing.position);
     let status = tracer_launch[in_block(site, LAUNCH_STATUS)];
-    if height <= 0.0 {
+    if (height <= 0.0) & (status != real(BELOW_FACE)) {
         tracer_launch[in_block(site, LAUNCH_STATUS)] = real(BELOW_FACE);
-    } else if (status == real(BELOW_FACE)) & (speed_from_face(footing.velocity) > 0.0) {
+    } else if (height > 0.0) & (status == real(BELOW_FACE)) & (speed_from_face(footing.velocity) > 0.0) {
         tracer_launch[in_block(site, LAUNCH_STATUS)] = real(LAUNCHED);
         let before = height_over_face(start);
         let share = select(ONE, before / min(before - height, -TINY), before <= 0.0);
@@ -136,7 +137,9 @@ fn follow_tracer(site: vec2i, cell: vec2i) {
         footing = restored(footing, number);
         sample_tracer(site, footing, number);
     }
-    note_launch(site, start, footing);
+    if has_face() {
+        note_launch(site, start, footing);
+    }
     for (var axis = 0; axis < 2; axis++) {
         tracer_position[in_block(site, axis)] = footing.position[axis];
         tracer_state[in_block(site, TRACER_CELL + axis)] = real(footing.cell[axis]);
@@ -151,7 +154,9 @@ fn kernel_follow_tracers(site: vec2i) {
     let cell = vec2i(tracer_pair(site, TRACER_CELL));
     var is_awake = true;
     if settings.may_sleep != 0 {
-        is_awake = tile_kind[cell.y / TILE * tile_count().x + cell.x / TILE] != TILE_ASLEEP;
+        // A CPU divides integers lane by lane.
+        let tile = vec2i(vec2r(cell) * (1.0 / real(TILE)));
+        is_awake = tile_kind[tile.y * tile_count().x + tile.x] != TILE_ASLEEP;
     }
     if is_awake & (tracer_state[in_block(site, TRACER_EXIT_TIME)] < 0.0) {
         follow_tracer(site, cell);

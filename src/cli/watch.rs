@@ -139,7 +139,12 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: Units) -> Result<ExitCo
         );
     }
     if let Some(ejecta) = summary.fates.ejecta {
-        add("ejecta", format!("{:.3e} {}", ejecta.mass, units.unit(Quantity::Mass).symbol));
+        let (all, flying, unit) =
+            (ejecta.mass, ejecta.still_flying, units.unit(Quantity::Mass).symbol);
+        add(
+            "ejecta",
+            format!("{all:.3e} {unit} through the face, {flying:.3e} {unit} still flying"),
+        );
     }
     if let Some(beta) = summary.momentum_enhancement {
         add("momentum", format!("enhanced {beta:.3} times"));

@@ -143,3 +143,37 @@ impl Debris {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::output::samples::{rectangle, snapshot};
+    use crate::problem::mesh::Geometry;
+    use crate::problem::snapshot::Snapshot;
+
+    /// Even matter from the back of a sheet at y = 0, with speeds up to one within 30° of the axis.
+    fn cone(time: f64) -> Snapshot {
+        let mesh = rectangle(Geometry::Rz, [150, 300], [0.0, -1.5], [0.75, 0.0]);
+        let is_inside = |[x, y]: Point| -y < time && x < -y * 30_f64.to_radians().tan();
+        let mut state = snapshot(mesh, time, |at| (f64::from(is_inside(at)), 0.0));
+        state.velocity = state.mesh.nodes.iter().map(|at| at.map(|own| own / time)).collect();
+        state
+    }
+
+    #[test]
+    fn a_cloud_is_measured_for_the_last_time_before_it_arrives() {
+        let face = Face { centre: [0.0, 0.1], inward: [0.0, -1.0] };
+        let gap = Gap { face, depths: [0.1, 1.3], is_halved: true, speed: 1.0 };
+        let mut sighting = Sighting::default();
+        for time in [0.4, 0.7, 1.0, 1.15, 1.19] {
+            sighting.update(&gap, time, &cone(time)).unwrap();
+        }
+        // The momentum below a speed grows as its fourth power, and that within a cone as the square of its tangent.
+        let Debris { time, mass, leading_speed, half_angle } = sighting.debris.unwrap();
+        let angle = (CONE_SHARE.sqrt() * 30_f64.to_radians().tan()).atan().to_degrees();
+        assert_eq!(time, 1.0);
+        assert!((mass / (std::f64::consts::PI / 9.0) - 1.0).abs() < 0.01, "{mass}");
+        assert!((leading_speed - (1.0 - FRONT_SHARE).powf(0.25)).abs() < 0.005, "{leading_speed}");
+        assert!((half_angle - angle).abs() < 0.2, "{half_angle} is not {angle}");
+    }
+}

@@ -44,6 +44,7 @@ pub struct Fates {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Ejecta {
     pub mass: f64,
+    pub still_flying: f64,
     pub faster_than_10_m_s: f64,
     pub faster_than_100_m_s: f64,
     pub faster_than_1_km_s: f64,
@@ -53,6 +54,8 @@ pub struct Ejecta {
 /// By peak pressure.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ShockedMass {
+    /// All that has tracers.
+    pub traced: f64,
     pub above_1_gpa: f64,
     pub above_10_gpa: f64,
     pub above_100_gpa: f64,
@@ -125,12 +128,16 @@ impl Fates {
         let shocked = |&material: &usize| {
             let [above_1_gpa, above_10_gpa, above_100_gpa, above_1000_gpa] =
                 [1e10, 1e11, 1e12, 1e13].map(|level| mass(peaks.mass_above(level, Some(material))));
-            let own = ShockedMass { above_1_gpa, above_10_gpa, above_100_gpa, above_1000_gpa };
+            let traced = mass(peaks.mass_above(f64::NEG_INFINITY, Some(material)));
+            let own =
+                ShockedMass { traced, above_1_gpa, above_10_gpa, above_100_gpa, above_1000_gpa };
             (header.substances[material].name.clone(), own)
         };
 
         let ejecta = |face| {
             write_ejecta(&run.join(folder::EJECTA), tracers, face, header)?;
+            let flying = tracers.iter().filter(|own| own.launch.is_some_and(|own| own.is_flying));
+            let still_flying = mass(flying.fold(0.0, |sum, own| sum + own.mass));
             let launched =
                 |own: &TracerState| Some((speed(own.launch?.velocity), own.material, own.mass));
             let speeds = Distribution(tracers.iter().filter_map(launched).collect());
@@ -149,6 +156,7 @@ impl Fates {
             ] = [0.0, 1e3, 1e4, 1e5, 1e6].map(|level| mass(speeds.mass_above(level, None)));
             Ok(Ejecta {
                 mass,
+                still_flying,
                 faster_than_10_m_s,
                 faster_than_100_m_s,
                 faster_than_1_km_s,

@@ -38,6 +38,8 @@ pub struct TracerState {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Launch {
+    /// Whether it has kept half its speed, but for gravity. The lip of a crater in a solid does not.
+    pub is_flying: bool,
     pub time: f64,
     pub position: Point,
     pub velocity: Point,

@@ -14,6 +14,7 @@ mod run;
 mod solids;
 mod storage;
 mod sweep;
+mod tracers;
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs;

@@ -19,7 +19,7 @@ pub fn facts(summary: &Summary, units: Units) -> Vec<(&'static str, String)> {
     facts.extend(summary.fates.ejecta.map(|own| {
         (
             "Ejecta",
-            format!("{}; faster than 1 km/s, {}", mass(own.mass), mass(own.faster_than_1_km_s)),
+            format!("{} through the face, {} still flying", mass(own.mass), mass(own.still_flying)),
         )
     }));
     facts.extend(summary.fates.shocked_mass.as_ref().map(|all| {

@@ -39,6 +39,7 @@ const IMPACT: &str = r#"
 geometry = "rz"
 units = "cgs"
 time.end = 1
+tracers.spacing = 0.03
 mesh = { x = [0, 1], y = [-0.8, 0.4], cells = [75, 90] }
 material.target.preset = "al-6061-t6"
 material.ball.preset = "steel-4340"

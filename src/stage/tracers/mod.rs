@@ -21,9 +21,9 @@ pub struct Tracing;
 
 /// The tracers in rows, which threads share out. The sites that are left over count as having left the mesh.
 fn sites(Problem { tracers, mesh, .. }: &Problem) -> [usize; 2] {
-    // A dispatch with the mesh's own size would be taken for one over the mesh.
-    let width = if (255..=256).contains(&mesh.cells[0]) { 128 } else { 256 };
-    [width, tracers.laid.len().div_ceil(width)]
+    // A dispatch with the mesh's own size would be taken for one over the mesh. Odd factors keep the blocks off the same cache sets.
+    let width = if (479..=480).contains(&mesh.cells[0]) { 416 } else { 480 };
+    [width, tracers.laid.len().div_ceil(width) | 1]
 }
 
 fn block(problem: &Problem) -> usize {
@@ -122,6 +122,11 @@ pub fn states(
         let exit = value(state, TRACER_EXIT_TIME);
         let flight = if exit < 0.0 { 0.0 } else { time - exit };
         let (place, speed) = (vector(position, 0), vector(state, TRACER_VELOCITY));
+        // Its kinetic energy, with what it has spent against gravity, is at least a quarter of that at launch.
+        let is_flying = |from: Point, [u, v]: Point| {
+            let climb = gravity[0] * (from[0] - place[0]) + gravity[1] * (from[1] - place[1]);
+            speed[0] * speed[0] + speed[1] * speed[1] + 2.0 * climb >= 0.25 * (u * u + v * v)
+        };
         TracerState {
             material,
             mass,
@@ -133,6 +138,7 @@ pub fn states(
             peak_temperature: value(state, TRACER_PEAK_TEMPERATURE),
             has_left: exit >= 0.0,
             launch: (value(launch, LAUNCH_STATUS) == f64::from(LAUNCHED)).then(|| Launch {
+                is_flying: is_flying(vector(launch, LAUNCH_POINT), vector(launch, LAUNCH_VELOCITY)),
                 time: value(launch, LAUNCH_TIME),
                 position: vector(launch, LAUNCH_POINT),
                 velocity: vector(launch, LAUNCH_VELOCITY),

@@ -4,7 +4,7 @@ use super::{Row, radial};
 use crate::error::{Error, Result};
 use crate::output::Target;
 use crate::picture::chart::{Axis, Chart, Series};
-use crate::problem::mesh::{Geometry, clip, locate, polygon_volume};
+use crate::problem::mesh::{Geometry, Point, clip, locate, polygon_volume};
 use crate::problem::snapshot::Snapshot;
 use crate::problem::tracers::TracerState;
 use crate::verify::exact::{Noh, Sedov, State};
@@ -22,6 +22,7 @@ pub fn rows() -> Vec<Row> {
         Row::new(name, "sphere_impact", ejecta)
             .set("parameters.n=5")
             .set("boundary={top='outflow'}")
+            .set("tracers={spacing='cell / 2'}")
     };
     vec![
         paths("tracers/noh", "noh", noh).quick(),
@@ -73,8 +74,10 @@ fn compare_paths(
         length([0, 1].map(|k| own.position[k] - factor * start[k])) / cell
     };
     let errors: Vec<_> = starts.clone().zip(tracers).map(error).collect();
-    let mean = errors.iter().sum::<f64>() / errors.len() as f64;
-    trial.figure("mean distance from the path, in starting cells", mean).at_most(0.5);
+    let masses = || tracers.iter().map(|own| own.mass);
+    let mean =
+        masses().zip(&errors).map(|(mass, own)| mass * own).sum::<f64>() / masses().sum::<f64>();
+    trial.figure("mean distance from the path, cells", mean).at_most(0.5);
     trial.figure("greatest distance", largest(errors));
     let mut radii: Vec<_> = starts.clone().map(length).collect();
     let found = radii.iter().zip(tracers).map(|(&start, own)| [start, length(own.position)]);
@@ -105,11 +108,12 @@ fn sedov(trial: &mut Trial) -> Result<()> {
     Ok(())
 }
 
-/// Of one material, where a function of the place is positive.
-fn mass_where(state: &Snapshot, material: usize, height: impl Fn([f64; 2]) -> f64) -> f64 {
+/// Of one material, where some linear functions of the place are all positive.
+fn mass_where(state: &Snapshot, material: usize, heights: &[&dyn Fn(Point) -> f64]) -> f64 {
     let (mesh, parts) = (&state.mesh, state.parts.numbered());
     let share = |cell| {
-        polygon_volume(&clip(&mesh.quad(cell).0, &height), mesh.geometry) / mesh.volume(cell)
+        let piece = heights.iter().fold(mesh.quad(cell).0.to_vec(), |rest, own| clip(&rest, own));
+        polygon_volume(&piece, mesh.geometry) / mesh.volume(cell)
     };
     parts.filter(|own| own.1.material == material).map(|(cell, own)| own.mass * share(cell)).sum()
 }
@@ -120,10 +124,17 @@ fn ejecta(trial: &mut Trial) -> Result<()> {
     let (face, beta) =
         problem.face.zip(beta).ok_or_else(|| Error::Failed("the deck is no impact".into()))?;
     let target = problem.tracers.laid[0].material;
-    let below = |state| mass_where(state, target, |at| face.locate(at)[0]);
-    let thrown = tracers.iter().filter(|own| own.material == target && own.launch.is_some());
-    let ratio = thrown.map(|own| own.mass).sum::<f64>() / (below(&start) - below(&now));
-    trial.figure("ejecta's mass over the flux through the face", ratio).within(1.0, 0.05);
+    let below = |state| mass_where(state, target, &[&|at| face.locate(at)[0]]);
+    let flux = below(&start) - below(&now);
+    let thrown = || tracers.iter().filter(|own| own.material == target && own.launch.is_some());
+    let mass: f64 = thrown().map(|own| own.mass).sum();
+    // Further out the surface has risen by under half the spacing, which no tracer can show.
+    let aside = |own: &TracerState| Some(face.locate(own.launch?.position)[1]);
+    let reach = largest(thrown().filter_map(aside));
+    let swell =
+        mass_where(&now, target, &[&|at| -face.locate(at)[0], &|at| face.locate(at)[1] - reach]);
+    trial.figure("ejecta over the flux through the face", mass / flux);
+    trial.figure("the same, as far out as any is thrown", mass / (flux - swell)).within(1.0, 0.05);
 
     let inward = |[u, v]: [f64; 2]| u * face.inward[0] + v * face.inward[1];
     let incoming: f64 =
@@ -141,6 +152,6 @@ fn ejecta(trial: &mut Trial) -> Result<()> {
             })
     };
     let strays = tracers.len() - tracers.iter().filter(is_at_home).count();
-    trial.figure("tracers in a cell without their material", strays as f64).at_most(0.0);
+    trial.figure("tracers away from their material", strays as f64).at_most(0.0);
     Ok(())
 }
