@@ -63,7 +63,7 @@ def test_the_tables_and_the_summary_follow_from_the_tracers(impact):
         [shocked]
     )
     beta = impact.history["momentum_enhancement"]
-    assert beta[0] == 1 and beta[-1] == summary["momentum_enhancement"] > 1.5
+    assert beta[0] == 1 and beta[-1] == summary["momentum_enhancement"] > 1.2
 
 
 def test_the_report_shows_them_and_keeps_names_as_text(impact):

@@ -21,6 +21,17 @@ pub struct Slot {
     pub offset: u64,
 }
 
+/// The offsets that follow the mesh's size. They come after the members' launches, each as the `argument` of one more,
+/// so that a driver need not compile a shader again for each size. A gang's length is that of its launches, so it has none.
+pub fn listed_offsets(command: Command, slots: &[Slot]) -> Vec<(Field, u64)> {
+    let fields = command.uses().into_iter().map(|used| used.field);
+    let offsets = fields.zip(slots.iter().map(|slot| slot.offset));
+    let is_listed = |&(field, offset): &(Field, u64)| {
+        offset > 0 && field.info().is_plain_array && *command.form != Form::Gang
+    };
+    offsets.filter(is_listed).collect()
+}
+
 /// For each binding, its first field, made writable if any of its fields is. `slots` are in the order of the command's uses.
 pub fn bindings(command: Command, slots: &[Slot]) -> Vec<Binding> {
     let mut bindings: Vec<Binding> = Vec::new();
@@ -45,6 +56,7 @@ struct Module<'a> {
     command: Command<'a>,
     templates: &'static [(&'static str, &'static str)],
     places: Vec<(Field, Slot)>,
+    listed: Vec<(Field, u64)>,
     bindings: Vec<Binding>,
     declared: HashSet<String>,
     text: String,
@@ -93,10 +105,15 @@ impl Module<'_> {
             (true, false) => "(",
             _ => "",
         };
-        format!(
-            "{load}{buffer}[{}",
-            if offset == 0 { String::new() } else { format!("{offset} + ") }
-        )
+        let start = match self.listed.iter().position(|own| own.0 == field) {
+            Some(place) => {
+                let launches = self.buffer(Field::Launch).1;
+                format!("{launches}[{}].argument + ", self.command.members.len() + place)
+            }
+            None if offset == 0 => String::new(),
+            None => format!("{offset} + "),
+        };
+        format!("{load}{buffer}[{start}")
     }
 
     /// What a name of the library becomes. Declares it if that is the first time.
@@ -158,7 +175,9 @@ impl Module<'_> {
         let offsets = self.places.iter().filter(|place| place.1.binding == number);
         let mut type_name = match field {
             Field::Launch if *self.command.form == Form::Gang => "array<Launch>".into(),
-            Field::Launch => format!("array<Launch, {}>", self.command.members.len()),
+            Field::Launch => {
+                format!("array<Launch, {}>", self.command.members.len() + self.listed.len())
+            }
             _ if info.is_lone_atomic() => {
                 let last = offsets.map(|place| place.1.offset).max().unwrap_or(0);
                 format!("array<{}, {}>", info.type_name, last + 1)
@@ -186,6 +205,7 @@ pub fn source(
         command,
         templates: TEMPLATES[precision as usize],
         places: command.uses().iter().map(|used| used.field).zip(slots.iter().copied()).collect(),
+        listed: listed_offsets(command, slots),
         bindings: bindings(command, slots),
         declared: HashSet::new(),
         text: String::new(),

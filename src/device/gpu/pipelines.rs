@@ -117,8 +117,8 @@ impl Gpu {
         })
     }
 
-    /// One for each member.
-    fn launches(&self, command: Command, workgroups: i32) -> wgpu::Buffer {
+    /// One for each member, and then for each listed offset.
+    fn launches(&self, command: Command, slots: &[Slot], workgroups: i32) -> wgpu::Buffer {
         let partial_count = self.fusions.partial_count;
         let partial_step = if self.fusions.is_folded(command) { FOLDED } else { 1 };
         let launch = |(number, member): (usize, &Dispatch)| Launch {
@@ -128,8 +128,10 @@ impl Gpu {
             first_alike: command.first_alike(number) as i32,
             ..member.launch()
         };
-        let scalars =
-            to_scalars(&command.members.iter().enumerate().map(launch).collect::<Vec<_>>());
+        let offsets = module::listed_offsets(command, slots).into_iter();
+        let offsets = offsets.map(|(_, own)| Launch { argument: own as i32, ..Launch::default() });
+        let all = command.members.iter().enumerate().map(launch).chain(offsets);
+        let scalars = to_scalars(&all.collect::<Vec<_>>());
         self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: Some("launch"),
             contents: &Field::Launch.layout(self.precision).encode(self.precision, &scalars),
@@ -144,7 +146,7 @@ impl Gpu {
         let pipeline = known.unwrap_or_else(|| self.compile(command, &slots, &text));
         self.check()?;
         let workgroups = command.workgroups(self.fusions.partial_count);
-        let launches = self.launches(command, workgroups[0]);
+        let launches = self.launches(command, &slots, workgroups[0]);
         let entries: Vec<_> = (0..)
             .zip(&buffers)
             .map(|(binding, (field, buffer))| wgpu::BindGroupEntry {

@@ -67,6 +67,7 @@ pub const CASES: &[(&[&str], &str)] = &[
     (&[SWIRL], "ale.rezone=eulerian; boundary={left={velocity=['1 + (t - 0.01)',0]},right='outflow'}; region.gas.velocity=['2*step(0.93 - x)',0]; region.gas.energy=1 + 4*step(0.93 - x); region.gas.density=1 + 2*step(0.93 - x)"),
     (&[SWIRL], "geometry=rz; mesh={kind='polar',radius=[0,1],angle=[0,'90 deg'],cells=[11,19]}; hydro.nondynamical_points=true; ale.rezone=winslow; ale.threshold=1; tracers.spacing=0.07"),
     (&[SWIRL, HOLE], "geometry=rz; ale.rezone=none; time.end=1; material={gas={atomic_mass=27,ionization=3}}; laser={energy=0.1,wavelength='1 um',fwhm=0.1,peak_time=0.05,spot_radius=0.5}"),
+    (&[SWIRL], "ale.rezone=none; mesh={x=[0,1],y=[0,1],cells=[45,9]}; region.gas.density=1; region.gas.energy=1 + step(0.05 - x); region.gas.velocity=[0,0]"),
 ];
 
 fn compare_outside_the_cycle(options: &DeviceOptions, report: &TwinReport) {
