@@ -13,8 +13,9 @@ const PINS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pinned_figures.ts
 const DRIFT: f64 = 0.1;
 
 /// The Lagrangian step, each rezoner, both remaps, conduction, the laser, a fitted and a tabular equation of state,
-/// mixtures and strength.
-const STAGES: [&str; 14] = [
+/// mixtures, strength and tracers.
+const STAGES: [&str; 15] = [
+    "tracers/sedov",
     "taylor_bar/coarse",
     "contact",
     "impedance_match/flyer",

@@ -37,6 +37,10 @@ class Fields(Mapping[str, NDArray[Any]]):
     def __len__(self) -> int:
         return len(self._names)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds all the arrays."""
+        return Fields, (self._owner, self._names, dict(self).__getitem__)
+
     def __repr__(self) -> str:
         return f"<arrays: {', '.join(self._names)}>"
 

@@ -28,6 +28,8 @@ def _subject(
 ) -> tuple[NDArray[Any], str]:
     """The values in the cells, masked where there are none, and their unit."""
     if material is not None:
+        if not frame.material:
+            raise DeckError("the frame has no `volume_fraction`, and so no materials")
         if field not in frame.material.get(material, {}):
             held = {name: list(own) for name, own in frame.material.items()}
             raise DeckError(f"`{material}` has no `{field}`; the frame has {held}")

@@ -13,6 +13,22 @@ Backend: TypeAlias = Literal["auto", "gpu", "cpu"] | None
 Precision: TypeAlias = Literal["f32", "f64"] | None
 
 
+def _count(name: str, value: int) -> int:
+    if hasattr(value, "__index__") and 0 <= value < 2**63:
+        return int(value)
+    raise _native.DeckError(f"{name} must be a count, not {value!r}")
+
+
+def _device(
+    backend: Backend, precision: Precision, adapter: str | None, threads: int | None
+) -> tuple[str | None, str | None, str | None, int | None]:
+    def word(option: str | None) -> str | None:
+        return None if option is None else str(option)
+
+    count = None if threads is None else _count("threads", threads)
+    return word(backend), word(precision), word(adapter), count
+
+
 def run(
     deck: Deck,
     output: StrPath | None = None,
@@ -31,7 +47,7 @@ def run(
     """
     path, text = source(deck)
     folder = Path(f"{path.stem}_out" if output is None else output)
-    device = (backend, precision, adapter, threads)
+    device = _device(backend, precision, adapter, threads)
     with watching(progress) as watcher:
         _native.run((path, text), settings(set), folder, device, force, watcher)
     return Run(folder)
@@ -48,7 +64,7 @@ def resume(
     progress: bool | None = None,
 ) -> Run:
     """Goes on with a run from its checkpoint, as `ejecta resume` does."""
-    device = (backend, precision, adapter, threads)
+    device = _device(backend, precision, adapter, threads)
     with watching(progress) as watcher:
         _native.resume(Path(folder), settings(set), device, watcher)
     return Run(folder)
@@ -67,7 +83,7 @@ class Simulation:
         adapter: str | None = None,
         threads: int | None = None,
     ) -> None:
-        device = (backend, precision, adapter, threads)
+        device = _device(backend, precision, adapter, threads)
         with watching(False) as watcher:
             self._own = _native.Stepper(source(deck), settings(set), device, watcher)
 
@@ -87,14 +103,15 @@ class Simulation:
 
     def advance_to(self, time: float | str, *, progress: bool = False) -> None:
         """Lands exactly on a time: in seconds, or with its unit, as in "10 ns"."""
-        seconds = _native.seconds(time) if isinstance(time, str) else time
+        seconds = (
+            float(time) if hasattr(time, "__float__") else _native.seconds(str(time))
+        )
         with watching(progress) as watcher:
             self._own.advance(seconds, None, watcher)
 
     def step(self, cycles: int = 1) -> None:
         """Takes this many cycles, or fewer if it reaches the deck's end time."""
-        if cycles < 0:
-            raise _native.DeckError(f"cannot take {cycles} cycles")
+        cycles = _count("cycles", cycles)
         with watching(False) as watcher:
             self._own.advance(max(self.end_time, self.time), cycles, watcher)
 

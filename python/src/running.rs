@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, TryLockError};
 
 use ejecta::Error;
 use ejecta::embed::{self, Choice, Deck, Watcher};
@@ -97,13 +97,20 @@ pub fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
     (0..=u8::MAX).find(|&status| ExitCode::from(status) == code).unwrap_or(1)
 }
 
-/// The mutex only makes it `Sync`: PyO3 refuses a second thread while one is in a method.
-#[pyclass(module = "ejecta._native")]
+#[pyclass(frozen, module = "ejecta._native")]
 pub struct Stepper(Mutex<embed::Stepper>);
 
 impl Stepper {
-    fn own(&mut self) -> &mut embed::Stepper {
-        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
+    /// It does not wait, since the caller may be a signal's handler within the call that holds the lock.
+    fn own(&self) -> Result<MutexGuard<'_, embed::Stepper>, Error> {
+        self.0.try_lock().map_err(|cause| match cause {
+            TryLockError::WouldBlock => {
+                Error::Failed("the simulation is busy in another call".into())
+            }
+            TryLockError::Poisoned(_) => {
+                Error::Failed("the simulation has failed in an earlier call".into())
+            }
+        })
     }
 }
 
@@ -122,23 +129,15 @@ impl Stepper {
     }
 
     /// The time, the cycle and the deck's end time.
-    fn clock(&mut self) -> (f64, u64, f64) {
-        let own = self.own();
-        (own.0.time(), own.0.cycle(), own.end_time())
+    fn clock(&self) -> PyResult<(f64, u64, f64)> {
+        self.own().map(|own| (own.0.time(), own.0.cycle(), own.end_time())).map_err(raised)
     }
 
-    fn advance(
-        &mut self,
-        time: f64,
-        cycles: Option<u64>,
-        watcher: Bound<'_, PyAny>,
-    ) -> PyResult<()> {
-        let own = self.own();
-        watched(watcher, |relay| own.advance(time, cycles.unwrap_or(u64::MAX), relay))
+    fn advance(&self, time: f64, cycles: Option<u64>, watcher: Bound<'_, PyAny>) -> PyResult<()> {
+        watched(watcher, |relay| self.own()?.advance(time, cycles.unwrap_or(u64::MAX), relay))
     }
 
-    fn frame(&mut self, py: Python<'_>) -> PyResult<FrameSource> {
-        let own = self.own();
-        py.detach(|| own.frame()).map(FrameSource).map_err(raised)
+    fn frame(&self, py: Python<'_>) -> PyResult<FrameSource> {
+        py.detach(|| self.own()?.frame()).map(FrameSource).map_err(raised)
     }
 }

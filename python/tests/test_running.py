@@ -1,6 +1,7 @@
 """Runs, simulations, the command and the example."""
 
 import os
+import pickle
 import re
 import signal
 import subprocess
@@ -73,6 +74,8 @@ def test_bad_input_raises_the_commands_message(tmp_path):
         (lambda: ejecta.Simulation("sod").advance_to(float("nan")), "NaN"),
         (lambda: ejecta.Simulation("sod").advance_to(-1), "back"),
         (lambda: ejecta.Simulation("sod").advance_to("1 cm"), "time"),
+        (lambda: ejecta.Simulation("sod").advance_to(None), "None"),
+        (lambda: ejecta.Simulation("sod").step(1.5), "cycles"),
         (lambda: ejecta.open(ROOT / "docs"), "not the folder of a run"),
         (lambda: ejecta.resume(ROOT / "docs"), "not the folder of a run"),
     ],
@@ -139,3 +142,9 @@ def test_the_example_draws_depths_near_the_law(tmp_path):
     for found, law in pairs:
         assert float(found) == pytest.approx(float(law), rel=0.15)
     assert (tmp_path / "crater_depth.png").stat().st_size > 10_000
+
+
+def test_a_snapshot_can_be_sent_to_another_process():
+    frame = ejecta.Simulation("sod").snapshot()
+    copy = pickle.loads(pickle.dumps(frame))
+    np.testing.assert_array_equal(copy.cell["density"], frame.cell["density"])

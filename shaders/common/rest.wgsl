@@ -11,6 +11,9 @@ fn rounding_strain(medians: Medians) -> real {
     return 16.0 * EPSILON + 4.0 * dot(settings.resolution, extents.yx) / max(abs(cross2(medians.along_i, medians.along_j)), TINY);
 }
 
+// A speed above this times that strain is a wave's, in units of the problem's fastest. Rounding makes about a quarter of it.
+const WAVE_PER_STRAIN = 0.5;
+
 // That strain in a cell whose corners have these velocities; zero if any moves faster than such a strain could make it.
 fn ignored_strain(quad: Quad, velocities: Corners) -> real {
     var ignored = ZERO;
@@ -18,7 +21,7 @@ fn ignored_strain(quad: Quad, velocities: Corners) -> real {
         let speed = largest(max(abs(velocities.x), abs(velocities.y)));
         if speed < ROUNDING_SPEED {
             let strain = rounding_strain(medians_of(quad));
-            ignored = select(ZERO, strain, speed < 4.0 * strain);
+            ignored = select(ZERO, strain, speed < WAVE_PER_STRAIN * strain);
         }
     }
     return ignored;

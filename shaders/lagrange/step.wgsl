@@ -63,14 +63,19 @@ fn bounded_velocity(unbounded: vec2r, node: vec2i, role: i32) -> vec2r {
     return constrained_velocity(unbounded + clock.step * mobility_of(node, role) * boundary_force(node), node, role);
 }
 
-// A node at rest stays so while its forces cancel but for round-off, or are too faint.
+// A node at rest stays so while its forces cancel but for round-off and no wave has reached a neighbour, or while they are too faint.
 fn unless_resting(velocity: vec2r, node: vec2i, role: i32) -> vec2r {
     var least = ZERO;
     if settings.may_sleep != 0 {
         if all(velocity_of(node) == vec2r()) & !has(role, DRIVEN_NODE) {
             let forces = forces_on(node);
-            let lines = mesh_lines(node);
-            let rounding = 4.0 * rounding_strain(lines) * total(abs(forces.x) + abs(forces.y));
+            let strain = rounding_strain(mesh_lines(node));
+            var nearby = vec2r();
+            for (var way = 0; way < 4; way++) {
+                nearby = max(nearby, abs(velocity_of(node + AROUND[way])));
+            }
+            let is_reached = max(nearby.x, nearby.y) > WAVE_PER_STRAIN * strain;
+            let rounding = select(4.0 * strain * total(abs(forces.x) + abs(forces.y)), ZERO, is_reached);
             least = clock.step * (mobility_of(node, role) * rounding + FAINTEST_ACCELERATION);
         }
     }

@@ -46,7 +46,7 @@ impl Workload {
             }
             Self::Impact => {
                 "A steel sphere strikes aluminium at 7 km/s in vacuum, with strength and failure. It is timed over its first \
-                 200 cycles. All cells count, though most are in tiles that sleep."
+                 200 cycles. All cells count, though on a large mesh most are in tiles that sleep."
             }
         }
     }

@@ -16,7 +16,7 @@ pub fn peak_bytes(cells: usize, frames: usize, field_bytes: usize) -> usize {
     // The report is drawn once the fields are freed.
     let drawing = 260 * cells * frames.min(shown_frames(cells));
     // Tables, bands and canvases.
-    running.max(drawing) + 200_000_000
+    running.max(drawing) + 250_000_000
 }
 
 /// The memory of the machine, or of the job, container or process if that is less. None where unknown.

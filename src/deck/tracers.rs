@@ -6,7 +6,7 @@ use crate::problem::Start;
 use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
 use crate::problem::mesh::Mesh;
-use crate::problem::setup::{Shape, lay_tracers};
+use crate::problem::setup::{MAX_TRACERS, Shape, lay_tracers};
 use crate::problem::tracers::Tracers;
 
 pub struct Request<'a> {
@@ -25,7 +25,15 @@ pub fn read<'a>(deck: &Section<'a>) -> Option<Request<'a>> {
 
 impl Request<'_> {
     pub fn lay(self, mesh: &Mesh, start: &Start) -> Option<Tracers> {
-        let laid = lay_tracers(mesh, start, self.spacing, &self.shape);
-        laid.map_or_else(|why| self.section.refuse(why), Some)
+        match lay_tracers(mesh, start, self.spacing, &self.shape) {
+            None => self.section.optional("spacing").refuse(format!(
+                "this would lay over the limit of {MAX_TRACERS} tracers: \
+                 space them more widely, or give a shape to lay them in"
+            )),
+            Some(own) if own.laid.is_empty() => {
+                self.section.refuse("there is no matter within the shape, so no tracer can be laid")
+            }
+            laid => laid,
+        }
     }
 }

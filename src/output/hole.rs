@@ -17,6 +17,8 @@ const SAMPLES: [usize; 2] = [4000, 32];
 
 /// A body at rest across the line of the impact, with room behind it.
 pub struct Sheet {
+    /// Its place among the bodies.
+    pub number: usize,
     /// The axis that runs along the sheet, and where the line of the impact crosses that.
     across: usize,
     line: f64,
@@ -42,12 +44,13 @@ impl Sheet {
         let (line, hair) = (face.centre[across], 1e-9 * (domain[across][1] - domain[across][0]));
         let depths = |own: &Window| [own.low, own.high].map(|corner| face.locate(corner)[0]);
         let front = |own: &Window| depths(own)[0].min(depths(own)[1]);
-        let mut in_the_way: Vec<_> = (bodies.iter())
-            .filter_map(|body| Some((body, Window::of_cells(mesh, body)?)))
+        let mut in_the_way: Vec<_> = (bodies.iter().enumerate())
+            .filter_map(|(number, body)| Some((number, Window::of_cells(mesh, body)?)))
             .filter(|(_, own)| own.low[across] <= line + hair && own.high[across] >= line - hair)
             .collect();
         in_the_way.sort_by(|a, b| front(&a.1).total_cmp(&front(&b.1)));
-        let &(body, bounds) = in_the_way.first()?;
+        let &(number, bounds) = in_the_way.first()?;
+        let body = &bodies[number];
         let has_back = match face.inward[along] > 0.0 {
             true => bounds.high[along] < domain[along][1] - hair,
             false => bounds.low[along] > domain[along][0] + hair,
@@ -66,7 +69,7 @@ impl Sheet {
         let end = in_the_way.get(1).map_or(back(&whole), |next| front(&next.1));
         let is_halved = rims.iter().any(Vec::is_empty);
         let gap = Gap { face, depths: [back(&bounds), end], is_halved, speed };
-        Some(Self { across, line, bounds, rims, least_density: EMPTY * densest, gap })
+        Some(Self { number, across, line, bounds, rims, least_density: EMPTY * densest, gap })
     }
 
     /// None unless the sheet is pierced.

@@ -207,7 +207,7 @@ impl Recorder {
                 sample.stage_fields.iter().map(|own| own.name.clone()).collect();
             self.write_index(state.cells(), sample.fractions.iter().map(|f| &f.0))?;
         }
-        let face = self.crater.as_ref().map(|own| own.0.face);
+        let face = self.crater.as_ref().map(|own| own.0.front);
         self.fates = Fates::record(&self.folder, &state.tracers()?, face, &self.header)?;
         if self.probes.is_some() {
             let tracks = self.bookmark.tracks.iter();

@@ -28,7 +28,9 @@ const REST: f64 = 1e-6;
 pub struct Target {
     /// Of the heaviest body at rest.
     pub face: Face,
-    /// Around that body; one side lies on the face.
+    /// Of the first body in the way, through which ejecta are counted.
+    pub front: Face,
+    /// Around the heaviest; one side lies on the face.
     pub bounds: Window,
     /// The first body in the way, if it has a back that can be pierced.
     pub sheet: Option<Sheet>,
@@ -55,9 +57,9 @@ impl Target {
         Self::find(problem, problem.laser.as_ref().map(|laser| laser.direction))
     }
 
-    /// The same, and tells the problem its face, through which a simulation then counts ejecta.
+    /// The same, and tells the problem its front, through which a simulation then counts ejecta.
     pub fn mark(problem: &mut Problem) -> Option<Self> {
-        Self::of(problem).inspect(|target| problem.face = Some(target.face))
+        Self::of(problem).inspect(|target| problem.face = Some(target.front))
     }
 
     /// `beam` is the direction of a laser's light, along an axis.
@@ -81,12 +83,13 @@ impl Target {
         let least_density = THINNEST_BODY * densest;
         let mut bounds = Window::of_cells(mesh, body)?;
 
-        // The face's coordinate along a direction's axis. Adding zero turns −0 into 0.
-        let face_across = |inward: Point| {
+        // A body's face, as a coordinate along a direction's axis. Adding zero turns −0 into 0.
+        let face_of = |body: &[usize], inward: Point| {
             let levels =
                 body.par_iter().map(|&cell| face_level(mesh, start, cell, inward, least_density));
             (inward[0] + inward[1]) * levels.reduce(|| f64::INFINITY, f64::min) + 0.0
         };
+        let face_across = |inward| face_of(body, inward);
         let (inward, mut centre) = match beam {
             Some(_) if is_flyer(mesh, bounds) => return None,
             Some(inward) => (inward, [0, 1].map(|k| 0.5 * (bounds.low[k] + bounds.high[k]))),
@@ -101,6 +104,8 @@ impl Target {
         front[along] = centre[along];
         let face = Face { centre, inward };
         let sheet = Sheet::first_of(&bodies, face, mesh, &density, fastest);
+        let mut front = face;
+        sheet.iter().for_each(|own| front.centre[along] = face_of(&bodies[own.number], inward));
         let interfaces = Fills { mesh, parts: &start.parts }.interfaces();
         let dense = |density: f64| if density > least_density { density } else { 0.0 };
         density.par_iter_mut().for_each(|own| *own = dense(*own));
@@ -111,6 +116,7 @@ impl Target {
         let has_phases = |(_, material)| Substance::from(material).transitions.is_some();
         Some(Self {
             face,
+            front,
             bounds,
             sheet,
             materials: materials_of(body, mesh, start),

@@ -55,7 +55,7 @@ pub struct Problem {
     pub(crate) ale: Ale,
     pub(crate) laser: Option<Laser>,
     pub(crate) tracers: Tracers,
-    /// Of the target, once a run has found that.
+    /// Of the first body that is struck, once a run has found that.
     pub(crate) face: Option<Face>,
     /// The values of the stages' own keys, by table and name.
     pub(crate) keys: BTreeMap<[&'static str; 2], f64>,

@@ -27,7 +27,10 @@ impl Simulation {
         if self.clock.retries >= MOST_ROUNDS * MOST_RETRIES {
             let what = described(fault);
             let why = format!("{what}, even after {} ever shorter steps", self.clock.retries);
-            return Err(self.failure(&why, self.clock.last_fault));
+            return Err(self.failure(
+                &why,
+                Some(tagged_cell(self.clock.last_fault, self.domain.lattice.cells)),
+            ));
         }
         match fault {
             FAULT_OUT_OF_RANGE => self.regauge(),
@@ -94,11 +97,10 @@ impl Simulation {
             "the time step collapsed from {longest:.2e} s to {:.2e} s ({reason})",
             step.length
         );
-        self.failure(&why, step.tag)
+        self.failure(&why, step.cell(self.domain.lattice.cells))
     }
 
-    fn failure(&mut self, why: &str, tag: i32) -> Error {
-        let [i, j] = tagged_cell(tag, self.domain.lattice.cells);
+    fn place_of(&mut self, [i, j]: [usize; 2]) -> String {
         let (metres, unit) =
             if self.domain.problem.units == UnitSystem::Si { (0.01, "m") } else { (1.0, "cm") };
         let place = self.mesh(Field::Position).map_or(String::new(), |mesh| {
@@ -107,6 +109,11 @@ impl Simulation {
             let share = mesh.quad(cell).area() / self.domain.problem.mesh.quad(cell).area();
             format!(", at x = {x:.4e} {unit}, y = {y:.4e} {unit}, which has {share:.1e} of its starting area")
         });
+        format!(", in cell ({i}, {j}){place}")
+    }
+
+    fn failure(&mut self, why: &str, cell: Option<[usize; 2]>) -> Error {
+        let place = cell.map(|own| self.place_of(own)).unwrap_or_default();
         let advice = match self.domain.problem.ale.rezone {
             Rezone::None if self.domain.problem.hydro.enabled => {
                 "\nThe mesh follows the flow: try --set ale.rezone=auto."
@@ -120,8 +127,6 @@ impl Simulation {
             _ => "",
         };
         let (time, cycle) = (self.time(), self.cycle());
-        Error::Failed(format!(
-            "at t = {time:.4e} s, cycle {cycle}: {why}, in cell ({i}, {j}){place}{advice}"
-        ))
+        Error::Failed(format!("at t = {time:.4e} s, cycle {cycle}: {why}{place}{advice}"))
     }
 }

@@ -28,13 +28,15 @@ fn a_sweep_has_the_answers_and_a_thicker_sheet_slows_the_debris() {
     let column = |name: &str| [0, 1].map(|case| rows[case][name].parse::<f64>().unwrap());
     let [thin, thick] = column("debris_leading_speed");
     assert!(thick < thin && (5.5e5..7.5e5).contains(&thin), "{thin} and {thick}");
-    for name in
-        ["debris_half_angle", "momentum_enhancement", "shocked_mass_al-6061-t6_above_10_gpa"]
-    {
+    for name in [
+        "debris_half_angle",
+        "ejecta_mass",
+        "momentum_enhancement",
+        "shocked_mass_al-6061-t6_above_10_gpa",
+    ] {
         let [thin, thick] = column(name);
         assert!(thick > thin, "{name}: {thin} and {thick}");
     }
-    assert!(column("ejecta_mass")[0] >= 0.0);
 }
 
 #[test]

@@ -45,7 +45,11 @@ pub fn charts(run: &Path, units: Units, problems: &mut Vec<Error>) -> Vec<Chart>
             Some(Series::line(own.strip_prefix("mass_of_")?, points))
         });
         let y = Axis::log(format!("mass ({})", superscript(units.unit(Quantity::Mass).symbol)));
-        Chart { title: title.into(), x: Axis::log(label), y, series: series.collect() }
+        // In the order of the charts of launches, so that a material keeps its colour.
+        let mut series: Vec<_> =
+            series.filter(|own| own.points.iter().any(|at| at[1] > 0.0)).collect();
+        series.sort_by(|a, b| a.name.cmp(&b.name));
+        Chart { title: title.into(), x: Axis::log(label), y, series }
     };
     let (mut charts, speed) = (Vec::new(), size(Quantity::Speed) / KM_PER_S);
     if let Some(table) = Table::if_there(run, folder::SHOCKED_MASS, problems) {

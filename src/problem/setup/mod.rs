@@ -27,7 +27,7 @@ pub use inertia::{corner_shares, shares};
 use pieces::{Piece, Pieces};
 pub use polygon::Polygon;
 pub use shape::Shape;
-pub use tracers::lay_tracers;
+pub use tracers::{MAX_TRACERS, lay_tracers};
 
 pub struct Region {
     pub name: Option<String>,

@@ -1,6 +1,7 @@
 //! Lays a tracer for each material in each square of a lattice. It stands for all of that material in its square.
 
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 use std::ops::{Range, RangeInclusive};
 
 use rayon::prelude::*;
@@ -13,7 +14,7 @@ use crate::problem::mesh::{Mesh, Point, clip, extent, locate, polygon_volume};
 use crate::problem::parts::Part;
 use crate::problem::tracers::{Tracer, Tracers};
 
-const MAX_TRACERS: usize = 10_000_000;
+pub const MAX_TRACERS: usize = 10_000_000;
 /// A length or an area below this share of a square's, and of a cell's, is round-off.
 const SLIVER: f64 = 1e-9;
 
@@ -148,35 +149,22 @@ impl Sowing<'_> {
     }
 }
 
-/// Row by row of the lattice, whose lines pass through the origin.
-pub fn lay_tracers(
-    mesh: &Mesh,
-    start: &Start,
-    spacing: f64,
-    shape: &Shape,
-) -> Result<Tracers, String> {
+/// Row by row of the lattice, whose lines pass through the origin. None if there would be too many.
+pub fn lay_tracers(mesh: &Mesh, start: &Start, spacing: f64, shape: &Shape) -> Option<Tracers> {
     let sowing = Sowing { fills: Fills { mesh, parts: &start.parts }, spacing, shape };
-    let estimate = sowing.estimate();
-    if estimate > MAX_TRACERS as f64 {
-        return Err(format!(
-            "this would lay about {estimate:.1e} tracers, and the limit is {MAX_TRACERS}: \
-             space them more widely, or give a shape to lay them in"
-        ));
+    if sowing.estimate() > MAX_TRACERS as f64 {
+        return None;
     }
     let of_band = |rows: &Range<usize>| {
         let mut lumps = BTreeMap::new();
         mesh.cells_in(rows).for_each(|cell| sowing.gather(cell, &mut lumps));
-        Ok::<_, String>(lumps)
+        Ok::<_, Infallible>(lumps)
     };
     let mut lumps = BTreeMap::new();
-    in_order(&bands(mesh.cells), of_band, |more| {
+    let Ok(()) = in_order(&bands(mesh.cells), of_band, |more| {
         more.into_iter().for_each(|(site, lump)| add(&mut lumps, site, lump));
         Ok(())
-    })?;
-    let laid: Vec<_> =
-        lumps.into_par_iter().map(|(site, lump)| sowing.tracer(site, lump)).collect();
-    match laid.is_empty() {
-        true => Err("there is no matter within the shape, so no tracer can be laid".into()),
-        false => Ok(Tracers { spacing, laid }),
-    }
+    });
+    let laid = lumps.into_par_iter().map(|(site, lump)| sowing.tracer(site, lump)).collect();
+    Some(Tracers { spacing, laid })
 }
