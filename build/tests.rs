@@ -212,7 +212,8 @@ fn counted_loops_are_unrolled_and_a_value_is_loaded_once() {
             format!("for (var n = 0; n < {count}; n++) {{ result[here] += given[here + n % 2]; }}");
         kernel(&body, "f32").unwrap().1.code
     };
-    assert!(!code(4).contains("loop {") && code(4).matches("real_load(").count() == 3);
+    assert!(!code(4).contains("loop {") && code(4).matches("field_given.run").count() == 1);
+    assert_eq!(code(4).matches("shifted::<1>(), along").count(), 1);
     assert!(code(100).contains("loop {"));
 }
 

@@ -143,9 +143,15 @@ fn quick_rows_on_the_cpu_in_f32() {
     hold("cpu", "f32", &row_names(&["--quick"]));
 }
 
+/// In two halves, since lavapipe compiles on one thread.
 #[test]
-fn a_row_of_each_stage_on_a_gpu() {
-    hold("gpu", "f32", &STAGES);
+fn rows_of_tracers_and_mixtures_on_a_gpu() {
+    hold("gpu", "f32", &STAGES[..4]);
+}
+
+#[test]
+fn a_row_of_each_other_stage_on_a_gpu() {
+    hold("gpu", "f32", &STAGES[4..]);
 }
 
 /// Its errors of pressure are those of round-off in f32, which no pin can hold.

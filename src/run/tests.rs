@@ -63,6 +63,8 @@ fn a_nan_that_no_kernel_has_seen_ends_the_run_and_enters_no_checkpoint() {
     )
     .unwrap();
     run.write_checkpoint().unwrap();
+    // Or the writer might come upon it first.
+    run.is_frame_due = false;
     let [velocity] = run.simulation.device.download([Field::Velocity]).unwrap();
     run.simulation.device.upload(Field::Velocity, &vec![f64::NAN; velocity.len()]).unwrap();
     let summary = run.complete(&Signals::default(), |_| ()).summary;

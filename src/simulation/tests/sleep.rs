@@ -139,19 +139,29 @@ fn gravity_keeps_every_tile_awake() {
 }
 
 #[test]
-fn a_faint_sound_wave_wakes_the_matter_ahead_of_it_in_either_precision() {
-    let pulse = r#"
+fn faint_sound_starts_and_wakes_the_matter_ahead_of_it_in_either_precision() {
+    let air = r#"
         geometry = "xy"
         units = "cgs"
         mesh = { x = [0, 1], y = [0, 0.01], cells = [200, 2] }
         material.gas = { gamma = 1.4, cv = 1 }
-        region = [{ material = "gas", density = 1, pressure = "1 + 4e-5*exp(-(x/0.06)^2)" }]
+        region = [{ material = "gas", density = 1, pressure = 1 }]
         time.end = 0.6
     "#;
-    let [single, double] = PRECISIONS.map(|precision| {
-        let mut simulation = super::on_cpu(&deck(pulse, ""), precision);
-        simulation.advance_to(0.6).unwrap();
-        super::largest(simulation.snapshot().unwrap().velocity[120..170].iter().map(|own| own[0]))
-    });
-    assert!(double > 1e-5 && (single / double - 1.0).abs() < 0.1, "{single} and {double}");
+    let causes = [
+        "region.1.pressure=1 + 4e-5*exp(-(x/0.06)^2)",
+        "boundary.left={velocity=['2e-5*exp(-(t/0.05 - 2)^2)',0]}",
+    ];
+    for cause in causes {
+        let [single, double] = PRECISIONS.map(|precision| {
+            let mut simulation = super::on_cpu(&deck(air, cause), precision);
+            simulation.advance_to(0.6).unwrap();
+            let velocity = simulation.snapshot().unwrap().velocity;
+            super::largest(velocity[100..170].iter().map(|own| own[0]))
+        });
+        assert!(
+            double > 1e-5 && (single / double - 1.0).abs() < 0.1,
+            "{cause}: {single}, {double}"
+        );
+    }
 }

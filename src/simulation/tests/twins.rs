@@ -1,6 +1,6 @@
 //! Every kernel against its twin. Without an adapter these tests fail.
 
-use super::{LAYER, SWIRL, deck, take_cycles};
+use super::{LAYER, SWIRL, deck, on_cpu, take_cycles};
 use crate::device::{
     Backend, Departure, Device, DeviceOptions, Field, Kernel, Operands, Precision, TwinReport,
 };
@@ -82,7 +82,8 @@ fn compare_outside_the_cycle(options: &DeviceOptions, report: &TwinReport) {
     device.run(&[Kernel::Triad.over([48, 3]), Kernel::TryArithmetic.once()]).unwrap();
 }
 
-fn compare_all(precision: Precision) {
+/// Lavapipe takes some twenty seconds to compile a case. Unless it `is_thorough`, it passes by those that bring no new kernel.
+fn compare_all(precision: Precision, is_thorough: bool) {
     let options = DeviceOptions::new(Backend::Gpu, precision);
     let (mut uncompared, mut misses) = (Kernel::ALL.to_vec(), Vec::new());
     let mut judge = |case: &str, report: TwinReport| {
@@ -93,10 +94,20 @@ fn compare_all(precision: Precision) {
             }
         }
     };
+    let mut met = Vec::new();
     for (number, &(parts, overrides)) in CASES.iter().enumerate() {
         let (problem, mut report) = (deck(&parts.concat(), overrides), TwinReport::default());
         // Tiles and gangs are the same in both precisions.
         report.skips_fusions = precision == Precision::F64 && ![3, 7].contains(&number);
+        let mut on_cpu = on_cpu(&problem, precision);
+        take_cycles(&mut on_cpu, 6);
+        let watch = on_cpu.sleep.as_ref().and_then(|own| own.watch());
+        let kernels: Vec<_> =
+            on_cpu.dispatches().into_iter().chain(watch).map(|own| own.kernel).collect();
+        if !is_thorough && kernels.iter().all(|own| met.contains(own)) {
+            continue;
+        }
+        met.extend(kernels);
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
         take_cycles(&mut simulation, 6);
         simulation.patches(&[[0, 0], [8, 0]]).unwrap();
@@ -111,13 +122,19 @@ fn compare_all(precision: Precision) {
 
 #[test]
 fn every_kernel_agrees_with_its_twin_in_f32() {
-    compare_all(Precision::F32);
+    compare_all(Precision::F32, true);
 }
 
 #[test]
 #[cfg(target_os = "linux")]
 fn every_kernel_agrees_with_its_twin_in_f64() {
-    compare_all(Precision::F64);
+    compare_all(Precision::F64, false);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn every_case_agrees_with_its_twins_in_f64() {
+    compare_all(Precision::F64, true);
 }
 
 #[test]

@@ -22,6 +22,11 @@ pub fn devices() -> Vec<(Backend, Precision)> {
         .collect()
 }
 
+/// Without a GPU in f64, whose fused shaders take lavapipe long to compile.
+fn main_devices() -> Vec<(Backend, Precision)> {
+    devices().into_iter().filter(|&own| own != (Backend::Gpu, Precision::F64)).collect()
+}
+
 fn aluminiums() -> Vec<Material> {
     [vec![ALUMINIUM.clone(), file_of_aluminium()], shock_models(&PRESETS[0], 0.0).into()].concat()
 }
@@ -152,7 +157,9 @@ fn a_free_block_stays_at_rest() {
     for solid in aluminiums() {
         for (deck, rezone) in [(in_vacuum, "auto"), (in_vacuum, "eulerian"), (bare, "winslow")] {
             let problem = problem(&solid, &format!("{deck}ale.rezone = '{rezone}'"));
-            for (backend, precision) in if rezone == "eulerian" { devices() } else { CPU.into() } {
+            for (backend, precision) in
+                if rezone == "eulerian" { main_devices() } else { CPU.into() }
+            {
                 let mut simulation =
                     Simulation::new(&problem, &DeviceOptions::new(backend, precision)).unwrap();
                 simulation.advance_to(1e-7).unwrap();
@@ -190,7 +197,9 @@ fn planar_impacts_reach_the_hugoniot() {
             );
             let problem = problem(&solid, &deck);
             // A software GPU is slow, so it runs one speed.
-            for (backend, precision) in if closing_speed == 1e6 { devices() } else { CPU.into() } {
+            for (backend, precision) in
+                if closing_speed == 1e6 { main_devices() } else { CPU.into() }
+            {
                 let mut simulation =
                     Simulation::new(&problem, &DeviceOptions::new(backend, precision)).unwrap();
                 simulation.advance_to(end).unwrap();

@@ -1,5 +1,9 @@
 //! The state that every problem has, and what follows from it (shaders/common/state.wgsl).
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use super::domain::Domain;
 use super::fields::{Initial, Shape, State, Work, cells, kept, nodes};
 use super::roles::{anvil, is_area_weighted, straight_wall};
@@ -8,7 +12,8 @@ use super::{materials, start};
 use crate::device::code::*;
 use crate::device::{Device, Dispatch, Field, Settings, Term};
 use crate::error::Result;
-use crate::problem::mesh::{Centring, Point};
+use crate::problem::material::Material;
+use crate::problem::mesh::{Centring, Point, neighbours};
 use crate::problem::quantity::Quantity;
 use crate::problem::scales::bounding_box;
 use crate::problem::{Boundary, Problem, vacuum};
@@ -67,6 +72,27 @@ fn settings(domain: &Domain) -> Settings {
         vacuum_threshold: vacuum::threshold(vacuum_density),
         inert_density: problem.inert_density() / domain.scales().density,
     }
+}
+
+/// Whether any two neighbours of one material start with states that differ, but by no more than f32's noise could be.
+fn has_faint_gradient(Problem { mesh, start, materials, .. }: &Problem) -> bool {
+    const FAINT: Range<f64> = 1e-8..1e-3;
+    let least: Vec<_> = materials.iter().map(Material::least_energy).collect();
+    let state = |cell: usize| match start.parts.of(cell) {
+        [own] if own.fill == 1.0 => {
+            Some((own.material, [own.density(mesh.volume(cell)), own.energy - least[own.material]]))
+        }
+        _ => None,
+    };
+    let step = |cell: usize, other: usize| {
+        let ((first, a), (second, b)) = state(cell).zip(state(other))?;
+        let change = |k: usize| (a[k] - b[k]).abs() / a[k].abs().max(b[k].abs());
+        (first == second).then(|| change(0).max(change(1)))
+    };
+    (0..mesh.cell_count()).into_par_iter().any(|cell| {
+        let later = neighbours(cell, mesh.cells).filter(|&other| other > cell);
+        later.filter_map(|other| step(cell, other)).any(|own| FAINT.contains(&own))
+    })
 }
 
 impl Stage for Common {
@@ -152,8 +178,9 @@ impl Stage for Common {
         }
     }
 
-    fn spread(&self, _: &Domain) -> Option<usize> {
-        Some(0)
+    /// In f32 the kernels would take the forces of a faint gradient for round-off, and leave the matter at rest.
+    fn spread(&self, Domain { problem, lattice, .. }: &Domain) -> Option<usize> {
+        (!lattice.gauge.is_integer || !has_faint_gradient(problem)).then_some(0)
     }
 
     fn step(&self, _: &Domain) -> Vec<Dispatch> {
