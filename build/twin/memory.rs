@@ -9,6 +9,7 @@ use super::value::{Kind, Place, Scalar, Spread, Value};
 use super::writer::IN_TESTS;
 use crate::library::Global;
 use crate::tables::{Part, members};
+use crate::templates::untileable;
 
 /// The guards of the CPU's buffers hold this many sites beyond a run.
 const FURTHEST_SHIFT: i64 = 4;
@@ -178,7 +179,14 @@ impl Translator<'_> {
             Spread::Consecutive => {
                 format!("l.{prefix}_load({}, along)", self.run_of(field, kind, &index))
             }
-            Spread::Varying => format!("l.{prefix}_gather(field_{name}, {at})"),
+            Spread::Varying => {
+                // Sites tend to rise from lane to lane, and from one vector to the next. Entries of a table do not.
+                if self.takes_short_cuts && !untileable(self.library, self.kernel).contains(name) {
+                    let size = format!("size_of::<{}>()", kind.rust_type());
+                    self.writer.once(format!("l.fetch_beyond(field_{name}, {at}, {size});"));
+                }
+                format!("l.{prefix}_gather(field_{name}, {at})")
+            }
             _ => format!("field_{name}.get::<{}>({at})", kind.rust_type()),
         };
         let spread = if index.spread.is_uniform() { Spread::Uniform } else { Spread::Varying };

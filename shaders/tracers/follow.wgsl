@@ -92,9 +92,8 @@ fn sample_tracer(site: vec2i, footing: Footing, number: real) {
         own.energy = energy[at(cell)];
     }
     for (var slot = 0; slot < settings.slots; slot++) {
-        let index = in_plane(cell, slot);
-        if material_number[index] == number {
-            own = Part(number, part_fill[index], part_mass[index], part_energy[index], 0.0);
+        if material_number[in_plane(cell, slot)] == number {
+            own = Part(number, part_fill[in_plane(cell, slot)], part_mass[in_plane(cell, slot)], part_energy[in_plane(cell, slot)], 0.0);
         }
     }
     if own.mass > 0.0 {

@@ -130,6 +130,9 @@ lanes! { l;
         run.read(along, &mut values[..Self::WIDTH]);
         Self::Int::from_fn(l.0, #[inline(always)] |n| values[n] as _)
     }
+    fn fetch_beyond(field: Memory, indices: Self::Int, size: usize) {
+        (0..4).for_each(#[inline(always)] |n| field.fetch_beyond(indices[n * Self::WIDTH / 4] as _, size));
+    }
     fn real_gather(field: Memory, indices: Self::Int) -> Self::Real {
         Self::Real::from_fn(l.0, #[inline(always)] |n| field.get(indices[n] as _))
     }

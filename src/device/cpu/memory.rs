@@ -130,6 +130,12 @@ impl Memory {
         unsafe { self.pointer::<T>(index).read() }
     }
 
+    /// For elements of this `size`.
+    #[inline(always)]
+    pub fn fetch_beyond(self, index: i32, size: usize) {
+        prefetch(self.start.wrapping_add(index as u32 as usize * size + PREFETCHED_BYTES));
+    }
+
     #[inline(always)]
     pub fn set<T: Pod>(self, index: i32, value: T) {
         // SAFETY: in range and aligned.

@@ -74,12 +74,13 @@ fn settings(domain: &Domain) -> Settings {
     }
 }
 
-/// Whether any two neighbours of one material start with states that differ, but by no more than f32's noise could be.
+/// Whether any two neighbours of one material start at rest with states that differ, but by no more than f32's noise could be.
 fn has_faint_gradient(Problem { mesh, start, materials, .. }: &Problem) -> bool {
     const FAINT: Range<f64> = 1e-8..1e-3;
     let least: Vec<_> = materials.iter().map(Material::least_energy).collect();
+    let is_still = |cell| mesh.corners(cell).iter().all(|&node| start.velocity[node] == [0.0; 2]);
     let state = |cell: usize| match start.parts.of(cell) {
-        [own] if own.fill == 1.0 => {
+        [own] if own.fill == 1.0 && is_still(cell) => {
             Some((own.material, [own.density(mesh.volume(cell)), own.energy - least[own.material]]))
         }
         _ => None,
