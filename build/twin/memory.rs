@@ -9,7 +9,6 @@ use super::value::{Kind, Place, Scalar, Spread, Value};
 use super::writer::IN_TESTS;
 use crate::library::Global;
 use crate::tables::{Part, members};
-use crate::templates::untileable;
 
 /// The guards of the CPU's buffers hold this many sites beyond a run.
 const FURTHEST_SHIFT: i64 = 4;
@@ -181,7 +180,7 @@ impl Translator<'_> {
             }
             Spread::Varying => {
                 // Sites tend to rise from lane to lane, and from one vector to the next. Entries of a table do not.
-                if self.takes_short_cuts && !untileable(self.library, self.kernel).contains(name) {
+                if self.takes_short_cuts && !self.untileable.contains(name) {
                     let size = format!("size_of::<{}>()", kind.rust_type());
                     self.writer.once(format!("l.fetch_beyond(field_{name}, {at}, {size});"));
                 }

@@ -9,11 +9,13 @@ mod polynomial;
 mod value;
 mod writer;
 
+use std::collections::BTreeSet;
 use std::panic::{self, AssertUnwindSafe};
 
 use naga::{Function, Span};
 
 use crate::library::{Global, Kernel, Library};
+use crate::templates::untileable;
 pub use footprint::Footprint;
 use value::{Kind, Scalar, Spread, Value};
 use writer::Writer;
@@ -31,6 +33,8 @@ struct Translator<'a> {
     library: &'a Library,
     kernel: &'a Kernel,
     reductions: Vec<(usize, Global)>,
+    /// The fields that it indexes by anything but a site.
+    untileable: BTreeSet<&'a str>,
     writer: Writer,
     /// The reductions, then the result and the locals of each call under way.
     variables: Vec<Value>,
@@ -177,6 +181,7 @@ fn walk(library: &Library, kernel: &Kernel, takes_short_cuts: bool) -> Result<Tw
         library,
         kernel,
         reductions: library.reductions_of(kernel),
+        untileable: untileable(library, kernel),
         writer: Writer::default(),
         variables: Vec::new(),
         frame: Frame::new(&library.module.functions[kernel.function], Vec::new(), 0),
