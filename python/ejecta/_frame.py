@@ -65,6 +65,7 @@ class Frame:
         self.node = group("node")
         self.cell = group("cell")
         self.tracer = group("tracer")
+        self.ray = group("ray")
         groups = zip(self.attrs["materials"], self.attrs.get("material_groups", []))
         #: By the materials' names in the deck.
         self.material = {str(name): group(f"material/{own}") for name, own in groups}

@@ -79,6 +79,7 @@ fn has_several_parts(cell: vec2i) -> bool {
     return (settings.slots > 1) & (material_number[in_slot(cell, 1)] != 0.0);
 }
 
+// The weights sum to one however little mass there is.
 fn mean_by_mass(masses: vec4r, values: vec4r) -> real {
-    return dot(masses / max(total(masses), TINY), values);
+    return dot(masses / select(ONE, total(masses), total(masses) > 0.0), values);
 }

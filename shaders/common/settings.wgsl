@@ -37,6 +37,12 @@ struct Settings {
     is_mesh_still: i32,
     // Whether tiles in which matter rests may be left out of a cycle.
     may_sleep: i32,
+    // Whether electrons and ions each have a temperature.
+    has_two_temperatures: i32,
+    // The deck's, or zero where it follows the plasma.
+    coulomb_logarithm: real,
+    // The unit of temperature, in eV.
+    electron_volts: real,
     // The greatest density that counts as vacuum. Zero without slots.
     vacuum_threshold: real,
     // Matter that is thinner, as a mean over its cell, exerts no force and stops no light.

@@ -28,6 +28,10 @@ fn given_around(cell: vec2i, kind: i32, otherwise: vec4r) -> vec4r {
     return select(otherwise, given, kinds == vec4i(kind));
 }
 
+fn is_held_around(cell: vec2i) -> vec4<bool> {
+    return given_around(cell, HEAT_HELD, vec4r(-1.0)) >= vec4r();
+}
+
 // The given heat that goes straight into a cell, because it is too cold to conduct that heat in from its edge.
 fn direct_heat(cell: vec2i, conductances: vec4r) -> vec4r {
     let heat = given_around(cell, HEAT_FLUX, vec4r());

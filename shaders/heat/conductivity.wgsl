@@ -1,6 +1,6 @@
 // Conductivity: a power law, or Spitzer and Härm (1953) with a flux limit.
 
-#import common/{clock, grid, math, parts, precision, quad, ranked, settings, state}
+#import common/{clock, grid, math, parts, plasma, precision, quad, ranked, settings, state}
 #import common/eos/lookup
 #import heat/{boundary, state}
 
@@ -8,16 +8,12 @@ const CONDUCTS_NOT: i32 = 0;
 const CONDUCTS_POWER: i32 = 1;
 const CONDUCTS_SPITZER: i32 = 2;
 
-// Keeps the flux limit from shutting heat out of cold vapour, which that heat would ionise.
-const LEAST_IONIZATION: real = 0.1;
 // Far past any conductance that changes a result, and far from overflow.
 const MOST_CONDUCTANCE: real = 1e20;
 // The logarithm of a conductivity that an f32 still holds.
 const MOST_LOGARITHM = 80.0;
 // Spitzer's conductivity goes as 1 / (Z + 3.3), which allows for collisions between electrons.
 const SPITZER_CHARGE = 3.3;
-// In cold, dense plasma the Coulomb logarithm's formula falls to nothing.
-const LEAST_COULOMB_LOGARITHM = 2.0;
 
 struct Conductor {
     law: i32,
@@ -25,8 +21,6 @@ struct Conductor {
     coefficient: real,
     density_exponent: real,
     temperature_exponent: real,
-    // The Coulomb logarithm at unit temperature and unit ρZ.
-    coulomb_logarithm: real,
     // The limit on the flux at unit temperature and unit ρZ; zero for none.
     streaming: real,
     least: real,
@@ -36,11 +30,12 @@ var<storage, read_write> conductors: array<Conductor>;
 
 // What a cell's edges share. Spitzer: κ / T^2.5 = a / ((Z + 3.3) lnΛ), and q / T^1.5 for the limit q on the flux.
 // A power law: ln(κ / T^n) = ln a + m ln ρ.
-fn conductivity_factors(conductor: Conductor, density: real, temperature: real, ionization: real) -> vec2r {
+fn conductivity_factors(material: i32, density: real, temperature: real, ionization: real) -> vec2r {
+    let conductor = conductors[material];
     if conductor.law == CONDUCTS_SPITZER {
         let electrons = density * max(ionization, LEAST_IONIZATION);
-        let logarithm = conductor.coulomb_logarithm + real_log(max(temperature / sqrt(electrons), TINY));
-        return vec2r(conductor.coefficient / ((ionization + SPITZER_CHARGE) * max(logarithm, real(LEAST_COULOMB_LOGARITHM))), conductor.streaming * electrons);
+        let logarithm = coulomb_logarithm(material, electrons, temperature);
+        return vec2r(conductor.coefficient / ((ionization + SPITZER_CHARGE) * logarithm), conductor.streaming * electrons);
     }
     var factor = conductor.coefficient;
     if conductor.density_exponent != 0.0 {
@@ -129,6 +124,27 @@ struct Warmth {
     temperature: real,
     // At the start of the cycle.
     start: real,
+    ionization: real,
+}
+
+// What conducts of a part: its electrons, if they have a temperature of their own.
+fn conducting_state(cell: vec2i, slot: i32, part: Part, density: real) -> Warmth {
+    if has_two_temperatures() {
+        return Warmth(
+            max(part.mass * species[in_species(cell, CONDUCTING_CAPACITY, slot)], TINY),
+            species[in_species(cell, CONDUCTING_TEMPERATURE, slot)],
+            species[in_species(cell, ELECTRON_TEMPERATURE, slot)],
+            species[in_species(cell, CONDUCTING_IONIZATION, slot)],
+        );
+    }
+    let state = state_of_material(part.number, density, part.energy);
+    let temperature = max(state.temperature, ZERO);
+    let least = least_energy_of(part.number);
+    let spare = part.energy - least;
+    let is_warm = (temperature > TINY) & (spare > TINY);
+    // Cooling to zero must not cost more energy than the part has.
+    let capacity = max(part.mass * select(state.heat_capacity, min(state.heat_capacity, spare / temperature), is_warm), TINY);
+    return Warmth(capacity, temperature, select(ZERO, max(part.former_energy - least, ZERO) * (temperature / spare), is_warm), state.ionization);
 }
 
 fn survey_part(cell: vec2i, slot: i32, volume: real) -> Warmth {
@@ -137,17 +153,10 @@ fn survey_part(cell: vec2i, slot: i32, volume: real) -> Warmth {
     var factors: vec2r;
     if part.mass > 0.0 {
         let density = part.mass / max(part.fill * volume, TINY);
-        let state = state_of_material(part.number, density, part.energy);
-        own.temperature = max(state.temperature, ZERO);
-        let least = least_energy_of(part.number);
-        let spare = part.energy - least;
-        let is_warm = (own.temperature > TINY) & (spare > TINY);
-        // Cooling to zero must not cost more energy than the part has.
-        own.capacity = max(part.mass * select(state.heat_capacity, min(state.heat_capacity, spare / own.temperature), is_warm), TINY);
-        own.start = select(ZERO, max(part.former_energy - least, ZERO) * (own.temperature / spare), is_warm);
+        own = conducting_state(cell, slot, part, density);
         for (var material = 0; material < materials_tried(part.number); material++) {
             if part.number == real(material + 1) {
-                factors = conductivity_factors(conductors[material], density, own.start, state.ionization);
+                factors = conductivity_factors(material, density, own.start, own.ionization);
                 if settings.slots > 0 && conductors[material].law == CONDUCTS_NOT {
                     own.capacity = 0.0;
                 }

@@ -6,7 +6,10 @@
 
 // A line is cut into pieces, which are worked on side by side. The last cell of each is a joint. Eliminating the others
 // leaves a short line of joints, from which they then follow. Only positive conductances are added, so that no pivot is
-// lost to rounding. A kernel's argument is 4 · level + 2 · axis + colour, and a site is a line of that colour and a piece.
+// lost to rounding. A kernel's argument is 6 · level + 3 · axis + colour, and a site is a line of that colour and a piece.
+
+// In place of a colour: every line, as if it had no neighbours. Its source then becomes the heat that each cell has taken.
+const EACH_ALONE: i32 = 2;
 
 // How a cell follows the joint before its piece; at a joint, the conductance to that one.
 var<storage, read_write> level_tie: array<real>;
@@ -24,12 +27,16 @@ struct Piece {
     cross_links: i32,
 }
 
+fn is_alone() -> bool {
+    return launch.argument % 3 == EACH_ALONE;
+}
+
 fn piece_at(site: vec2i) -> Piece {
-    let level = levels[launch.argument / 4];
-    let axis = launch.argument / 2 % 2;
+    let level = levels[launch.argument / 6];
+    let axis = launch.argument / 3 % 2;
     let along = select(level.pitch, 1, axis == 0);
     let across = select(1, level.pitch, axis == 0);
-    let start = level.first + (2 * site.x + launch.argument % 2) * across;
+    let start = level.first + (select(2, 1, is_alone()) * site.x + launch.argument % 3 % 2) * across;
     let end = min((site.y + 1) * level.piece[axis], level.cells[axis]);
     return Piece(start + site.y * level.piece[axis] * along, start + (end - 1) * along, along, across, axis * level.plane, (1 - axis) * level.plane);
 }
@@ -40,8 +47,8 @@ fn in_piece_ends(site: vec2i, part: i32) -> i32 {
 
 // The cells in a piece before its joint. It is the same in every line.
 fn inner_count(number: i32) -> i32 {
-    let level = levels[launch.argument / 4];
-    let axis = launch.argument / 2 % 2;
+    let level = levels[launch.argument / 6];
+    let axis = launch.argument / 3 % 2;
     return min(level.piece[axis], level.cells[axis] - number * level.piece[axis]) - 1;
 }
 
@@ -51,6 +58,9 @@ fn inverse_of(conductance: real) -> real {
 
 // A cell's conductance to ground and its heat, with the neighbouring lines held as they are.
 fn own_terms(piece: Piece, here: i32) -> vec2r {
+    if is_alone() {
+        return vec2r(level_capacity[here], level_source[here]);
+    }
     let sides = vec2r(level_link[piece.cross_links + here], level_link[piece.cross_links + here + piece.across]);
     let beside = vec2r(level_value[here - piece.across], level_value[here + piece.across]);
     return vec2r(level_capacity[here] + sides.x + sides.y, level_source[here] + dot(sides, beside));
@@ -111,10 +121,16 @@ fn kernel_substitute_pieces(site: vec2i) {
     let piece = piece_at(site);
     let before = level_value[piece.first - piece.along];
     var value = level_value[piece.joint];
+    if is_alone() {
+        level_source[piece.joint] = level_capacity[piece.joint] * value;
+    }
     for (var n = inner_count(site.y) - 1; n >= 0; n--) {
         let here = piece.first + n * piece.along;
         value = level_value[here] + level_tie[here] * before + level_scratch[here] * value;
         level_value[here] = value;
+        if is_alone() {
+            level_source[here] = level_capacity[here] * value;
+        }
     }
 }
 

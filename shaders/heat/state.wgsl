@@ -50,10 +50,6 @@ struct Conduction {
     product: real,
     beta: real,
     alpha: real,
-    // The factors that balance the cells' gains and losses against the boundaries.
-    on_gains: real,
-    on_losses: real,
-    boundary_heat: real,
     next_step: real,
     fastest_cell: vec2i,
 }

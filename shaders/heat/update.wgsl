@@ -1,8 +1,8 @@
 // What follows a linear solve: another pass with new conductivities, or the change in energy.
 
-#import common/{clock, grid, math, parts, precision, ranked, settings, state}
+#import common/{clock, grid, math, parts, plasma, precision, ranked, settings, state}
 #import common/eos/lookup
-#import heat/{boundary, operator, solver, state}
+#import heat/{boundary, fluxes, operator, solver, state}
 
 // A front advances a cell in a pass.
 const USUAL_PASSES: i32 = 24;
@@ -30,8 +30,7 @@ var<storage, read_write> count_conduction_passes: atomic<i32>;
 var<storage, read_write> count_longest_conduction_pass: atomic<i32>;
 var<storage, read_write> count_line_iterations: atomic<i32>;
 
-var<private> sum_heat_gains: real;
-var<private> sum_heat_losses: real;
+var<private> sum_heat_moved: real;
 var<private> sum_heat_solved: real;
 var<private> sum_heat_through_sides: real;
 var<private> sum_heat_slack: real;
@@ -41,7 +40,7 @@ var<private> sum_heat_held: real;
 var<private> least_negated_change: Ranked;
 
 fn tally_sides(cell: vec2i, rise: real) {
-    let is_held = given_around(cell, HEAT_HELD, vec4r(-1.0)) >= vec4r();
+    let is_held = is_held_around(cell);
     sum_heat_through_sides += total(select(given_around(cell, HEAT_FLUX, vec4r()), heat_entering_now(cell), is_held));
     // How far an error in the solution moves the heat through the held edges.
     let error = abs(rise) + real(EPSILON) * thermal_of(cell, TRIAL_TEMPERATURE);
@@ -71,8 +70,7 @@ fn kernel_measure_heat(cell: vec2i) {
     // A guess that has swung too cold moves no heat, and must not pass for certain.
     let at_stake = max(abs(rise), select(ZERO, abs(thermal_of(cell, HEAT_GAINED)) / capacity, conduction.passes > 0));
     thermal[in_plane(cell, HEAT_GAINED)] = capacity * rise;
-    sum_heat_gains += capacity * max(rise, ZERO);
-    sum_heat_losses += capacity * max(-rise, ZERO);
+    sum_heat_moved += capacity * abs(rise);
     sum_heat_solved += capacity * solved;
     sum_heat_held += capacity * temperature;
     if heat_settings.has_open_side != 0 {
@@ -93,38 +91,19 @@ fn kernel_measure_heat(cell: vec2i) {
     least_negated_change = lesser(least_negated_change, Ranked(-change, cell_tag(0, cell)));
 }
 
-// The solver's error and the bounds on temperature leave the cells' heat a little off what crossed the sides.
-// Each cell makes that up in proportion to its own change, and never by getting colder than it started.
-fn balance_heat(gains: real, losses: real, through_sides: real, rounding: real) {
-    let slack = sum_heat_slack + rounding;
-    let excess = (gains - losses) - through_sides;
-    if excess > 0.0 {
-        conduction.on_gains = 1.0 - min(excess / max(gains + slack, TINY), ONE);
-        conduction.on_losses = 1.0;
-    } else {
-        let share = min(-excess / max(gains + losses + slack, TINY), ONE);
-        conduction.on_gains = 1.0 + share;
-        conduction.on_losses = 1.0 - share;
-    }
-    // What the cells do not make up is rounding, the error of a held edge, or heat that a side asked of matter that has none.
-    let rest = excess - ((1.0 - conduction.on_gains) * gains + (conduction.on_losses - 1.0) * losses);
-    let at_sides = through_sides + select(rest, ZERO, abs(rest) <= rounding);
-    conduction.boundary_heat = select(ZERO, at_sides, heat_settings.has_open_side != 0);
-}
-
 // Where shorter steps have not helped, as with a point source, the front is allowed to cross many cells.
 fn most_passes() -> i32 {
     return USUAL_PASSES << u32(clamp(clock.retries - PLAIN_RETRIES, 0, MOST_DOUBLINGS));
 }
 
 fn kernel_judge_heat() {
-    let moved = sum_heat_gains + sum_heat_losses;
+    let moved = sum_heat_moved;
     let cell = least_negated_change.tag % TAG_CELLS;
     conduction.fastest_cell = vec2i(cell % grid.cells.x, cell / grid.cells.x);
     conduction.passes += 1;
     conduction.longest_pass = max(conduction.longest_pass, conduction.pass_iterations);
     let corrects_defect = conduction.passes == 1 && conduction.leaves_defect != 0;
-    // Balancing must not cover up a solve that has lost track of the heat.
+    // Joining the fluxes must not cover up a solve that has lost track of the heat.
     let lost = abs(sum_heat_solved - sum_heat_through_sides) - sum_heat_slack - SLIGHT_HEAT * sum_heat_held;
     let is_unconverged = max(sum_lag_error, lost) > MOST_LAG_ERROR * moved;
     if !is_finite(sum_heat_solved) || (is_unconverged && conduction.passes >= most_passes()) {
@@ -132,8 +111,6 @@ fn kernel_judge_heat() {
     } else if corrects_defect || is_unconverged {
         clock.state = ASSEMBLING;
     } else {
-        // Thin matter must not be charged with heat that dense matter has lost in rounding.
-        balance_heat(sum_heat_gains, sum_heat_losses, sum_heat_through_sides, 4.0 * real(EPSILON) * sum_heat_held);
         let change = sum_heat_change / max(moved + SLIGHT_HEAT * sum_heat_held, TINY);
         conduction.next_step = clock.step * USUAL_CHANGE / max(change, real(LEAST_CHANGE));
         clock.state = DEPOSITING;
@@ -156,29 +133,31 @@ fn heat_parts(cell: vec2i, heat: real) {
         let temperature = part_thermal[in_thermal_group(cell, PART_TEMPERATURE, slot)];
         let own_rise = select(rise * (temperature / max(common_temperature, TINY)), rise, rise > 0.0);
         let gain = part_thermal[in_thermal_group(cell, PART_CAPACITY, slot)] * lerp(own_rise, (common_temperature - temperature) + rise, levelling);
-        trial_part_energy[index] = warmed(trial_part_energy[index], gain / max(part_mass[index], TINY), material_number[index]);
+        trial_part_energy[index] = warmed(cell, slot, trial_part_energy[index], gain / max(part_mass[index], TINY));
     }
 }
 
-// Only rounding can take matter below its least energy.
-fn warmed(before: real, gain: real, number: real) -> real {
-    return max(before + gain, min(before, least_energy_of(number)));
+// Gives a part's new energy, and its electrons their share. Only rounding can take matter below its least energy.
+fn warmed(cell: vec2i, slot: i32, before: real, gain: real) -> real {
+    let index = in_plane(cell, slot);
+    if has_two_temperatures() {
+        trial_electron_energy[index] = max(trial_electron_energy[index] + species[in_species(cell, CONDUCTING_SHARE, slot)] * gain, ZERO);
+    }
+    return max(before + gain, min(before, least_energy_of(material_number[index])));
 }
 
-// e ← e + C ΔT / M, with the factors that balance the heat.
+// e ← e + Σ fluxes / M
 fn kernel_deposit_heat(cell: vec2i) {
-    let gained = thermal_of(cell, HEAT_GAINED);
-    let heat = gained * select(conduction.on_losses, conduction.on_gains, gained > 0.0);
+    let heat = heat_gained(cell);
+    // The fluxes between cells cancel in this sum.
+    ledger_energy_from_conduction += select(ZERO, heat, heat_settings.has_open_side != 0);
     if settings.slots > 0 {
         heat_parts(cell, heat);
     } else {
-        trial_energy[at(cell)] = warmed(trial_energy[at(cell)], heat / mass[at(cell)], material_number[at(cell)]);
+        trial_energy[at(cell)] = warmed(cell, 0, trial_energy[at(cell)], heat / mass[at(cell)]);
     }
-    if all(cell == vec2i(0)) {
-        ledger_energy_from_conduction += conduction.boundary_heat;
-        if heat_settings.limits_step != 0 {
-            limit_step(conduction.next_step, REASON_HEATING, conduction.fastest_cell);
-        }
+    if all(cell == vec2i(0)) & (heat_settings.limits_step != 0) {
+        limit_step(conduction.next_step, REASON_HEATING, conduction.fastest_cell);
     }
 }
 

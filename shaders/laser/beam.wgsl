@@ -1,6 +1,6 @@
 // The beam: where it runs, and how its energy is spread over time and across the spot.
 
-#import common/{clock, grid, math, precision}
+#import common/{clock, grid, math, parts, precision, settings, state}
 
 struct Beam {
     // The way that the light travels, and the axis across it.
@@ -37,9 +37,21 @@ var<storage, read_write> pulse: array<PulsePoint>;
 // The share of the power within each of SPOT_INTERVALS + 1 even distances from the middle.
 var<storage, read_write> spot: array<real>;
 
+// Of each material, were each atom to give one electron.
+var<storage, read_write> critical_density: array<real>;
+
 // The greatest nearness of a cell on each ray, and the index of the cell that has it; 0 for none.
 var<storage, read_write> ray_nearness: array<atomic<i32>>;
 var<storage, read_write> ray_owner: array<atomic<i32>>;
+
+fn meets_light(cell: vec2i, volume: real) -> bool {
+    return mass[at(cell)] > settings.inert_density * volume;
+}
+
+// The density of a part's electrons over the critical one, as a mean over its cell.
+fn overdensity_of(part: Part, volume: real, ionization: real) -> real {
+    return part.mass / volume * max(ionization, beam.least_ionization) / critical_density[i32(part.number) - 1];
+}
 
 // A place in the beam: across it from its middle, and along it from the gauge's origin.
 fn in_beam(place: Location) -> vec2r {

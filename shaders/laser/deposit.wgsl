@@ -2,7 +2,7 @@
 
 #import common/{clock, grid, precision, quad, settings, state}
 #import lagrange/settings
-#import laser/{beam, rays}
+#import laser/shot
 
 var<private> ledger_energy_from_laser: real;
 var<private> ledger_laser_incident: real;
@@ -13,17 +13,14 @@ fn step_for_heating(quad: Quad, gain: real) -> real {
     return hydro.courant * width_of(quad) / sqrt(max(gain, TINY));
 }
 
-fn kernel_absorb_light(cell: vec2i) {
-    if shot.is_on == 0 {
-        return;
-    }
+// A cell takes a share of the beam.
+fn absorb(cell: vec2i, absorbed: real) {
     if all(cell == vec2i(0)) {
         ledger_laser_incident += shot.energy;
         if shot.next_step < STEP_GROWTH * clock.allowed.value {
             limit_step(shot.next_step, REASON_HEATING, cell);
         }
     }
-    let absorbed = beam.absorption * lit_share(cell);
     if absorbed > 0.0 {
         trial_energy[at(cell)] += absorbed * shot.energy / mass[at(cell)];
         ledger_energy_from_laser += absorbed * shot.energy;

@@ -1,15 +1,12 @@
 // The critical surface (Liska and Kuchařík 2007, section 6), as the shadow that each cell casts.
 
-#import common/{clock, grid, math, parts, precision, quad, ranked, settings, state}
-#import common/eos/lookup
+#import common/{clock, grid, math, parts, plasma, precision, quad, ranked, state}
 #import laser/beam
 
 // Two planes: the mean density of electrons over the critical one, and the cell's volume.
 var<storage, read_write> overdensity: array<real>;
 // Four planes: the two ends of a cell's opaque part across the beam, each followed by its depth along the beam.
 var<storage, read_write> shade: array<real>;
-// Of each material, were each atom to give one electron.
-var<storage, read_write> critical_density: array<real>;
 
 // The box around all shades, with its upper ends negated.
 var<private> least_shade_low: Ranked;
@@ -35,9 +32,8 @@ fn kernel_weigh_electrons(cell: vec2i) {
     var ratio = ZERO;
     for (var slot = 0; slot < part_count(); slot++) {
         let part = trial_part(cell, slot);
-        if (part.mass > 0.0) & (mass[at(cell)] > settings.inert_density * volume) {
-            let state = state_of_material(part.number, part.mass / max(part.fill * volume, TINY), part.energy);
-            ratio += part.mass / volume * max(state.ionization, beam.least_ionization) / critical_density[i32(part.number) - 1];
+        if (part.mass > 0.0) & meets_light(cell, volume) {
+            ratio += overdensity_of(part, volume, electrons_of(cell, slot, part, part.mass / max(part.fill * volume, TINY)).y);
         }
     }
     overdensity[at(cell)] = ratio;

@@ -1,5 +1,5 @@
-// A mesh that grows with a laser's plasma, or with ejecta. A free side cannot follow a plume that overturns, so once one has tilted,
-// each free side keeps its starting shape and moves out with its foremost node, and vacuum fills the room that it gains.
+// A mesh that grows with a laser's plasma, or with ejecta. A free side cannot follow a plume that overturns. So once one has
+// tilted, or has left with a corona, each keeps its starting shape and moves out with its foremost node, and vacuum fills the room.
 // The mesh lines of one index stay straight. Along each, a band of cells follows the dense matter, and the rest
 // grow geometrically from there to the sides.
 
@@ -20,7 +20,7 @@ struct Growth {
 }
 
 var<storage, read_write> growth: Growth;
-// Whether a free side has tilted yet.
+// Whether a free side has tilted or left yet.
 var<storage, read_write> has_grown: i32;
 // Three rows for the lines of cells: Σ w, Σ w s and Σ w s², for the distance s along the line and w = ρ² ds.
 var<storage, read_write> line_moments: array<real>;
@@ -29,6 +29,8 @@ var<storage, read_write> line_bands: array<real>;
 
 // The tangent of the angle through which an edge of a free side may turn before the mesh grows.
 const MOST_TILT = 0.4;
+// A corona has left once its side has gone this share of the starting mesh's length. The cells would else go with it.
+const MOST_MARGIN = 0.25;
 // Outside the band, cells grow by a factor e over this share of as many cells as the band has.
 const GROWTH_SPAN = 0.125;
 // The least width of a band, over that of the starting mesh. A strong shock compresses matter about as much.
@@ -38,7 +40,7 @@ var<private> least_left_margin: Ranked;
 var<private> least_right_margin: Ranked;
 var<private> least_bottom_margin: Ranked;
 var<private> least_top_margin: Ranked;
-var<private> sum_tilted_edges: real;
+var<private> sum_stray_edges: real;
 var<private> least_growth_pace: Ranked;
 
 // A mesh line of the starting mesh, as the chord between its ends.
@@ -100,13 +102,14 @@ fn kernel_survey_free_sides(site: vec2i) {
     let other = min(node + AHEAD[along], grid.cells);
     let edge = span(trial_position_of(node), trial_position_of(other));
     let original = span(home_of(node), home_of(other));
-    sum_tilted_edges += real(abs(cross2(original, edge)) > MOST_TILT * dot(original, edge));
+    let has_left = (growth.follows_matter != 0) & (-margin.value > MOST_MARGIN * home_line(side / 2, site.x).length);
+    sum_stray_edges += real(has_left | (abs(cross2(original, edge)) > MOST_TILT * dot(original, edge)));
 }
 
 fn kernel_plan_growth() {
     let foremost = -vec4r(least_left_margin.value, least_right_margin.value, least_bottom_margin.value, least_top_margin.value);
     growth.margins = select(vec4r(), foremost, settings.sides == vec4i(BOUNDARY_FREE));
-    if sum_tilted_edges > 0.0 {
+    if sum_stray_edges > 0.0 {
         has_grown = 1;
     }
 }

@@ -1,7 +1,6 @@
 // Accepting a cycle's trial state, and finding the time step that it allows.
 
-#import common/{clock, grid, launch, math, precision, quad, rest, settings, state, tensor}
-#import common/eos/lookup
+#import common/{clock, grid, launch, math, plasma, precision, quad, rest, settings, state, tensor}
 #import lagrange/{limit, viscosity}
 #import simulation/repose
 
@@ -23,7 +22,7 @@ fn commit_cell(cell: vec2i) -> real {
     let quad = trial_quad(cell);
     let velocities = trial_velocities(cell);
     let density = mass[at(cell)] / volume_of(quad);
-    let state = state_of_material(material_number[at(cell)], density, trial_energy[at(cell)]);
+    let state = state_of_part(cell, 0, material_number[at(cell)], density, trial_energy[at(cell)]);
     energy[at(cell)] = trial_energy[at(cell)];
     pressure[at(cell)] = unless_rounding(state.pressure, density * square(state.sound_speed), ignored_strain(quad, velocities));
     sound_speed[at(cell)] = state.sound_speed;

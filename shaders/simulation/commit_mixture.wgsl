@@ -1,6 +1,6 @@
 // Accepting the trial state of a mixture: each part's equation of state, and the means that the cell acts with.
 
-#import common/{clock, grid, launch, math, parts, precision, quad, rest, settings, state, tensor}
+#import common/{clock, grid, launch, math, parts, plasma, precision, quad, rest, settings, state, tensor}
 #import common/eos/{lookup, records}
 #import lagrange/{limit, viscosity}
 #import mixture/closure
@@ -66,7 +66,7 @@ fn found_in(cell: vec2i, slot: i32, means: Means) -> Found {
     if part_mass[index] > 0.0 {
         found.fill = trial_part_fill[index];
         found.density = part_mass[index] / max(found.fill * means.volume, TINY);
-        found.state = state_of_material(material_number[index], found.density, trial_part_energy[index]);
+        found.state = state_of_part(cell, slot, material_number[index], found.density, trial_part_energy[index]);
         found.state.pressure = unless_rounding(found.state.pressure, found.density * square(found.state.sound_speed), means.ignored_strain);
         // A part's pressure relaxes where it has void or another part to yield to.
         found.is_restless = found.state.off_table | ((found.state.pressure != 0.0) & ((trial_void_share[at(cell)] > 0.0) | has_several_parts(cell)));

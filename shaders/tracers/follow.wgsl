@@ -1,6 +1,6 @@
 // Moves and samples the tracers after each accepted cycle. A site is a tracer, and each of their lists has a block for each value.
 
-#import common/{clock, face, grid, launch, math, parts, precision, settings, state, tiles}
+#import common/{clock, face, grid, launch, math, parts, plasma, precision, settings, state, tiles}
 #import common/eos/lookup
 #import simulation/repose
 #import tracers/path
@@ -87,6 +87,7 @@ fn restored(footing: Footing, number: real) -> Footing {
 fn sample_tracer(site: vec2i, footing: Footing, number: real) {
     let cell = footing.cell;
     var own = Part(number, 1.0, 0.0, 0.0, 0.0);
+    var held = 0;
     if settings.slots == 0 {
         own.mass = mass[at(cell)];
         own.energy = energy[at(cell)];
@@ -94,11 +95,15 @@ fn sample_tracer(site: vec2i, footing: Footing, number: real) {
     for (var slot = 0; slot < settings.slots; slot++) {
         if material_number[in_plane(cell, slot)] == number {
             own = Part(number, part_fill[in_plane(cell, slot)], part_mass[in_plane(cell, slot)], part_energy[in_plane(cell, slot)], 0.0);
+            held = slot;
         }
     }
     if own.mass > 0.0 {
         let state = state_of_material(number, own.mass / max(own.fill * footing.volume, TINY), own.energy);
-        let values = vec2r(state.pressure, state.temperature);
+        var values = vec2r(state.pressure, state.temperature);
+        if has_two_temperatures() {
+            values.x = species[in_species(cell, SPECIES_PRESSURE, held)];
+        }
         let peaks = max(values, tracer_pair(site, TRACER_PEAK_PRESSURE));
         for (var value = 0; value < 2; value++) {
             tracer_state[in_block(site, TRACER_PRESSURE + value)] = values[value];

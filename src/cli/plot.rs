@@ -37,6 +37,9 @@ pub struct Arguments {
     /// Draw every Nth mesh line
     #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "1", value_parser = value_parser!(u32).range(1..))]
     mesh: Option<u32>,
+    /// Draw the laser's rays, of a run with laser.model = "rays"
+    #[arg(long)]
+    rays: bool,
     /// Interpolate between cells [default: only for phase, material and damage]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true", require_equals = true)]
     smooth: Option<bool>,
@@ -96,6 +99,7 @@ impl Arguments {
             log: self.log,
             contours: self.contours.map_or(0, usize::from),
             mesh: self.mesh.map(|every| every as usize),
+            rays: self.rays,
             mirror: !self.no_mirror,
             smooth: self.smooth.unwrap_or(usual.smooth),
             fade: self.fade.unwrap_or(usual.fade),
@@ -127,6 +131,12 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         picture::animate(&arguments.frame, |frame| arguments.style(frame), arguments.fps, &path)?;
     } else {
         let frame = read_frame(&arguments.frame)?;
+        if arguments.rays && frame.header.rays.is_empty() {
+            return Err(Error::Input(format!(
+                "{} has no rays: frames hold them while a laser with model = \"rays\" shines, after time 0",
+                arguments.frame.display()
+            )));
+        }
         picture::plot(&frame, arguments.style(&frame)?, &path)?;
     }
     println!("{}", path.display());

@@ -6,7 +6,7 @@ use super::tree::Value;
 use crate::problem::UnitSystem;
 use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
-use crate::problem::laser::{Laser, Profile, Pulse, Spot};
+use crate::problem::laser::{Laser, Model, Profile, Pulse, Spot, beam_axes};
 use crate::problem::material::Material;
 use crate::problem::mesh::{Geometry, Mesh, Point};
 
@@ -16,6 +16,9 @@ const WAVELENGTHS: Range = Range::at_least(1e-7).at_most(1.0);
 const DURATIONS: Range = Range::at_least(1e-15);
 /// In erg/(s cm²). At 1e22 W/cm² even ions are no longer slow against light.
 const MOST_INTENSITY: f64 = 1e29;
+
+/// In degrees.
+const STEEPEST: f64 = 89.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -35,11 +38,13 @@ pub fn read(
     let number = |key, range, default| laser.quantity_or(key, Dimension::NUMBER, range, default);
     let direction = direction(&laser, mesh);
     let wavelength = laser.required("wavelength").quantity(Dimension::LENGTH, WAVELENGTHS);
-    let absorption = number("absorption", Range::NOT_NEGATIVE.at_most(1.0), 0.5);
     let least_ionization = number("least_ionization", Range::POSITIVE.at_most(100.0), 1.0);
     let strength = laser.one_of(&["energy", "intensity"]);
     let is_intensity = matches!(strength, Some(("intensity", _)));
-    let spot = spot(&laser, mesh.zip(direction), is_intensity);
+    let is_even = is_intensity && !laser.optional("spot_radius").is_given();
+    let model = model(&laser, mesh, is_even);
+    let angle = if let Some(Model::Rays { angle, .. }) = model { angle } else { 0.0 };
+    let spot = spot(&laser, mesh.zip(direction), angle, is_even);
     let pulse = pulse(&laser, strength.is_some(), units);
     let amount = strength.map(|(_, field)| {
         let dimension = if is_intensity { Dimension::ENERGY_FLUX } else { Dimension::ENERGY };
@@ -67,7 +72,36 @@ pub fn read(
         ));
     }
     let (direction, wavelength) = (direction?, wavelength?);
-    Some(Laser { direction, wavelength, absorption, least_ionization, spot, pulse })
+    Some(Laser { direction, model: model?, wavelength, least_ionization, spot, pulse })
+}
+
+fn model(laser: &Section, mesh: Option<&Mesh>, is_even: bool) -> Option<Model> {
+    let (field, slant) = (laser.optional("model"), laser.optional("angle"));
+    let traces = field.choice(&[("critical-surface", false), ("rays", true)]);
+    let angle = slant.quantity(Dimension::NUMBER, Range::ANY).unwrap_or(0.0);
+    let shares = Range::NOT_NEGATIVE.at_most(1.0);
+    if traces != Some(true) {
+        let absorption = laser.quantity_or("absorption", Dimension::NUMBER, shares, 0.5);
+        if angle != 0.0 && (traces.is_some() || !field.is_given()) {
+            return slant.refuse("needs model = \"rays\"");
+        }
+        return Some(Model::CriticalSurface { absorption });
+    }
+    // An override may choose rays, and cannot take the other model's key away.
+    if field.is_override() && !laser.peek("absorption").is_override() {
+        laser.remove("absorption");
+    } else if laser.optional("absorption").number(shares).is_some() {
+        laser.warn("`absorption` has no effect: with rays, the absorbed share is a result");
+    }
+    if angle.abs() > STEEPEST.to_radians() {
+        return slant.refuse(format!(
+            "must be within {STEEPEST} deg of the side's normal, but is {:.1} deg; a bare number is in radians",
+            angle.to_degrees()
+        ));
+    } else if angle != 0.0 && mesh?.geometry == Geometry::Rz {
+        return slant.refuse("in rz the beam runs along the axis");
+    }
+    Some(Model::Rays { angle, is_even })
 }
 
 fn direction(laser: &Section, mesh: Option<&Mesh>) -> Option<Point> {
@@ -113,17 +147,26 @@ fn refuse_keys(laser: &Section, keys: &[&str], why: &str) {
     }
 }
 
-fn spot(laser: &Section, place: Option<(&Mesh, Point)>, is_intensity: bool) -> Option<Spot> {
+fn spot(laser: &Section, place: Option<(&Mesh, Point)>, angle: f64, is_even: bool) -> Option<Spot> {
+    // From a place along the side that the light comes from, to one across the beam.
+    let in_beam = |along: f64| {
+        let (mesh, direction) = place?;
+        let axis = usize::from(direction[1] != 0.0);
+        let mut point = [along; 2];
+        point[axis] = mesh.extent()[axis][usize::from(direction[axis] < 0.0)];
+        let [_, across] = beam_axes(direction, angle);
+        Some(point[0] * across[0] + point[1] * across[1])
+    };
     let extent = place.map(|(mesh, direction)| mesh.extent()[usize::from(direction[0] != 0.0)]);
     let geometry = place.map(|(mesh, _)| mesh.geometry);
-    if is_intensity && !laser.optional("spot_radius").is_given() {
+    if is_even {
         let keys = ["spot_profile", "spot_order", "spot_fraction", "spot_center"];
         refuse_keys(
             laser,
             &keys,
             "needs a `spot_radius`; without one the whole mesh is lit evenly",
         );
-        let [low, high] = extent?;
+        let [low, high] = [in_beam(extent?[0])?, in_beam(extent?[1])?];
         let middle = if geometry? == Geometry::Rz { 0.0 } else { 0.5 * (low + high) };
         return Some(Spot::new(Profile::Flat, geometry?, middle, high - middle, 1.0));
     }
@@ -137,8 +180,10 @@ fn spot(laser: &Section, place: Option<(&Mesh, Point)>, is_intensity: bool) -> O
     if geometry? == Geometry::Rz && middle != 0.0 {
         return centre.refuse("in rz the spot is centred on the axis");
     }
+    let middle = in_beam(middle)?;
     let spot = Spot::new(profile, geometry?, middle, radius?, fraction.unwrap_or(usual));
-    let [low, high] = extent?;
+    let [low, high] =
+        place.map(|(mesh, direction)| mesh.extent_along(beam_axes(direction, angle)[1]))?;
     if middle + spot.reach <= low || middle - spot.reach >= high {
         return laser.refuse("the beam misses the mesh: check `spot_radius` and `spot_center`");
     }

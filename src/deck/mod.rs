@@ -9,6 +9,7 @@ mod material;
 pub mod memory;
 mod mesh;
 mod parameters;
+mod plasma;
 mod power_file;
 mod powers_of_ten;
 pub mod probes;
@@ -134,7 +135,8 @@ impl Context {
 
         let (mesh, sides) = mesh::read(&deck, geometry);
         let materials = material::read_all(&deck);
-        let regions = region::read_all(&deck, &materials, geometry);
+        let plasma = plasma::read(&deck);
+        let regions = region::read_all(&deck, &materials, geometry, plasma);
         let materials: Option<Vec<_>> =
             materials.into_iter().map(|(_, material)| material).collect();
         let conducts = (materials.as_ref())
@@ -145,10 +147,9 @@ impl Context {
         let heat_tolerance = controls::heat_tolerance(&deck, conducts, hydro.enabled);
         let ale = controls::ale(&deck);
         let keys = controls::stage_keys(&deck);
-        let used = materials.as_ref().zip(regions.as_ref()).map(|(materials, (regions, _))| {
-            let fills = regions.iter().filter_map(|region| region.fill.as_ref());
-            fills.flat_map(Fill::materials).map(|index| &materials[index]).collect()
-        });
+        let fills = regions.iter().flat_map(|own| &own.0).filter_map(|own| own.fill.as_ref());
+        let laid: Vec<usize> = fills.flat_map(Fill::materials).collect();
+        let used = materials.as_ref().map(|all| laid.iter().map(|&index| &all[index]).collect());
         let laser = laser::read(&deck, mesh.as_ref(), used, system);
         let tracers = tracers::read(&deck);
         let time = controls::time(&deck);
@@ -156,7 +157,10 @@ impl Context {
         parameters::refuse_unused_overrides(&deck, &parameters_in_file.unwrap_or_default());
         self.report_unknown_keys();
 
-        let (mesh, materials) = (mesh?, materials?);
+        let (mesh, mut materials) = (mesh?, materials?);
+        if plasma.has_two_temperatures {
+            plasma::split_species(&deck, &mut materials, &laid)?;
+        }
         let start = region::lay(&deck, &regions?, &mesh, &materials, hydro.rz_scheme)?;
         let tracers = tracers.and_then(|own| own.lay(&mesh, &start)).unwrap_or_default();
         let boundaries = boundaries?;
@@ -182,6 +186,7 @@ impl Context {
             hydro,
             ale,
             laser,
+            plasma,
             tracers,
             face: None,
             keys,

@@ -14,7 +14,7 @@ use crate::problem::material::{Material, Preset};
 use crate::problem::mesh::{Geometry, Mesh};
 use crate::problem::setup::{self, Fill, Given, Heat, Matter, Polygon, Region, Shape};
 use crate::problem::transfer::Donor;
-use crate::problem::{RzScheme, Start, UnitSystem};
+use crate::problem::{Plasma, RzScheme, Start, UnitSystem};
 
 pub const MAX_REGIONS: usize = 256;
 const MAX_VERTICES: usize = 1000;
@@ -24,6 +24,7 @@ pub fn read_all<'a>(
     deck: &Section<'a>,
     materials: &[(String, Option<Material>)],
     geometry: Option<Geometry>,
+    plasma: Plasma,
 ) -> Option<(Vec<Region>, Vec<Section<'a>>)> {
     let list = deck.required("region");
     let sections = list.sections(MAX_REGIONS)?;
@@ -35,6 +36,10 @@ pub fn read_all<'a>(
             field.refuse::<()>("another region has this name");
         }
         names.push(name.clone());
+        let ions = section.peek("ion_temperature");
+        if ions.is_given() && !plasma.has_two_temperatures {
+            ions.refuse::<()>("needs `plasma.temperatures = 2`");
+        }
         let (shape, fill) = (shape(section), fill(section, materials, geometry));
         Some(Region { name, shape: shape?, fill: fill? })
     };
@@ -94,7 +99,7 @@ pub fn shape(region: &Section) -> Option<Shape> {
 const HEAT_KEYS: [&str; 4] = ["temperature", "pressure", "energy", "total_energy"];
 
 fn state_keys() -> impl Iterator<Item = &'static str> {
-    ["density", "velocity"].into_iter().chain(HEAT_KEYS)
+    ["density", "velocity", "ion_temperature"].into_iter().chain(HEAT_KEYS)
 }
 
 /// The inner None is vacuum.
@@ -212,7 +217,12 @@ fn given(
     let below_light = Range::at_least(-SPEED_OF_LIGHT).at_most(SPEED_OF_LIGHT);
     let velocity = (region.defaulted("velocity", Value::zero_vector()))
         .pair(|part| part.formula(Dimension::SPEED, below_light));
-    Some(Given { density: density?, heat: heat?, velocity: velocity? })
+    let ions = region.optional("ion_temperature");
+    let ion_temperature = ions.formula(Dimension::TEMPERATURE, Range::NOT_NEGATIVE);
+    if ions.is_given() && !matches!(heat, Some(Heat::Temperature(_)) | None) {
+        return ions.refuse("goes with `temperature`, which is then the electrons'");
+    }
+    Some(Given { density: density?, heat: heat?, ion_temperature, velocity: velocity? })
 }
 
 fn find_material(

@@ -165,6 +165,6 @@ impl Stepper {
     pub fn frame(&mut self) -> Result<Frame> {
         let header = Header { storage: Default::default(), ..Header::of(self.0.problem()) };
         let (snapshot, tracers) = (self.0.snapshot()?, self.0.readout().tracers()?);
-        Ok(Frame::held(contents_of(&header, &snapshot, &tracers)))
+        Ok(Frame::held(contents_of(&header, &snapshot, &tracers, &self.0.readout().rays()?)))
     }
 }

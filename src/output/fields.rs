@@ -3,6 +3,7 @@
 use super::frame::parts;
 use super::hdf5::Element;
 use super::units::Quantity;
+use crate::problem::material::species::SPECIES_FIELDS;
 use crate::problem::mesh::{Centring, Point};
 use crate::problem::snapshot::Snapshot;
 use crate::problem::{Problem, Storage};
@@ -56,12 +57,14 @@ impl Storage {
     }
 }
 
-/// All that a problem's frames can hold, but for the fields of stages that are not those of solids.
+/// All that a problem's frames can hold, but for the fields that stages show.
 pub fn field_names(problem: &Problem) -> Vec<String> {
     let regions = problem.start.fractions.iter().map(|(name, _)| name);
     let mut names: Vec<_> = layout(regions).into_iter().map(|field| field.name).collect();
     let of_parts = parts::fields(&Storage::default(), problem.has_solids());
     names.extend(of_parts.iter().map(|own| own.0).chain(INDICES).map(String::from));
+    let of_species = SPECIES_FIELDS.iter().filter(|_| problem.plasma.has_two_temperatures);
+    names.extend(of_species.map(|own| own.0.into()));
     names.sort_unstable();
     names.dedup();
     names

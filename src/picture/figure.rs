@@ -59,6 +59,9 @@ pub fn draw(frame: &Frame, view: &View) -> Result<Canvas> {
         // Dark lines would be lost in the dark end of a colour map.
         map.mesh(&mut canvas, every, if subject.phases.is_some() { INK } else { [170; 3] }, 0.6);
     }
+    if view.style.rays {
+        map.rays(&mut canvas, &frame.header.rays);
+    }
     let crater =
         frame.header.crater.filter(|crater| subject.phases.is_some() && crater.size().depth > 0.0);
     if let Some(crater) = crater {

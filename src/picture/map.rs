@@ -5,6 +5,7 @@ use super::scale::Scale;
 use super::view::View;
 use crate::output::raster::Grid;
 use crate::problem::interfaces::{Interfaces, Spot};
+use crate::problem::laser::RayPoint;
 use crate::problem::mesh::{Centring, Point, triangles};
 use crate::problem::snapshot::{PartState, Snapshot};
 
@@ -13,6 +14,8 @@ const FINE: usize = 2;
 
 /// Fading matter is blank at the first and opaque at the second of these shares of the densest.
 const FADE: [f64; 2] = [1e-4, 1e-2];
+
+const RAY: Colour = [230, 30, 40];
 
 #[derive(Clone, Copy)]
 struct Sample {
@@ -217,6 +220,19 @@ impl Map<'_> {
         }
         let pen = Pen { colour: WHITE, width: 0.05 * self.em, opacity: 0.8 };
         self.stroke(canvas, pen, segments.into_iter());
+    }
+
+    /// Each fades as it is absorbed.
+    pub fn rays(&self, canvas: &mut Canvas, points: &[RayPoint]) {
+        const SHADES: usize = 8;
+        let shade_of = |own: &RayPoint| ((own.power * SHADES as f64) as usize).min(SHADES - 1);
+        for shade in 0..SHADES {
+            let is_drawn =
+                |ends: &&[RayPoint]| ends[0].ray == ends[1].ray && shade_of(&ends[0]) == shade;
+            let segments = points.windows(2).filter(is_drawn).map(|ends| [ends[0].at, ends[1].at]);
+            let opacity = (shade + 2) as f64 / (SHADES + 1) as f64;
+            self.stroke(canvas, Pen { colour: RAY, width: 0.06 * self.em, opacity }, segments);
+        }
     }
 
     /// Every so many lines in each direction, and the outermost.

@@ -32,6 +32,8 @@ pub struct Style {
     pub contours: usize,
     /// Draws every Nth mesh line.
     pub mesh: Option<usize>,
+    /// Draws the laser's rays, in frames that have them.
+    pub rays: bool,
     /// Whether an rz frame is drawn on both sides of its axis.
     pub mirror: bool,
     /// Interpolates between cells.
@@ -50,6 +52,7 @@ impl Style {
             log: false,
             contours: 0,
             mesh: None,
+            rays: false,
             mirror: true,
             smooth: field == PHASE,
             fade: [PHASE, MATERIAL, "damage"].contains(&field),

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::laser::RayPoint;
 use super::mesh::Mesh;
 use super::snapshot::Snapshot;
 use super::tracers::TracerState;
@@ -64,6 +65,11 @@ pub trait Banded: Sync {
 
     /// Empty if it has none.
     fn tracers(&self) -> Result<Vec<TracerState>> {
+        Ok(Vec::new())
+    }
+
+    /// Empty unless a laser's rays are being traced.
+    fn rays(&self) -> Result<Vec<RayPoint>> {
         Ok(Vec::new())
     }
 

@@ -54,6 +54,7 @@ pub struct Problem {
     pub(crate) hydro: Hydro,
     pub(crate) ale: Ale,
     pub(crate) laser: Option<Laser>,
+    pub(crate) plasma: Plasma,
     pub(crate) tracers: Tracers,
     /// Of the first body that is struck, once a run has found that.
     pub(crate) face: Option<Face>,
@@ -218,6 +219,14 @@ pub enum Rezone {
     ReferenceJacobian,
     Eulerian,
     None,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Plasma {
+    /// Whether electrons and ions each have a temperature.
+    pub has_two_temperatures: bool,
+    /// None where it follows the plasma.
+    pub coulomb_logarithm: Option<f64>,
 }
 
 #[derive(Clone, Debug)]

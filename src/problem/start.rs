@@ -19,6 +19,8 @@ pub struct Start {
     pub parts: PerCell<Part>,
     /// Of each part, if a frame has brought any.
     pub solids: Option<PerCell<Solid>>,
+    /// What each part's electrons have above their specific energy in equilibrium, if any region starts out of it.
+    pub electron_excess: Option<PerCell<f64>>,
     /// The mass fraction of each named region in each cell.
     pub fractions: Vec<(String, Vec<f64>)>,
     /// The same by material, which is how they travel.

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use crate::device::Field;
 use crate::device::code::ON_AXIS;
 use crate::problem::Problem;
+use crate::problem::material::species::{SPECIES_FIELDS, Species};
 use crate::problem::mesh::Mesh;
 use crate::problem::parts::{Part, PerCell, SOLID_FIELDS, Solid};
 use crate::problem::quantity::Quantity;
@@ -72,6 +73,17 @@ fn solid_means(parts: &PerCell<PartState>, problem: &Problem) -> impl Iterator<I
     })
 }
 
+/// By mass.
+fn species_means(parts: &PerCell<Part>, species: &[Species], mass: &[f64]) -> [StageField; 2] {
+    [0, 1].map(|at| {
+        let ((name, quantity), mut values) = (SPECIES_FIELDS[at], vec![0.0; mass.len()]);
+        for ((cell, part), own) in parts.numbered().zip(species) {
+            values[cell] += part.mass / mass[cell] * own.temperatures[at];
+        }
+        StageField { name: name.into(), quantity, values }
+    })
+}
+
 /// Whether the parts of cells are made from this field.
 pub(super) fn is_of_parts(field: Field, domain: &Domain) -> bool {
     match domain.is_mixture() {
@@ -85,7 +97,7 @@ pub(super) fn shown_state(domain: &Domain) -> impl Iterator<Item = &State> {
     use Field::*;
     let is_read = move |field| {
         is_of_parts(field, domain)
-            || [Position, Velocity, NodeMass, Solid, Fraction].contains(&field)
+            || [Position, Velocity, NodeMass, Solid, Fraction, ElectronEnergy].contains(&field)
     };
     domain
         .state
@@ -168,6 +180,23 @@ impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
         parts.cells().enumerate().flat_map(in_cell).collect()
     }
 
+    /// Of each part, one cell after another; empty with one temperature.
+    fn species(&mut self, parts: &PerCell<Part>, mesh: &Mesh) -> Vec<Species> {
+        let (planes, materials) =
+            (self.fetch(Field::ElectronEnergy), &self.domain.problem.materials);
+        let in_cell = |(cell, own): (usize, &[Part])| -> Vec<_> {
+            let of_part = |(part, plane): (&Part, &[f64])| {
+                materials[part.material].species(
+                    part.density(mesh.volume(cell)),
+                    part.energy,
+                    plane[cell],
+                )
+            };
+            own.iter().zip(planes.chunks(mesh.cell_count())).map(of_part).collect()
+        };
+        parts.cells().enumerate().filter(|_| !planes.is_empty()).flat_map(in_cell).collect()
+    }
+
     /// The share of each cell's mass that is of each named region.
     fn fractions(&mut self, parts: &PerCell<Part>, mass: &[f64]) -> Vec<(String, Vec<f64>)> {
         let planes = self.fetch(Field::Fraction);
@@ -212,7 +241,7 @@ impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
         let mass: Vec<f64> =
             parts.cells().map(|own| own.iter().fold(0.0, |sum, part| sum + part.mass)).collect();
         let (fractions, mut stage_fields) = (self.fractions(&parts, &mass), self.stage_fields());
-        let solids = self.solids(&parts);
+        let (solids, species) = (self.solids(&parts), self.species(&parts, &mesh));
         let problem = &self.domain.problem;
 
         let numbered: Vec<_> = parts.numbered().collect();
@@ -221,10 +250,11 @@ impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
             let solid = solids.get(number).copied().unwrap_or_default();
             let density = mass / (fill * mesh.volume(cell));
             let state = problem.materials[material].state(density, energy);
-            let (pressure, temperature) = (state.pressure, state.temperature);
+            let (own, temperature) = (species.get(number), state.temperature);
+            let pressure = own.map_or(state.pressure, |own| own.pressure);
             (
                 PartState { material, fill, mass, density, energy, pressure, temperature, solid },
-                state.ionization,
+                own.map_or(state.ionization, |own| own.ionization),
             )
         };
         let (states, ionizations): (Vec<_>, Vec<_>) = match numbered.len() > SHARED_PARTS {
@@ -250,6 +280,9 @@ impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
             own.iter().max_by(|a, b| a.mass.total_cmp(&b.mass)).map_or(first, |part| part.material)
                 as u8
         };
+        if problem.plasma.has_two_temperatures {
+            stage_fields.extend(species_means(&parts, &species, &mass));
+        }
         let shown = parts.with_items(states);
         if self.domain.has_solids {
             stage_fields.extend(solid_means(&shown, problem));

@@ -10,10 +10,12 @@ use super::saved::{Progress, SavedFields};
 use crate::device::{Field, Source};
 use crate::error::Result;
 use crate::problem::bands::{Banded, bands, in_order};
+use crate::problem::laser::RayPoint;
 use crate::problem::mesh::{Centring, Mesh};
 use crate::problem::snapshot::Snapshot;
 use crate::problem::tracers::TracerState;
 use crate::stage::common::{Domain, Lattice, Shape, State, Stretch};
+use crate::stage::laser::rays;
 use crate::stage::tracers;
 
 /// The host may copy fields, to let the device go on, if they take at most this many bytes in each cell or in all.
@@ -51,9 +53,9 @@ impl Simulation {
 
     /// What [`Readout::shown`] needs.
     pub(crate) fn hand_over_shown(&mut self) -> Result<Handover<'_>> {
-        let of_tracers =
-            self.domain.state.iter().filter(|own| tracers::FIELDS.contains(&own.field));
-        let fields = shown_state(&self.domain).chain(of_tracers).map(|own| own.field);
+        let is_listed = |field| tracers::FIELDS.contains(&field) || field == Field::RayPaths;
+        let lists = self.domain.state.iter().filter(|own| is_listed(own.field));
+        let fields = shown_state(&self.domain).chain(lists).map(|own| own.field);
         self.hand_over(fields.collect(), COPY_BYTES)
     }
 
@@ -134,6 +136,15 @@ impl Readout<'_> {
         Ok(tracers::states(problem, self.progress.time, &lists))
     }
 
+    /// Empty unless they were traced in the last cycle.
+    pub(crate) fn rays(&self) -> Result<Vec<RayPoint>> {
+        let Domain { lattice, state, .. } = &*self.domain;
+        let Some(own) = state.iter().find(|own| own.field == Field::RayPaths) else {
+            return Ok(Vec::new());
+        };
+        Ok(rays::points(&self.values(own.field.info().name, 0..lattice.values(own.shape))?))
+    }
+
     fn state(&self, name: &str) -> &State {
         let named = self.domain.state.iter().find(|own| own.field.info().name == name);
         named.expect("the name is one of `lengths`")
@@ -161,6 +172,10 @@ impl Banded for Shown<'_, '_> {
 
     fn tracers(&self) -> Result<Vec<TracerState>> {
         self.readout.tracers()
+    }
+
+    fn rays(&self) -> Result<Vec<RayPoint>> {
+        self.readout.rays()
     }
 }
 

@@ -5,8 +5,9 @@ mod heat;
 #[cfg(test)]
 mod isotope;
 mod lagrange;
-mod laser;
+pub mod laser;
 pub mod mixture;
+mod plasma;
 pub mod remap;
 pub mod rezone;
 pub mod strength;
@@ -21,12 +22,17 @@ const CYCLE: &[&dyn Stage] = &[
     &mixture::Mixture,
     &strength::Strength,
     &lagrange::Lagrange,
+    &plasma::Electrons,
     #[cfg(test)]
     &isotope::Isotope,
     &laser::Laser,
+    &laser::surface::CriticalSurface,
+    &laser::rays::Rays,
+    &plasma::Exchange::BeforeConduction,
     &heat::Heat,
     &rezone::Rezone,
     &remap::Remap,
+    &plasma::Exchange::AfterRemap,
     &tracers::Tracing,
 ];
 

@@ -30,6 +30,19 @@ fn a_free_foil_gets_the_momentum_that_it_does_on_a_still_mesh() {
 }
 
 #[test]
+fn so_does_one_whose_faces_never_tilt() {
+    let plane = "geometry=xy; laser={intensity='1e14 W/cm2',wavelength='438 nm',fwhm='400 ps'}; mesh.cells=[1,40]";
+    let still = format!(
+        "{plane}; mesh={{x=[0,'300 um'],y=['-100 um','1500 um'],cells=[1,110],grading={{y={{fine=['-25 um',0],cell_size='0.8 um'}}}}}}; \
+         boundary={{top='outflow',bottom='outflow'}}"
+    );
+    let [still, free] =
+        [&still, plane].map(|case| run_on(Backend::Cpu, Precision::F32, FOIL, case)[1].clone());
+    let ratio = downward_momentum(&free) / downward_momentum(&still);
+    assert_all_below(0.05, [("momentum".into(), ratio - 1.0)]);
+}
+
+#[test]
 fn thin_and_thick_foils_finish_under_weak_and_strong_pulses() {
     for case in [
         "parameters.thickness=5 um; laser.energy=400 J",

@@ -40,6 +40,8 @@ struct TableRecord {
     first: i32,
     // Where their thermal energies start, on a file's own grid. 0 if rows and columns are spaced by octaves.
     energies: i32,
+    // Where the planes of eos/species start, with two temperatures.
+    species: i32,
     columns: i32,
     energy_unit: real,
     // If the columns are spaced by octaves.
@@ -59,6 +61,10 @@ struct MaterialRecord {
     tension_limit: real,
     // The specific energy below which a cell is in debt.
     least_energy: real,
+    // The Coulomb logarithm at unit temperature and unit ρZ.
+    coulomb_logarithm: real,
+    // The power that passes between electrons and ions for each unit of mass and of temperature, at 1 eV and unit ρZ³ lnΛ.
+    coupling: real,
     @align(16) mie_gruneisen: MieGruneisenRecord,
     @align(16) tillotson: TillotsonRecord,
     @align(16) rows: RowsRecord,

@@ -79,20 +79,21 @@ fn search_row(rows: RowsRecord, unbounded: real) -> RowPlace {
     return place_in_row(rows, index, density);
 }
 
-fn column_energy(table: TableRecord, row: RowPlace, column: i32) -> real {
-    let point = table.energies + table.columns * row.index + column;
-    return lerp(material_tables[point], material_tables[point + table.columns], row.fraction);
+// Of a plane that starts at `first`, and has a value for each point.
+fn on_column(first: i32, columns: i32, row: RowPlace, column: i32) -> real {
+    let point = first + columns * row.index + column;
+    return lerp(material_tables[point], material_tables[point + columns], row.fraction);
 }
 
-fn search_column(table: TableRecord, row: RowPlace, thermal: real) -> ColumnPlace {
+fn search_column(first: i32, columns: i32, row: RowPlace, thermal: real) -> ColumnPlace {
     var index = 0;
-    for (var cells = table.columns - 1; cells > 1; cells -= cells / 2) {
+    for (var cells = columns - 1; cells > 1; cells -= cells / 2) {
         let middle = index + cells / 2;
-        index = select(index, middle, column_energy(table, row, middle) <= thermal);
+        index = select(index, middle, on_column(first, columns, row, middle) <= thermal);
     }
-    let colder = column_energy(table, row, index);
-    let width = max(column_energy(table, row, index + 1) - colder, TINY);
-    return ColumnPlace(index, clamp(thermal - colder, ZERO, width) / width, column_energy(table, row, table.columns - 1));
+    let colder = on_column(first, columns, row, index);
+    let width = max(on_column(first, columns, row, index + 1) - colder, TINY);
+    return ColumnPlace(index, clamp(thermal - colder, ZERO, width) / width, on_column(first, columns, row, columns - 1));
 }
 
 fn read_table(corner: i32, pitch: i32, across: real, along: real) -> real {
@@ -104,16 +105,23 @@ fn read_table(corner: i32, pitch: i32, across: real, along: real) -> real {
     );
 }
 
-fn table_state(rows: RowsRecord, table: TableRecord, tension_limit: real, density: real, specific_energy: real) -> Thermodynamics {
-    var row: RowPlace;
-    var column: ColumnPlace;
+fn row_of(rows: RowsRecord, table: TableRecord, density: real) -> RowPlace {
     if table.energies > 0 {
-        row = search_row(rows, density);
-        column = search_column(table, row, specific_energy - row.cold_energy);
-    } else {
-        row = locate_row(rows, density);
-        column = locate_column(table, specific_energy - row.cold_energy);
+        return search_row(rows, density);
     }
+    return locate_row(rows, density);
+}
+
+fn column_of(table: TableRecord, row: RowPlace, thermal: real) -> ColumnPlace {
+    if table.energies > 0 {
+        return search_column(table.energies, table.columns, row, thermal);
+    }
+    return locate_column(table, thermal);
+}
+
+fn table_state(rows: RowsRecord, table: TableRecord, tension_limit: real, density: real, specific_energy: real) -> Thermodynamics {
+    let row = row_of(rows, table, density);
+    let column = column_of(table, row, specific_energy - row.cold_energy);
     let thermal = specific_energy - row.cold_energy;
     let along = column.fraction;
     let pitch = TABLE_QUANTITIES * table.columns;

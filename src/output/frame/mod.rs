@@ -1,6 +1,7 @@
 //! One state in one HDF5 file.
 
 pub mod parts;
+mod rays;
 mod read;
 mod write;
 
@@ -10,10 +11,11 @@ pub use write::{Contents, contents_of, write_frame};
 use super::crater::Crater;
 use super::phase::Substance;
 use super::units::Units;
+use crate::problem::laser::RayPoint;
 use crate::problem::snapshot::Snapshot;
 use crate::problem::{Problem, Storage};
 
-/// A frame is written in format 1 if it has all the usual fields and none of stages, no tracers, and each cell is full of one material.
+/// A frame is written in format 1 if it has all the usual fields and none of stages, no tracers or rays, and each cell is full of one material.
 const NEWEST_FORMAT: i64 = 2;
 
 /// What a frame holds beside the state.
@@ -26,6 +28,8 @@ pub struct Header {
     pub storage: Storage,
     /// In cm, if it is to be written with tracers.
     pub tracer_spacing: Option<f64>,
+    /// Of a frame that has been read.
+    pub rays: Vec<RayPoint>,
 }
 
 impl Header {
@@ -37,6 +41,7 @@ impl Header {
             crater: None,
             storage: problem.output.storage.clone(),
             tracer_spacing: (!problem.tracers.laid.is_empty()).then_some(problem.tracers.spacing),
+            rays: Vec::new(),
         }
     }
 }

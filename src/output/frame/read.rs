@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-use super::{Frame, Header, NEWEST_FORMAT, parts, unfit};
+use super::{Frame, Header, NEWEST_FORMAT, parts, rays, unfit};
 use crate::error::Result;
 use crate::output::crater::{Crater, Size};
 use crate::output::fields::{fraction_names, layout};
@@ -48,6 +48,7 @@ pub fn read_fields(path: &Path, wanted: Option<&[&str]>) -> Result<Frame> {
         let held = wanted.iter().filter(|name| header.storage.holds(name));
         header.storage.fields = Some(held.map(|&name| name.into()).collect());
     }
+    header.rays = rays::read(&file, header.units)?;
     let snapshot = Contents::open(&file, &header)?.whole()?;
     Ok(Frame { header, snapshot })
 }
@@ -85,6 +86,7 @@ fn read_header(file: &Reader) -> Result<Header> {
         crater,
         storage,
         tracer_spacing: None,
+        rays: Vec::new(),
     })
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::parts::{self, Member};
-use super::{Header, NEWEST_FORMAT, unfit};
+use super::{Header, NEWEST_FORMAT, rays, unfit};
 use crate::error::Result;
 use crate::output::crater::{Crater, Size};
 use crate::output::fields::{Field, INDICES};
@@ -13,6 +13,7 @@ use crate::output::hdf5::{self, Attribute, Dataset, Element, Packing};
 use crate::output::tracers;
 use crate::output::units::Quantity;
 use crate::problem::bands::{Banded, band_rows, bands, in_order};
+use crate::problem::laser::RayPoint;
 use crate::problem::mesh::Centring;
 use crate::problem::snapshot::Snapshot;
 use crate::problem::tracers::TracerState;
@@ -72,6 +73,11 @@ fn datasets(header: &Header, sample: &Snapshot, cells: [usize; 2]) -> Vec<(Datas
     all
 }
 
+/// The datasets that are not of the mesh, with their values.
+fn lists(header: &Header, tracers: &[TracerState], rays: &[RayPoint]) -> Vec<(Dataset, Vec<f64>)> {
+    [tracers::in_frame(tracers, header.units), rays::datasets(rays, header.units)].concat()
+}
+
 pub fn write_frame(path: &Path, header: &Header, state: &impl Banded) -> Result<()> {
     let (cells, sample) = (state.cells(), state.band(0..1)?);
     let datasets = datasets(header, &sample, cells);
@@ -91,8 +97,9 @@ pub fn write_frame(path: &Path, header: &Header, state: &impl Banded) -> Result<
         };
         Ok((datasets.iter().map(chunks).collect::<io::Result<Vec<_>>>()?, is_unmixed(&band)))
     };
-    let of_tracers = tracers::in_frame(&state.tracers()?, header.units);
-    let all = datasets.iter().map(|own| &own.0).chain(of_tracers.iter().map(|own| &own.0));
+    let rays = state.rays()?;
+    let lists = lists(header, &state.tracers()?, &rays);
+    let all = datasets.iter().map(|own| &own.0).chain(lists.iter().map(|own| &own.0));
     hdf5::write(path, all.cloned(), |file| {
         let mut names: Vec<_> = datasets.iter().map(|own| &own.0.name).collect();
         names.sort_unstable();
@@ -104,10 +111,10 @@ pub fn write_frame(path: &Path, header: &Header, state: &impl Banded) -> Result<
             is_unmixed &= is_band_unmixed;
             chunks.into_iter().enumerate().try_for_each(|(number, own)| file.append(number, own))
         })?;
-        for (number, (dataset, values)) in (datasets.len()..).zip(&of_tracers) {
+        for (number, (dataset, values)) in (datasets.len()..).zip(&lists) {
             file.append(number, dataset.encode(values)?)?;
         }
-        Ok(attributes(header, &sample, is_unmixed))
+        Ok(attributes(header, &sample, is_unmixed, &rays))
     })
 }
 
@@ -119,13 +126,18 @@ pub struct Contents {
 }
 
 /// Of a frame that is not written.
-pub fn contents_of(header: &Header, snapshot: &Snapshot, tracers: &[TracerState]) -> Contents {
+pub fn contents_of(
+    header: &Header,
+    snapshot: &Snapshot,
+    tracers: &[TracerState],
+    rays: &[RayPoint],
+) -> Contents {
     let of_mesh = datasets(header, snapshot, snapshot.mesh.cells).into_iter();
     let of_mesh = of_mesh.map(|(dataset, origin)| (dataset, origin.values(snapshot, header)));
-    let all = of_mesh.chain(tracers::in_frame(tracers, header.units));
+    let all = of_mesh.chain(lists(header, tracers, rays));
     Contents {
         datasets: all.collect(),
-        attributes: attributes(header, snapshot, is_unmixed(snapshot)),
+        attributes: attributes(header, snapshot, is_unmixed(snapshot), rays),
     }
 }
 
@@ -138,15 +150,17 @@ fn attributes(
     header: &Header,
     snapshot: &Snapshot,
     is_unmixed: bool,
+    rays: &[RayPoint],
 ) -> Vec<(&'static str, Attribute)> {
     use Attribute::{Integer, Number, Numbers, Text, Texts};
-    let Header { title, units, substances, crater, storage, tracer_spacing } = header;
+    let Header { title, units, substances, crater, storage, tracer_spacing, .. } = header;
     let transition =
         |n: usize| substances.iter().map(|s| s.transitions.map_or(0.0, |t| t[n])).collect();
     let is_plain = is_unmixed
         && snapshot.stage_fields.is_empty()
         && storage.fields.is_none()
-        && tracer_spacing.is_none();
+        && tracer_spacing.is_none()
+        && rays.is_empty();
     let mut attributes = vec![
         ("format", Integer(if is_plain { 1 } else { NEWEST_FORMAT })),
         ("time", Number(snapshot.time)),
@@ -166,6 +180,7 @@ fn attributes(
     attributes.extend(storage.is_single.then(|| ("precision", Text("f32".into()))));
     let spacing = tracer_spacing.map(|own| Number(units.express(Quantity::Length, own)));
     attributes.extend(spacing.map(|own| (tracers::SPACING, own)));
+    attributes.extend((!rays.is_empty()).then_some((rays::COUNT, Integer(rays.len() as i64))));
     if !snapshot.fractions.is_empty() {
         let regions = snapshot.fractions.iter().map(|(name, _)| name.clone());
         attributes.push(("regions", Texts(regions.collect())));

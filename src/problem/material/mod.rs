@@ -6,6 +6,7 @@ mod presets;
 mod qeos;
 mod sesame;
 mod shock;
+pub mod species;
 pub mod strength;
 pub mod table;
 #[cfg(test)]

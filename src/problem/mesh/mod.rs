@@ -102,6 +102,12 @@ impl Mesh {
         Quad([self.nodes[a], self.nodes[b], self.nodes[c], self.nodes[d]])
     }
 
+    /// The least and the greatest product of a node with a vector.
+    pub fn extent_along(&self, [x, y]: Point) -> [f64; 2] {
+        let widen = |[low, high]: [f64; 2], own: f64| [low.min(own), high.max(own)];
+        self.nodes.iter().map(|at| at[0] * x + at[1] * y).fold([f64::MAX, f64::MIN], widen)
+    }
+
     /// The unit vector along a side, if it is straight.
     pub fn straight_side(&self, side: usize) -> Option<Point> {
         let nodes = self.side_positions(side);

@@ -126,6 +126,18 @@ impl Layout<'_> {
         }))
     }
 
+    /// See [`Piece::electron_excess`]. The electrons are hotter than in equilibrium by the share `lead`.
+    fn inherited_excess(&self, part: Part, cell: usize, lead: f64) -> f64 {
+        if lead == 0.0 {
+            return 0.0;
+        }
+        let (material, density) =
+            (&self.materials[part.material], part.density(self.mesh.volume(cell)));
+        let temperature = (1.0 + lead) * material.state(density, part.energy).temperature;
+        material.electron_energy_at(density, temperature)
+            - material.electron_energy(density, part.energy)
+    }
+
     /// A piece for each material. None for a region without a frame, and where that has only vacuum.
     pub(super) fn inherit(&self, region: usize, cell: usize, chords: bool) -> Option<Vec<Piece>> {
         let fill = self.regions[region].fill.as_ref()?;
@@ -171,11 +183,14 @@ impl Layout<'_> {
                 // With the kinetic energy that the corners' velocities do not hold.
                 energy: from.internal_energy / from.mass + (available - held).max(0.0),
             };
+            let electron_excess = self.inherited_excess(part, cell, from.electron_lead / from.mass);
             // Only matter that is taken as itself remembers.
             let solid = if fill.material.is_none() { from.solid } else { Solid::default() };
             match pieces.iter_mut().find(|piece| piece.part.material == part.material) {
                 Some(piece) => {
                     piece.part.absorb(part);
+                    piece.electron_excess +=
+                        part.mass / piece.part.mass * (electron_excess - piece.electron_excess);
                     let sums = &mut piece.inheritance.as_mut()?.solid;
                     sums.iter_mut().zip(solid).for_each(|(sum, more)| *sum += more);
                 }
@@ -183,6 +198,7 @@ impl Layout<'_> {
                     cell,
                     region,
                     part,
+                    electron_excess,
                     inheritance: Some(Box::new(Inheritance { solid, ..inheritance.clone() })),
                 }),
             }

@@ -61,6 +61,8 @@ pub enum Matter {
 pub struct Given {
     pub density: Formula,
     pub heat: Heat,
+    /// With it, `heat` is the electrons' temperature.
+    pub ion_temperature: Option<Formula>,
     pub velocity: [Formula; 2],
 }
 
@@ -157,8 +159,19 @@ pub fn lay(
         }
     }
     let solids = regions.iter().any(|own| own.donor().is_some()).then(|| solids(&pieces, &parts));
-    let census = Census::of(mesh, &parts);
-    Ok(Start { velocity, mass, energy, parts, solids, fractions, labels, merged_parts, census })
+    let (census, electron_excess) = (Census::of(mesh, &parts), electron_excess(&pieces, &parts));
+    Ok(Start {
+        velocity,
+        mass,
+        energy,
+        parts,
+        solids,
+        electron_excess,
+        fractions,
+        labels,
+        merged_parts,
+        census,
+    })
 }
 
 /// With the number of those that were merged.
@@ -190,6 +203,16 @@ fn solids(pieces: &Pieces, parts: &PerCell<Part>) -> PerCell<Solid> {
         })
     };
     parts.with_items(parts.numbered().map(of_part).collect())
+}
+
+/// The means by mass; None if all pieces are in equilibrium.
+fn electron_excess(pieces: &Pieces, parts: &PerCell<Part>) -> Option<PerCell<f64>> {
+    let of_part = |(cell, part): (usize, &Part)| {
+        let own = pieces.of(cell).iter().filter(|piece| piece.part.material == part.material);
+        own.map(|piece| piece.part.mass / part.mass * piece.electron_excess).sum()
+    };
+    let is_uneven = pieces.all().iter().any(|piece| piece.electron_excess != 0.0);
+    is_uneven.then(|| parts.with_items(parts.numbered().map(of_part).collect()))
 }
 
 /// Makes one part of each material, the largest first. Those beyond a cell's room join the most massive, as in the remap, and are counted.

@@ -19,6 +19,8 @@ pub struct Piece {
     pub region: usize,
     /// Its energy is zero, at first, in a region that is given a total.
     pub part: Part,
+    /// What its electrons have above their specific energy in equilibrium.
+    pub electron_excess: f64,
     /// Of a piece that comes from a frame.
     pub inheritance: Option<Box<Inheritance>>,
 }
@@ -144,12 +146,21 @@ impl Layout<'_> {
                 Some(material.energy_at_temperature(density, sample(key, formula)?))
             }
         };
+        let (mut energy, mut electron_excess) = (energy, 0.0);
+        if let Some((formula, whole)) = given.ion_temperature.as_ref().zip(energy) {
+            let as_ions =
+                material.energy_at_temperature(density, sample("ion_temperature", formula)?);
+            let electrons = material.electron_energy(density, whole);
+            let both = as_ions - material.electron_energy(density, as_ions) + electrons;
+            (energy, electron_excess) =
+                (Some(both), electrons - material.electron_energy(density, both));
+        }
         let Some(energy) = energy.filter(|energy| (mass * energy).is_finite()) else {
             let what = format!("`{}` has no such state at {density:.4e} g/cm3", material.name);
             return Err(fault(key, what));
         };
         let part =
             Part { material: index, fill: claim.volume / self.mesh.volume(cell), mass, energy };
-        Ok(Some(Piece { cell, region: claim.region, part, inheritance: None }))
+        Ok(Some(Piece { cell, region: claim.region, part, electron_excess, inheritance: None }))
     }
 }

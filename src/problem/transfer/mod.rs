@@ -9,6 +9,7 @@ mod matter;
 mod overlap;
 
 use crate::error::{Error, Result};
+use crate::problem::material::species::SPECIES_FIELDS;
 use crate::problem::mesh::Point;
 use crate::problem::parts::Solid;
 use crate::problem::snapshot::{PartState, Snapshot};
@@ -39,6 +40,8 @@ pub struct PartContent {
     pub internal_energy: f64,
     /// Times the mass.
     pub solid: Solid,
+    /// The share by which its electrons are hotter than in equilibrium, times the mass.
+    pub electron_lead: f64,
 }
 
 impl Content {
@@ -63,6 +66,8 @@ pub struct Donor {
     energy: Vec<Linear>,
     /// The mean that the energies of a cell's parts had in the snapshot.
     former_energy: Vec<f64>,
+    /// Of each cell; empty with one temperature.
+    electron_leads: Vec<f64>,
     regions: Vec<String>,
     fractions: Vec<Vec<Linear>>,
 }
@@ -125,6 +130,12 @@ fn motions(snapshot: &Snapshot, is_matter: &[bool]) -> Vec<Motion> {
     }
     let [x, y, kinetic] = columns;
     (0..mass.len()).map(|c| Motion { velocity: [x[c], y[c]], kinetic_energy: kinetic[c] }).collect()
+}
+
+fn electron_leads(snapshot: &Snapshot) -> Vec<f64> {
+    let electrons = snapshot.stage_fields.iter().filter(|own| own.name == SPECIES_FIELDS[0].0);
+    let lead = |(own, &even): (&f64, &f64)| if even > 0.0 { own / even - 1.0 } else { 0.0 };
+    electrons.flat_map(|own| own.values.iter().zip(&snapshot.temperature)).map(lead).collect()
 }
 
 impl Donor {
@@ -198,6 +209,7 @@ impl Donor {
             regions: snapshot.fractions.iter().map(|(name, _)| name.clone()).collect(),
             fractions: snapshot.fractions.iter().map(|(_, shares)| carried(shares)).collect(),
             former_energy: snapshot.energy.clone(),
+            electron_leads: electron_leads(snapshot),
             matter,
             mass_centres,
             velocity,
@@ -236,6 +248,7 @@ impl Donor {
                 own.volume += volume;
                 own.mass += mass;
                 own.solid = std::array::from_fn(|at| own.solid[at] + mass * part.solid[at]);
+                own.electron_lead += mass * self.electron_leads.get(cell).unwrap_or(&0.0);
                 own.internal_energy +=
                     mass * (self.energy[cell].at(arm) + (part.energy - self.former_energy[cell]));
                 for (total, fraction) in sum.region_masses.iter_mut().zip(&self.fractions) {

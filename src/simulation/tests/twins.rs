@@ -40,6 +40,21 @@ region = [
 ]
 "#;
 
+const CORONA: &str = r#"
+geometry = "xy"
+units = "cgs"
+mesh = { x = [0, 0.01], y = [0, 0.01], cells = [9, 11], map = ["x + 3e-4*sin(200*pi*x)*sin(400*y)", "y"] }
+material.gas = { atomic_mass = 12, ionization = 6 }
+material.metal = { preset = "aluminium" }
+plasma.temperatures = 2
+laser = { model = "rays", angle = 0.3, energy = 1e8, wavelength = "1 um", fwhm = 1e-9, pulse_profile = "flat", spot_center = 0.004, spot_radius = 0.002 }
+time.end = 1e-9
+region = [
+    { material = "gas", density = "0.006*exp(-200*y)*(1 + 30*x)", temperature = "5e6*(1 + 70*y)", ion_temperature = "1e6*(1 + 90*x)", velocity = ["1e7*sin(300*y)*sin(100*pi*x)", "1e7*sin(100*pi*y)"] },
+    { material = "metal", box.y = [0, 0.0023], density = 0.02, temperature = "1e6*(1 + 80*x)", ion_temperature = 2e6 },
+]
+"#;
+
 /// Its top is so warped by the flow that the mesh starts to grow at once.
 const FOIL: &str = "geometry=rz; time.end=1; material={gas={atomic_mass=27,ionization=3}}; mesh={x=[0,1],y=[0,1],cells=[21,13]}; \
     boundary={top='free',bottom='free',right='free'}; region.gas.velocity=[0,'5*y^8*cos(25*x)']; \
@@ -62,6 +77,9 @@ pub const CASES: &[(&[&str], &str)] = &[
     (&[SWIRL, LAYER, HOLE], "time.end=1; region.layer.box.y=[0.33,0.71]; material.gas.conductivity={model='power',coefficient=1,temperature_exponent=2.5}; material.other.conductivity={model='power',coefficient=3}"),
     (&[SWIRL, LAYER], "ale.rezone=eulerian; isotope={half_life=0.1,heat=1}"),
     (&[SWIRL], FOIL),
+    (&[CORONA], "mesh.cells=[13,17]"),
+    (&[CORONA], "geometry=rz; laser.angle=0; laser.spot_center=0; material.metal={atomic_mass=12,ionization=4}; region.2.material=gas; boundary.top=free; ale.rezone=none"),
+    (&[CORONA], "region.2.material=gas; region.2.density=0.003; ale.rezone=eulerian"),
     (&[ALLOYS], "ale.rezone=eulerian; tracers.spacing=0.043"),
     (&[ALLOYS], "hydro.rz_scheme=control-volume; ale.rezone=none; material.soft.strength.model=von-mises; boundary.top=free"),
     (&[SWIRL], "ale.rezone=eulerian; boundary={left={velocity=['1 + (t - 0.01)',0]},right='outflow'}; region.gas.velocity=['2*step(0.93 - x)',0]; region.gas.energy=1 + 4*step(0.93 - x); region.gas.density=1 + 2*step(0.93 - x)"),

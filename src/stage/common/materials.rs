@@ -1,21 +1,29 @@
 //! The materials, scaled and put on the device.
 
+use crate::constants::{ATOMIC_MASS_UNIT, BOLTZMANN, KELVIN_PER_EV};
 use crate::device::code::{EOS_IDEAL, EOS_MIE_GRUNEISEN, EOS_TABLE, EOS_TILLOTSON, MOST_MATERIALS};
 use crate::device::{
     Device, Field, MaterialRecord, MieGruneisenRecord, RowsRecord, TableRecord, TillotsonRecord,
 };
 use crate::error::Result;
-use crate::problem::material::table::Rows;
+use crate::problem::material::table::{Rows, Split};
 use crate::problem::material::{Eos, Fit, Material, ShockModel, Table};
 use crate::problem::scales::Scales;
 
 /// A scaled pressure below this is nothing, and products with it would be subnormal in f32, which is slow.
 const NEGLIGIBLE_PRESSURE: f64 = 1e-26;
 
+/// Electrons and ions relax in this many seconds times A Tₑ^1.5 / (nᵢ Z² lnΛ), in CGS and eV (Spitzer 1962).
+const EXCHANGE_TIME: f64 = 3.13608e8;
+
 /// Gathers the tables of all materials in one buffer.
 struct Packer<'a> {
     scales: &'a Scales,
     values: Vec<f64>,
+}
+
+fn pressure(cgs: f64, scales: &Scales) -> f64 {
+    Some(cgs / scales.pressure()).filter(|own| own.abs() >= NEGLIGIBLE_PRESSURE).unwrap_or(0.0)
 }
 
 impl Packer<'_> {
@@ -43,10 +51,9 @@ impl Packer<'_> {
         let rows = self.rows(&table.rows, &table.cold_energy);
         let first = self.values.len() as i32;
         for at in 0..table.pressure.len() {
-            let pressure = table.pressure[at] / scales.pressure();
             // In the order of the shader's TABLE_ constants.
             self.values.extend([
-                if pressure.abs() < NEGLIGIBLE_PRESSURE { 0.0 } else { pressure },
+                pressure(table.pressure[at], scales),
                 table.sound_speed_squared[at] / energy,
                 1.0 + table.gruneisen(at),
                 table.temperature[at] / scales.temperature,
@@ -58,11 +65,18 @@ impl Packer<'_> {
         if table.is_searched {
             self.values.extend(table.thermal_energy.iter().map(|thermal| thermal / energy));
         }
+        let species = self.values.len() as i32;
+        if let Some(Split { ion_energy, electron_energy, electron_pressure }) = &table.split {
+            // In the order of the shader's planes.
+            self.values.extend(ion_energy.iter().chain(electron_energy).map(|own| own / energy));
+            self.values.extend(electron_pressure.iter().map(|&own| pressure(own, scales)));
+        }
         let [coldest, hottest] = table.temperatures.map(|kelvins| kelvins / scales.temperature);
         let tension_limit = table.tension_limit / scales.pressure();
         let table = TableRecord {
             first,
             energies,
+            species,
             columns: table.columns as i32,
             energy_unit: table.energy_unit / energy,
             greatest_thermal_energy: table.thermal_energy[table.columns - 1] / energy,
@@ -118,7 +132,22 @@ impl Packer<'_> {
             Eos::Table(table) => self.table(table, material.ionization),
         };
         let least_energy = (material.least_energy() / self.scales.specific_energy()).max(-1e20);
-        MaterialRecord { ionization: material.ionization.unwrap_or(0.0), least_energy, ..record }
+        let ionization = material.ionization.unwrap_or(0.0);
+        // The deck refuses whatever needs these without an atomic mass.
+        let atomic_mass = material.atomic_mass.unwrap_or(1.0);
+        let atoms = self.scales.density / (atomic_mass * ATOMIC_MASS_UNIT);
+        let of_an_electron = match material.eos {
+            Eos::Ideal { heat_capacity, .. } => heat_capacity / (1.0 + ionization),
+            _ => 1.5 * BOLTZMANN / (atomic_mass * ATOMIC_MASS_UNIT),
+        };
+        let rate = self.scales.time() * atoms / (EXCHANGE_TIME * atomic_mass);
+        MaterialRecord {
+            ionization,
+            least_energy,
+            coulomb_logarithm: 24.0 - (atoms.sqrt() * KELVIN_PER_EV / self.scales.temperature).ln(),
+            coupling: (self.heat_capacity(of_an_electron) * rate).min(1e25),
+            ..record
+        }
     }
 }
 

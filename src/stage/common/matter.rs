@@ -9,6 +9,7 @@ use super::fields::{Initial, Shape, State, Work, cells, kept, nodes};
 use super::roles::{anvil, is_area_weighted, straight_wall};
 use super::stage::{Account, Stage};
 use super::{materials, start};
+use crate::constants::KELVIN_PER_EV;
 use crate::device::code::*;
 use crate::device::{Device, Dispatch, Field, Settings, Term};
 use crate::error::Result;
@@ -69,6 +70,9 @@ fn settings(domain: &Domain) -> Settings {
         slots: domain.slots as i32,
         is_mesh_still: rezone::is_mesh_still(domain).into(),
         may_sleep: domain.spread.is_some().into(),
+        has_two_temperatures: problem.plasma.has_two_temperatures.into(),
+        coulomb_logarithm: problem.plasma.coulomb_logarithm.unwrap_or(0.0),
+        electron_volts: domain.scales().temperature / KELVIN_PER_EV,
         vacuum_threshold: vacuum::threshold(vacuum_density),
         inert_density: problem.inert_density() / domain.scales().density,
     }
@@ -138,7 +142,8 @@ impl Stage for Common {
         ];
         if !domain.is_mixture() {
             work.push(kept(MaterialNumber, cells(1)));
-            let absent = [PartFill, TrialPartFill, PartMass, TrialPartEnergy, PartEnergy];
+            let absent =
+                [PartFill, TrialPartFill, TrialVoidShare, PartMass, TrialPartEnergy, PartEnergy];
             work.extend(absent.map(|field| kept(field, cells(0))));
         }
         if !domain.problem.is_rezoned() {
@@ -152,6 +157,9 @@ impl Stage for Common {
             kept(TileKind, if_sleepy(columns * rows)),
             kept(Sleeping, Shape::List((columns + 1) * (rows + 1) + 1)),
         ]);
+        if !domain.problem.plasma.has_two_temperatures {
+            work.extend([TrialElectronEnergy, Species].map(|field| kept(field, cells(0))));
+        }
         if !domain.has_solids {
             work.extend([Solid, CellShearModulus, SideDeviator].map(|field| kept(field, cells(0))));
         }

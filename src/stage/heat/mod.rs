@@ -35,7 +35,7 @@ impl Stage for Heat {
         use Field::*;
         let all = levels::of(problem.mesh.cells);
         let levels = |planes| Shape::List(planes * all[0].plane as usize);
-        let ends = |own| [0, 1].map(|axis| levels::pieces(own, axis) * (own.cells[1 - axis] + 1));
+        let ends = |own| [0, 1].map(|axis| 2 * levels::pieces(own, axis) * own.cells[1 - axis]);
         vec![
             scratch(Thermal, cells(THERMAL_PLANES as usize)),
             scratch(PartThermal, cells((4 * slots).max(2))),

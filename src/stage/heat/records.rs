@@ -59,7 +59,6 @@ pub fn conductor(material: &Material, scales: &Scales) -> Conductor {
             Conductor {
                 law: CONDUCTS_SPITZER,
                 coefficient: SPITZER * electron_volts.powf(SPITZER_EXPONENT) / KELVIN_PER_EV / unit,
-                coulomb_logarithm: 24.0 - (atoms.sqrt() / electron_volts).ln(),
                 streaming: flux_limit.unwrap_or(0.0) * free_streaming / flux,
                 least: floor / unit,
                 ..Conductor::default()

@@ -6,7 +6,7 @@
 
 use super::levels;
 use crate::device::code::{
-    ASSEMBLING, DEPOSITING, ITERATING, ITERATING_BY_LINES, JUDGING, LANES, RUNNING,
+    ASSEMBLING, DEPOSITING, EACH_ALONE, ITERATING, ITERATING_BY_LINES, JUDGING, LANES, RUNNING,
 };
 use crate::device::{Dispatch, Kernel, Kernel::*, Level};
 use crate::problem::Problem;
@@ -31,7 +31,7 @@ impl Solver {
             (ITERATING, self.iteration(self.by_points())),
             (ITERATING_BY_LINES, self.iteration(self.by_lines())),
             (JUDGING, self.judging()),
-            (DEPOSITING, vec![self.on_cells(DepositHeat, 0), CloseConduction.once()]),
+            (DEPOSITING, self.depositing()),
         ];
         let gated = |(state, block): (i32, Vec<Dispatch>)| {
             block.into_iter().map(move |dispatch| dispatch.when(state))
@@ -90,6 +90,14 @@ impl Solver {
         vec![self.on_edges(UpdateSolution, 0), self.on_cells(MeasureHeat, 0), JudgeHeat.once()]
     }
 
+    /// The last sweep serves cells that only their columns join to the rest.
+    fn depositing(&self) -> Vec<Dispatch> {
+        let mut block = vec![self.on_edges(JoinFluxes, 0).reaching(2)];
+        block.extend([1, 0, 1].into_iter().flat_map(|axis| self.sweep(0, axis, EACH_ALONE)));
+        block.extend([self.on_cells(DepositHeat, 0), CloseConduction.once()]);
+        block
+    }
+
     pub fn by_points(&self) -> Vec<Dispatch> {
         let finest = [RelaxFinestBlack, FinestResidual, ProlongFinest, RelaxFinestRed];
         [vec![self.on_cells(GatherResidual, 0)], self.v_cycle(0, finest)].concat()
@@ -116,20 +124,20 @@ impl Solver {
         [first, self.line_v_cycle(0), last].concat()
     }
 
-    /// Solves the lines of one colour along one index: `number` is 2 · axis + colour.
-    fn half_sweep(&self, level: usize, number: i32) -> impl Iterator<Item = Dispatch> {
-        let (own, axis) = (&self.levels[level], number as usize / 2);
-        let (lines, pieces) =
-            ((own.cells[1 - axis] + 1 - number % 2) / 2, levels::pieces(own, axis));
+    /// Solves the lines of one colour along one index.
+    fn sweep(&self, level: usize, axis: usize, colour: i32) -> impl Iterator<Item = Dispatch> {
+        let own = &self.levels[level];
+        let (all, pieces) = (own.cells[1 - axis], levels::pieces(own, axis));
+        let lines = if colour == EACH_ALONE { all } else { (all + 1 - colour) / 2 };
         let steps = [(EliminatePieces, pieces), (SolveJoints, 1), (SubstitutePieces, pieces)];
         steps.into_iter().filter(move |_| lines > 0).map(move |(kernel, rows)| {
-            let dispatch = kernel.over([lines, rows]).with(4 * level as i32 + number);
+            let dispatch = kernel.over([lines, rows]).with((6 * level + 3 * axis) as i32 + colour);
             self.on_level(dispatch.for_item(pieces), level)
         })
     }
 
     fn line_v_cycle(&self, level: usize) -> Vec<Dispatch> {
-        let half_sweep = |number| self.half_sweep(level, number);
+        let half_sweep = |number: i32| self.sweep(level, number as usize / 2, number % 2);
         if level + 1 == self.levels.len() {
             return half_sweep(0).collect();
         }

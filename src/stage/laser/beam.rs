@@ -1,43 +1,48 @@
 //! The beam and its tables, scaled and put on the device.
 
-use crate::device::{Beam, Device, Field, PulsePoint};
+use super::surface::rays;
+use crate::device::{Beam, Device, Dispatch, Field, PulsePoint, Term};
 use crate::error::Result;
-use crate::problem::Problem;
-use crate::problem::laser::Laser;
-use crate::problem::mesh::{Mesh, extent};
 use crate::problem::scales::Scales;
+use crate::problem::{Problem, laser};
+use crate::stage::common::{Account, Domain, Stage};
 
-/// The rays across the narrowest starting cell, which leaves room for cells to shrink.
-const RAYS_PER_CELL: f64 = 8.0;
-const FEWEST_RAYS: f64 = 512.0;
-const MOST_RAYS: f64 = 16384.0;
+/// What both models share.
+pub struct Laser;
 
-pub fn rays(laser: &Laser, mesh: &Mesh) -> usize {
-    let (axis, spot) = (laser.across(), &laser.spot);
-    let (first, last) = (spot.middle - spot.reach, spot.middle + spot.reach);
-    let widths = (0..mesh.cell_count()).filter_map(|cell| {
-        let [low, high] = extent(&mesh.quad(cell).0)[axis];
-        (low < last && high > first).then_some(high - low)
-    });
-    let [low, high] = mesh.extent()[axis];
-    let cells = (high.min(last) - low.max(first)) / widths.fold(f64::INFINITY, f64::min);
-    (RAYS_PER_CELL * cells).clamp(FEWEST_RAYS, MOST_RAYS) as usize
+impl Stage for Laser {
+    fn terms(&self) -> &'static [(Term, Account)] {
+        &[(Term::EnergyFromLaser, Account::Energy), (Term::LaserIncident, Account::Memo)]
+    }
+
+    fn is_used(&self, problem: &Problem) -> bool {
+        problem.laser.is_some()
+    }
+
+    fn upload(&self, domain @ Domain { problem, .. }: &Domain, device: &mut Device) -> Result<()> {
+        problem.laser.iter().try_for_each(|laser| upload(laser, device, problem, domain.scales()))
+    }
+
+    fn step(&self, _: &Domain) -> Vec<Dispatch> {
+        Vec::new()
+    }
 }
 
-pub fn upload(
-    laser: &Laser,
+fn upload(
+    laser: &laser::Laser,
     device: &mut Device,
     problem: &Problem,
     scales: &Scales,
 ) -> Result<()> {
     let (pulse, rays) = (&laser.pulse, rays(laser, &problem.mesh));
     let (time, energy) = (scales.time(), scales.energy());
+    let [direction, across] = laser.axes();
     let beam = Beam {
-        direction: laser.direction,
-        across: [0, 1].map(|axis| f64::from(axis == laser.across())),
+        direction,
+        across,
         middle: laser.spot.middle / scales.length,
         reach: laser.spot.reach / scales.length,
-        absorption: laser.absorption,
+        absorption: laser.absorption(),
         least_ionization: laser.least_ionization,
         start: pulse.start() / time,
         end: pulse.end() / time,

@@ -77,6 +77,7 @@ fn whole_pass(domain: &Domain) -> Vec<Dispatch> {
             both.map(|dispatch| dispatch.binding(Field::Carried, field).for_item(2 * item)),
         );
     }
+    pass.extend(electrons(domain, of_energy(domain.on_cells(CarryElectrons))));
     pass.push(of_energy(domain.on_cells(RemapCells)));
     // 4. Momentum, on the nodes' own fluxes of mass. The kinetic energy that this loses becomes heat.
     pass.extend([
@@ -87,6 +88,12 @@ fn whole_pass(domain: &Domain) -> Vec<Dispatch> {
     pass.extend(tie(domain));
     pass.extend([domain.on_cells(ReturnHeat), domain.on_nodes(FinishRemap).reaching(2)]);
     pass
+}
+
+/// With two temperatures, the dispatch that carries the electrons' energy, and what keeps its result.
+fn electrons(domain: &Domain, carry: Dispatch) -> impl Iterator<Item = Dispatch> {
+    let both = [carry.reaching(2), domain.on_cells(KeepElectrons)];
+    both.into_iter().filter(|_| domain.problem.plasma.has_two_temperatures)
 }
 
 fn tie(domain: &Domain) -> impl Iterator<Item = Dispatch> {
@@ -135,6 +142,7 @@ impl Stage for Remap {
             scratch(RelayLimit, cells(1)),
             scratch(NewCarried, cells(widest.unwrap_or(0))),
             scratch(NewEnergy, cells(1)),
+            scratch(NewElectronEnergy, cells(domain.slots.max(1))),
             scratch(CornerFlux, cells(4)),
             scratch(NodeFlux, nodes(2)),
             scratch(NewNodeMass, nodes(1)),

@@ -1,6 +1,6 @@
 //! The remap of a mixture: a sweep along each mesh index, with reconstructed interfaces (shaders/remap/split/).
 
-use super::{carried, tie};
+use super::{carried, electrons, tie};
 use crate::device::Kernel::*;
 use crate::device::code::{NEW_VOID, ON_REQUEST, SOLID_GROUPS};
 use crate::device::{Dispatch, Field};
@@ -32,6 +32,7 @@ pub fn pass(domain: &Domain, number: i32) -> Vec<Dispatch> {
         }
         pass.push(numbered(domain.on_cells(GatherParts)));
         pass.extend(domain.has_solids.then(|| numbered(carry_solids(domain, sweep))));
+        pass.extend(electrons(domain, numbered(domain.on_cells(SweepElectrons))));
         let moves = [domain.on_nodes(WeighSweptNodes), domain.on_nodes(SweepNodes).reaching(2)];
         pass.extend(moves.map(numbered));
         pass.extend(tie(domain).filter(|_| sweep == 1));

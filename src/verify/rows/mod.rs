@@ -7,11 +7,14 @@ mod craters;
 mod cyclic;
 mod decay;
 mod elastic;
+mod flyer;
 mod impact;
 mod interfaces;
 mod materials;
 mod noh;
+mod plasma;
 mod plate;
+mod rays;
 mod rest;
 mod saltzman;
 mod sedov;
@@ -47,6 +50,9 @@ const FAMILIES: &[fn() -> Vec<Row>] = &[
     tracers::rows,
     decay::rows,
     ablation::rows,
+    rays::rows,
+    plasma::rows,
+    flyer::rows,
 ];
 
 type Measure = Box<dyn Fn(&mut Trial) -> Result<()>>;

@@ -18,7 +18,7 @@ pub use self::electrons::Electrons;
 use self::ions::Ions;
 use self::maxwell::Coexistence;
 use super::ROOM_TEMPERATURE;
-use super::table::{Rows, Sample, Table};
+use super::table::{ElectronSource, Rows, Sample, Table};
 use crate::error::{Error, Result};
 
 /// The table's reach, in solid densities and in kelvin. The first temperature stands for zero.
@@ -53,6 +53,11 @@ pub struct Part {
 }
 
 impl Part {
+    /// Its energy and its pressure, times a factor.
+    pub fn scaled(self, factor: f64) -> [f64; 2] {
+        [factor * self.energy, factor * self.pressure]
+    }
+
     fn cold(energy: f64, pressure: f64) -> Self {
         Self { free_energy: energy, energy, pressure }
     }
@@ -110,7 +115,9 @@ impl Qeos {
             samples[0].temperature = 0.0;
             samples
         };
-        Table::resample(rows, isochore)
+        let mut table = Table::resample(rows, isochore)?;
+        table.electrons = ElectronSource::Atom([self.atomic_number, self.atomic_mass]);
+        Ok(table)
     }
 }
 

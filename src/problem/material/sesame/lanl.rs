@@ -119,12 +119,9 @@ pub fn read(lines: &[&str], material: Option<u64>) -> Result<Sesame> {
             .iter()
             .find(|record| (record.header.material, record.header.table) == (material, table))
     };
-    let constants = find(201).map(Record::numbers).transpose()?.unwrap_or_default();
-    let Some(record) = find(301) else {
-        return fault(
-            lines.len(),
-            format!("the file ends with no table 301 for material {material}"),
-        );
-    };
-    Sesame::from_tables(&constants, &record.numbers()?, record.line + 1)
+    let data = Sesame::from_records(|table| find(table).map(|own| (own.numbers(), own.line + 1)))?;
+    data.map_or_else(
+        || fault(lines.len(), format!("the file ends with no table 301 for material {material}")),
+        Ok,
+    )
 }

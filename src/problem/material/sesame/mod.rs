@@ -7,7 +7,7 @@ mod words;
 
 use self::words::{Words, fault};
 use super::qeos::{Electrons, TEMPERATURES};
-use super::table::{Isotherms, Table};
+use super::table::{ElectronSource, Isotherms, Table};
 use crate::error::{Error, Result};
 
 /// GPa and MJ/kg, in CGS.
@@ -27,6 +27,7 @@ pub struct Sesame {
     pub element: Option<[f64; 2]>,
     pub solid_density: Option<f64>,
     isotherms: Isotherms,
+    electrons: ElectronSource,
 }
 
 /// Where the states are among a table's words, with density varying fastest.
@@ -70,7 +71,26 @@ impl Sesame {
         self.isotherms.range()
     }
 
-    /// From SESAME's tables 201 and 301. The second starts on `line`.
+    /// From a material's tables, each with the line that it starts on; None without table 301.
+    /// A fault in those of the species counts only when they are needed.
+    fn from_records(table: impl Fn(u64) -> Option<(Result<Words>, usize)>) -> Result<Option<Self>> {
+        let constants = table(201).map(|own| own.0).transpose()?.unwrap_or_default();
+        let read = |number| {
+            let (words, line) = table(number)?;
+            Some(words.and_then(|words| Self::from_tables(&constants, &words, line)))
+        };
+        let Some(whole) = read(301).transpose()? else { return Ok(None) };
+        let part = [304, 303, 305].into_iter().find_map(|number| Some((number, read(number)?)));
+        let electrons = match part {
+            Some((304, Ok(own))) => ElectronSource::Own(own.isotherms),
+            Some((_, Ok(ions))) => ElectronSource::Ions(ions.isotherms),
+            Some((number, Err(why))) => ElectronSource::Missing(format!("table {number}: {why}")),
+            None => ElectronSource::Missing("its file has no table 303, 304 or 305".into()),
+        };
+        Ok(Some(Self { electrons, ..whole }))
+    }
+
+    /// From SESAME's table 201, and one like 301 that starts on `line`.
     fn from_tables(constants: &Words, words: &Words, line: usize) -> Result<Self> {
         let [densities, temperatures] = words.counts(line)?;
         let (start, states) = (2 + densities + temperatures, densities * temperatures);
@@ -152,7 +172,12 @@ impl Sesame {
             pressures: kept(&pressures),
             energies: kept(&energies),
         };
-        Ok(Self { element: None, solid_density: None, isotherms })
+        Ok(Self {
+            element: None,
+            solid_density: None,
+            isotherms,
+            electrons: ElectronSource::default(),
+        })
     }
 
     /// No layout has ionisation, so that is the Thomas-Fermi atom's, if the element is known.
@@ -160,9 +185,11 @@ impl Sesame {
         let range = self.densities().map(|at| at.clamp(ATOM_DENSITIES[0], ATOM_DENSITIES[1]));
         let electrons =
             self.element.map(|[number, mass]| Electrons::solve(number, mass, range, TEMPERATURES));
-        self.isotherms.refine(self.solid_density, |density, temperature| {
+        let mut table = self.isotherms.refine(self.solid_density, |density, temperature| {
             electrons.as_ref().map_or(0.0, |electrons| electrons.ionization(density, temperature))
-        })
+        })?;
+        table.electrons = self.electrons.clone();
+        Ok(table)
     }
 }
 

@@ -69,9 +69,6 @@ pub fn read(lines: &[&str], material: Option<u64>) -> Result<Sesame> {
     let material = pick(records.iter().map(|record| record.material), material)?;
     let find =
         |table| records.iter().find(|record| (record.material, record.table) == (material, table));
-    let constants = find(201).map(Record::numbers).transpose()?.unwrap_or_default();
-    let Some(record) = find(301) else {
-        return fault(lines.len(), format!("material {material} has no table 301"));
-    };
-    Sesame::from_tables(&constants, &record.numbers()?, record.line + 1)
+    let data = Sesame::from_records(|table| find(table).map(|own| (own.numbers(), own.line + 1)))?;
+    data.map_or_else(|| fault(lines.len(), format!("material {material} has no table 301")), Ok)
 }

@@ -304,3 +304,22 @@ fn a_mangled_file_is_refused_or_gives_finite_states() {
     }
     assert!((50..550).contains(&accepted), "{accepted}");
 }
+
+#[test]
+fn any_table_of_a_species_gives_two_temperatures_and_a_file_without_one_says_so() {
+    // The electrons have three quarters of the gas's heat and pressure.
+    let with_part = |table: u32, share: f64| {
+        let state = |density, temperature| gas(density, temperature).map(|own| share * own);
+        let part = file(7, [0.0; 3], GAS_GRIDS, 15, state);
+        let part = &part[part.find(" 1     7   301").unwrap()..];
+        let text = gas_file(7, 15) + &part.replacen("   301", &format!("   {table}"), 1);
+        Sesame::parse(&text, None).unwrap().tabulate().unwrap().with_species(27.0)
+    };
+    for (number, share) in [(303, 0.25), (304, 0.75), (305, 0.25)] {
+        let species = with_part(number, share).unwrap().species(0.3, 1e11, 0.75e7 * 1.8e4).unwrap();
+        assert_near(species.temperatures[0], 1.8e4, 1e-6);
+        assert_near(species.temperatures[1], 6e3, 1e-6);
+        assert_near(species.pressure, 4e6 * 0.3 * 1.5e4, 1e-6);
+    }
+    assert!(with_part(306, 1.0).unwrap_err().contains("no table 303, 304 or 305"));
+}

@@ -19,7 +19,7 @@ const LEAST_RISE: f64 = 1e-10;
 const AMBIENT_PRESSURE: f64 = 1_013_250.0;
 
 /// Both grids rise strictly, and densities are positive. Each inner list is an isotherm.
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Isotherms {
     pub densities: Vec<f64>,
     pub temperatures: Vec<f64>,
@@ -46,7 +46,7 @@ fn merge(nodes: &[f64], anchor: f64, filler: &[f64]) -> (Vec<f64>, usize) {
 }
 
 /// States of one density, from zero temperature.
-struct Isochore {
+pub(super) struct Isochore {
     temperatures: Vec<f64>,
     pressures: Vec<f64>,
     cold_energy: f64,
@@ -54,11 +54,11 @@ struct Isochore {
 }
 
 impl Isochore {
-    fn pressure(&self, temperature: f64) -> f64 {
+    pub(super) fn pressure(&self, temperature: f64) -> f64 {
         monotone_cubic(&self.temperatures, &self.pressures, temperature)
     }
 
-    fn thermal_energy(&self, temperature: f64) -> f64 {
+    pub(super) fn thermal_energy(&self, temperature: f64) -> f64 {
         monotone_cubic(&self.temperatures, &self.thermal_energies, temperature)
     }
 }
@@ -68,7 +68,7 @@ impl Isotherms {
         [self.densities[0], self.densities[self.densities.len() - 1]]
     }
 
-    fn isochore(&self, density: f64) -> Isochore {
+    pub(super) fn isochore(&self, density: f64) -> Isochore {
         let [mut pressures, mut energies] = [&self.pressures, &self.energies].map(|isotherms| {
             let read = |isotherm: &Vec<f64>| monotone_cubic(&self.densities, isotherm, density);
             isotherms.iter().map(read).collect::<Vec<_>>()

@@ -6,11 +6,13 @@ mod isotherms;
 mod resample;
 mod rows;
 mod solid;
+mod species;
 
 pub use self::isotherms::Isotherms;
 pub use self::resample::Sample;
 use self::rows::Place;
 pub use self::rows::Rows;
+pub use self::species::{ElectronSource, Split};
 use super::Thermodynamics;
 use crate::problem::numerics::lerp;
 
@@ -37,6 +39,9 @@ pub struct Table {
     pub ionization: Vec<f64>,
     /// The range of the data, with a margin for rounding. Outside it the table holds a continuation.
     pub temperatures: [f64; 2],
+    pub electrons: ElectronSource,
+    /// Only with two temperatures.
+    pub split: Option<Split>,
     /// Why the reference state is not condensed matter at zero pressure.
     no_solid: Option<String>,
 }
@@ -52,6 +57,11 @@ impl Table {
         lerp(values[at], values[at + self.columns], row.fraction)
     }
 
+    fn between_columns(&self, values: &[f64], row: Place, column: Place) -> f64 {
+        let [colder, hotter] = [0, 1].map(|k| self.on_column(values, row, column.index + k));
+        lerp(colder, hotter, column.fraction)
+    }
+
     fn greatest_thermal_energy(&self, row: Place) -> f64 {
         self.on_column(&self.thermal_energy, row, self.columns - 1)
     }
@@ -65,10 +75,7 @@ impl Table {
         let row = self.rows.locate(density);
         let thermal = energy - row.read(&self.cold_energy);
         let column = self.locate_column(row, thermal);
-        let read = |values: &[f64]| {
-            let [colder, hotter] = [0, 1].map(|k| self.on_column(values, row, column.index + k));
-            lerp(colder, hotter, column.fraction)
-        };
+        let read = |values: &[f64]| self.between_columns(values, row, column);
         let hotter = (thermal / self.greatest_thermal_energy(row)).max(1.0);
         Thermodynamics {
             pressure: read(&self.pressure).max(0.0 - self.tension_limit)

@@ -51,6 +51,34 @@ fn energy_is_conserved_by_a_careless_solve() {
 }
 
 #[test]
+fn a_careless_solve_moves_no_heat_between_bodies_that_do_not_touch() {
+    let bodies = r#"
+        geometry = "rz"
+        units = "cgs"
+        mesh = { x = [0, 1], y = [0, 1], cells = [32, 32], map = ["x + 0.05*sin(2*pi*x)*sin(5*y)", "y"] }
+        material.gas = { cv = 1, conductivity = { model = "power", coefficient = 1 } }
+        region = [
+            { material = "gas", box.y = [0, 0.5], density = "1 + x", temperature = "2 + sin(9*x + 20*y)" },
+            { material = "gas", box.y = ["17/32", 1], density = "exp(-9*y)", temperature = "9 + 5*cos(7*x*y)" },
+        ]
+        hydro.enabled = false
+        conduction.tolerance = 0.1
+        time = { end = 0.03, max_step = 0.01 }
+    "#;
+    let problem = deck(bodies, &[]);
+    for (precision, limit) in [(Precision::F64, 1e-13), (Precision::F32, 1e-5)] {
+        let [before, after] = [on_cpu(&problem, precision), finished(&problem, precision)]
+            .map(|mut simulation| simulation.snapshot().unwrap());
+        assert!(largest_relative_difference(&after.energy[..512], &before.energy[..512]) > 0.5);
+        let [before, after] = [before, after].map(|state| {
+            [0..512, 512..1024].map(|body| body.map(|at| state.mass[at] * state.energy[at]).sum())
+        });
+        let error = largest_relative_difference(&after, &before);
+        assert!(error < limit, "{precision}: {error:e}");
+    }
+}
+
+#[test]
 fn batches_threads_and_restarts_change_nothing() {
     // Its solves outlast a recorded cycle while the walls' impulses wait to be booked.
     let overrides =

@@ -1,5 +1,7 @@
 //! The deposit on a still mesh, where it can be compared with the beam exactly; and in a flow.
 
+mod rays;
+
 use std::f64::consts::PI;
 
 use crate::device::{Backend, DeviceOptions, Kernel, Precision, Term, TwinReport};

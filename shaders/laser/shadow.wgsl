@@ -1,36 +1,14 @@
 // Shadowing by a depth buffer: evenly spaced straight rays, each of which stops in the nearest cell that shades it.
 // Rays decide only who is lit. A cell's power comes from the exact ends of its shade, so it has no sampling noise.
 
-#import common/{clock, grid, launch, math, precision, quad}
-#import laser/{beam, surface}
-
-// What the laser does in this cycle.
-struct Shot {
-    is_on: i32,
-    // What the pulse delivers in this step.
-    energy: real,
-    // The longest that the next step may be, and what the pulse would deliver in it.
-    next_step: real,
-    next_energy: real,
-    first_ray: real,
-    ray_spacing: real,
-    rays_per_length: real,
-    // Nearness counts from this depth towards the laser.
-    back: real,
-    nearness_per_length: real,
-}
-
-var<storage, read_write> shot: Shot;
+#import common/{grid, launch, math, precision, quad}
+#import laser/{beam, deposit, shot, surface}
 
 // The arguments of `stop_rays`.
 const FIND_NEAREST: i32 = 0;
 const CLAIM_RAYS: i32 = 1;
 // Nearnesses this close differ by round-off alone.
 const NEARNESS_SLACK: i32 = 4;
-// A step that would deliver too much is cut to this share of what would just do, so that the search ends.
-const STEP_UNDERSHOOT = 0.95;
-// During the pulse, a collapse of the step is judged against this share of the pulse's length.
-const STEP_OF_PULSE = 1e-3;
 
 // Spreads the rays over the shades, with one to spare at each side.
 fn spread_rays() {
@@ -46,25 +24,9 @@ fn spread_rays() {
 }
 
 fn kernel_plan_shot() {
-    shot.is_on = i32(!is_abandoned() && is_pulse_near());
-    if shot.is_on == 0 {
-        return;
-    }
-    spread_rays();
-    let step = select(clock.step, ZERO, launch.argument == NO_TIME);
-    let then = current_time() + step;
-    shot.energy = pulse_energy(current_time(), step);
-    var next_step = STEP_GROWTH * clock.allowed.value;
-    var next_energy = pulse_energy(then, next_step);
-    while next_energy > MOST_OF_PULSE * beam.energy {
-        next_step = min(next_step, beam.end - then) * clamp(STEP_UNDERSHOOT * MOST_OF_PULSE * beam.energy / next_energy, real(0.5), ONE);
-        next_energy = pulse_energy(then, next_step);
-    }
-    shot.next_step = next_step;
-    shot.next_energy = next_energy;
-    // The long steps of cold matter before the pulse must not make its short ones look like a collapse.
-    if next_energy > 0.0 {
-        clock.longest_allowed = min(clock.longest_allowed, STEP_OF_PULSE * beam.length);
+    plan_shot();
+    if shot.is_on != 0 {
+        spread_rays();
     }
 }
 
@@ -144,4 +106,10 @@ fn lit_share(cell: vec2i) -> real {
         }
     }
     return max(share, ZERO);
+}
+
+fn kernel_absorb_light(cell: vec2i) {
+    if shot.is_on != 0 {
+        absorb(cell, beam.absorption * lit_share(cell));
+    }
 }
