@@ -50,6 +50,11 @@ struct Conduction {
     product: real,
     beta: real,
     alpha: real,
+    // The heat that the bounds have kept from cells, and as much of it as is only rounding.
+    stray: real,
+    rounding: real,
+    // Of fluxes.wgsl, so far.
+    rounds: i32,
     next_step: real,
     fastest_cell: vec2i,
 }

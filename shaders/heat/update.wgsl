@@ -22,6 +22,8 @@ const FRONT_PASSES: i32 = 4;
 // After this many shorter steps the passes are doubled with each retry, this many times at most.
 const PLAIN_RETRIES: i32 = 3;
 const MOST_DOUBLINGS: i32 = 4;
+// Less than this share of all heat is not worth another round.
+const ROUNDING_OF_HEAT = 0.1 * EPSILON;
 
 var<private> ledger_energy_from_conduction: real;
 var<storage, read_write> count_conduction_iterations: atomic<i32>;
@@ -29,6 +31,7 @@ var<storage, read_write> count_conduction_iterations: atomic<i32>;
 var<storage, read_write> count_conduction_passes: atomic<i32>;
 var<storage, read_write> count_longest_conduction_pass: atomic<i32>;
 var<storage, read_write> count_line_iterations: atomic<i32>;
+var<storage, read_write> count_flux_rounds: atomic<i32>;
 
 var<private> sum_heat_moved: real;
 var<private> sum_heat_solved: real;
@@ -72,6 +75,7 @@ fn kernel_measure_heat(cell: vec2i) {
     thermal[in_plane(cell, HEAT_GAINED)] = capacity * rise;
     sum_heat_moved += capacity * abs(rise);
     sum_heat_solved += capacity * solved;
+    sum_stray_heat += capacity * abs(solved - rise);
     sum_heat_held += capacity * temperature;
     if heat_settings.has_open_side != 0 {
         tally_sides(cell, rise);
@@ -101,6 +105,8 @@ fn kernel_judge_heat() {
     let cell = least_negated_change.tag % TAG_CELLS;
     conduction.fastest_cell = vec2i(cell % grid.cells.x, cell / grid.cells.x);
     conduction.passes += 1;
+    conduction.stray = sum_stray_heat;
+    conduction.rounding = ROUNDING_OF_HEAT * sum_heat_held;
     conduction.longest_pass = max(conduction.longest_pass, conduction.pass_iterations);
     let corrects_defect = conduction.passes == 1 && conduction.leaves_defect != 0;
     // Joining the fluxes must not cover up a solve that has lost track of the heat.
@@ -127,7 +133,7 @@ fn heat_parts(cell: vec2i, heat: real) {
     let common_temperature = thermal_of(cell, TRIAL_TEMPERATURE);
     let rise = heat / capacity;
     let conductance = max(total(conductances_of(cell)), ZERO);
-    let levelling = select(ZERO, conductance / (conductance + capacity), has_several_parts(cell));
+    let levelling = select(ZERO, conductance / (conductance + capacity), has_several_parts(cell) & (conduction.rounds == 0));
     for (var slot = 0; slot < settings.slots; slot++) {
         let index = in_plane(cell, slot);
         let temperature = part_thermal[in_thermal_group(cell, PART_TEMPERATURE, slot)];
@@ -137,18 +143,18 @@ fn heat_parts(cell: vec2i, heat: real) {
     }
 }
 
-// Gives a part's new energy, and its electrons their share. Only rounding can take matter below its least energy.
+// Gives a part's new energy, and its electrons their share. Before the last round only rounding can take matter below its least energy.
 fn warmed(cell: vec2i, slot: i32, before: real, gain: real) -> real {
     let index = in_plane(cell, slot);
     if has_two_temperatures() {
         trial_electron_energy[index] = max(trial_electron_energy[index] + species[in_species(cell, CONDUCTING_SHARE, slot)] * gain, ZERO);
     }
-    return max(before + gain, min(before, least_energy_of(material_number[index])));
+    return max(before + gain, select(min(before, least_energy_of(material_number[index])), -HUGE, is_last_round()));
 }
 
 // e ← e + Σ fluxes / M
 fn kernel_deposit_heat(cell: vec2i) {
-    let heat = heat_gained(cell);
+    let heat = settle_heat(cell);
     // The fluxes between cells cancel in this sum.
     ledger_energy_from_conduction += select(ZERO, heat, heat_settings.has_open_side != 0);
     if settings.slots > 0 {
@@ -162,6 +168,12 @@ fn kernel_deposit_heat(cell: vec2i) {
 }
 
 fn kernel_close_conduction() {
+    conduction.rounds += 1;
+    conduction.stray = sum_stray_heat;
+    if conduction.stray > conduction.rounding {
+        return;
+    }
+    atomicStore(&count_flux_rounds, conduction.rounds);
     atomicStore(&count_conduction_iterations, conduction.iterations);
     atomicStore(&count_conduction_passes, conduction.passes);
     atomicStore(&count_longest_conduction_pass, conduction.longest_pass);

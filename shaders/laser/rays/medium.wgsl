@@ -35,6 +35,8 @@ var<storage, read_write> light_quanta: array<atomic<i32>>;
 
 // In eV. Spitzer's collisions grow without end as matter cools, and real ones do not.
 const COLDEST_ABSORBER = 1.0;
+// An edge may pass the neighbours by this share of the rise to another. Else round-off across a slope would flatten it.
+const SLOPE_SLACK = 0.01;
 
 fn kernel_plan_rays() {
     plan_shot();
@@ -118,7 +120,8 @@ fn kernel_slope_plasma(cell: vec2i) {
         let at_edges = select(vec4r(), slope.x * arms.x + slope.y * arms.y, is_bounded);
         let at_corners = slope.x * (quad.x - centroid.x) + slope.y * (quad.y - centroid.y);
         let wanted = vec3(largest(at_edges), -smallest(at_edges), -smallest(at_corners));
-        let allowed = vec3(max(largest(rises), ZERO), max(-smallest(rises), ZERO), own);
+        let slack = SLOPE_SLACK * max(wanted.x, wanted.y);
+        let allowed = vec3(max(largest(rises), slack), max(-smallest(rises), slack), own);
         let shares = select(vec3<real>(1.0), allowed / max(wanted, vec3<real>(TINY)), wanted > allowed);
         slope *= min(min(shares.x, shares.y), shares.z);
     }

@@ -24,6 +24,7 @@ impl Stage for Heat {
             (Term::ConductionPasses, Account::Pace),
             (Term::LongestConductionPass, Account::Pace),
             (Term::LineIterations, Account::Pace),
+            (Term::FluxRounds, Account::Pace),
         ]
     }
 

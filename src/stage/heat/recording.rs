@@ -19,6 +19,8 @@ struct Room {
     first: i32,
     later: i32,
     lines: i32,
+    /// Of joining the fluxes.
+    rounds: i32,
 }
 
 impl Room {
@@ -34,7 +36,7 @@ impl Room {
                 iterations.into_iter().flat_map(|(gate, count)| (0..count).map(move |_| gate));
             [ASSEMBLING].into_iter().chain(iterations).chain([JUDGING])
         };
-        (0..self.passes).flat_map(pass).chain([DEPOSITING]).collect()
+        (0..self.passes).flat_map(pass).chain((0..self.rounds).map(|_| DEPOSITING)).collect()
     }
 
     /// The recorded cycles that a solve takes up, if its longest pass is its first and the others are alike.
@@ -52,7 +54,7 @@ impl Room {
             }
             place += (count * by_lines / f64::from(self.lines.max(1))).ceil().max(1.0) as i32;
         }
-        (place + self.passes - 1) / self.passes
+        (place + self.passes - 1) / self.passes + (solve.flux_rounds - 1).max(0) / self.rounds
     }
 }
 
@@ -65,18 +67,25 @@ pub fn cheapest(recent: &[Entry], state: i32, cost: &dyn Fn(i32) -> usize) -> Re
         own.line_iterations / own.conduction_passes.max(1) + own.line_iterations.signum()
     });
     let lines = lines.clamp(awaited, MOST_ITERATIONS);
-    let usual = Room { passes: 1, first: FIRST_ITERATIONS, later: 0, lines };
+    let usual = Room { passes: 1, first: FIRST_ITERATIONS, later: 0, lines, rounds: 1 };
     if recent.is_empty() {
         return Recording { gates: usual.gates(), per_cycle: 1.0 };
     }
-    let [rest, pass, point, line] =
-        [&[RUNNING, DEPOSITING][..], &[ASSEMBLING, JUDGING], &[ITERATING], &[ITERATING_BY_LINES]]
-            .map(|gates| gates.iter().map(|&gate| cost(gate) as i32).sum::<i32>());
+    let [rest, round, pass, point, line] = [
+        &[RUNNING][..],
+        &[DEPOSITING],
+        &[ASSEMBLING, JUDGING],
+        &[ITERATING],
+        &[ITERATING_BY_LINES],
+    ]
+    .map(|gates| gates.iter().map(|&gate| cost(gate) as i32).sum::<i32>());
     let taken = |room: Room| recent.iter().map(|entry| room.taken_by(&entry.terms)).sum::<i32>();
     let commands = |room: &Room| {
         let points = room.first + (room.passes - 1) * room.later;
         i64::from(taken(*room))
-            * i64::from(rest + room.passes * (pass + lines * line) + points * point)
+            * i64::from(
+                rest + room.rounds * round + room.passes * (pass + lines * line) + points * point,
+            )
     };
     let rooms = (1..=most(|own| own.conduction_passes).clamp(1, MOST_PASSES)).flat_map(|passes| {
         (1..=most(|own| own.longest_conduction_pass).clamp(1, MOST_ITERATIONS)).flat_map(
@@ -85,11 +94,13 @@ pub fn cheapest(recent: &[Entry], state: i32, cost: &dyn Fn(i32) -> usize) -> Re
                     passes,
                     first,
                     later,
-                    lines,
+                    ..usual
                 })
             },
         )
     });
     let best = rooms.min_by_key(commands).unwrap_or(usual);
+    let rooms = (1..=most(|own| own.flux_rounds)).map(|rounds| Room { rounds, ..best });
+    let best = rooms.min_by_key(commands).unwrap_or(best);
     Recording { gates: best.gates(), per_cycle: f64::from(taken(best)) / recent.len() as f64 }
 }

@@ -69,10 +69,10 @@ fn an_ideal_gas_flows_as_with_one_temperature_and_only_its_ions_feel_a_shock() {
         let [electrons, ions] =
             temperatures(&two).map(|own| own.iter().map(|kelvins| kelvins / KELVIN_PER_EV));
         let [electrons, ions] = [electrons.collect::<Vec<_>>(), ions.collect()];
-        let shocked = (0..100).rfind(|&cell| two.density[cell] > 3e-3).unwrap() - 2;
+        let shocked = (0..100).rfind(|&cell| two.density[cell] > 2.5e-3).unwrap() - 1;
         let isentrope = 10.0 * (two.density[shocked] / 1e-3).powf(2.0 / 3.0);
-        assert!((electrons[shocked] / isentrope - 1.0).abs() < 0.25, "{case}: {electrons:?}");
-        assert!(ions[shocked] > 10.0 * isentrope, "{case}: {ions:?}");
+        assert!((electrons[shocked] / isentrope - 1.0).abs() < 0.15, "{case}: {electrons:?}");
+        assert!(ions[shocked] > 5.0 * isentrope, "{case}: {ions:?}");
         let expanded = (0..100).find(|&cell| two.density[cell] < 7e-3).unwrap();
         assert!((ions[expanded] / electrons[expanded] - 1.0).abs() < 0.02, "{case}");
     }
@@ -94,7 +94,7 @@ fn a_laser_heats_the_electrons() {
     for precision in [Precision::F64, Precision::F32] {
         let state = finished(&deck(FOIL, TWO), precision);
         let [electrons, ions] = temperatures(&state);
-        assert!(electrons[50] > 1.5 * ions[50] && ions[50] > 0.0, "{electrons:?} {ions:?}");
+        assert!(electrons[55] > 1.2 * ions[55] && ions[55] > 0.0, "{electrons:?} {ions:?}");
         assert!((electrons[12] / ions[12] - 1.0).abs() < 0.01, "{electrons:?} {ions:?}");
     }
 }

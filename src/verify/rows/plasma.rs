@@ -22,7 +22,7 @@ pub fn rows() -> Vec<Row> {
         Row::new("relaxation/long-steps", "relaxation", relaxation).set("time.max_step=1").quick(),
         Row::new("relaxation/one-step", "relaxation", at_once)
             .set("hydro.enabled=false")
-            .set("time={ end = 1 }")
+            .set("time={ end = 1, max_step = 1 }")
             .set("output.times=[]")
             .quick(),
         Row::new("shafranov/lagrangian", "shafranov", shock).quick(),

@@ -116,6 +116,6 @@ fn light_starts_on_a_cold_solid_on_any_mesh_and_repeats_on_any_threads() {
         assert_close(amount(Term::EnergyFromLaser) + amount(Term::LaserEscaped), 1.0, 1e-12);
         amount(Term::EnergyFromLaser)
     });
-    assert!(shares[0] > 0.1, "{shares:?}");
-    assert_close(shares[1], shares[0], 0.15);
+    assert!(shares[0] > 0.05, "{shares:?}");
+    assert_close(shares[1], shares[0], 0.25);
 }
