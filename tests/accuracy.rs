@@ -12,9 +12,9 @@ const PINS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/pinned_figures.ts
 /// The share by which a figure may move, either way: a gain that is not pinned could be lost again unseen.
 const DRIFT: f64 = 0.1;
 
-/// The Lagrangian step, each rezoner, both remaps, conduction, the laser, a fitted and a tabular equation of state,
+/// The Lagrangian step, each rezoner, both remaps, conduction, both lasers, two temperatures, a fitted and a tabular equation of state,
 /// mixtures, strength and tracers.
-const STAGES: [&str; 15] = [
+const STAGES: [&str; 18] = [
     "tracers/sedov",
     "taylor_bar/coarse",
     "contact",
@@ -28,6 +28,9 @@ const STAGES: [&str; 15] = [
     "heat_linear/kershaw-jump",
     "heat_wave/planar",
     "ablation/1e13",
+    "ray_ramp/bent",
+    "ray_trough",
+    "relaxation/long-steps",
     "plate_impact/tillotson",
     "plate_impact/qeos",
 ];

@@ -71,8 +71,10 @@ fn kernel_join_fluxes(site: vec2i) {
     let temperature = thermal_of(site, TRIAL_TEMPERATURE) + thermal_of(site, HEAT_GAINED) / max(capacity, TINY);
     let room = capacity * max(min(temperature - conduction.coldest, conduction.hottest - temperature), ZERO);
     level_source[here] = defect;
-    // A line without any room spreads its defect, for the lines that cross it.
-    level_capacity[here] = select(ZERO, room + real(EPSILON) * (abs(defect) + conduction.stray), capacity > 0.0);
+    // A line without any room gathers its defect where it conducts best: the lines that cross it there lead to warm cells.
+    let conductance = max(total(conductances_of(site)), ZERO);
+    let openness = conductance / max(conductance + capacity, TINY) + real(EPSILON);
+    level_capacity[here] = select(ZERO, room + real(EPSILON) * (abs(defect) + conduction.stray) * openness, capacity > 0.0);
 }
 
 var<private> sum_stray_heat: real;

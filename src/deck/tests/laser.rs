@@ -28,9 +28,14 @@ fn a_plane_problem_in_si_is_lit_over_a_metre_of_depth() {
 
 #[test]
 fn a_wrong_laser_is_refused_with_its_cause() {
-    let cases: [(&[&str], &str); 12] = [
+    let cases: [(&[&str], &str); 17] = [
         (&["geometry=rz", "laser.side=left"], "along the axis"),
         (&["geometry=rz", "laser.spot_center=0.1"], "centred on the axis"),
+        (&["laser.angle=10 deg"], "needs model = \"rays\""),
+        (&["laser.model=rays", "laser.angle=30"], "a bare number is in radians"),
+        (&["laser.model=rays", "laser.angle=0.1", "geometry=rz"], "along the axis"),
+        (&["plasma.temperatures=3"], "must be 1 or 2"),
+        (&["region.1.ion_temperature=1 eV"], "needs `plasma.temperatures = 2`"),
         (&["laser.spot_center=5"], "misses the mesh"),
         (&["laser.wavelength=1.315"], "at most"),
         (&["laser.energy=-1 J"], "positive"),

@@ -18,11 +18,12 @@ time.end = "100 ps"
 "#;
 
 /// How far the heat for each unit of volume in a row of cells strays from its mean, over the greatest such mean.
-fn ripple(Exposure { start, gains, .. }: &Exposure) -> f64 {
+/// So many columns at each side are left out.
+fn ripple(Exposure { start, gains, .. }: &Exposure, rim: usize) -> f64 {
     let heats: Vec<_> =
         gains.iter().enumerate().map(|(cell, gain)| gain / start.mesh.volume(cell)).collect();
     let mean = |row: &[f64]| row.iter().sum::<f64>() / row.len() as f64;
-    let rows = || heats.chunks(start.mesh.cells[0]);
+    let rows = || heats.chunks(start.mesh.cells[0]).map(|row| &row[rim..row.len() - rim]);
     largest(rows().flat_map(|row| row.iter().map(move |own| own - mean(row))))
         / largest(rows().map(mean))
 }
@@ -30,16 +31,19 @@ fn ripple(Exposure { start, gains, .. }: &Exposure) -> f64 {
 #[test]
 fn a_plane_beam_heats_a_plane_plasma_evenly() {
     let graded = "mesh.map=['x + 0.25*L*sin(pi*x/L)', 'y']";
-    for (case, absorbed, most_ripple) in [
-        (&["geometry=rz", graded][..], 0.687_384, 1e-6),
-        (&[graded], 0.687_384, 1e-6),
-        (&["laser.angle=30 deg"], 0.432_455, 0.003),
-        (&["laser.angle=-30 deg", graded], 0.432_455, 0.01),
-        (&["laser.angle=45 deg", "mesh.cells=[1, 20]", "mesh.x=[0, 'L/50']"], 0.185_802, 0.0),
+    // A slanting beam leaves a shadow at one wall, and is reflected at the other.
+    let [wide, many] = ["mesh.x=[0, '6*L']", "mesh.cells=[72, 20]"];
+    for (case, absorbed, rim, most_ripple) in [
+        (&["geometry=rz", graded][..], 0.687_384, 0, 1e-6),
+        (&[graded], 0.687_384, 0, 1e-6),
+        (&["laser.angle=30 deg", wide, many], 0.432_455, 24, 0.003),
+        (&["laser.angle=-30 deg", wide, many, graded], 0.432_455, 24, 0.01),
+        (&["laser.angle=45 deg", "mesh.cells=[1, 20]", "mesh.x=[0, 'L/50']"], 0.185_802, 0, 0.0),
     ] {
         let exposure = expose(RAMP, case, Precision::F64);
         assert_close(exposure.absorbed / exposure.incident, absorbed, 2e-3);
-        assert!(ripple(&exposure) <= most_ripple, "{case:?}: {}", ripple(&exposure));
+        let ripple = ripple(&exposure, rim);
+        assert!(ripple <= most_ripple, "{case:?}: {ripple}");
     }
 }
 
