@@ -70,8 +70,12 @@ fn kernel_bound_energy(cell: vec2i) {
 
 // A corner's excess density relaxes by the mass that enters the cell (Caramana 2001, equations 13 and 14):
 // ρ′_k / ρ′ − 1 = kept · (ρ_k / ρ − 1), where `kept` is the share of the new mass that was there before.
+fn relaxed_densities(shares: vec4r, old_volumes: vec4r, kept: real) -> vec4r {
+    return (1.0 - kept) + shares * (kept * total(old_volumes)) / max(old_volumes, vec4r(TINY));
+}
+
 fn relaxed_shares(shares: vec4r, old_volumes: vec4r, new_volumes: vec4r, kept: real) -> vec4r {
-    let masses = new_volumes * ((1.0 - kept) + shares * (kept * total(old_volumes)) / max(old_volumes, vec4r(TINY)));
+    let masses = new_volumes * relaxed_densities(shares, old_volumes, kept);
     return masses * (1.0 / total(masses));
 }
 

@@ -144,6 +144,14 @@ fn tally_strip(cell: vec2i, edge: i32, gained: real, internal: real, inner_share
     }
 }
 
+// In rz no subzonal pressure restores a corner's inertia. A node with less than this share of its due would outrun the time step.
+const LEAST_INERTIA = 0.5;
+
+fn relaxed_inertia(shares: vec4r, before: Quad, after: Quad, kept: real) -> vec4r {
+    let masses = inertia_volumes(after) * max(relaxed_densities(shares, inertia_volumes(before), kept), vec4r(LEAST_INERTIA));
+    return masses * (1.0 / total(masses));
+}
+
 // Each row of corners keeps the mass that its neighbours' rows hand it, and shares it out along the sweep as the new cell does.
 fn move_inertia(cell: vec2i, traffic: Traffic, is_inner: bool) -> vec2r {
     let filled = traffic.stays + (traffic.arrives.x + traffic.arrives.y);
@@ -153,7 +161,7 @@ fn move_inertia(cell: vec2i, traffic: Traffic, is_inner: bool) -> vec2r {
     let old = in_rows(inertia_shares(cell));
     var relaxed: vec4r;
     if is_axisymmetric() {
-        relaxed = in_rows(relaxed_shares(inertia_shares(cell), inertia_volumes(before), inertia_volumes(after), kept));
+        relaxed = in_rows(relaxed_inertia(inertia_shares(cell), before, after, kept));
     } else {
         relaxed = in_rows(relaxed_shares(inertia_shares(cell), subzone_volumes(before), subzone_volumes(after), kept));
     }
