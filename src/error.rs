@@ -12,4 +12,14 @@ pub enum Error {
     Failed(String),
 }
 
+impl Error {
+    /// That which the command exits with.
+    pub(crate) fn status(&self) -> u8 {
+        match self {
+            Self::Input(_) => 2,
+            Self::Failed(_) => 1,
+        }
+    }
+}
+
 pub(crate) type Result<T> = std::result::Result<T, Error>;

@@ -77,7 +77,12 @@ fn is_abandoned() -> bool {
 
 fn cell_tag(kind: i32, site: vec2i) -> i32 {
     let cell = min(site, grid.cells - 1);
-    return kind * TAG_CELLS + cell.y * grid.cells.x + cell.x;
+    return kind * TAG_CELLS + ((cell.y * grid.cells.x + cell.x) >> u32(grid.tag_shift));
+}
+
+fn tagged_cell(tag: i32) -> vec2i {
+    let number = (tag % TAG_CELLS) << u32(grid.tag_shift);
+    return vec2i(number % grid.cells.x, number / grid.cells.x);
 }
 
 // Takes the cycle back.

@@ -8,6 +8,10 @@ const MARGIN: i32 = 3;
 
 struct Grid {
     cells: vec2i,
+    // The first row of sites that this device answers for, and the one after its last. It holds those and a halo around them.
+    slab: vec2i,
+    // The low bits of a cell's number that do not fit in a tag: none, on all but the largest meshes.
+    tag_shift: i32,
     pitch: i32,
     first: i32,
     plane: i32,
@@ -54,6 +58,10 @@ fn is_cell(site: vec2i) -> bool {
 
 fn is_node(site: vec2i) -> bool {
     return all(site >= vec2i(0)) & all(site <= grid.cells);
+}
+
+fn is_in_slab(site: vec2i) -> bool {
+    return (site.y >= grid.slab.x) & (site.y < grid.slab.y);
 }
 
 fn quantum() -> vec2r {

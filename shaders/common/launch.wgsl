@@ -1,9 +1,11 @@
 // What tells one run of a kernel from another.
 
 struct Launch {
-    // The first of the sites that the kernel runs on, and how many there are.
-    origin: vec2i,
+    // How many sites the kernel has. This run takes those from `low` to before `high`, in workgroups from `first_group` on.
     size: vec2i,
+    low: vec2i,
+    high: vec2i,
+    first_group: vec2i,
     // Tells apart the runs of a kernel within a cycle: a pass, a component or a level.
     argument: i32,
     // For a kernel that is run on each of a list of fields, the place in that list.
@@ -12,11 +14,13 @@ struct Launch {
     gate: i32,
     // Those of an f32. No compiler can know them here, so none can take `is_finite` for always true.
     exponent_bits: i32,
-    // The length of each reduction's row of partials, and the step between those that a single kernel collects.
+    // Where the partials lie (src/device/partials.rs): those of each reduction and of each band, and those that are collected.
     partial_count: i32,
-    partial_step: i32,
-    // In a row of the dispatch.
-    workgroups: i32,
+    partial_row: i32,
+    collected: vec2i,
+    // The bands that count, and the step from one to its row of partials.
+    bands: vec2i,
+    band_shift: i32,
     // In a gang, the first member that has the same code.
     first_alike: i32,
     // How far into sleeping tiles it runs, and whether it also runs along the sides that they press on.

@@ -1,13 +1,14 @@
 // What a GPU's entry points do around a kernel: its gate, and its reductions by fixed trees.
+// No partial joins two bands of rows, so a sum is the same wherever the mesh is cut between them.
 
 #import common/{clock, launch, precision, ranked}
 
 // The invocations of every workgroup.
 const LANES: i32 = 256;
-// How many partials a fold makes one of.
-const FOLDED: i32 = 1024;
-// Each of the tree's two levels joins this many values.
+// Each level of a tree joins this many values.
 const BRANCHES: i32 = 16;
+// In rows.
+const BAND: i32 = 8;
 
 var<storage, read_write> partials: array<Ranked>;
 
@@ -18,6 +19,14 @@ fn is_gate_open() -> bool {
 var<workgroup> lane_values: array<Ranked, LANES>;
 var<workgroup> branch_values: array<Ranked, BRANCHES>;
 
+fn empty_partial(summing: bool) -> Ranked {
+    return Ranked(select(UNRANKED.value, real(0), summing), select(UNRANKED.tag, 0, summing));
+}
+
+fn is_empty_partial(own: Ranked, summing: bool) -> bool {
+    return (own.value == empty_partial(summing).value) & (own.tag == empty_partial(summing).tag);
+}
+
 fn joined(a: Ranked, b: Ranked, summing: bool) -> Ranked {
     if summing {
         return Ranked(a.value + b.value, 0);
@@ -25,61 +34,76 @@ fn joined(a: Ranked, b: Ranked, summing: bool) -> Ranked {
     return lesser(a, b);
 }
 
-// The result is right in lane 0.
-fn join_workgroup(lane: i32, own: Ranked, summing: bool) -> Ranked {
+// Joins each run of lanes in `branch_values`. Each starts at another place in its run, so that they use different banks.
+fn join_branches(lane: i32, own: Ranked, summing: bool) {
     lane_values[lane] = own;
     workgroupBarrier();
-    var result = own;
     if lane < BRANCHES {
-        for (var other = lane + BRANCHES; other < LANES; other += BRANCHES) {
-            result = joined(result, lane_values[other], summing);
+        var result = empty_partial(summing);
+        for (var other = 0; other < BRANCHES; other++) {
+            result = joined(result, lane_values[BRANCHES * lane + ((lane + other) & (BRANCHES - 1))], summing);
         }
         branch_values[lane] = result;
     }
     workgroupBarrier();
-    if lane == 0 {
-        for (var other = 1; other < BRANCHES; other++) {
-            result = joined(result, branch_values[other], summing);
-        }
-    }
-    return result;
 }
 
-fn deposit(slot: i32, group: vec2u, lane: i32, own: Ranked, summing: bool) {
-    let result = join_workgroup(lane, own, summing);
-    if lane == 0 {
-        let index = slot * launch.partial_count + i32(group.y) * launch.workgroups + i32(group.x);
-        partials[index] = joined(partials[index], result, summing);
+fn add_to_partial(slot: i32, number: i32, own: Ranked, summing: bool) {
+    if !is_empty_partial(own, summing) {
+        let index = slot * launch.partial_count + number;
+        partials[index] = joined(partials[index], own, summing);
+    }
+}
+
+// A tile has `shape` lanes from the row `rows.x` on, and its own sites start in `rows.y`. It meets three bands at most.
+// A band's partials are first those of the tiles that hold its first row, and then those of the tiles that start within it.
+fn deposit(slot: i32, column: i32, rows: vec2i, shape: vec2i, lane: i32, own: Ranked, summing: bool) {
+    join_branches(lane, own, summing);
+    let band = (rows.x + 2 * BAND) / BAND - 2 + lane;
+    if (lane < 3) & (band >= launch.bands.x) & (band < launch.bands.y) {
+        var result = empty_partial(summing);
+        for (var branch = 0; branch < BRANCHES; branch++) {
+            let row = rows.x + branch * BRANCHES / shape.x - band * BAND;
+            if (row >= 0) & (row < BAND) {
+                result = joined(result, branch_values[branch], summing);
+            }
+        }
+        let half = select(0, launch.partial_row / 2, rows.y > band * BAND);
+        add_to_partial(slot, (band + launch.band_shift) * launch.partial_row + half + column, result, summing);
     }
 }
 
 // Joins every `step`th of a reduction's partials from `first` to before `end`, and empties them.
 fn take_partials(slot: i32, first: i32, end: i32, step: i32, summing: bool) -> Ranked {
-    let empty = Ranked(select(UNRANKED.value, real(0), summing), select(UNRANKED.tag, 0, summing));
-    var own = empty;
+    var own = empty_partial(summing);
     for (var number = first; number < end; number += step) {
         let index = slot * launch.partial_count + number;
-        own = joined(own, partials[index], summing);
-        partials[index] = empty;
+        let partial = partials[index];
+        if !is_empty_partial(partial, summing) {
+            own = joined(own, partial, summing);
+            partials[index] = empty_partial(summing);
+        }
     }
     return own;
 }
 
-// On a large mesh this goes before `collect`: each workgroup moves a stretch of the partials into the first of them.
-fn fold(slot: i32, stretch: i32, lane: i32, summing: bool) {
-    let first = stretch * FOLDED;
-    let own = take_partials(slot, first + lane, min(first + FOLDED, launch.partial_count), LANES, summing);
-    let result = join_workgroup(lane, own, summing);
-    if lane == 0 {
-        partials[slot * launch.partial_count + first] = result;
+// On a large mesh this goes before `collect`: each run of lanes moves a row of partials into one of those that are collected.
+// The rows before `bands.x` are of kernels whose sites are not the mesh's.
+fn fold(slot: i32, group: i32, lane: i32, summing: bool) {
+    let row = group * BRANCHES + lane / BRANCHES;
+    let end = select(0, (row + 1) * launch.partial_row, row < launch.bands.y);
+    join_branches(lane, take_partials(slot, row * launch.partial_row + lane % BRANCHES, end, BRANCHES, summing), summing);
+    if lane % BRANCHES == 0 {
+        let number = launch.collected.x + row + select(launch.band_shift, 0, row < launch.bands.x);
+        add_to_partial(slot, number, branch_values[lane / BRANCHES], summing);
     }
 }
 
 // Finishes all the reductions of a single kernel at once, each in `share` lanes, of which the first leaves the result in
 // `lane_values`. A lane to spare has a negative slot. Behind a shut gate the partials are left as they are.
 fn collect(slot: i32, lane: i32, share: i32, summing: bool) {
-    let end = select(0, launch.partial_count, is_gate_open() & (slot >= 0));
-    lane_values[lane] = take_partials(slot, lane % share * launch.partial_step, end, share * launch.partial_step, summing);
+    let end = select(0, launch.collected.y, is_gate_open() & (slot >= 0));
+    lane_values[lane] = take_partials(slot, launch.collected.x + lane % share, end, share, summing);
     for (var apart = share / 2; apart > 0; apart /= 2) {
         workgroupBarrier();
         if lane % share < apart {

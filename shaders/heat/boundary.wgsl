@@ -43,10 +43,10 @@ fn direct_heat(cell: vec2i, conductances: vec4r) -> vec4r {
 fn kernel_drive_heat_sides(site: vec2i) {
     let side = site.y;
     let along = axis_along(side);
-    if is_abandoned() | (heat_settings.sides[side] == HEAT_INSULATED) | (site.x >= grid.cells[along]) {
+    let node = side_node(side, site.x);
+    if is_abandoned() | (heat_settings.sides[side] == HEAT_INSULATED) | (site.x >= grid.cells[along]) | !is_in_slab(node) {
         return;
     }
-    let node = side_node(side, site.x);
     let start = trial_position_of(node);
     let edge = span(start, trial_position_of(node + vec2i(1 - along, along)));
     let is_held = heat_settings.sides[side] == HEAT_HELD;

@@ -1,7 +1,7 @@
 // The V-cycle for stretched cells, where relaxing one cell at a time does not smooth: whole lines of cells are
 // solved at once, alternate ones together, along each index in turn.
 
-#import common/{launch, math, precision, quad}
+#import common/{grid, launch, math, precision, quad}
 #import heat/multigrid
 
 // A line is cut into pieces, which are worked on side by side. The last cell of each is a joint. Eliminating the others
@@ -11,10 +11,21 @@
 // In place of a colour: every line, as if it had no neighbours. Its source then becomes the heat that each cell has taken.
 const EACH_ALONE: i32 = 2;
 
-// How a cell follows the joint before its piece; at a joint, the conductance to that one.
+// How a cell follows the joint before its piece.
 var<storage, read_write> level_tie: array<real>;
-// For each site, the conductance to ground and the heat that its piece adds to the joint before it.
-var<storage, read_write> piece_ends: array<real>;
+// What each site hands to its line of joints. The other list stands in for lines that cross slabs.
+var<storage, read_write> joints: array<real>;
+var<storage, read_write> column_joints: array<real>;
+// The joint's conductance to ground and its heat, which become how it follows the next joint and then its value.
+const JOINT_GROUND: i32 = 0;
+const JOINT_HEAT: i32 = 1;
+// The conductance to the joint before, and to the next cell.
+const JOINT_TIE: i32 = 2;
+const JOINT_LINK: i32 = 3;
+// What the piece adds to the joint before it.
+const END_GROUND: i32 = 4;
+const END_HEAT: i32 = 5;
+const JOINT_PARTS: i32 = 6;
 
 // Of indices into a level's fields.
 struct Piece {
@@ -41,8 +52,8 @@ fn piece_at(site: vec2i) -> Piece {
     return Piece(start + site.y * level.piece[axis] * along, start + (end - 1) * along, along, across, axis * level.plane, (1 - axis) * level.plane);
 }
 
-fn in_piece_ends(site: vec2i, part: i32) -> i32 {
-    return (2 * site.y + part) * launch.size.x + site.x;
+fn in_joints(site: vec2i, part: i32) -> i32 {
+    return (JOINT_PARTS * site.y + part) * launch.size.x + site.x;
 }
 
 // The cells in a piece before its joint. It is the same in every line.
@@ -85,42 +96,44 @@ fn kernel_eliminate_pieces(site: vec2i) {
         tie *= ahead * inverse;
     }
     let own = handed + own_terms(piece, piece.joint);
-    level_scratch[piece.joint] = own.x;
-    level_value[piece.joint] = own.y;
-    level_tie[piece.joint] = tie;
-    piece_ends[in_piece_ends(site, 0)] = ends.x;
-    piece_ends[in_piece_ends(site, 1)] = ends.y;
+    let parts = array(own.x, own.y, tie, level_link[piece.links + piece.joint + piece.along], ends.x, ends.y);
+    for (var part = 0; part < JOINT_PARTS; part++) {
+        joints[in_joints(site, part)] = parts[part];
+    }
 }
 
 // The Thomas algorithm along the joints of a line. `launch.item` is their number.
 fn kernel_solve_joints(line: vec2i) {
-    var handed = vec2r(level_tie[piece_at(line).joint], 0.0);
+    var handed = vec2r(joints[in_joints(line, JOINT_TIE)], 0.0);
     for (var number = 0; number < launch.item; number++) {
-        let piece = piece_at(vec2i(line.x, number));
-        var own = handed + vec2r(level_scratch[piece.joint], level_value[piece.joint]);
-        var ahead = level_link[piece.links + piece.joint + piece.along];
+        let site = vec2i(line.x, number);
+        var own = handed + vec2r(joints[in_joints(site, JOINT_GROUND)], joints[in_joints(site, JOINT_HEAT)]);
+        var ahead = joints[in_joints(site, JOINT_LINK)];
         if number + 1 < launch.item {
-            let following = vec2i(line.x, number + 1);
-            own += vec2r(piece_ends[in_piece_ends(following, 0)], piece_ends[in_piece_ends(following, 1)]);
-            ahead = level_tie[piece_at(following).joint];
+            own += vec2r(joints[in_joints(site + NORTH, END_GROUND)], joints[in_joints(site + NORTH, END_HEAT)]);
+            ahead = joints[in_joints(site + NORTH, JOINT_TIE)];
         }
         let inverse = inverse_of(own.x + ahead);
-        level_value[piece.joint] = own.y * inverse;
-        level_scratch[piece.joint] = ahead * inverse;
+        joints[in_joints(site, JOINT_HEAT)] = own.y * inverse;
+        joints[in_joints(site, JOINT_GROUND)] = ahead * inverse;
         handed = own * (ahead * inverse);
     }
     var value = ZERO;
     for (var number = launch.item - 1; number >= 0; number--) {
-        let joint = piece_at(vec2i(line.x, number)).joint;
-        value = level_value[joint] + level_scratch[joint] * value;
-        level_value[joint] = value;
+        let site = vec2i(line.x, number);
+        value = joints[in_joints(site, JOINT_HEAT)] + joints[in_joints(site, JOINT_GROUND)] * value;
+        joints[in_joints(site, JOINT_HEAT)] = value;
     }
 }
 
 fn kernel_substitute_pieces(site: vec2i) {
     let piece = piece_at(site);
-    let before = level_value[piece.first - piece.along];
-    var value = level_value[piece.joint];
+    var before = ZERO;
+    if site.y > 0 {
+        before = joints[in_joints(site - NORTH, JOINT_HEAT)];
+    }
+    var value = joints[in_joints(site, JOINT_HEAT)];
+    level_value[piece.joint] = value;
     if is_alone() {
         level_source[piece.joint] = level_capacity[piece.joint] * value;
     }

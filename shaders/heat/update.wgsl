@@ -102,8 +102,7 @@ fn most_passes() -> i32 {
 
 fn kernel_judge_heat() {
     let moved = sum_heat_moved;
-    let cell = least_negated_change.tag % TAG_CELLS;
-    conduction.fastest_cell = vec2i(cell % grid.cells.x, cell / grid.cells.x);
+    conduction.fastest_cell = tagged_cell(least_negated_change.tag);
     conduction.passes += 1;
     conduction.stray = sum_stray_heat;
     conduction.rounding = ROUNDING_OF_HEAT * sum_heat_held;

@@ -16,10 +16,10 @@ fn side_value_index(side: i32, component: i32, along: i32) -> i32 {
 fn kernel_drive_sides(site: vec2i) {
     let side = site.y / 2;
     let kind = settings.sides[side];
-    if (kind < BOUNDARY_VELOCITY) | (site.x > grid.cells[axis_along(side)]) {
+    let node = side_node(side, site.x);
+    if (kind < BOUNDARY_VELOCITY) | !is_node(node) | !is_in_slab(node) {
         return;
     }
-    let node = side_node(side, site.x);
     let ahead = select(0.5 * clock.step, clock.step, kind == BOUNDARY_VELOCITY);
     let point = point_of(position_of(node)) + ahead * velocity_of(node);
     side_values[side_value_index(side, site.y % 2, site.x)] = evaluate(FORMULA_SIDES + site.y, point, ahead);

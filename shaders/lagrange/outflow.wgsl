@@ -6,7 +6,10 @@
 // What the sides remember, for even cycles and then for odd ones. A cycle writes the other half, so that it can be taken back.
 var<storage, read_write> side_memory: array<real>;
 
-// Its rows for one side. First the matter that a leaving shock has not reached. All is zero where no shock is leaving.
+// Four rows for each side: what `push_node` has given in this cycle.
+var<storage, read_write> side_pushes: array<real>;
+
+// The memory's rows for one side. First the matter that a leaving shock has not reached. All is zero where no shock is leaving.
 const UNSHOCKED_WEIGHT: i32 = 0;
 const UNSHOCKED_PRESSURE: i32 = 1;
 const UNSHOCKED_SPEED: i32 = 2;
@@ -170,16 +173,17 @@ fn grazing_gain(node: vec2i, side: i32, normal: vec2r, density: real) -> real {
     return 2.0 * clock.step * dot(rise, chord) / max(density * norm2(chord), TINY);
 }
 
-fn push_node(node: vec2i, role: i32, change: vec2r) {
+// Gives the impulse, and then the work as `corrected_work` does.
+fn push_node(node: vec2i, role: i32, change: vec2r) -> vec4r {
     let corrected = trial_velocity_of(node) + change;
     let impulse = counted_mass(node, role) * change;
-    tally_momentum(impulse);
-    ledger_energy_from_boundaries += 0.5 * dot(impulse, velocity_of(node) + corrected);
-    correct_velocity(node, role, corrected);
+    let work = corrected_work(node, role, corrected) + vec2r(0.0, 0.5 * dot(impulse, velocity_of(node) + corrected));
+    move_node(node, corrected);
+    return vec4r(impulse, work);
 }
 
 // Mur's condition for the motion along the side, at the speed of shear waves.
-fn let_shear_out(node: vec2i, side: i32) {
+fn let_shear_out(node: vec2i, side: i32) -> vec4r {
     let inner = node - OUTWARD[side];
     let role = node_role[at(node)];
     let normal = outward_normal(node, side, role);
@@ -198,17 +202,18 @@ fn let_shear_out(node: vec2i, side: i32) {
         let courant = min(sqrt(modulus / density) * clock.step / width, ONE);
         let closing = dot(velocity_of(inner) - velocity_of(node), along);
         let gain = (2.0 * courant * closing + (courant - 1.0) * rise * clock.step / (density * width)) / (1.0 + courant);
-        push_node(node, role, along_walls(gain * along, node, role));
+        return push_node(node, role, along_walls(gain * along, node, role));
     }
+    return vec4r();
 }
 
-fn let_wave_out(node: vec2i, side: i32) {
+fn let_wave_out(node: vec2i, side: i32) -> vec4r {
     let inner = node - OUTWARD[side];
     let role = node_role[at(node)];
     let normal = outward_normal(node, side, role);
     let width = dot(span(position_of(inner), position_of(node)), normal);
     if has(role, DRIVEN_NODE) | !(width > 0.0) {
-        return;
+        return vec4r();
     }
     let speed = dot(velocity_of(node), normal);
     let last = layer_at(node, side, 0, normal);
@@ -268,7 +273,7 @@ fn let_wave_out(node: vec2i, side: i32) {
         remember(node, side, row, remembered[row]);
     }
 
-    push_node(node, role, (gain - own_gain) * normal);
+    return push_node(node, role, (gain - own_gain) * normal);
 }
 
 fn is_on_outflow_side(node: vec2i, side: i32) -> bool {
@@ -282,17 +287,33 @@ fn kernel_let_waves_out(site: vec2i) {
         return;
     }
     let node = side_node(side, site.x);
-    if !is_node(node) | !is_near_awake(node, node) | ((side >= 2) & (is_on_outflow_side(node, 0) | is_on_outflow_side(node, 1))) {
+    if !is_node(node) | !is_in_slab(node) {
         return;
     }
-    for (var other = side; other < select(side + 1, 4, side < 2); other++) {
-        if is_on_outflow_side(node, other) {
-            let_wave_out(node, other);
+    var pushes = vec4r();
+    if is_near_awake(node, node) & !((side >= 2) & (is_on_outflow_side(node, 0) | is_on_outflow_side(node, 1))) {
+        for (var other = side; other < select(side + 1, 4, side < 2); other++) {
+            if is_on_outflow_side(node, other) {
+                pushes += let_wave_out(node, other);
+            }
+        }
+        for (var other = side; other < select(side + 1, 4, side < 2); other++) {
+            if is_on_outflow_side(node, other) & (settings.has_solids != 0) {
+                pushes += let_shear_out(node, other);
+            }
         }
     }
-    for (var other = side; other < select(side + 1, 4, side < 2); other++) {
-        if is_on_outflow_side(node, other) & (settings.has_solids != 0) {
-            let_shear_out(node, other);
-        }
+    for (var row = 0; row < 4; row++) {
+        side_pushes[in_side_row(4 * side + row, site.x)] = pushes[row];
     }
+}
+
+// Runs on the same sites. The sums are made apart, so that their order does not depend on the slabs.
+fn kernel_book_pushes(site: vec2i) {
+    var pushes: vec4r;
+    for (var row = 0; row < 4; row++) {
+        pushes[row] = side_pushes[in_side_row(4 * site.y + row, site.x)];
+    }
+    tally_momentum(pushes.xy);
+    tally_work(pushes.zw);
 }

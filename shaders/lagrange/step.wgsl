@@ -103,14 +103,24 @@ fn kernel_accelerate(node: vec2i) {
     move_node(node, velocity);
 }
 
-// Gives a node that has been accelerated another velocity, and books the outside forces' work at that.
-fn correct_velocity(node: vec2i, role: i32, velocity: vec2r) {
+// The work that gravity and the sides do besides, if a node that has been accelerated is given another velocity.
+fn corrected_work(node: vec2i, role: i32, velocity: vec2r) -> vec2r {
     let before = trial_velocity_of(node);
     let shift = 0.5 * counted_mass(node, role) * (velocity - before);
-    ledger_energy_from_gravity += clock.step * dot(hydro.gravity, shift);
+    var work = vec2r(clock.step * dot(hydro.gravity, shift), 0.0);
     if has(role, BOUNDARY_NODE) {
-        ledger_energy_from_boundaries += dot(before - unbounded_velocity(node, role), shift);
+        work.y = dot(before - unbounded_velocity(node, role), shift);
     }
+    return work;
+}
+
+fn tally_work(work: vec2r) {
+    ledger_energy_from_gravity += work.x;
+    ledger_energy_from_boundaries += work.y;
+}
+
+fn correct_velocity(node: vec2i, role: i32, velocity: vec2r) {
+    tally_work(corrected_work(node, role, velocity));
     move_node(node, velocity);
 }
 

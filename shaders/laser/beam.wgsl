@@ -40,10 +40,6 @@ var<storage, read_write> spot: array<real>;
 // Of each material, were each atom to give one electron.
 var<storage, read_write> critical_density: array<real>;
 
-// The greatest nearness of a cell on each ray, and the index of the cell that has it; 0 for none.
-var<storage, read_write> ray_nearness: array<atomic<i32>>;
-var<storage, read_write> ray_owner: array<atomic<i32>>;
-
 fn meets_light(cell: vec2i, volume: real) -> bool {
     return mass[at(cell)] > settings.inert_density * volume;
 }

@@ -10,6 +10,17 @@ const CLAIM_RAYS: i32 = 1;
 // Nearnesses this close differ by round-off alone.
 const NEARNESS_SLACK: i32 = 4;
 
+// The greatest nearness of a cell on each ray, and the number of the cell that has it; 0 for none.
+var<storage, read_write> ray_nearness: array<atomic<i32>>;
+var<storage, read_write> ray_claim: array<atomic<i32>>;
+// That cell once all have claimed, and the four planes of its shade.
+var<storage, read_write> ray_owner: array<i32>;
+var<storage, read_write> ray_shade: array<real>;
+
+fn owner_number(cell: vec2i) -> i32 {
+    return cell.y * grid.cells.x + cell.x + 1;
+}
+
 // Spreads the rays over the shades, with one to spare at each side.
 fn spread_rays() {
     let low = max(least_shade_low.value, -beam.reach);
@@ -40,7 +51,7 @@ fn ray_after(place: real) -> i32 {
 
 // The first ray in a cell's shade, and the first beyond it. Two cells that share an end agree on it.
 fn rays_through(cell: vec2i) -> vec2i {
-    return vec2i(ray_after(shade_end(at(cell), 0).x), ray_after(shade_end(at(cell), 1).x));
+    return vec2i(ray_after(shade_end(cell, 0).x), ray_after(shade_end(cell, 1).x));
 }
 
 // The depth at which a ray enters a quadrilateral, convex or not.
@@ -69,21 +80,42 @@ fn kernel_stop_rays(cell: vec2i) {
             if launch.argument == FIND_NEAREST {
                 atomicMax(&ray_nearness[ray], nearness);
             } else if nearness + NEARNESS_SLACK >= atomicLoad(&ray_nearness[ray]) {
-                atomicMax(&ray_owner[ray], at(cell));
+                atomicMax(&ray_claim[ray], owner_number(cell));
             }
         }
     }
 }
 
+// A site is a ray. It also clears the claims for the next cycle.
+fn kernel_note_owners(site: vec2i) {
+    let ray = site.x;
+    if shot.is_on != 0 {
+        let owner = atomicLoad(&ray_claim[ray]);
+        ray_owner[ray] = owner;
+        atomicStore(&ray_claim[ray], 0);
+        atomicStore(&ray_nearness[ray], 0);
+        if owner != 0 {
+            let cell = vec2i((owner - 1) % grid.cells.x, (owner - 1) / grid.cells.x);
+            if is_in_slab(cell) {
+                for (var plane = 0; plane < 4; plane++) {
+                    ray_shade[plane * beam.rays + ray] = shade[in_plane(cell, plane)];
+                }
+            }
+        }
+    }
+}
+
+fn owner_shade_end(ray: i32, end: i32) -> vec2r {
+    return vec2r(ray_shade[2 * end * beam.rays + ray], ray_shade[(2 * end + 1) * beam.rays + ray]);
+}
+
 // Where the light between a ray and the next passes from the owner of one to that of the other:
 // at the end of the shade that ends there, or of the nearer one if both do.
 fn border_after(ray: i32) -> real {
-    let before = atomicLoad(&ray_owner[ray]);
-    let after = atomicLoad(&ray_owner[ray + 1]);
-    let ending = shade_end(before, 1);
-    let beginning = shade_end(after, 0);
-    let ends = (before != 0) & (ray_after(ending.x) == ray + 1);
-    let begins = (after != 0) & (ray_after(beginning.x) == ray + 1);
+    let ending = owner_shade_end(ray, 1);
+    let beginning = owner_shade_end(ray + 1, 0);
+    let ends = (ray_owner[ray] != 0) & (ray_after(ending.x) == ray + 1);
+    let begins = (ray_owner[ray + 1] != 0) & (ray_after(beginning.x) == ray + 1);
     if ends & !(begins & (beginning.y < ending.y)) {
         return ending.x;
     }
@@ -97,7 +129,7 @@ fn lit_share(cell: vec2i) -> real {
     if rays.x < rays.y {
         var was_lit = false;
         for (var ray = rays.x; ray <= rays.y; ray++) {
-            let is_lit = atomicLoad(&ray_owner[ray]) == at(cell);
+            let is_lit = ray_owner[ray] == owner_number(cell);
             if is_lit != was_lit {
                 let passed = share_up_to(border_after(ray - 1));
                 share += select(passed, -passed, is_lit);

@@ -17,13 +17,6 @@ var<private> least_shade_back: Ranked;
 // A cell's corners stay within this factor of its own density. Else the vacuum beside a solid would stop light.
 const MOST_CONTRAST: real = 2.0;
 
-fn clear_rays(cell: vec2i) {
-    for (var ray = cell.y * grid.cells.x + cell.x; ray < beam.rays; ray += grid.cells.x * grid.cells.y) {
-        atomicStore(&ray_nearness[ray], 0);
-        atomicStore(&ray_owner[ray], 0);
-    }
-}
-
 fn kernel_weigh_electrons(cell: vec2i) {
     if is_abandoned() || !is_pulse_near() {
         return;
@@ -38,7 +31,6 @@ fn kernel_weigh_electrons(cell: vec2i) {
     }
     overdensity[at(cell)] = ratio;
     overdensity[in_plane(cell, 1)] = volume;
-    clear_rays(cell);
 }
 
 // The mean over the subzones through which light comes to a node: behind it the density may be a thousand times
@@ -130,7 +122,7 @@ fn kernel_cast_shade(cell: vec2i) {
     }
 }
 
-// The low (0) or high (1) end of the shade of the cell with this index.
-fn shade_end(index: i32, end: i32) -> vec2r {
-    return vec2r(shade[index + 2 * end * grid.plane], shade[index + (2 * end + 1) * grid.plane]);
+// The low (0) or high (1) end of a cell's shade.
+fn shade_end(cell: vec2i, end: i32) -> vec2r {
+    return vec2r(shade[in_plane(cell, 2 * end)], shade[in_plane(cell, 2 * end + 1)]);
 }

@@ -136,7 +136,7 @@ fn kernel_repair_near(cell: vec2i) {
         }
         let left = room_left(cell, gained);
         if min(left[TAKE], left[GIVE]) < -BOUNDS_SLACK * total(abs(gained)) {
-            atomicAdd(&count_unrepaired, 1);
+            atomicAdd(&count_unrepaired, i32(is_in_slab(cell)));
         }
     }
 }

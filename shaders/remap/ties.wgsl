@@ -6,8 +6,8 @@
 
 fn kernel_lead_remapped(line: vec2i) {
     if is_remapping() {
-        eliminate_leaders(line.x * ties.step.yx);
-        solve_leaders(line.x * ties.step.yx, true);
+        eliminate_leaders(line.x);
+        solve_leaders(line.x, true);
     }
 }
 

@@ -3,7 +3,7 @@
 // The mesh lines of one index stay straight. Along each, a band of cells follows the dense matter, and the rest
 // grow geometrically from there to the sides.
 
-#import common/{grid, math, precision, quad, ranked, settings, sides, state}
+#import common/{grid, launch, math, perimeter, precision, quad, ranked, settings, sides, state}
 #import rezone/{goal, rings, settings}
 
 struct Growth {
@@ -24,6 +24,8 @@ var<storage, read_write> growth: Growth;
 var<storage, read_write> has_grown: i32;
 // Three rows for the lines of cells: Σ w, Σ w s and Σ w s², for the distance s along the line and w = ρ² ds.
 var<storage, read_write> line_moments: array<real>;
+// The same for each piece of those lines.
+var<storage, read_write> piece_moments: array<real>;
 // Two rows for the lines of nodes: the ends of the band.
 var<storage, read_write> line_bands: array<real>;
 
@@ -46,23 +48,25 @@ var<private> least_growth_pace: Ranked;
 // A mesh line of the starting mesh, as the chord between its ends.
 struct HomeLine {
     axis: i32,
-    first: vec2i,
+    origin: Location,
     direction: vec2r,
     length: real,
 }
 
 fn home_line(axis: i32, across: i32) -> HomeLine {
-    let first = side_node(2 * axis, across);
-    let chord = span(home_of(first), home_of(side_node(2 * axis + 1, across)));
-    return HomeLine(axis, first, chord * (1.0 / max(length(chord), TINY)), length(chord));
+    let origin = home_on_side(2 * axis, across);
+    let chord = span(origin, home_on_side(2 * axis + 1, across));
+    return HomeLine(axis, origin, chord * (1.0 / max(length(chord), TINY)), length(chord));
 }
 
 fn distance_along(line: HomeLine, place: Location) -> real {
-    return dot(span(home_of(line.first), place), line.direction);
+    return dot(span(line.origin, place), line.direction);
 }
 
+// Every line is graded as the first one is.
 fn home_distance(line: HomeLine, index: i32) -> real {
-    return distance_along(line, home_of(line.first + index * AHEAD[line.axis]));
+    let first = home_line(line.axis, 0);
+    return distance_along(first, home_on_side(2 - 2 * line.axis, index)) * (line.length / first.length);
 }
 
 fn is_growing() -> bool {
@@ -87,9 +91,8 @@ fn kernel_survey_free_sides(site: vec2i) {
     if !is_rezone_cycle() | (settings.sides[side] != BOUNDARY_FREE) | (site.x > grid.cells[along]) {
         return;
     }
-    let node = side_node(side, site.x);
     let outward = real(2 * (side % 2) - 1) * home_line(side / 2, site.x).direction;
-    let margin = Ranked(-dot(span(home_of(node), trial_position_of(node)), outward), 0);
+    let margin = Ranked(-dot(span(home_on_side(side, site.x), trial_on_side(side, site.x)), outward), 0);
     if side == 0 {
         least_left_margin = lesser(least_left_margin, margin);
     } else if side == 1 {
@@ -99,9 +102,9 @@ fn kernel_survey_free_sides(site: vec2i) {
     } else {
         least_top_margin = lesser(least_top_margin, margin);
     }
-    let other = min(node + AHEAD[along], grid.cells);
-    let edge = span(trial_position_of(node), trial_position_of(other));
-    let original = span(home_of(node), home_of(other));
+    let other = min(site.x + 1, grid.cells[along]);
+    let edge = span(trial_on_side(side, site.x), trial_on_side(side, other));
+    let original = span(home_on_side(side, site.x), home_on_side(side, other));
     let has_left = (growth.follows_matter != 0) & (-margin.value > MOST_MARGIN * home_line(side / 2, site.x).length);
     sum_stray_edges += real(has_left | (abs(cross2(original, edge)) > MOST_TILT * dot(original, edge)));
 }
@@ -114,7 +117,7 @@ fn kernel_plan_growth() {
     }
 }
 
-// ∫ ρ² sⁿ ds for n = 0, 1, 2. A site is the number of a line of cells.
+// ∫ ρ² sⁿ ds for n = 0, 1, 2. A site is a line of cells and a piece of it, whose length is the argument.
 fn kernel_weigh_lines(site: vec2i) {
     if !is_growing() {
         return;
@@ -123,10 +126,11 @@ fn kernel_weigh_lines(site: vec2i) {
     let across = AHEAD[1 - growth.axis];
     var moments = vec3<real>();
     var start = ZERO;
-    for (var index = 0; index <= grid.cells[growth.axis]; index++) {
-        let node = sides[0].first + index * AHEAD[growth.axis];
+    let first = site.y * launch.argument;
+    for (var index = first; index <= min(first + launch.argument, grid.cells[growth.axis]); index++) {
+        let node = site.x * across + index * AHEAD[growth.axis];
         let end = 0.5 * (distance_along(sides[0], trial_position_of(node)) + distance_along(sides[1], trial_position_of(node + across)));
-        if index > 0 {
+        if index > first {
             let cell = node - AHEAD[growth.axis];
             let weight = square(mass[at(cell)] / volume_of(trial_quad(cell))) * abs(end - start);
             moments += weight * vec3(ONE, 0.5 * (start + end), (start * start + end * end + start * end) * (1.0 / 3.0));
@@ -134,7 +138,18 @@ fn kernel_weigh_lines(site: vec2i) {
         start = end;
     }
     for (var row = 0; row < 3; row++) {
-        line_moments[in_side_row(row, site.x)] = moments[row];
+        piece_moments[in_side_row(3 * site.y + row, site.x)] = moments[row];
+    }
+}
+
+// A site is a line of cells and a row of the moments. The argument is the number of pieces.
+fn kernel_join_pieces(site: vec2i) {
+    if is_growing() {
+        var moment = ZERO;
+        for (var piece = 0; piece < launch.argument; piece++) {
+            moment += piece_moments[in_side_row(3 * piece + site.y, site.x)];
+        }
+        line_moments[in_side_row(site.y, site.x)] = moment;
     }
 }
 
@@ -196,7 +211,7 @@ fn kernel_place_grown_nodes(node: vec2i) {
         let kept = vec2r(max(-margins.x, ZERO), base.length + min(margins.y, ZERO));
         displacement += (grown_distance(base, across, kept) - home_distance(base, across)) * base.direction;
     }
-    let place = shifted(home_of(line.first), displacement);
+    let place = shifted(line.origin, displacement);
     store_goal(node, place);
     let widths = widths_swept(node, span(trial_position_of(node), place));
     least_growth_pace = lesser(least_growth_pace, Ranked(growth.most_movement * movement_share / max(widths, TINY), 0));

@@ -1,6 +1,6 @@
 // How badly a node needs rezoning, and the motion that leaves the mesh no worse than it was.
 
-#import common/{grid, math, precision, quad, roles, settings, sides, state}
+#import common/{grid, math, perimeter, precision, quad, roles, settings, sides, state}
 #import rezone/{rings, settings}
 
 // The share of the flow that each node does not follow, as of the last rezone and of this one.
@@ -46,6 +46,10 @@ fn lagrangian_displacement(node: vec2i) -> vec2r {
     return span(position_of(node), trial_position_of(node));
 }
 
+fn side_displacement(side: i32, along: i32) -> vec2r {
+    return span(start_on_side(side, along), trial_on_side(side, along));
+}
+
 // The motion of the domain itself over this step: a Coons patch of its moving sides.
 fn domain_displacement(node: vec2i) -> vec2r {
     let along = vec2r(node) * (1.0 / vec2r(grid.cells));
@@ -53,15 +57,13 @@ fn domain_displacement(node: vec2i) -> vec2r {
     var displacement = vec2r();
     for (var side = 0; side < 4; side++) {
         if is_moving_side(side) {
-            var foot = node;
-            foot[side / 2] = (side % 2) * grid.cells[side / 2];
-            displacement += nearness[side] * lagrangian_displacement(foot);
+            displacement += nearness[side] * side_displacement(side, node[axis_along(side)]);
         }
     }
     for (var corner = 0; corner < 4; corner++) {
         let sides = CORNER[corner] + vec2i(0, 2);
         if is_moving_side(sides.x) && is_moving_side(sides.y) {
-            displacement -= nearness[sides.x] * nearness[sides.y] * lagrangian_displacement(CORNER[corner] * grid.cells);
+            displacement -= nearness[sides.x] * nearness[sides.y] * side_displacement(sides.x, CORNER[corner].y * grid.cells.y);
         }
     }
     return displacement;

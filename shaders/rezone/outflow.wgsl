@@ -20,7 +20,7 @@ fn kernel_note_outflow(site: vec2i) {
     if is_abandoned() | (settings.sides[side] != BOUNDARY_OUTFLOW) {
         return;
     }
-    if !is_node(node) | !is_near_awake(node, node) {
+    if !is_node(node) | !is_in_slab(node) | !is_near_awake(node, node) {
         return;
     }
     let normal = outward_normal(node, side, node_role[at(node)]);

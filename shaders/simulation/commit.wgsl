@@ -29,7 +29,7 @@ fn commit_cell(cell: vec2i) -> real {
     viscosity_input[in_plane(cell, ADIABATIC_INDEX)] = state.gamma;
     viscosity_input[in_plane(cell, COMPRESSION_RATE)] = -divergence(gradient_of(quad, velocities));
     if state.off_table {
-        atomicAdd(&count_off_table, 1);
+        atomicAdd(&count_off_table, i32(is_in_slab(cell)));
     }
     var step = HUGE;
     if settings.hydro_enabled != 0 {

@@ -72,7 +72,7 @@ fn found_in(cell: vec2i, slot: i32, means: Means) -> Found {
         found.is_restless = found.state.off_table | ((found.state.pressure != 0.0) & ((trial_void_share[at(cell)] > 0.0) | has_several_parts(cell)));
         found.slack = slack_of(material_number[index], found.density, found.state);
         if found.state.off_table & means.acts & (found.fill > LEAST_COUNTED_FILL) {
-            atomicAdd(&count_off_table, 1);
+            atomicAdd(&count_off_table, i32(is_in_slab(cell)));
         }
     }
     return found;

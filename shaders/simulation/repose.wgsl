@@ -25,6 +25,11 @@ var<storage, read_write> tile_kind: array<i32>;
 // Tiles of the fringe that stir. The batch then ends.
 var<storage, read_write> count_strays: atomic<i32>;
 
+// Both lists have only the slab's own tiles.
+fn tile_index(tile: vec2i) -> i32 {
+    return (tile.y - grid.slab.x / TILE) * tile_count().x + tile.x;
+}
+
 // `step` is zero for a cell that changes even at rest.
 fn set_repose(site: vec2i, step: real) {
     if settings.may_sleep != 0 {
@@ -42,7 +47,7 @@ fn site_in(tile: vec2i, number: i32) -> vec2i {
 }
 
 fn kernel_survey_tiles(tile: vec2i) {
-    let index = tile.y * tile_count().x + tile.x;
+    let index = tile_index(tile);
     if tile_kind[index] == TILE_ASLEEP {
         return;
     }
@@ -58,7 +63,7 @@ fn kernel_survey_tiles(tile: vec2i) {
 }
 
 fn kernel_watch_fringe(tile: vec2i) {
-    if tile_kind[tile.y * tile_count().x + tile.x] == TILE_FRINGE {
+    if tile_kind[tile_index(tile)] == TILE_FRINGE {
         var least = HUGE;
         for (var number = 0; number < TILE * TILE; number++) {
             least = min(least, repose[at(site_in(tile, number))]);

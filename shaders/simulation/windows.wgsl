@@ -22,13 +22,17 @@ fn in_windows(site: vec2i, plane: i32) -> i32 {
 }
 
 fn kernel_gather_windows(site: vec2i) {
-    for (var plane = 0; plane < launch.argument; plane++) {
-        window_values[in_windows(site, plane)] = copied_from[in_plane(window_node(site), plane)];
+    if is_in_slab(window_node(site)) {
+        for (var plane = 0; plane < launch.argument; plane++) {
+            window_values[in_windows(site, plane)] = copied_from[in_plane(window_node(site), plane)];
+        }
     }
 }
 
 fn kernel_gather_window_positions(site: vec2i) {
-    for (var axis = 0; axis < 2; axis++) {
-        window_positions[in_windows(site, axis)] = position[in_plane(window_node(site), axis)];
+    if is_in_slab(window_node(site)) {
+        for (var axis = 0; axis < 2; axis++) {
+            window_positions[in_windows(site, axis)] = position[in_plane(window_node(site), axis)];
+        }
     }
 }

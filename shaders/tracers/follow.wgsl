@@ -156,11 +156,11 @@ fn kernel_follow_tracers(site: vec2i) {
         return;
     }
     let cell = vec2i(tracer_pair(site, TRACER_CELL));
-    var is_awake = true;
-    if settings.may_sleep != 0 {
+    var is_awake = is_in_slab(cell);
+    if (settings.may_sleep != 0) & is_awake {
         // A CPU divides integers lane by lane.
         let tile = vec2i(vec2r(cell) * (1.0 / real(TILE)));
-        is_awake = tile_kind[tile.y * tile_count().x + tile.x] != TILE_ASLEEP;
+        is_awake = tile_kind[tile_index(tile)] != TILE_ASLEEP;
     }
     if is_awake & (tracer_state[in_block(site, TRACER_EXIT_TIME)] < 0.0) {
         follow_tracer(site, cell);

@@ -1,6 +1,7 @@
 //! Measuring speed: cell-cycles a second, time by kernel, and how near that is to the memory's limit.
 
 mod pennant;
+pub mod scaling;
 mod specimen;
 mod triad;
 mod workload;

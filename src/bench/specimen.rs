@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Workload;
-use crate::device::{DeviceOptions, Profile};
+use crate::device::{DeviceOptions, Profile, Ranks};
 use crate::error::Result;
 use crate::simulation::Simulation;
 
@@ -14,16 +14,24 @@ const WARMING_CYCLES: u64 = 2;
 pub struct Specimen {
     pub(super) simulation: Simulation,
     pub(super) workload: Workload,
-    size: u32,
+    pub(super) cells: [u32; 2],
     options: DeviceOptions,
 }
 
 impl Specimen {
     pub fn new(workload: Workload, size: u32, options: &DeviceOptions) -> Result<Self> {
-        let problem = workload.problem(size)?;
-        let mut simulation = Simulation::new(&problem, options)?;
-        simulation.advance(problem.time.end, WARMING_CYCLES)?;
-        Ok(Self { simulation, workload, size, options: options.clone() })
+        Self::among(workload, [size; 2], options, &Ranks::default())
+    }
+
+    pub(super) fn among(
+        workload: Workload,
+        cells: [u32; 2],
+        options: &DeviceOptions,
+        ranks: &Ranks,
+    ) -> Result<Self> {
+        let mut simulation = Simulation::of(workload.problem_among(cells, ranks)?, options)?;
+        simulation.advance(simulation.problem().time.end, WARMING_CYCLES)?;
+        Ok(Self { simulation, workload, cells, options: options.clone() })
     }
 
     /// Takes this many cycles, starting afresh whenever the problem ends. Only the cycles are measured.
@@ -35,7 +43,12 @@ impl Specimen {
         let (end, mut left) = (self.simulation.problem().time.end, cycles);
         while left > 0 {
             if self.simulation.time() >= end {
-                *self = Self::new(self.workload, self.size, &self.options)?;
+                *self = Self::among(
+                    self.workload,
+                    self.cells,
+                    &self.options,
+                    &self.simulation.problem().mesh.ranks,
+                )?;
             }
             let first = self.simulation.cycle();
             measure(&mut self.simulation, end, first + left)?;

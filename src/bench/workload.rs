@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 use serde::Serialize;
 
+use crate::device::Ranks;
 use crate::error::Result;
 use crate::problem::Problem;
 
@@ -52,7 +53,12 @@ impl Workload {
     }
 
     /// On `size` by `size` cells.
+    #[cfg(test)]
     pub(crate) fn problem(self, size: u32) -> Result<Problem> {
+        self.problem_among([size; 2], &Ranks::default())
+    }
+
+    pub(crate) fn problem_among(self, [columns, rows]: [u32; 2], ranks: &Ranks) -> Result<Problem> {
         let (deck, rezone) = match self {
             Self::Lagrangian => (include_str!("blast.toml"), "none"),
             Self::Ale => (include_str!("blast.toml"), "eulerian"),
@@ -64,10 +70,10 @@ impl Workload {
             Self::Impact => (include_str!("impact.toml"), "auto"),
         };
         let mut overrides =
-            vec![format!("mesh.cells=[{size},{size}]"), format!("ale.rezone={rezone}")];
+            vec![format!("mesh.cells=[{columns},{rows}]"), format!("ale.rezone={rezone}")];
         if self == Self::Metals {
             overrides.extend(["outer", "inner"].map(|own| format!("material.{own}.strength=none")));
         }
-        Problem::from_text(deck, &overrides)
+        Problem::from_text_among(deck, &overrides, ranks)
     }
 }

@@ -9,9 +9,10 @@ use serde_json::json;
 use super::device_arguments::DeviceArguments;
 use super::print::print;
 use crate::bench::{self, Comparison, DeviceReport, Measurement, Pennant, Workload};
-use crate::error::Result;
+use crate::device::Ranks;
+use crate::error::{Error, Result};
 
-const SOFTWARE: &str = "a software adapter: its speed says nothing of a GPU's";
+pub const SOFTWARE: &str = "a software adapter: its speed says nothing of a GPU's";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -52,8 +53,23 @@ fn duration(text: &str) -> std::result::Result<f64, &'static str> {
     seconds.ok_or("give a number of seconds from 0.001 to 3600")
 }
 
-pub fn run(arguments: Arguments) -> Result<ExitCode> {
+pub fn run(arguments: Arguments, ranks: &Ranks) -> Result<ExitCode> {
     let Arguments { seconds, json, .. } = arguments;
+    if !ranks.is_alone() {
+        if arguments.report || arguments.kernels || arguments.pennant.is_some() {
+            return Err(Error::Input(
+                "--report, --kernels and --pennant time one process: run them without a launcher"
+                    .into(),
+            ));
+        }
+        return super::scaling::run(
+            &arguments.device.options(),
+            ranks,
+            (&arguments.workload, &arguments.sizes),
+            seconds,
+            json,
+        );
+    }
     let say = |text: String| if json { Ok(ExitCode::SUCCESS) } else { print(&text) };
     let workloads = match &arguments.workload[..] {
         [] if arguments.pennant.is_some() => &[Workload::Lagrangian, Workload::Ale],

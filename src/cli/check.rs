@@ -19,7 +19,7 @@ pub fn run(arguments: DeckArguments) -> Result<ExitCode> {
 }
 
 fn summary(problem: &Problem) -> Result<Vec<(String, String)>> {
-    let (mesh, start) = (&problem.mesh, &problem.start);
+    let (mesh, start) = (&problem.mesh.held, &problem.start);
     let is_plane = mesh.geometry == Geometry::Xy;
     let [length, mass, momentum, energy] = match problem.units {
         UnitSystem::Cgs => [(1.0, "cm"), (1.0, "g"), (1.0, "g cm/s"), (1.0, "erg")],
@@ -89,9 +89,6 @@ fn summary(problem: &Problem) -> Result<Vec<(String, String)>> {
     add("frames", frames.to_string());
     let [single, double] = field_bytes(problem.clone())?;
     add("memory for fields", format!("{} in f32, {} in f64", megabytes(single), megabytes(double)));
-    add(
-        "memory at most",
-        megabytes(peak_bytes(cells, frames, double) + TRACER_BYTES * tracers.len()),
-    );
+    add("memory at most", megabytes(peak_bytes(cells, double) + TRACER_BYTES * tracers.len()));
     Ok(lines)
 }

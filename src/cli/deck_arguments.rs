@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::print::tell;
+use crate::device::Ranks;
 use crate::error::Result;
 use crate::problem::Problem;
 
@@ -17,7 +18,11 @@ pub struct DeckArguments {
 
 impl DeckArguments {
     pub fn load(&self) -> Result<Problem> {
-        Problem::load(&self.deck, &self.set).inspect(|problem| warn(&problem.warnings))
+        self.load_among(&Ranks::default())
+    }
+
+    pub fn load_among(&self, ranks: &Ranks) -> Result<Problem> {
+        Problem::load_among(&self.deck, &self.set, ranks).inspect(|problem| warn(&problem.warnings))
     }
 
     /// A folder in the current one, named after the deck.

@@ -13,10 +13,10 @@ fn largest_mesh(precision: Precision, buffer: u64, memory: Option<u64>) -> Strin
     let sides: Vec<usize> = (1..1 << 16).collect();
     let by_buffer =
         sides.partition_point(|&side| largest_field_bytes([side; 2], precision) <= buffer);
-    let by_memory = sides.partition_point(|&side| check_size([side as u64; 2], memory).is_ok());
+    let by_memory = sides.partition_point(|&side| check_size([side as u64; 2], memory, 1).is_ok());
     let limit = match memory {
         _ if by_buffer < by_memory => format!("buffers of {} MiB", buffer >> 20),
-        Some(bytes) if check_size([by_memory as u64 + 1; 2], None).is_ok() => {
+        Some(bytes) if check_size([by_memory as u64 + 1; 2], None, 1).is_ok() => {
             format!("{:.1} GB of host memory", bytes as f64 / 1e9)
         }
         _ => "the most cells that a deck may have".into(),

@@ -15,6 +15,7 @@ mod print;
 mod report;
 mod resume;
 mod run;
+mod scaling;
 mod sweep;
 mod verify;
 mod watch;
@@ -25,6 +26,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 pub use crate::device::quieten_drivers;
+use crate::device::{Launcher, Ranks};
 use crate::error::{Error, Result};
 pub(crate) use watch::position;
 
@@ -66,10 +68,10 @@ enum Command {
     Eos(eos::Arguments),
 }
 
-fn dispatch(command: Command) -> Result<ExitCode> {
+fn dispatch(command: Command, ranks: &Ranks) -> Result<ExitCode> {
     match command {
-        Command::Run(arguments) => run::run(arguments),
-        Command::Resume(arguments) => resume::run(arguments),
+        Command::Run(arguments) => run::run(arguments, ranks),
+        Command::Resume(arguments) => resume::run(arguments, ranks),
         Command::Sweep(arguments) => sweep::run(arguments),
         Command::Devices => devices::run(),
         Command::Compare(arguments) => compare::run(arguments),
@@ -78,7 +80,7 @@ fn dispatch(command: Command) -> Result<ExitCode> {
         Command::Report(arguments) => report::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Verify(arguments) => verify::run(arguments),
-        Command::Bench(arguments) => bench::run(arguments),
+        Command::Bench(arguments) => bench::run(arguments, ranks),
         Command::New(arguments) => new::run(arguments),
         Command::Eos(arguments) => eos::run(arguments),
     }
@@ -88,13 +90,40 @@ pub fn main() -> ExitCode {
     main_with(std::env::args_os().collect())
 }
 
-/// The first argument is the command's own name.
+fn tell_error(error: &Error) {
+    print::tell(format!("error: {error}"));
+}
+
+fn exit_status(outcome: Result<ExitCode>) -> ExitCode {
+    outcome.inspect_err(tell_error).unwrap_or_else(|error| error.status().into())
+}
+
+/// The first argument is the command's own name. Among ranks, the first one's status is that of all.
 pub fn main_with(arguments: Vec<OsString>) -> ExitCode {
-    dispatch(Arguments::parse_from(arguments).command).unwrap_or_else(|error| {
-        print::tell(format!("error: {error}"));
-        ExitCode::from(match error {
-            Error::Input(_) => 2,
-            Error::Failed(_) => 1,
-        })
-    })
+    let parsed = Arguments::try_parse_from(arguments).map(|own| own.command);
+    let is_spread = matches!(parsed, Ok(Command::Run(_) | Command::Resume(_) | Command::Bench(_)));
+    let ranks = match Launcher::find() {
+        Some(launcher) if is_spread => match Ranks::join(&launcher, tell_error) {
+            Ok(ranks) => ranks,
+            Err(error) if launcher.is_first_on_machine => return exit_status(Err(error)),
+            Err(_) => return ExitCode::SUCCESS,
+        },
+        Some(launcher) if launcher.rank > 0 => return ExitCode::SUCCESS,
+        Some(_) if parsed.is_ok() => {
+            print::tell(
+                "note: only run, resume and bench use several ranks; this runs on the first".into(),
+            );
+            Ranks::default()
+        }
+        _ => Ranks::default(),
+    };
+    let status = match ranks.rank() {
+        0 => exit_status(dispatch(parsed.unwrap_or_else(|error| error.exit()), &ranks)),
+        _ => {
+            crate::run::follow(&ranks);
+            ExitCode::SUCCESS
+        }
+    };
+    ranks.leave();
+    status
 }

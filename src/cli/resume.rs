@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use super::device_arguments::DeviceArguments;
 use super::print::tell;
 use super::watch::{conclude, watch};
+use crate::device::Ranks;
 use crate::error::Result;
 use crate::output::Units;
 use crate::run::{Run, Signals};
@@ -26,9 +27,9 @@ pub struct Arguments {
     device: DeviceArguments,
 }
 
-pub fn run(Arguments { folder, set, device }: Arguments) -> Result<ExitCode> {
+pub fn run(Arguments { folder, set, device }: Arguments, ranks: &Ranks) -> Result<ExitCode> {
     let signals = Signals::catch()?;
-    let run = Run::resume(&folder, &set, |before| device.over(before), tell)?;
+    let run = Run::resume(&folder, &set, ranks, |before| device.over(before), tell)?;
     let units = Units::of(run.simulation().problem());
     conclude(&watch(run, device.reason("as before"), &signals), &folder, units)
 }

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use super::deck_arguments::DeckArguments;
 use super::device_arguments::DeviceArguments;
 use super::watch::{conclude, watch};
+use crate::device::Ranks;
 use crate::error::Result;
 use crate::output::Units;
 use crate::run::{Run, Signals};
@@ -24,8 +25,8 @@ pub struct Arguments {
     force: bool,
 }
 
-pub fn run(arguments: Arguments) -> Result<ExitCode> {
-    let problem = arguments.deck.load()?;
+pub fn run(arguments: Arguments, ranks: &Ranks) -> Result<ExitCode> {
+    let problem = arguments.deck.load_among(ranks)?;
     let folder = arguments.output.unwrap_or_else(|| arguments.deck.folder_ending("_out"));
     let (options, signals) = (arguments.device.options(), Signals::catch()?);
     let units = Units::of(&problem);

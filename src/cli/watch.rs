@@ -55,7 +55,15 @@ pub fn watch(run: Run, reason: &str, signals: &Signals) -> Outcome {
     };
     tell(format!("back end {}; {reason}", describe(device)));
     let ([nx, ny], end) = (problem.mesh.cells, problem.time.end);
-    tell(format!("{nx} x {ny} cells, from {} to {}", seconds(simulation.time()), seconds(end)));
+    let ranks = match problem.mesh.ranks.count() {
+        1 => String::new(),
+        count => format!(" on {count} ranks"),
+    };
+    tell(format!(
+        "{nx} x {ny} cells{ranks}, from {} to {}",
+        seconds(simulation.time()),
+        seconds(end)
+    ));
 
     let style = ProgressStyle::with_template("{bar:16} {percent:>3}% {elapsed:>3}  {wide_msg}");
     let bar = ProgressBar::new(BAR_STEPS).with_style(style.expect("the template is valid"));
@@ -98,6 +106,15 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: Units) -> Result<ExitCo
     let mut add = |label: &str, value: String| text += &format!("  {label:<18}{value}\n");
     let rate = summary.cells as f64 * summary.cycles as f64 / loop_seconds.max(1e-9) / 1e6;
     add("loop", format!("{loop_seconds:.2} s, {rate:.2} million cell-cycles a second"));
+    if summary.ranks > 1 {
+        add(
+            "ranks",
+            format!(
+                "{}, whose slabs were balanced anew {} times",
+                summary.ranks, outcome.slab_moves
+            ),
+        );
+    }
     add(
         "conservation",
         format!("mass {mass_error:.1e}, momentum {momentum_error:.1e}, energy {energy_error:.1e}"),

@@ -5,7 +5,7 @@ use super::section::Section;
 use super::tree::Value;
 use crate::problem::formula::{Dimension, Formula};
 use crate::problem::key::Range;
-use crate::problem::mesh::{Geometry, Mesh, Point};
+use crate::problem::mesh::{Geometry, HomeMesh, Point};
 use crate::problem::{Boundary, HeatBoundary};
 
 /// What the deck calls the mesh's sides, in the order of `Problem::boundaries`. None if the mesh's kind is wrong.
@@ -22,7 +22,7 @@ struct Side<'a> {
 fn sides<'a>(
     section: &Section<'a>,
     names: SideNames,
-    mesh: Option<&Mesh>,
+    mesh: Option<&HomeMesh>,
     default: &str,
 ) -> Option<[Side<'a>; 4]> {
     let Some(names) = names else {
@@ -97,7 +97,11 @@ impl Side<'_> {
     }
 }
 
-pub fn boundaries(deck: &Section, names: SideNames, mesh: Option<&Mesh>) -> Option<[Boundary; 4]> {
+pub fn boundaries(
+    deck: &Section,
+    names: SideNames,
+    mesh: Option<&HomeMesh>,
+) -> Option<[Boundary; 4]> {
     let sides = sides(&deck.section("boundary"), names, mesh, "wall")?;
     Some(sides.map(|side| side.boundary().unwrap_or(Boundary::Wall)))
 }
@@ -106,7 +110,7 @@ pub fn boundaries(deck: &Section, names: SideNames, mesh: Option<&Mesh>) -> Opti
 pub fn heat_boundaries(
     deck: &Section,
     names: SideNames,
-    mesh: Option<&Mesh>,
+    mesh: Option<&HomeMesh>,
     conducts: bool,
 ) -> Option<[HeatBoundary; 4]> {
     if !deck.optional("conduction").is_given() && !conducts {

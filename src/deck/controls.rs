@@ -7,7 +7,7 @@ use super::tree::Value;
 use super::{probes, storage};
 use crate::problem::formula::Dimension;
 use crate::problem::key::{Key, Kind, Range};
-use crate::problem::mesh::{Geometry, Mesh};
+use crate::problem::mesh::{Geometry, HomeMesh};
 use crate::problem::{Ale, Hydro, Output, Rezone, RzScheme, Time};
 use crate::stage;
 
@@ -101,7 +101,7 @@ pub fn time(deck: &Section) -> Option<Time> {
     Some(Time { end: end?, max_cycles, max_step })
 }
 
-pub fn output(deck: &Section, end: Option<f64>, mesh: Option<&Mesh>) -> Output {
+pub fn output(deck: &Section, end: Option<f64>, mesh: Option<&HomeMesh>) -> Output {
     let output = deck.section("output");
     let wall_clock = Value::quantity(CHECKPOINT_SECONDS, Dimension::TIME);
     Output {

@@ -8,7 +8,7 @@ use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
 use crate::problem::laser::{Laser, Model, Profile, Pulse, Spot, beam_axes};
 use crate::problem::material::Material;
-use crate::problem::mesh::{Geometry, Mesh, Point};
+use crate::problem::mesh::{Geometry, HomeMesh, Point};
 
 /// In cm: from soft X-rays to microwaves. A value outside has the wrong unit.
 const WAVELENGTHS: Range = Range::at_least(1e-7).at_most(1.0);
@@ -30,7 +30,7 @@ enum Kind {
 /// None without a laser, or after an error. `units` is None in a deck that names no system.
 pub fn read(
     deck: &Section,
-    mesh: Option<&Mesh>,
+    mesh: Option<&HomeMesh>,
     used_materials: Option<Vec<&Material>>,
     units: Option<UnitSystem>,
 ) -> Option<Laser> {
@@ -75,7 +75,7 @@ pub fn read(
     Some(Laser { direction, model: model?, wavelength, least_ionization, spot, pulse })
 }
 
-fn model(laser: &Section, mesh: Option<&Mesh>, is_even: bool) -> Option<Model> {
+fn model(laser: &Section, mesh: Option<&HomeMesh>, is_even: bool) -> Option<Model> {
     let (field, slant) = (laser.optional("model"), laser.optional("angle"));
     let traces = field.choice(&[("critical-surface", false), ("rays", true)]);
     let angle = slant.quantity(Dimension::NUMBER, Range::ANY).unwrap_or(0.0);
@@ -104,7 +104,7 @@ fn model(laser: &Section, mesh: Option<&Mesh>, is_even: bool) -> Option<Model> {
     Some(Model::Rays { angle, is_even })
 }
 
-fn direction(laser: &Section, mesh: Option<&Mesh>) -> Option<Point> {
+fn direction(laser: &Section, mesh: Option<&HomeMesh>) -> Option<Point> {
     let field = laser.defaulted("side", Value::Text("top".into()));
     let direction = field.choice(&[
         ("left", [1.0, 0.0]),
@@ -147,7 +147,12 @@ fn refuse_keys(laser: &Section, keys: &[&str], why: &str) {
     }
 }
 
-fn spot(laser: &Section, place: Option<(&Mesh, Point)>, angle: f64, is_even: bool) -> Option<Spot> {
+fn spot(
+    laser: &Section,
+    place: Option<(&HomeMesh, Point)>,
+    angle: f64,
+    is_even: bool,
+) -> Option<Spot> {
     // From a place along the side that the light comes from, to one across the beam.
     let in_beam = |along: f64| {
         let (mesh, direction) = place?;

@@ -1,20 +1,23 @@
 //! How large a mesh may be.
 
-use crate::picture::shown_frames;
+use crate::device::Ranks;
+use crate::picture::MOST_DRAWN_CELLS;
 
+/// On one rank, and on all: their numbers must fit the kernels' integers.
 pub const MAX_CELLS: u64 = 1 << 27;
+const MAX_SPREAD_CELLS: u64 = 2_000_000_000;
 /// About what an ALE run in f64 needs at its peak. It judges a mesh before the rest of its deck is known.
 const PEAK_BYTES_PER_CELL: u64 = 800;
 
 /// What the host needs for each tracer, while it writes a frame.
 pub const TRACER_BYTES: usize = 600;
 
-/// What a run of so many `frames` needs at its peak, from resident sizes at 0.1 to 10 million cells.
-pub fn peak_bytes(cells: usize, frames: usize, field_bytes: usize) -> usize {
+/// What a run needs at its peak, from resident sizes at 0.1 to 10 million cells.
+pub fn peak_bytes(cells: usize, field_bytes: usize) -> usize {
     // The mesh, the target and a copy of the state.
     let running = field_bytes + 130 * cells;
     // The report is drawn once the fields are freed.
-    let drawing = 260 * cells * frames.min(shown_frames(cells));
+    let drawing = 260 * cells.min(MOST_DRAWN_CELLS);
     // Tables, bands and canvases.
     running.max(drawing) + 250_000_000
 }
@@ -39,9 +42,20 @@ pub fn installed() -> Option<u64> {
     limits.chain(address_space).chain([machine]).min()
 }
 
+/// That of the rank that has least, times their number. Gathers.
+pub fn among(ranks: &Ranks) -> Option<u64> {
+    let own = installed().map(|bytes| bytes / ranks.seat().map_or(1, |seat| seat.count as u64));
+    ranks.gather(own).into_iter().flatten().min().map(|least| least * ranks.count() as u64)
+}
+
 /// Refuses a mesh that is too large, and names the largest of the same shape that is not.
-pub fn check_size([nx, ny]: [u64; 2], memory: Option<u64>) -> Result<[usize; 2], String> {
-    let fitting = memory.map_or(MAX_CELLS, |bytes| MAX_CELLS.min(bytes / PEAK_BYTES_PER_CELL));
+pub fn check_size(
+    [nx, ny]: [u64; 2],
+    memory: Option<u64>,
+    ranks: usize,
+) -> Result<[usize; 2], String> {
+    let most = MAX_SPREAD_CELLS.min(MAX_CELLS * ranks as u64);
+    let fitting = memory.map_or(most, |bytes| most.min(bytes / PEAK_BYTES_PER_CELL));
     let cells = nx as f64 * ny as f64;
     if cells <= fitting as f64 {
         return Ok([nx as usize, ny as usize]);
@@ -50,10 +64,12 @@ pub fn check_size([nx, ny]: [u64; 2], memory: Option<u64>) -> Result<[usize; 2],
     let [fit_x, fit_y] =
         [nx, ny].map(|count| ((count as f64 * shrink) as u64).clamp(1, fitting.max(1)));
     let limit = match memory {
-        Some(bytes) if fitting < MAX_CELLS => {
-            format!("this machine has {:.1} GB", bytes as f64 / 1e9)
+        Some(bytes) if fitting < most => {
+            let owner = if ranks > 1 { "the ranks have" } else { "this machine has" };
+            format!("{owner} {:.1} GB", bytes as f64 / 1e9)
         }
-        _ => format!("the limit is {MAX_CELLS} cells"),
+        _ if most < MAX_SPREAD_CELLS => format!("the limit is {MAX_CELLS} cells for each rank"),
+        _ => format!("the limit is {most} cells"),
     };
     let need = cells * PEAK_BYTES_PER_CELL as f64 / 1e9;
     Err(format!(

@@ -1,15 +1,19 @@
 //! `[mesh]`.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use super::boundary::SideNames;
 use super::field::Field;
 use super::memory;
 use super::section::Section;
 use super::tree::Value;
+use crate::device::Ranks;
+use crate::device::code::BAND;
+use crate::device::slabs::coarse_grain;
 use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
-use crate::problem::mesh::{Geometry, Mesh, Point, graded_lines, uniform_lines};
+use crate::problem::mesh::{Geometry, HomeMesh, Point, Recipe, graded_lines, uniform_lines};
 
 const MAX_FINE_LINES: usize = 64;
 
@@ -19,7 +23,12 @@ enum Kind {
     Polar,
 }
 
-pub fn read(deck: &Section, geometry: Option<Geometry>) -> (Option<Mesh>, SideNames) {
+/// Gathers.
+pub fn read(
+    deck: &Section,
+    geometry: Option<Geometry>,
+    ranks: &Ranks,
+) -> (Option<HomeMesh>, SideNames) {
     let Some(section) = deck.required("mesh").section() else { return (None, None) };
     let kinds = [("rectangle", Kind::Rectangle), ("polar", Kind::Polar)];
     let Some(kind) = section.defaulted("kind", Value::Text("rectangle".into())).choice(&kinds)
@@ -31,10 +40,15 @@ pub fn read(deck: &Section, geometry: Option<Geometry>) -> (Option<Mesh>, SideNa
         Kind::Rectangle => ["left", "right", "bottom", "top"],
         Kind::Polar => ["inner", "outer", "first", "last"],
     };
-    (build(&section, kind, geometry), Some(sides))
+    (build(&section, kind, geometry, ranks), Some(sides))
 }
 
-fn build(section: &Section, kind: Kind, geometry: Option<Geometry>) -> Option<Mesh> {
+fn build(
+    section: &Section,
+    kind: Kind,
+    geometry: Option<Geometry>,
+    ranks: &Ranks,
+) -> Option<HomeMesh> {
     let length = |key, range| (key, Dimension::LENGTH, range);
     let axes = match kind {
         Kind::Rectangle => [length("x", Range::ANY), length("y", Range::ANY)],
@@ -43,8 +57,9 @@ fn build(section: &Section, kind: Kind, geometry: Option<Geometry>) -> Option<Me
         }
     };
     let counts = section.required("cells");
-    let cells = (counts.pair(|count| count.count(1)))
-        .and_then(|cells| counts.accept(memory::check_size(cells, memory::installed())));
+    let cells = (counts.pair(|count| count.count(1))).and_then(|cells| {
+        counts.accept(memory::check_size(cells, memory::among(ranks), ranks.count()))
+    });
     let grading = section.optional("grading").section();
     let [first, second] = [0, 1].map(|axis| {
         let (key, dimension, range) = axes[axis];
@@ -59,27 +74,38 @@ fn build(section: &Section, kind: Kind, geometry: Option<Geometry>) -> Option<Me
     let map = map_field.pair(|part| part.formula(Dimension::LENGTH, Range::ANY));
 
     let (geometry, first, second) = (geometry?, first?, second?);
-    let mut mesh = match kind {
-        Kind::Rectangle => Mesh::rectangle(geometry, &first, &second),
-        Kind::Polar if second[second.len() - 1] - second[0] > TAU * (1.0 + 1e-12) => {
-            let why =
-                "spans more than a full turn; a bare angle is in radians, so write \"90 deg\"";
-            return section.optional("angle").refuse(why);
-        }
-        Kind::Polar => Mesh::polar(geometry, &first, &second),
-    };
+    let is_polar = kind == Kind::Polar;
+    if is_polar && second[second.len() - 1] - second[0] > TAU * (1.0 + 1e-12) {
+        let why = "spans more than a full turn; a bare angle is in radians, so write \"90 deg\"";
+        return section.optional("angle").refuse(why);
+    }
+    let crosses_axis = !is_polar && first[0] < 0.0 && geometry == Geometry::Rz;
+    let mut recipe = Recipe { lines: [first, second], is_polar, map: None };
     if map_field.is_given() {
         let map = map?;
-        mesh.move_nodes(|node| map.each_ref().map(|formula| formula.at(node, 0.0)));
+        recipe.map =
+            Some(Arc::new(move |node| map.each_ref().map(|formula| formula.at(node, 0.0))));
     }
-    let Some(flaw) = mesh.flaw() else { return Some(mesh) };
-    match kind {
-        _ if map_field.is_given() => map_field.refuse(flaw),
-        Kind::Rectangle if first[0] < 0.0 && geometry == Geometry::Rz => {
-            section.optional("x").refuse(flaw)
-        }
-        _ => section.refuse(flaw),
+    match HomeMesh::new(geometry, recipe, ranks) {
+        Ok(mesh) => Some(mesh),
+        Err(flaw) if map_field.is_given() => map_field.refuse(flaw),
+        Err(flaw) if crosses_axis => section.optional("x").refuse(flaw),
+        Err(flaw) => section.refuse(flaw),
     }
+}
+
+/// Among the ranks. Conduction and a growing mesh work on pieces of columns, which no slab may cut.
+pub fn divide(deck: &Section, mesh: &mut HomeMesh, has_pieces: bool) -> Option<()> {
+    let (rows, count) = (mesh.cells[1], mesh.ranks.count());
+    let grain = if has_pieces { coarse_grain(rows) } else { BAND as usize };
+    mesh.divide(grain).map_or_else(
+        |most| {
+            deck.section("mesh").optional("cells").refuse(format!(
+                "{count} ranks are more than the mesh can feed: each needs {grain} of its {rows} rows, so use {most} at most"
+            ))
+        },
+        Some,
+    )
 }
 
 fn graded(
@@ -125,16 +151,18 @@ fn graded(
 }
 
 /// A polar origin stays put, which is wrong for matter that flies past it.
-pub fn warn_of_moving_origin(deck: &Section, mesh: &Mesh, velocity: &[Point]) {
-    let [first, last] = [0, mesh.cells[1]].map(|j| mesh.node(1, j));
-    let mean = |values: &[Point]| {
-        (values[first][0] + values[last][0]).hypot(values[first][1] + values[last][1])
-    };
+pub fn warn_of_moving_origin(deck: &Section, mesh: &HomeMesh, velocity: &[Point]) {
+    let ends = [0, mesh.cells[1]].map(|j| mesh.node(1, j));
+    let held = ends.iter().map(|node| node.wrapping_sub(mesh.nodes_before()));
+    let own = held.filter(|node| mesh.own_nodes().contains(node)).map(|node| velocity[node]);
+    let (velocities, points) =
+        (mesh.ranks.gather_lists(own.collect()), ends.map(|node| mesh.point(node)));
     let size = |[x, y]: Point| x.hypot(y);
+    let mean = |both: &[Point]| size([both[0][0] + both[1][0], both[0][1] + both[1][1]]);
     // Radial flow cancels between opposite nodes.
     let is_half_plane =
-        mesh.nodes[0] == mesh.nodes[last - 1] && mean(&mesh.nodes) < 1e-6 * size(mesh.nodes[first]);
-    if is_half_plane && mean(velocity) > 0.1 * size(velocity[first]) {
+        mesh.point(0) == mesh.point(ends[1] - 1) && mean(&points) < 1e-6 * size(points[0]);
+    if is_half_plane && mean(&velocities) > 0.1 * size(velocities[0]) {
         deck.warn("matter moves at the origin of the polar mesh, which stays put: use a frame in which it rests there");
     }
 }

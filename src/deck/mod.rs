@@ -26,15 +26,17 @@ mod tracers;
 mod tree;
 mod units;
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use crate::device::{Order, Ranks, Topic};
 use crate::error::{Error, Result};
 use crate::problem::formula::Dimension;
 use crate::problem::mesh::Geometry;
 use crate::problem::parts::MOST_PARTS;
 use crate::problem::setup::Fill;
-use crate::problem::{Problem, Rezone, UnitSystem};
+use crate::problem::{Boundary, Problem, Rezone, UnitSystem};
 use crate::text::{read_text, tidy};
 use report::Report;
 use scope::{Fault, Scope};
@@ -48,11 +50,15 @@ impl Problem {
     /// Reads a deck from a file or, if there is no such file, the built-in deck of that name.
     /// Each override is a `KEY=VALUE`, as `--set` takes it.
     pub fn load(deck: impl AsRef<Path>, overrides: &[String]) -> Result<Self> {
-        let path = deck.as_ref();
+        Self::load_among(deck.as_ref(), overrides, &Ranks::default())
+    }
+
+    /// Each rank gets a slab of it. Leads.
+    pub(crate) fn load_among(path: &Path, overrides: &[String], ranks: &Ranks) -> Result<Self> {
         let name = path.display().to_string();
         // A folder of results may well have the name of a built-in deck.
         if let Some((name, text)) = builtin::find(&name).filter(|_| !path.is_file()) {
-            return Context::new(name, text, Path::new("."), overrides)?.problem();
+            return Context::new(name, text, Path::new("."), overrides)?.problem(ranks);
         }
         if matches!(path.try_exists(), Ok(false)) {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -61,12 +67,22 @@ impl Problem {
         }
         let folder = path.parent().filter(|folder| *folder != Path::new(""));
         Context::new(&name, &read_text(path)?, folder.unwrap_or(Path::new(".")), overrides)?
-            .problem()
+            .problem(ranks)
     }
 
     /// Reads a deck from its text. Paths in it are relative to the current folder.
     pub fn from_text(text: &str, overrides: &[String]) -> Result<Self> {
-        Context::new("deck", text, Path::new("."), overrides)?.problem()
+        Self::from_text_among(text, overrides, &Ranks::default())
+    }
+
+    pub(crate) fn from_text_among(text: &str, overrides: &[String], ranks: &Ranks) -> Result<Self> {
+        Context::new("deck", text, Path::new("."), overrides)?.problem(ranks)
+    }
+
+    /// The deck that the first rank is loading.
+    pub(crate) fn follow(order: &Order, ranks: &Ranks) -> Result<Self> {
+        let (name, text, folder, overrides): (String, String, OsString, Vec<String>) = order.read();
+        Context::new(&name, &text, folder.as_ref(), &overrides)?.problem(ranks)
     }
 }
 
@@ -103,14 +119,17 @@ impl Context {
         })
     }
 
-    fn problem(&self) -> Result<Problem> {
+    fn problem(&self, ranks: &Ranks) -> Result<Problem> {
+        let Report { name, text, overrides, .. } = &self.report;
+        ranks.lead(Topic::Deck, &(name, text, self.folder.as_os_str(), overrides));
         let root =
             Table::parse(&self.report.text).map_err(|error| self.report.add_syntax_error(&error));
-        let problem = root.ok().and_then(|root| self.read(&root));
-        problem.filter(|_| self.report.is_clean()).ok_or_else(|| self.report.to_error())
+        let problem = root.ok().and_then(|root| self.read(&root, ranks));
+        ranks.agree(if self.report.is_clean() { Ok(()) } else { Err(self.report.to_error()) })?;
+        problem.ok_or_else(|| self.report.to_error())
     }
 
-    fn read(&self, root: &Rc<Table>) -> Option<Problem> {
+    fn read(&self, root: &Rc<Table>, ranks: &Ranks) -> Option<Problem> {
         let parameters_in_file =
             root.get("parameters").and_then(|node| Some(node.as_table()?.keys()));
         for (index, setting) in self.report.overrides.iter().enumerate() {
@@ -133,7 +152,7 @@ impl Context {
         self.scope.replace(Scope::new(system));
         parameters::define(&deck);
 
-        let (mesh, sides) = mesh::read(&deck, geometry);
+        let (mesh, sides) = mesh::read(&deck, geometry, ranks);
         let materials = material::read_all(&deck);
         let plasma = plasma::read(&deck);
         let regions = region::read_all(&deck, &materials, geometry, plasma);
@@ -157,11 +176,19 @@ impl Context {
         parameters::refuse_unused_overrides(&deck, &parameters_in_file.unwrap_or_default());
         self.report_unknown_keys();
 
-        let (mesh, mut materials) = (mesh?, materials?);
-        if plasma.has_two_temperatures {
-            plasma::split_species(&deck, &mut materials, &laid)?;
-        }
-        let start = region::lay(&deck, &regions?, &mesh, &materials, hydro.rz_scheme)?;
+        let has_free_side = boundaries.iter().flatten().any(|side| *side == Boundary::Free);
+        let ready = mesh.zip(materials).and_then(|(mut mesh, mut materials)| {
+            if plasma.has_two_temperatures {
+                plasma::split_species(&deck, &mut materials, &laid)?;
+            }
+            mesh::divide(&deck, &mut mesh, conducts || has_free_side)?;
+            Some((mesh, materials, regions?))
+        });
+        // A file that the deck names may be missing on one machine.
+        let is_ready = !ranks.any(ready.is_none());
+        let (mesh, materials, regions) = ready.filter(|_| is_ready)?;
+        let start = region::lay(&deck, &regions, &mesh, &materials, hydro.rz_scheme)?;
+        drop(regions);
         let tracers = tracers.and_then(|own| own.lay(&mesh, &start)).unwrap_or_default();
         let boundaries = boundaries?;
         mesh::warn_of_moving_origin(&deck, &mesh, &start.velocity);
@@ -196,7 +223,7 @@ impl Context {
         if problem.ale.rezone == Rezone::Auto && problem.suits_a_still_mesh() {
             problem.ale.rezone = Rezone::Eulerian;
         }
-        if self.report.is_clean() {
+        if !ranks.any(!self.report.is_clean()) {
             storage::refuse_unknown_fields(&deck.section("output"), &problem);
         }
         Some(problem)

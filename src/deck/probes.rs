@@ -7,12 +7,12 @@ use super::scope::Scope;
 use super::section::{Context, Section};
 use super::tree::{Origin, Table, Value};
 use crate::problem::formula::Dimension;
-use crate::problem::mesh::Mesh;
+use crate::problem::mesh::HomeMesh;
 use crate::problem::{Probe, UnitSystem};
 
 pub const MAX_PROBES: usize = 256;
 
-pub(super) fn read(deck: &Section, mesh: Option<&Mesh>) -> Vec<Probe> {
+pub(super) fn read(deck: &Section, mesh: Option<&HomeMesh>) -> Vec<Probe> {
     let mut probes: Vec<Probe> = Vec::new();
     for (index, probe) in deck.optional("probe").sections(MAX_PROBES).iter().flatten().enumerate() {
         let name_field = probe.defaulted("name", Value::Text(format!("probe_{}", index + 1)));

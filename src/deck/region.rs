@@ -11,7 +11,7 @@ use crate::output::{Frame, folder, read_frame};
 use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
 use crate::problem::material::{Material, Preset};
-use crate::problem::mesh::{Geometry, Mesh};
+use crate::problem::mesh::{Geometry, HomeMesh};
 use crate::problem::setup::{self, Fill, Given, Heat, Matter, Polygon, Region, Shape};
 use crate::problem::transfer::Donor;
 use crate::problem::{Plasma, RzScheme, Start, UnitSystem};
@@ -50,7 +50,7 @@ pub fn read_all<'a>(
 pub fn lay(
     deck: &Section,
     (regions, sections): &(Vec<Region>, Vec<Section>),
-    mesh: &Mesh,
+    mesh: &HomeMesh,
     materials: &[Material],
     scheme: RzScheme,
 ) -> Option<Start> {

@@ -5,7 +5,7 @@ use super::section::Section;
 use crate::problem::Start;
 use crate::problem::formula::Dimension;
 use crate::problem::key::Range;
-use crate::problem::mesh::Mesh;
+use crate::problem::mesh::HomeMesh;
 use crate::problem::setup::{MAX_TRACERS, Shape, lay_tracers};
 use crate::problem::tracers::Tracers;
 
@@ -24,7 +24,7 @@ pub fn read<'a>(deck: &Section<'a>) -> Option<Request<'a>> {
 }
 
 impl Request<'_> {
-    pub fn lay(self, mesh: &Mesh, start: &Start) -> Option<Tracers> {
+    pub fn lay(self, mesh: &HomeMesh, start: &Start) -> Option<Tracers> {
         match lay_tracers(mesh, start, self.spacing, &self.shape) {
             None => self.section.optional("spacing").refuse(format!(
                 "this would lay over the limit of {MAX_TRACERS} tracers: \

@@ -78,23 +78,37 @@ pub fn adapter_reports() -> Vec<AdapterReport> {
 }
 
 /// None stands for the CPU.
-pub(super) fn choose(options: &DeviceOptions) -> Result<Option<(Adapter, Description)>> {
+pub(super) fn choose(
+    options: &DeviceOptions,
+    turn: usize,
+) -> Result<Option<(Adapter, Description)>> {
     match (options.backend, &options.adapter) {
         (Backend::Cpu, Some(_)) => {
             Err(Error::Input("--adapter names a GPU, but the back end is cpu".into()))
         }
         (Backend::Cpu, None) => Ok(None),
         (Backend::Auto, None) => {
-            Ok(choose_gpu(options).ok().filter(|(_, description)| !description.software))
+            Ok(choose_gpu(options, turn).ok().filter(|(_, description)| !description.software))
         }
-        _ => choose_gpu(options).map(Some),
+        _ => choose_gpu(options, turn).map(Some),
     }
 }
 
-pub(super) fn choose_gpu(options: &DeviceOptions) -> Result<(Adapter, Description)> {
+pub(super) fn choose_gpu(options: &DeviceOptions, turn: usize) -> Result<(Adapter, Description)> {
     let mut adapters = adapters();
-    let (number, description) = chosen(&adapters.iter().map(report).collect::<Vec<_>>(), options)?;
-    Ok((adapters.swap_remove(number), description))
+    let reports: Vec<_> = adapters.iter().map(report).collect();
+    let (_, description) = chosen(&reports, options)?;
+    Ok((adapters.swap_remove(in_turn(&reports, &description, turn)), description))
+}
+
+/// The number of one of the adapters that are like the chosen one.
+fn in_turn(reports: &[AdapterReport], chosen: &Description, turn: usize) -> usize {
+    let is_alike = |&number: &usize| {
+        let own = &reports[number].description;
+        (&own.adapter, &own.driver) == (&chosen.adapter, &chosen.driver)
+    };
+    let alike: Vec<_> = (0..reports.len()).filter(is_alike).collect();
+    alike[turn % alike.len()]
 }
 
 /// The first that suits the options, with its number.
@@ -163,6 +177,8 @@ mod tests {
         };
         let cards = [card("Meagre", 8), card("Ample", 16)];
         assert_eq!(chosen(&cards, &DeviceOptions::default()).unwrap().0, 1);
+        let node = [card("Ample", 16), card("Display", 16), card("Ample", 16)];
+        assert_eq!([0, 1, 2].map(|turn| in_turn(&node, &node[0].description, turn)), [0, 2, 0]);
         let named = DeviceOptions { adapter: Some("meagre".into()), ..Default::default() };
         let why = chosen(&cards, &named).unwrap_err().to_string();
         assert!(why.contains("\"Meagre\" cannot run ejecta: it grants 8 storage buffers"), "{why}");

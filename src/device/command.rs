@@ -1,10 +1,10 @@
 //! What a GPU is given for a list of dispatches: one command for each, or for several that are fused.
 
-use super::code::{BRANCHES, FOLDED, LANES};
-use super::{Binding, Dispatch, Field, Precision, Stencil};
+use std::ops::Range;
 
-/// A single kernel's lane collects no more partials than this, unless a fold has gone before it.
-const MOST_COLLECTED: i32 = 32;
+use super::code::{BRANCHES, LANES};
+use super::partials::Partials;
+use super::{Binding, Cut, Dispatch, Field, Precision, Stencil};
 
 /// A field that a tile keeps in workgroup memory, from the first kernel that writes it.
 #[derive(Clone, Debug, PartialEq)]
@@ -58,8 +58,9 @@ pub struct Command<'a> {
 #[derive(Clone, Default)]
 pub struct Fusions {
     list: Vec<Fusion>,
-    /// The most workgroups that add to a reduction.
-    pub partial_count: i32,
+    pub(super) partials: Partials,
+    /// The rows whose sums the device answers for.
+    pub(super) slab: Range<i32>,
 }
 
 impl Tiling {
@@ -140,15 +141,21 @@ impl<'a> Command<'a> {
         LANES as usize * tile + (LANES + BRANCHES) as usize * Field::Partials.layout(precision).size
     }
 
-    pub fn workgroups(self, partial_count: i32) -> [i32; 2] {
-        let over = |count: i32, each: i32| (count + each - 1) / each;
+    /// Along each axis.
+    pub(super) fn workgroups(self, partials: &Partials) -> [Range<i32>; 2] {
         match self.form {
             Form::Tiles(tiling) => [0, 1].map(|axis| {
-                let sites = self.members.iter().map(|member| member.size[axis]).fold(0, i32::max);
-                over(sites, tiling.own()[axis])
+                let (each, parts) =
+                    (tiling.own()[axis], self.members.iter().map(|own| own.sites(axis)));
+                let tiles = parts.filter(|own| !own.is_empty());
+                let tiles = tiles.map(|own| own.start / each..(own.end + each - 1) / each);
+                let all =
+                    tiles.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0);
+                let [first, end] = [[0, i32::MAX], self.members[0].tile_rows][axis];
+                all.start.max(first)..all.end.min(end)
             }),
-            Form::Gang | Form::Single => [1, 1],
-            Form::Fold => [over(partial_count, FOLDED), self.reductions().len() as i32],
+            Form::Gang | Form::Single => [0..1, 0..1],
+            Form::Fold => [0..partials.folding_workgroups(), 0..self.reductions().len() as i32],
         }
     }
 
@@ -191,35 +198,35 @@ impl<'a> Command<'a> {
 }
 
 impl Fusions {
-    /// None as yet. `extent` bounds the size of every dispatch with a reduction.
-    pub fn new(extent: [i32; 2]) -> Self {
-        let widest = super::Kernel::SumTotals.over(extent);
-        Self {
-            list: Vec::new(),
-            partial_count: Command::alone(&widest).workgroups(0).iter().product(),
-        }
+    /// None as yet, on a mesh with so many nodes.
+    pub fn new(nodes: [i32; 2]) -> Self {
+        let mut fusions = Self::default();
+        fusions.make_room(&[super::Kernel::SumTotals.over(nodes).cut_by(Cut::Rows)]);
+        fusions.confine(0..nodes[1]);
+        fusions
+    }
+
+    /// For the partials of these, fused or not.
+    pub fn make_room(&mut self, dispatches: &[Dispatch]) {
+        dispatches.iter().for_each(|own| self.partials.make_room(Command::alone(own)));
+    }
+
+    pub fn confine(&mut self, slab: Range<i32>) {
+        self.partials.confine(&slab);
+        self.slab = slab;
     }
 
     /// Marks these dispatches as its members.
     pub fn add(&mut self, members: &mut [Dispatch], form: Form) {
         let number = Some(self.list.len() as u16);
         members.iter_mut().for_each(|member| member.fusion = number);
-        let command = Command { members, form: &form };
-        if !command.reductions().is_empty() {
-            self.partial_count = self.partial_count.max(command.workgroups(0).iter().product());
-        }
+        self.partials.make_room(Command { members, form: &form });
         self.list.push(Fusion { members: members.to_vec(), form });
     }
 
     /// From now on the members of this one's fusion run one by one.
     pub fn dissolve(&mut self, member: Dispatch) {
         member.fusion.iter().for_each(|&number| self.list[usize::from(number)].members.clear());
-    }
-
-    pub fn is_folded(&self, command: Command) -> bool {
-        *command.form == Form::Single
-            && !command.reductions().is_empty()
-            && self.partial_count > MOST_COLLECTED * command.lanes_for_each()
     }
 
     pub fn commands<'a>(&'a self, mut dispatches: &'a [Dispatch]) -> Vec<Command<'a>> {
@@ -235,9 +242,8 @@ impl Fusions {
                 is_whole.then_some(Command { members, form: &own.form })
             };
             let command = fusion.and_then(whole).unwrap_or(Command::alone(first));
-            commands.extend(
-                self.is_folded(command).then_some(Command { form: &Form::Fold, ..command }),
-            );
+            let is_folded = *command.form == Form::Single && self.partials.is_folded(command);
+            commands.extend(is_folded.then_some(Command { form: &Form::Fold, ..command }));
             commands.push(command);
             dispatches = &dispatches[command.members.len()..];
         }

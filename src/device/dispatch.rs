@@ -2,14 +2,37 @@
 
 use std::ops::Range;
 
-use super::declarations::{Binding, Field, Kernel, Launch, Reach, code};
+use super::declarations::{Binding, Field, Kernel, Launch, code};
+
+/// What of a dispatch falls to one slab of the mesh's rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cut {
+    /// All of it. It touches only lists.
+    Whole,
+    /// Its rows of sites, which are those of the mesh or of its level; and those of the halo that later kernels read.
+    Rows,
+    /// Along this axis, each site stands for so many rows of the mesh.
+    Strips { axis: usize, rows: usize },
+    /// The kernel asks `is_in_slab`.
+    Masked,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Dispatch {
     pub kernel: Kernel,
-    /// The first of its sites, and how many there are. A single kernel ignores both.
-    pub origin: [i32; 2],
+    /// How many sites it has. A single kernel ignores that.
     pub size: [i32; 2],
+    pub cut: Cut,
+    /// Along each axis, the first site that this run takes and the one after its last.
+    pub part: [[i32; 2]; 2],
+    /// The same among the rows of a GPU's tiles, if it is a command's first member.
+    pub(super) tile_rows: [i32; 2],
+    /// The level of the multigrid that it works on, and another that it may read.
+    pub levels: [u8; 2],
+    /// A bit for each of its bindings whose field it makes anew.
+    pub remade: u64,
+    /// It runs again, for its next item, until no slab has changed a list.
+    pub is_repeated: bool,
     /// The kernel's `launch.argument` and `launch.item`.
     pub argument: i32,
     pub item: i32,
@@ -17,8 +40,8 @@ pub struct Dispatch {
     stand_ins: [Option<(Field, Field)>; 2],
     /// The state that the device's clock must be in for the kernel to run, or `ANY_STATE`.
     pub gate: i32,
-    /// How far from its own site the kernel may touch a field of the mesh.
-    pub reach: Reach,
+    /// How far the kernel may touch a field of the mesh or of a level: from its site, or from the rows that this stands for.
+    pub reach: u8,
     /// If it is fused with the dispatches before it, the rows by which it must trail the first of them.
     pub lag: Option<u8>,
     /// A GPU may run it in one workgroup, with its neighbours in the list that say the same.
@@ -37,13 +60,18 @@ impl Kernel {
     pub fn over(self, size: [i32; 2]) -> Dispatch {
         Dispatch {
             kernel: self,
-            origin: [0; 2],
             size,
+            cut: Cut::Whole,
+            part: size.map(|count| [0, count]),
+            tile_rows: [0, i32::MAX],
+            levels: [0; 2],
+            remade: 0,
+            is_repeated: false,
             argument: 0,
             item: 0,
             stand_ins: [None; 2],
             gate: code::ANY_STATE,
-            reach: Reach::Within(1),
+            reach: 1,
             lag: None,
             joins_gang: false,
             fusion: None,
@@ -72,11 +100,31 @@ impl Dispatch {
     }
 
     pub fn reaching(self, sites: u8) -> Self {
-        Self { reach: Reach::Within(sites), ..self }
+        Self { reach: sites, ..self }
     }
 
-    pub fn reaching_anywhere(self) -> Self {
-        Self { reach: Reach::Anywhere, ..self }
+    pub fn cut_by(self, cut: Cut) -> Self {
+        Self { cut, ..self }
+    }
+
+    pub fn on_level(self, level: usize) -> Self {
+        Self { levels: [level as u8; 2], ..self }
+    }
+
+    pub fn reading_level(self, level: usize) -> Self {
+        Self { levels: [self.levels[0], level as u8], ..self }
+    }
+
+    pub fn repeated(self) -> Self {
+        Self { is_repeated: true, ..self }
+    }
+
+    /// Only those of its sites that have these indices along an axis.
+    pub fn within(mut self, axis: usize, sites: Range<i32>) -> Self {
+        let [first, end] = self.part[axis];
+        let first = first.max(sites.start);
+        self.part[axis] = [first, end.min(sites.end).max(first)];
+        self
     }
 
     pub fn booking_sides(self) -> Self {
@@ -103,28 +151,29 @@ impl Dispatch {
 
     /// The indices of its sites along one axis.
     pub(super) fn sites(self, axis: usize) -> Range<i32> {
-        self.origin[axis]..self.origin[axis] + self.size[axis]
+        self.part[axis][0]..self.part[axis][1]
     }
 
     pub fn site_count(self) -> i64 {
-        i64::from(self.size[0]) * i64::from(self.size[1])
+        (self.sites(0).len() * self.sites(1).len()) as i64
     }
 
-    /// Without what only a GPU's entry points need.
-    pub(super) fn launch(self) -> Launch {
-        let Self { origin, size, argument, item, gate, halo, .. } = self;
+    /// `rest` has what only a GPU's entry points need.
+    pub(super) fn launch(self, rest: Launch) -> Launch {
+        let Self { part, size, argument, item, gate, halo, .. } = self;
         let books_sides = self.books_sides.into();
         let exponent_bits = f32::INFINITY.to_bits() as i32;
         Launch {
-            origin,
             size,
+            low: part.map(|own| own[0]),
+            high: part.map(|own| own[1]),
             argument,
             item,
             gate,
             exponent_bits,
             halo,
             books_sides,
-            ..Launch::default()
+            ..rest
         }
     }
 }

@@ -9,23 +9,33 @@ mod dispatch;
 mod gpu;
 pub mod limits;
 mod options;
+mod partials;
 mod profile;
+mod ranks;
+pub mod slabs;
+mod spread;
 mod transfer;
 mod twin;
 
 pub use adapters::{adapter_reports, quieten_drivers};
 pub use command::{Command, Form, Fusions, Resident, Tiling};
 pub use declarations::*;
-pub use dispatch::Dispatch;
+pub use dispatch::{Cut, Dispatch};
 #[cfg(test)]
 pub use gpu::module::wgsl;
 pub use options::{Backend, DeviceOptions, Precision};
 pub use profile::{Cost, Profile};
+pub use ranks::{Launcher, Order, Ranks, Topic, Traffic};
+pub use slabs::Slabs;
+pub use spread::{Keeping, Sharing, Sheet};
 pub use transfer::{Encoded, Source, Span};
 pub use twin::{Departure, TwinReport};
 
-use crate::error::Result;
+use std::ops::Range;
+
+use crate::error::{Error, Result};
 use profile::Timing;
+use spread::Spread;
 
 /// How the message starts when a GPU cannot hold a problem.
 pub const TOO_LARGE: &str = "the mesh is too large for this adapter";
@@ -41,7 +51,17 @@ trait Engine: Send {
     fn write(&mut self, field: Field, first: usize, bytes: &[u8]) -> Result<()>;
     /// May return before the work is done.
     fn run(&mut self, dispatches: &[Dispatch]) -> Result<()>;
-    fn fuse(&mut self, _: &Fusions) -> Result<()> {
+    fn fuse(&mut self, fusions: &Fusions) -> Result<()>;
+    /// Starts on what touches only these rows of the mesh, and gives the dispatches that are then left to run.
+    fn run_inner(&mut self, dispatches: &[Dispatch], _: Range<i32>) -> Result<Vec<Dispatch>> {
+        Ok(dispatches.to_vec())
+    }
+    /// For each reduction of a single kernel, the partials of the slab's own rows.
+    fn own_partials(&mut self, _: Dispatch) -> Result<Vec<Vec<u8>>> {
+        Ok(Vec::new())
+    }
+    /// Takes those of all slabs, one after another.
+    fn set_partials(&mut self, _: Dispatch, _: &[Vec<u8>]) -> Result<()> {
         Ok(())
     }
     /// Waits once for all earlier work.
@@ -100,15 +120,44 @@ pub struct Device {
     pub usage: Usage,
     /// The elements of each field; zero until it is allocated.
     lengths: [usize; Field::ALL.len()],
-    shared_bytes: usize,
+    /// Whether each lives in another's buffer.
+    is_guest: [bool; Field::ALL.len()],
+    ranks: Ranks,
+    /// None unless it holds one slab of several.
+    spread: Option<Spread>,
     fusions: Fusions,
     profile: Option<Profile>,
 }
 
 impl Device {
-    /// `extent` bounds the size of every dispatch.
+    /// `extent` is the mesh's nodes along each index.
     pub fn open(options: &DeviceOptions, extent: [i32; 2]) -> Result<Self> {
-        match adapters::choose(options)? {
+        Self::open_nth(options, extent, 0)
+    }
+
+    /// One on each rank: its own among the GPUs of its machine, or its share of the cores.
+    pub fn open_among(options: &DeviceOptions, extent: [i32; 2], ranks: &Ranks) -> Result<Self> {
+        let Some(seat) = ranks.seat() else { return Self::open(options, extent) };
+        let options =
+            DeviceOptions { threads: options.threads.or(Some(seat.cores)), ..options.clone() };
+        let device = ranks.agree(Self::open_nth(&options, extent, seat.number))?;
+        // Each works out the same time step for itself, which takes the same arithmetic.
+        let kinds = ranks.gather(match &device.description {
+            Description { backend: Backend::Cpu, driver, .. } => format!("a CPU ({driver})"),
+            Description { adapter, driver, .. } => format!("{adapter} ({driver})"),
+        });
+        match kinds.iter().position(|own| *own != kinds[0]) {
+            Some(rank) => Err(Error::Input(format!(
+                "all ranks need the same kind of device, but rank 0 has {} and rank {rank} has {}",
+                kinds[0], kinds[rank]
+            ))),
+            None => Ok(Self { ranks: ranks.clone(), ..device }),
+        }
+    }
+
+    /// GPUs that are alike take turns.
+    fn open_nth(options: &DeviceOptions, extent: [i32; 2], turn: usize) -> Result<Self> {
+        match adapters::choose(options, turn)? {
             Some((adapter, description)) => {
                 let gpu = gpu::Gpu::new(&adapter, description.precision, extent)?;
                 let mut device = Self::new(Box::new(gpu), description)?;
@@ -132,7 +181,7 @@ impl Device {
         extent: [i32; 2],
         report: TwinReport,
     ) -> Result<Self> {
-        let (adapter, description) = adapters::choose_gpu(options)?;
+        let (adapter, description) = adapters::choose_gpu(options, 0)?;
         let precision = description.precision;
         let (cpu, gpu) = (
             cpu::Cpu::new(precision, options.threads, extent)?,
@@ -151,7 +200,9 @@ impl Device {
             description,
             usage: Usage::default(),
             lengths: [0; Field::ALL.len()],
-            shared_bytes: 0,
+            is_guest: [false; Field::ALL.len()],
+            ranks: Ranks::default(),
+            spread: None,
             fusions: Fusions::default(),
             profile: None,
         })
@@ -185,14 +236,21 @@ impl Device {
             self.engine.allocate(field, elements * field.layout(self.precision()).size)?;
             self.lengths[field as usize] = elements;
             self.usage.allocations += 1;
+            self.note_change(field);
         }
         Ok(())
+    }
+
+    /// Leaves a field as it was before it was reserved.
+    pub fn free(&mut self, field: Field) -> Result<()> {
+        (self.lengths[field as usize], self.is_guest[field as usize]) = (0, false);
+        self.engine.allocate(field, field.layout(self.precision()).size)
     }
 
     /// Lets a field live in the first elements of another of its type, which no kernel uses with it.
     pub fn share(&mut self, field: Field, owner: Field, elements: usize) {
         self.lengths[field as usize] = elements;
-        self.shared_bytes += self.bytes(field);
+        self.is_guest[field as usize] = true;
         self.engine.share(field, owner, self.bytes(field));
     }
 
@@ -202,7 +260,11 @@ impl Device {
     }
 
     pub fn total_bytes(&self) -> usize {
-        Field::ALL.into_iter().map(|field| self.bytes(field)).sum::<usize>() - self.shared_bytes
+        Field::ALL
+            .into_iter()
+            .filter(|&own| !self.is_guest[own as usize])
+            .map(|own| self.bytes(own))
+            .sum()
     }
 
     pub fn bytes(&self, field: Field) -> usize {
@@ -213,17 +275,18 @@ impl Device {
     pub fn upload(&mut self, field: Field, scalars: &[f64]) -> Result<()> {
         let layout = field.layout(self.precision());
         self.reserve(field, scalars.len() / layout.leaves.len())?;
-        self.engine.write(field, 0, &layout.encode(self.precision(), scalars))
+        self.write(Encoded::new(field, self.precision(), 0, scalars))
     }
 
     pub fn put<R: Record>(&mut self, field: Field, records: &[R]) -> Result<()> {
         self.upload(field, &to_scalars(records))
     }
 
-    /// The scalars of some fields, after one wait for the device.
+    /// The scalars of some fields, after one wait for the device. All ranks call it.
     pub fn download<const N: usize>(&mut self, fields: [Field; N]) -> Result<[Vec<f64>; N]> {
         let precision = self.precision();
-        let mut buffers = self.engine.read(&fields)?.into_iter();
+        let contents = self.settle(&fields).and_then(|()| self.engine.read(&fields));
+        let mut buffers = self.ranks.or_abort(contents)?.into_iter();
         self.usage.waits += 1;
         Ok(fields.map(|field| {
             let bytes = buffers.next().unwrap_or_default();
@@ -234,11 +297,12 @@ impl Device {
 
     pub fn run(&mut self, dispatches: &[Dispatch]) -> Result<()> {
         self.usage.dispatches += self.fusions.commands(dispatches).len() as u64;
-        if self.profile.is_some() {
-            self.run_profiled(dispatches)
-        } else {
-            self.engine.run(dispatches)
-        }
+        let outcome = match (&self.spread, &self.profile) {
+            (Some(_), _) => self.run_spread(dispatches),
+            (_, Some(_)) => self.run_profiled(dispatches),
+            _ => self.engine.run(dispatches),
+        };
+        self.ranks.or_abort(outcome)
     }
 
     /// The bytes that a command moves, counting a field once for a read and once for a write.

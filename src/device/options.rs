@@ -37,6 +37,8 @@ pub struct DeviceOptions {
     pub threads: Option<usize>,
 }
 
+type PackedOptions = (usize, Option<usize>, Option<String>, Option<usize>);
+
 impl Precision {
     /// Those that tests ask of a GPU. Only Vulkan has f64.
     #[cfg(test)]
@@ -68,6 +70,21 @@ impl DeviceOptions {
             adapter: adapter.or(self.adapter.filter(|_| backend == self.backend)),
             threads,
         }
+    }
+
+    /// As they travel to other ranks.
+    pub(crate) fn packed(&self) -> PackedOptions {
+        (
+            self.backend as usize,
+            self.precision.map(|own| own as usize),
+            self.adapter.clone(),
+            self.threads,
+        )
+    }
+
+    pub(crate) fn unpacked((backend, precision, adapter, threads): PackedOptions) -> Self {
+        let precision = precision.map(|own| Precision::value_variants()[own]);
+        Self { backend: Backend::value_variants()[backend], precision, adapter, threads }
     }
 
     pub fn new(backend: Backend, precision: Precision) -> Self {

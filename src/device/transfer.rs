@@ -10,6 +10,11 @@ use crate::error::Result;
 /// Some of a field's elements or, to a back end, of its bytes.
 pub type Span = (Field, Range<usize>);
 
+/// The bytes of each span, from those of all.
+pub(super) fn pieces<'a>(mut bytes: &'a [u8], spans: &'a [Span]) -> impl Iterator<Item = &'a [u8]> {
+    spans.iter().filter_map(move |span| bytes.split_off(..span.1.len()))
+}
+
 /// Elements of a field as a device holds them. Any thread can make them.
 pub struct Encoded {
     field: Field,
@@ -52,8 +57,8 @@ enum Holder<'a> {
 }
 
 impl Source<'_> {
-    /// The scalars of each span.
-    pub fn read(&self, spans: &[Span]) -> Result<Vec<Vec<f64>>> {
+    /// The scalars of each span, on the device of one rank. Only the first rank reads those of others.
+    pub fn read(&self, rank: usize, spans: &[Span]) -> Result<Vec<Vec<f64>>> {
         let layout = |field: Field| field.layout(self.precision);
         let in_bytes = |(field, elements): &Span| {
             (*field, elements.start * layout(*field).size..elements.end * layout(*field).size)
@@ -65,8 +70,10 @@ impl Source<'_> {
                 spans.into_iter().map(|(field, at)| decoded(field, &copies[&field][at])).collect()
             }
             Holder::Device(device) => {
-                let contents =
-                    device.lock().unwrap_or_else(PoisonError::into_inner).read_spans(&spans)?;
+                let contents = device
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .read_spans(rank, &spans)?;
                 spans.iter().zip(contents).map(|(span, bytes)| decoded(span.0, &bytes)).collect()
             }
         })
@@ -76,7 +83,9 @@ impl Source<'_> {
 impl Device {
     /// The field must have room for them.
     pub fn write(&mut self, Encoded { field, first_byte, bytes }: Encoded) -> Result<()> {
-        self.engine.write(field, first_byte, &bytes)
+        self.note_change(field);
+        let written = self.engine.write(field, first_byte, &bytes);
+        self.ranks.or_abort(written)
     }
 
     /// Starts to copy some fields, while the device goes on.
@@ -92,9 +101,13 @@ impl Device {
         Source { precision: self.precision(), holder: Holder::Device(Mutex::new(self)) }
     }
 
-    fn read_spans(&mut self, spans: &[Span]) -> Result<Vec<Vec<u8>>> {
+    fn read_spans(&mut self, rank: usize, spans: &[Span]) -> Result<Vec<Vec<u8>>> {
         self.usage.waits += 1;
         self.usage.bytes_read_back += spans.iter().map(|span| span.1.len() as u64).sum::<u64>();
-        self.engine.read_spans(spans)
+        let contents = match self.spread {
+            Some(_) => self.fetch(rank, spans),
+            None => self.engine.read_spans(spans),
+        };
+        self.ranks.or_abort(contents)
     }
 }

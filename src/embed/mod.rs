@@ -114,7 +114,9 @@ pub fn resume(
     choice: &Choice,
     watcher: &mut impl Watcher,
 ) -> Result<()> {
-    let run = Run::resume(folder, overrides, choice.checked()?, |note| watcher.warn(&note))?;
+    let run = Run::resume(folder, overrides, &Default::default(), choice.checked()?, |note| {
+        watcher.warn(&note)
+    })?;
     complete(run, watcher)
 }
 

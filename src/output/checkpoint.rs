@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -34,13 +34,38 @@ pub struct Origin {
     pub adapter: String,
 }
 
-/// One that has been read.
+/// One that has been opened.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Checkpoint {
+pub struct Checkpoint<Fields = StoredFields> {
     pub origin: Origin,
     pub loop_seconds: f64,
     pub bookmark: Bookmark,
-    pub state: SavedState,
+    pub state: SavedState<Fields>,
+}
+
+/// Its fields, which stay in the file until they are asked for.
+pub struct StoredFields {
+    pub path: PathBuf,
+    file: Reader,
+    lengths: BTreeMap<String, usize>,
+    /// Those that format 1 had in its record.
+    migrated: BTreeMap<String, Vec<f64>>,
+}
+
+impl SavedFields for StoredFields {
+    fn lengths(&self) -> BTreeMap<String, usize> {
+        self.lengths.clone().into_iter().chain(self.migrated.lengths()).collect()
+    }
+
+    fn values(&self, name: &str, piece: Range<usize>) -> Result<Vec<f64>> {
+        match piece {
+            piece if self.migrated.contains_key(name) => {
+                SavedFields::values(&self.migrated, name, piece)
+            }
+            piece if piece.is_empty() => Ok(Vec::new()),
+            piece => self.file.dataset(&format!("state/{name}"))?.f64s(&piece),
+        }
+    }
 }
 
 /// All of a checkpoint but its fields.
@@ -174,36 +199,61 @@ impl Checkpoint {
         NAMES.iter().find_map(|name| Reader::open(&folder.join(name)).ok()?.number("time").ok())
     }
 
-    fn open(path: &Path) -> Result<(Reader, i64)> {
+    fn format(path: &Path) -> Result<(Reader, i64)> {
         let file = Reader::open(path)?;
         file.integer("checkpoint_format").map(|format| (file, format))
     }
 
-    fn read(file: &Reader) -> Result<Self> {
+    /// Without a look at its fields' values.
+    pub fn open(path: &Path) -> Result<Self> {
+        let file = Reader::open(path)?;
         let json = file.bytes("record")?;
         let damaged = |cause| file.error(format!("/record is damaged ({cause})"));
         let mut record = serde_json::from_slice(&json).map_err(damaged)?;
         let migrated = migrate(&mut record);
         let Listing { record: Record { origin, loop_seconds, bookmark, progress }, fields } =
             serde_json::from_value(record).map_err(damaged)?;
-        let field = |name: String| file.f64s(&format!("state/{name}")).map(|values| (name, values));
-        let fields: Vec<_> = fields.into_par_iter().map(field).collect();
-        let mut fields = fields.into_iter().collect::<Result<BTreeMap<_, _>>>()?;
-        let checksum =
-            fields.values().fold(Checksum::default().bytes(&json), |sum, own| sum.reals(own));
-        if checksum.value() as i64 != file.integer("checksum")? {
-            return Err(file.error("it is damaged (its checksum is wrong)"));
-        }
-        fields.extend(migrated);
+        let length = |name: String| {
+            Ok((name.clone(), file.dataset(&format!("state/{name}"))?.shape.iter().product()))
+        };
+        let lengths = fields.into_iter().map(length).collect::<Result<_>>()?;
+        let fields = StoredFields {
+            path: path.into(),
+            file,
+            lengths,
+            migrated: migrated.into_iter().collect(),
+        };
         Ok(Self { origin, loop_seconds, bookmark, state: SavedState { fields, progress } })
+    }
+
+    fn checked(self) -> Result<Self> {
+        let StoredFields { file, lengths, .. } = &self.state.fields;
+        let mut checksum = Checksum::default().bytes(&file.bytes("record")?);
+        for (name, &length) in lengths {
+            let dataset = file.dataset(&format!("state/{name}"))?;
+            let pieces = runs(length, LONGEST_CHUNK_SIDE.next_multiple_of(dataset.chunk_rows));
+            in_order(
+                &pieces,
+                |piece| dataset.f64s(piece),
+                |values| {
+                    checksum = checksum.reals(&values);
+                    Ok(())
+                },
+            )?;
+        }
+        match checksum.value() as i64 == file.integer("checksum")? {
+            true => Ok(self),
+            false => Err(file.error("it is damaged (its checksum is wrong)")),
+        }
     }
 
     /// The newest sound checkpoint in a folder and, if that is the previous one, why.
     pub fn read_newest(folder: &Path) -> Result<(Self, Option<Error>)> {
         let mut faults = Vec::new();
         for name in NAMES {
-            match Self::open(&folder.join(name)) {
-                Ok((file, 1..=FORMAT)) => match Self::read(&file) {
+            match Self::format(&folder.join(name)) {
+                Ok((_, 1..=FORMAT)) => match Self::open(&folder.join(name)).and_then(Self::checked)
+                {
                     Ok(checkpoint) => return Ok((checkpoint, faults.pop())),
                     Err(fault) => faults.push(fault),
                 },
@@ -225,7 +275,27 @@ impl Checkpoint {
 mod tests {
     use super::*;
 
-    impl Checkpoint {
+    type Whole = Checkpoint<BTreeMap<String, Vec<f64>>>;
+
+    fn read_whole(folder: &Path) -> (Whole, Option<Error>) {
+        let (Checkpoint { origin, loop_seconds, bookmark, state }, damage) =
+            Checkpoint::read_newest(folder).unwrap();
+        let whole = |(name, length): (String, usize)| {
+            (name.clone(), state.fields.values(&name, 0..length).unwrap())
+        };
+        let fields = state.fields.lengths().into_iter().map(whole).collect();
+        (
+            Checkpoint {
+                origin,
+                loop_seconds,
+                bookmark,
+                state: SavedState { fields, progress: state.progress },
+            },
+            damage,
+        )
+    }
+
+    impl Whole {
         fn write(self, folder: &Path) -> Result<()> {
             let Self { origin, loop_seconds, bookmark, state: SavedState { fields, progress } } =
                 self;
@@ -233,7 +303,7 @@ mod tests {
         }
     }
 
-    fn sample(cycle: u64) -> Checkpoint {
+    fn sample(cycle: u64) -> Whole {
         let mut random = fastrand::Rng::with_seed(cycle);
         let mut field = |length| (0..length).map(|_| random.f64() - 0.5).collect::<Vec<_>>();
         let fields = [("mass".into(), field(40)), ("none".into(), field(0))].into();
@@ -252,7 +322,7 @@ mod tests {
         (1..=3).for_each(|cycle| sample(cycle).write(folder.path()).unwrap());
         let path = folder.path().join(CHECKPOINT);
         let whole = std::fs::read(&path).unwrap();
-        assert_eq!(Checkpoint::read_newest(folder.path()).unwrap().0, sample(3));
+        assert_eq!(read_whole(folder.path()).0, sample(3));
         let (mut random, mut fallbacks) = (fastrand::Rng::with_seed(9), 0);
         for trial in 0..900 {
             let (mut bytes, at) = (whole.clone(), random.usize(..whole.len()));
@@ -262,7 +332,7 @@ mod tests {
                 _ => bytes.truncate(at),
             }
             std::fs::write(&path, bytes).unwrap();
-            let (found, damage) = Checkpoint::read_newest(folder.path()).unwrap();
+            let (found, damage) = read_whole(folder.path());
             assert_eq!(found, sample(if damage.is_some() { 2 } else { 3 }), "trial {trial}");
             fallbacks += usize::from(damage.is_some());
         }
@@ -278,7 +348,7 @@ mod tests {
             long.state.fields.insert(name.into(), values.collect());
         }
         long.clone().write(folder.path()).unwrap();
-        assert!(Checkpoint::read_newest(folder.path()).unwrap().0 == long);
+        assert!(read_whole(folder.path()).0 == long);
     }
 
     #[test]
@@ -288,8 +358,6 @@ mod tests {
         let mut broken = sample(2);
         broken.state.progress.ledger.amounts.insert("energy_from_floors".into(), f64::NAN);
         assert!(broken.write(folder.path()).is_err());
-        assert!(
-            matches!(Checkpoint::read_newest(folder.path()), Ok((it, None)) if it == sample(1))
-        );
+        assert!(matches!(read_whole(folder.path()), (it, None) if it == sample(1)));
     }
 }

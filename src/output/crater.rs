@@ -180,7 +180,7 @@ fn narrow<'a, 'b: 'a>(
     if searches.is_empty() {
         return Ok(());
     }
-    let starts: Vec<_> = searches.par_iter().map(|(_, grid)| target.densities_on(grid)).collect();
+    let starts = target.densities_on(&Vec::from_iter(searches.iter().map(|own| own.1)));
     // For each search, the samples at which the band's matter has stayed.
     let stayed = |rows: &Range<usize>| -> Result<Vec<Runs>> {
         let mesh = state.mesh(rows.clone())?;

@@ -9,11 +9,19 @@ use super::raster::{Grid, Window};
 use crate::error::Result;
 use crate::problem::bands::{Banded, bands, in_order};
 use crate::problem::face::Face;
-use crate::problem::mesh::Mesh;
+use crate::problem::mesh::HomeMesh;
 use crate::problem::snapshot::{PartState, Snapshot};
 
 /// Samples across the sheet's width, and through its thickness.
 const SAMPLES: [usize; 2] = [4000, 32];
+
+/// Connected matter that is at rest at the start.
+pub struct Body {
+    /// Those that are this rank's, among the ones that it holds.
+    pub cells: Vec<usize>,
+    pub bounds: Window,
+    pub densest: f64,
+}
 
 /// A body at rest across the line of the impact, with room behind it.
 pub struct Sheet {
@@ -31,21 +39,15 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// The foremost of some bodies, each given as its cells with these starting densities. `speed` is the projectile's.
-    pub fn first_of(
-        bodies: &[Vec<usize>],
-        face: Face,
-        mesh: &Mesh,
-        density: &[f64],
-        speed: f64,
-    ) -> Option<Self> {
+    /// The foremost of some bodies. `speed` is the projectile's. Gathers.
+    pub fn first_of(bodies: &[Body], face: Face, mesh: &HomeMesh, speed: f64) -> Option<Self> {
         let along = usize::from(face.inward[1] != 0.0);
         let (across, domain) = (1 - along, mesh.extent());
         let (line, hair) = (face.centre[across], 1e-9 * (domain[across][1] - domain[across][0]));
         let depths = |own: &Window| [own.low, own.high].map(|corner| face.locate(corner)[0]);
         let front = |own: &Window| depths(own)[0].min(depths(own)[1]);
         let mut in_the_way: Vec<_> = (bodies.iter().enumerate())
-            .filter_map(|(number, body)| Some((number, Window::of_cells(mesh, body)?)))
+            .map(|(number, body)| (number, body.bounds))
             .filter(|(_, own)| own.low[across] <= line + hair && own.high[across] >= line - hair)
             .collect();
         in_the_way.sort_by(|a, b| front(&a.1).total_cmp(&front(&b.1)));
@@ -59,17 +61,19 @@ impl Sheet {
             return None;
         }
         let rims: [Vec<_>; 2] = [bounds.low[across], bounds.high[across]].map(|end| {
-            let reaches =
-                |&cell: &usize| mesh.quad(cell).0.iter().any(|at| (at[across] - end).abs() <= hair);
-            body.iter().copied().filter(|_| (end - line).abs() > hair).filter(reaches).collect()
+            let reaches = |&cell: &usize| {
+                mesh.held.quad(cell).0.iter().any(|at| (at[across] - end).abs() <= hair)
+            };
+            let own =
+                body.cells.iter().copied().filter(|_| (end - line).abs() > hair).filter(reaches);
+            mesh.ranks.gather_lists(own.map(|cell| mesh.cells_before() + cell).collect())
         });
-        let densest = body.iter().map(|&cell| density[cell]).fold(0.0, f64::max);
         let back = |own: &Window| depths(own)[0].max(depths(own)[1]);
         let whole = Window { low: domain.map(|own| own[0]), high: domain.map(|own| own[1]) };
         let end = in_the_way.get(1).map_or(back(&whole), |next| front(&next.1));
         let is_halved = rims.iter().any(Vec::is_empty);
         let gap = Gap { face, depths: [back(&bounds), end], is_halved, speed };
-        Some(Self { number, across, line, bounds, rims, least_density: EMPTY * densest, gap })
+        Some(Self { number, across, line, bounds, rims, least_density: EMPTY * body.densest, gap })
     }
 
     /// None unless the sheet is pierced.

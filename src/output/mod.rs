@@ -35,7 +35,7 @@ pub use crater::{Crater, Size, has_stopped};
 pub use fields::field_names;
 #[cfg(test)]
 pub use frame::write_frame;
-pub use frame::{Contents, Frame, Header, contents_of, open_frame, read_fields, read_frame};
+pub use frame::{Contents, Frame, Header, contents_of, open_frame, read_frame, read_thinned};
 pub use history::{Progress, reported_counts};
 pub use probing::Probes;
 pub use recorder::{Bookmark, Recorder, Sampling};

@@ -7,7 +7,7 @@ use super::phase::Substance;
 use super::table::Row;
 use super::units::{Quantity, Units};
 use crate::problem::Probe;
-use crate::problem::mesh::{Location, Mesh, Point, in_cell, locate, steps_to};
+use crate::problem::mesh::{Location, Point, Quads, in_cell, locate, steps_to};
 use crate::problem::parts::SOLID_FIELDS;
 use crate::problem::snapshot::{PartState, Patch, Snapshot};
 
@@ -40,7 +40,7 @@ struct Peak {
 }
 
 impl Track {
-    pub fn new(probe: &Probe, mesh: &Mesh) -> Self {
+    pub fn new(probe: &Probe, mesh: &impl Quads) -> Self {
         let Probe { name, at, moving } = probe.clone();
         let cell = locate(mesh, 0, at).map_or_else(|nearest| nearest, |place| place.cell);
         Self { name, moving, at, cell, last: None, peak: None, material: None }

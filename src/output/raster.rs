@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use crate::problem::interfaces::{Interfaces, Spot};
 use crate::problem::mesh::{Mesh, Point, affine_weights, triangles};
 
 /// A rectangle along the axes, in cm.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Window {
     pub low: Point,
     pub high: Point,
@@ -57,7 +58,7 @@ impl Window {
 }
 
 /// Samples at the centres of equal parts of a window, numbered with y slowest and rising.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Grid {
     pub window: Window,
     pub samples: [usize; 2],

@@ -103,7 +103,7 @@ pub fn impact(geometry: Geometry, units: UnitSystem, [nx, ny]: [usize; 2]) -> Pr
 /// After so many of ten cycles: a hemisphere of vapour that reaches [`RADIUS`], in a molten shell.
 pub fn cratered(problem: &Problem, cycle: u64) -> Snapshot {
     let share = cycle as f64 / 10.0;
-    let mut state = snapshot(problem.mesh.clone(), share * END, |[x, y]| {
+    let mut state = snapshot(problem.mesh.held.clone(), share * END, |[x, y]| {
         let distance = x.hypot(y) / (share * RADIUS);
         let temperature = 300.0 + 2490.0 / (1e-3 + 0.999 * distance.powi(6));
         match distance {

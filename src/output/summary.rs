@@ -30,6 +30,9 @@ pub struct Summary {
     pub backend: String,
     pub adapter: String,
     pub precision: String,
+    /// At the end.
+    #[serde(default = "one")]
+    pub ranks: usize,
     /// Without set-up and output.
     pub loop_seconds: f64,
     #[serde(deserialize_with = "null_as_nan")]
@@ -50,6 +53,10 @@ pub struct Summary {
     pub momentum_enhancement: Option<f64>,
     #[serde(flatten)]
     pub fates: Fates,
+}
+
+fn one() -> usize {
+    1
 }
 
 /// In the deck's units.

@@ -17,7 +17,7 @@ mod view;
 use std::path::{Path, PathBuf};
 
 pub use animation::animate;
-pub use report::{shown_frames, write_report};
+pub use report::{MOST_DRAWN_CELLS, write_report};
 pub use subject::PHASE;
 pub use view::{Style, Zoom};
 
@@ -38,6 +38,6 @@ pub fn draw_results(run: &Path) -> [Result<PathBuf>; 2] {
     };
     let style = Style::suiting(&last.frame);
     let name = if style.field == PHASE { folder::CRATER_PICTURE } else { folder::DENSITY_PICTURE };
-    let picture = || plot(&last.frame, style, &run.join(name)).map(|()| run.join(name));
-    rayon::join(picture, || report::write_report_to(run, &last)).into()
+    let picture = plot(&last.frame, style, &run.join(name)).map(|()| run.join(name));
+    [picture, report::write_report_to(run, last)]
 }

@@ -119,6 +119,48 @@ impl Banded for Snapshot {
 }
 
 impl Snapshot {
+    /// With one mesh line in so many, and the last. Each larger cell has the values of its first, and so only its share of the mass.
+    pub(crate) fn thinned(self, every: usize) -> Self {
+        let [columns, rows] = self.mesh.cells;
+        let lines = |count: usize| (0..count).step_by(every).chain([count]);
+        let nodes: Vec<_> =
+            lines(rows).flat_map(|j| lines(columns).map(move |i| j * (columns + 1) + i)).collect();
+        let firsts = |count: usize| (0..count).step_by(every);
+        let cells: Vec<_> =
+            firsts(rows).flat_map(|j| firsts(columns).map(move |i| j * columns + i)).collect();
+        fn chosen<T: Copy>(all: &[T], places: &[usize]) -> Vec<T> {
+            places.iter().filter_map(|&at| all.get(at).copied()).collect()
+        }
+        Self {
+            mesh: Mesh {
+                cells: self.mesh.cells.map(|own| own.div_ceil(every)),
+                nodes: chosen(&self.mesh.nodes, &nodes),
+                ..self.mesh
+            },
+            velocity: chosen(&self.velocity, &nodes),
+            node_mass: chosen(&self.node_mass, &nodes),
+            mass: chosen(&self.mass, &cells),
+            density: chosen(&self.density, &cells),
+            pressure: chosen(&self.pressure, &cells),
+            energy: chosen(&self.energy, &cells),
+            temperature: chosen(&self.temperature, &cells),
+            ionization: chosen(&self.ionization, &cells),
+            material: chosen(&self.material, &cells),
+            parts: cells.iter().map(|&cell| self.parts.of(cell).iter().copied()).collect(),
+            fractions: self
+                .fractions
+                .iter()
+                .map(|(name, all)| (name.clone(), chosen(all, &cells)))
+                .collect(),
+            stage_fields: self
+                .stage_fields
+                .iter()
+                .map(|own| own.with_values(chosen(&own.values, &cells)))
+                .collect(),
+            ..self
+        }
+    }
+
     /// Adds the band that follows its last row. A field that is empty in both stays so.
     pub(crate) fn append(&mut self, band: Self) {
         let shared = self.mesh.cells[0] + 1;

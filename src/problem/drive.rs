@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::problem::formula::{Course, Formula};
-use crate::problem::mesh::{Mesh, Point};
+use crate::problem::mesh::{HomeMesh, Point, Quads};
 use crate::problem::{Boundary, HeatBoundary, Problem};
 
 /// A problem that is driven from outside may start with no signal to set its step, so it takes at least this many.
@@ -37,9 +37,12 @@ pub fn drives(problem: &Problem) -> Vec<(Drive, &Formula)> {
     drives
 }
 
+/// In which a source is followed over time.
+const MOST_SAMPLED_CELLS: usize = 1 << 20;
+
 impl Drive {
     /// Where it acts at the start.
-    fn points(self, mesh: &Mesh, formula: &Formula) -> Vec<Point> {
+    fn points(self, mesh: &HomeMesh, formula: &Formula) -> Vec<Point> {
         match self {
             _ if !formula.varies_in_space() => vec![[0.0; 2]],
             Self::Velocity { side, .. } | Self::Pressure { side } => mesh.side_positions(side),
@@ -50,7 +53,16 @@ impl Drive {
                     .map(|ends| [0, 1].map(|n| 0.5 * (ends[0][n] + ends[1][n])))
                     .collect()
             }
-            Self::Source => (0..mesh.cell_count()).map(|cell| mesh.quad(cell).centroid()).collect(),
+            Self::Source => {
+                let (count, sampled) =
+                    (mesh.cell_count(), mesh.cell_count().min(MOST_SAMPLED_CELLS));
+                // Multiples of the golden ratio fall into step with no row.
+                let shift = |number: usize| (number as f64 * 0.618_033_988_749_895).fract();
+                let cell = |number| {
+                    (number * count + (shift(number) * (count - sampled) as f64) as usize) / sampled
+                };
+                (0..sampled).map(|number| mesh.quad(cell(number)).centroid()).collect()
+            }
         }
     }
 

@@ -30,7 +30,7 @@ use formula::Formula;
 use key::Key;
 use laser::Laser;
 use material::Material;
-use mesh::{Mesh, Point};
+use mesh::{HomeMesh, Point};
 pub use start::{Census, Start};
 use tracers::Tracers;
 
@@ -43,8 +43,9 @@ pub struct Problem {
     pub(crate) resolved_deck: String,
     /// What the deck allows, but may not mean.
     pub(crate) warnings: Vec<String>,
-    pub(crate) mesh: Mesh,
+    pub(crate) mesh: HomeMesh,
     pub(crate) materials: Vec<Material>,
+    /// On the rows that the mesh holds.
     pub(crate) start: Start,
     /// Left, right, bottom, top; on a polar mesh inner, outer, first, last.
     pub(crate) boundaries: [Boundary; 4],
@@ -101,6 +102,12 @@ impl Problem {
         self.boundaries
             .iter()
             .all(|side| matches!(side, Boundary::Wall | Boundary::Anvil | Boundary::Outflow))
+    }
+
+    /// As the kernels' `is_moving_side`.
+    pub(crate) fn has_moving_side(&self) -> bool {
+        !self.has_fixed_sides()
+            || (self.boundaries.contains(&Boundary::Anvil) && !self.stays_on_anvils())
     }
 
     /// Whether there is an anvil on which the rezoner keeps the mesh, so that void comes in as matter leaves it.

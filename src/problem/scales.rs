@@ -2,14 +2,13 @@
 
 use std::f64::consts::TAU;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::drive::{Drive, Schedule};
 use crate::device::Precision;
 use crate::problem::Problem;
 use crate::problem::formula::Course;
-use crate::problem::mesh::{Geometry, Mesh, Point};
+use crate::problem::mesh::{Geometry, Point};
 use crate::problem::quantity::Quantity;
 
 pub fn power_of_two(value: f64) -> f64 {
@@ -30,28 +29,28 @@ pub struct Scales {
 }
 
 impl Scales {
+    /// Gathers.
     pub fn of(problem: &Problem, schedule: &Schedule) -> Self {
         let (mesh, start) = (&problem.mesh, &problem.start);
-        let [low, high] = bounding_box(&mesh.nodes);
+        let [low, high] = bounding_box(&mesh.perimeter());
         let length = power_of_two(
             ((high[0] - low[0]) * (high[1] - low[1]) / mesh.cell_count() as f64).sqrt(),
         );
         let survey = |cell: usize| {
             start.parts.of(cell).iter().map(move |part| {
-                let density = part.density(mesh.volume(cell));
+                let density = part.density(mesh.held.volume(cell));
                 let state = problem.materials[part.material].state(density, part.energy);
                 (state.sound_speed, (density, state.heat_capacity))
             })
         };
         // Of parts that are equally dense the first counts, whatever the threads.
-        let (sound, (density, heat_capacity)) =
-            (0..mesh.cell_count()).into_par_iter().flat_map_iter(survey).reduce(
-                || (0.0, (0.0, 1.0)),
-                |(a, first), (b, second)| {
-                    (a.max(b), if second.0 > first.0 { second } else { first })
-                },
-            );
-        let mut speed = start.fastest().max(sound);
+        let join = |(a, first): (f64, (f64, f64)), (b, second): (f64, (f64, f64))| {
+            (a.max(b), if second.0 > first.0 { second } else { first })
+        };
+        let none = (0.0, (0.0, 1.0));
+        let rows = mesh.by_rows(|cells| cells.flat_map(survey).fold(none, join));
+        let (sound, (density, heat_capacity)) = rows.into_iter().fold(none, join);
+        let mut speed = start.fastest(mesh).max(sound);
         // What drives cold matter sets the scale of its energy.
         for &(drive, Course { peak, integral, .. }) in &schedule.courses {
             let energy = match drive {
@@ -145,12 +144,12 @@ impl Gauge {
     /// Differences of two coordinates must fit an i32.
     pub const INTEGER_RANGE: f64 = (1 << 30) as f64 - 1024.0;
 
-    /// A gauge in which the meshes can grow to at least twice their size.
-    pub fn holding(meshes: [&Mesh; 2], scales: &Scales, precision: Precision) -> Self {
+    /// A gauge in which a mesh with these outermost points can grow to at least twice its size.
+    pub fn holding(points: &[Point], scales: &Scales, precision: Precision) -> Self {
         if precision == Precision::F64 {
             return Self { origin: [0.0; 2], quantum: [scales.length; 2], is_integer: false };
         }
-        let [low, high] = bounding_box(&meshes.map(|mesh| bounding_box(&mesh.nodes)).concat());
+        let [low, high] = bounding_box(points);
         let mut gauge = Self { origin: [0.0; 2], quantum: [0.0; 2], is_integer: true };
         for axis in 0..2 {
             // Zero is kept as the origin where it is near, so that a radius keeps all its digits.

@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
-use super::mesh::{Mesh, Point};
+use super::mesh::{HomeMesh, Point};
 use super::parts::{Label, Part, PerCell, Solid};
 
 /// Vacuum cells have no mass; density is uniform within a part.
@@ -31,10 +32,11 @@ pub struct Start {
 }
 
 impl Start {
-    /// The greatest speed of a node.
-    pub fn fastest(&self) -> f64 {
-        let moving = self.velocity.par_iter().filter(|own| **own != [0.0; 2]);
-        moving.map(|[u, v]| u.hypot(*v)).reduce(|| 0.0, f64::max)
+    /// The greatest speed of a node. Gathers.
+    pub fn fastest(&self, mesh: &HomeMesh) -> f64 {
+        let moving = self.velocity[mesh.own_nodes()].par_iter().filter(|own| **own != [0.0; 2]);
+        let own = moving.map(|[u, v]| u.hypot(*v)).reduce(|| 0.0, f64::max);
+        mesh.ranks.gather(own).into_iter().fold(0.0, f64::max)
     }
 
     /// Frees all that grows with the mesh. The names of the regions, the labels' materials and the census stay.
@@ -46,8 +48,8 @@ impl Start {
     }
 }
 
-/// What the cells hold between them.
-#[derive(Clone, Debug)]
+/// What the cells hold between them, on all ranks.
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Census {
     /// The indices of those in any cell.
     pub materials: BTreeSet<usize>,
@@ -68,13 +70,14 @@ impl Default for Census {
 }
 
 impl Census {
-    pub fn of(mesh: &Mesh, parts: &PerCell<Part>) -> Self {
+    /// Gathers.
+    pub fn of(mesh: &HomeMesh, parts: &PerCell<Part>) -> Self {
         let count = |mut census: Self, cell| {
             let own = parts.of(cell);
             census.is_mixed |= !matches!(own, [only] if only.fill == 1.0);
             census.has_vacuum |= own.is_empty();
             for part in own {
-                let density = part.density(mesh.volume(cell));
+                let density = part.density(mesh.held.volume(cell));
                 census.materials.insert(part.material);
                 census.thinnest = census.thinnest.min(density);
                 census.densest = census.densest.max(density);
@@ -88,7 +91,8 @@ impl Census {
             thinnest: a.thinnest.min(b.thinnest),
             densest: a.densest.max(b.densest),
         };
-        let cells = (0..mesh.cell_count()).into_par_iter();
-        cells.fold(Self::default, count).reduce(Self::default, join)
+        let own =
+            mesh.own_cells().into_par_iter().fold(Self::default, count).reduce(Self::default, join);
+        mesh.ranks.gather(own).into_iter().fold(Self::default(), join)
     }
 }

@@ -1,6 +1,7 @@
 //! A simulation that writes to a folder: from its start or a checkpoint, until it ends or is stopped.
 
 mod claim;
+mod follower;
 mod pace;
 mod physics;
 mod resume;
@@ -10,14 +11,15 @@ pub mod sweep;
 mod tests;
 mod writer;
 
+pub use follower::follow;
 pub use signals::Signals;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::device::{Backend, DeviceOptions, Precision, TOO_LARGE};
+use crate::device::{Backend, DeviceOptions, Precision, TOO_LARGE, Topic};
 use crate::error::{Error, Result};
-use crate::output::checkpoint::{self, Checkpoint, Origin, Record};
+use crate::output::checkpoint::{self, Checkpoint, Origin, Record, StoredFields};
 use crate::output::{
     Bookmark, Probes, Progress, Recorder, Sampling, Status, Summary, Target, atomic, folder,
 };
@@ -52,6 +54,8 @@ pub struct Outcome {
     pub summary: Summary,
     /// The number of the signal that stopped it.
     pub signal: Option<u8>,
+    /// How often the borders between slabs were moved.
+    pub slab_moves: u64,
     /// The picture and the report.
     pub pictures: Vec<PathBuf>,
     /// What could not be written at the end.
@@ -82,11 +86,16 @@ impl Setup {
     fn new(
         mut problem: Problem,
         options: &DeviceOptions,
-        saved: Option<SavedState>,
+        saved: Option<SavedState<StoredFields>>,
     ) -> Result<Self> {
         let target = Target::mark(&mut problem);
         let mut simulation = match saved {
-            Some(saved) => Simulation::restore(problem, options, saved)?,
+            Some(saved) => {
+                let path = std::path::absolute(&saved.fields.path).unwrap_or_default();
+                problem.mesh.ranks.lead(Topic::Start, &(options.packed(), Some(path.as_os_str())));
+                problem.mesh.ranks.agree(Ok(()))?;
+                Simulation::restore(problem, options, saved)?
+            }
             None => Simulation::of(problem, options)?,
         };
         simulation.warm_up().map(|()| Self { simulation, target })
@@ -187,7 +196,7 @@ impl Run {
             watch(&self.simulation);
             let cycle = self.simulation.cycle();
             let Some(&frame_time) = self.frame_times.last() else { return Ok(Ending::Finished) };
-            if let Some(signal) = signals.received() {
+            if let Some(signal) = signals.received_by_any(&self.simulation.problem().mesh.ranks) {
                 return Ok(Ending::Signal(signal));
             }
             if cycle >= last_cycle {
@@ -311,13 +320,14 @@ impl Run {
             [gathered, summary.write(&self.folder)].into_iter().filter_map(Result::err).collect();
 
         let Self { simulation, folder, _claim, .. } = self;
+        let slab_moves = simulation.slab_moves();
         drop((simulation, recorder));
         let pictures = signals.impatiently(|| draw_results(&folder));
         let pictures = (pictures.into_iter())
             .filter_map(|picture| picture.map_err(|error| omissions.push(error)).ok())
             .collect();
         let signal = if let Ending::Signal(number) = ending { Some(number) } else { None };
-        Outcome { summary, signal, pictures, omissions }
+        Outcome { summary, signal, slab_moves, pictures, omissions }
     }
 
     fn summary(&self, ending: &Ending) -> Summary {
@@ -340,6 +350,7 @@ impl Run {
             backend: origin.backend,
             adapter: origin.adapter,
             precision: origin.precision,
+            ranks: simulation.problem().mesh.ranks.count(),
             loop_seconds: self.loop_seconds,
             mass_error: errors.mass,
             momentum_error: errors.momentum,
@@ -369,7 +380,7 @@ fn save_start(deck: &str, folder: &Path, precision: Precision) -> Result<()> {
     atomic::write(&folder.join(folder::DECK), deck)?;
     claim::remove(&folder.join(folder::CHECKPOINT))?;
     let (origin, SavedState { fields, progress }) =
-        (origin_of(deck, Backend::Cpu, precision), SavedState::default());
+        (origin_of(deck, Backend::Cpu, precision), <SavedState>::default());
     Record { origin, loop_seconds: 0.0, bookmark: Bookmark::default(), progress }
         .write(&fields, folder)
 }

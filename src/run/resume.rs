@@ -6,7 +6,7 @@ use clap::ValueEnum;
 
 use super::{Claim, Run, Setup, claim, physics};
 use crate::deck::probes;
-use crate::device::{Backend, DeviceOptions, Precision, adapter_reports};
+use crate::device::{Backend, DeviceOptions, Precision, Ranks, adapter_reports};
 use crate::error::{Error, Result};
 use crate::output::checkpoint::{Checkpoint, NAMES, Origin};
 use crate::output::{Summary, folder};
@@ -15,7 +15,7 @@ use crate::problem::Problem;
 /// What a run goes on with.
 pub(super) enum Deck<'a> {
     /// The folder's deck.toml or else the checkpoint's copy, with these overrides.
-    Own(&'a [String]),
+    Own(&'a [String], &'a Ranks),
     Given(Box<Problem>),
 }
 
@@ -24,8 +24,10 @@ impl Deck<'_> {
         let path = folder.join(folder::DECK);
         match (self, origin.filter(|_| !path.exists())) {
             (Self::Given(problem), _) => Ok(*problem),
-            (Self::Own(overrides), Some(origin)) => Problem::from_text(&origin.deck, overrides),
-            (Self::Own(overrides), None) => Problem::load(path, overrides),
+            (Self::Own(overrides, ranks), Some(origin)) => {
+                Problem::from_text_among(&origin.deck, overrides, ranks)
+            }
+            (Self::Own(overrides, ranks), None) => Problem::load_among(&path, overrides, ranks),
         }
     }
 }
@@ -36,6 +38,7 @@ impl Run {
     pub fn resume(
         folder: &Path,
         overrides: &[String],
+        ranks: &Ranks,
         choose: impl FnOnce(DeviceOptions) -> DeviceOptions,
         note: impl FnMut(String),
     ) -> Result<Self> {
@@ -45,7 +48,13 @@ impl Run {
         {
             return Err(Error::Input(format!("{} is not the folder of a run", folder.display())));
         }
-        Self::resume_claimed(folder, Claim::take(folder)?, Deck::Own(overrides), choose, note)
+        Self::resume_claimed(
+            folder,
+            Claim::take(folder)?,
+            Deck::Own(overrides, ranks),
+            choose,
+            note,
+        )
     }
 
     pub(super) fn resume_claimed(
@@ -69,7 +78,8 @@ impl Run {
         if let Some(damage) = &damage {
             note(format!("{damage}; falling back to the previous checkpoint"));
         }
-        let has_old_limit = matches!(deck, Deck::Own(set) if !set.concat().contains("max_cycles"));
+        let has_old_limit =
+            matches!(deck, Deck::Own(set, _) if !set.concat().contains("max_cycles"));
         let mut problem = deck.load(folder, Some(&origin))?;
         refuse_changes(&origin, &problem, state.progress.time)?;
         let reached = Summary::read(folder).map_or(0, |last| last.cycles).max(state.progress.cycle);

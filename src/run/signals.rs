@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use signal_hook::{consts, flag, low_level};
 
+use crate::device::{Ranks, Topic};
 use crate::error::{Error, Result};
 
 const STOPPING: &[i32] = &[
@@ -49,6 +50,12 @@ impl Signals {
 
     pub fn received(&self) -> Option<u8> {
         Some(self.received.load(SeqCst) as u8).filter(|&signal| signal != 0)
+    }
+
+    /// Leads.
+    pub fn received_by_any(&self, ranks: &Ranks) -> Option<u8> {
+        ranks.lead(Topic::Signals, &());
+        ranks.gather(self.received()).into_iter().flatten().next()
     }
 
     /// Does work that can be done without: a second signal meanwhile ends the process.

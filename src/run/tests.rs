@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::device::{Backend, Device, Field, Precision};
+use crate::simulation::SavedFields;
 
 #[test]
 fn a_run_whose_gpu_is_lost_fails_in_good_order_and_resumes_to_the_same_result() {
@@ -28,8 +29,14 @@ fn a_run_whose_gpu_is_lost_fails_in_good_order_and_resumes_to_the_same_result() 
     );
     assert_eq!(lost.pictures.len(), 2);
 
-    let resumed =
-        Run::resume(broken.path(), &[], |before| before, |note| panic!("{note}")).unwrap();
+    let resumed = Run::resume(
+        broken.path(),
+        &[],
+        &Default::default(),
+        |before| before,
+        |note| panic!("{note}"),
+    )
+    .unwrap();
     assert!(resumed.simulation().time() >= 0.1);
     assert_eq!(resumed.complete(&Signals::default(), |_| ()).summary.status, Status::Finished);
     for name in [folder::HISTORY, folder::INDEX, "frame_0004.h5"] {
@@ -70,9 +77,10 @@ fn a_nan_that_no_kernel_has_seen_ends_the_run_and_enters_no_checkpoint() {
     let summary = run.complete(&Signals::default(), |_| ()).summary;
     assert!(summary.message.unwrap().contains("no longer finite by cycle 1,"));
     let (checkpoint, damage) = Checkpoint::read_newest(folder.path()).unwrap();
-    assert!(
-        damage.is_none() && checkpoint.state.fields.values().flatten().all(|own| own.is_finite())
-    );
+    let fields = checkpoint.state.fields;
+    let mut values =
+        fields.lengths().into_iter().flat_map(|(name, all)| fields.values(&name, 0..all).unwrap());
+    assert!(damage.is_none() && values.all(f64::is_finite));
 }
 
 #[test]
@@ -85,7 +93,13 @@ fn a_start_that_no_gpu_could_hold_is_resumed_on_the_cpu_or_replaced_freely() {
         .for_each(|run| save_start(&problem.resolved_deck, run.path(), Precision::F32).unwrap());
     let runs = [
         Run::start(problem.clone(), whole.path(), &on_cpu, false),
-        Run::resume(resumed.path(), &[], |before| before, |note| panic!("{note}")),
+        Run::resume(
+            resumed.path(),
+            &[],
+            &Default::default(),
+            |before| before,
+            |note| panic!("{note}"),
+        ),
         Run::start(problem.clone(), replaced.path(), &on_cpu, false),
     ];
     runs.into_iter().for_each(|run| drop(run.unwrap().complete(&Signals::default(), |_| ())));

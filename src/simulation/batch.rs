@@ -1,6 +1,7 @@
 //! Handing the device a batch of cycles, and booking what comes back.
 
 use super::Simulation;
+use super::following::Task;
 use super::formulas::upload_formulas;
 use super::ledger::Totals;
 use super::sleep::Sleep;
@@ -25,8 +26,9 @@ impl Simulation {
         self.advance(time, u64::MAX)
     }
 
-    /// Runs until `time` or `last_cycle`. The result does not depend on where a run pauses for a cycle count.
+    /// Runs until `time` or `last_cycle`. The result does not depend on where a run pauses for a cycle count. Leads.
     pub(crate) fn advance(&mut self, time: f64, last_cycle: u64) -> Result<()> {
+        self.lead(&Task::Advance { time, last_cycle });
         if !time.is_finite() {
             return Err(Error::Input(format!("cannot advance to the time {time}")));
         }
@@ -71,6 +73,7 @@ impl Simulation {
                 .min(self.sleep.as_ref().map_or(u64::MAX, |own| own.longest_batch(self.cycle())));
             (self.clock.stop, self.clock.stop_reason) = (stop, reason);
             self.clock.last_cycle = self.clock.cycle.saturating_add(cycles as i32);
+            let first = self.cycle();
             self.run_batch(cycles)?;
             match self.clock.state {
                 FAULTED => self.recover()?,
@@ -85,6 +88,7 @@ impl Simulation {
                 }
                 _ => {}
             }
+            self.balance(self.cycle() - first)?;
         }
         Ok(())
     }
@@ -104,8 +108,9 @@ impl Simulation {
         self.exchange(&[vec![start], cycle.repeat(recorded.min(LONGEST_BATCH))].concat())
     }
 
-    /// Runs a cycle that is paused from its start, so that a GPU compiles its kernels before any are timed.
+    /// Runs a cycle that is paused from its start, so that a GPU compiles its kernels before any are timed. Leads.
     pub(crate) fn warm_up(&mut self) -> Result<()> {
+        self.lead(&Task::WarmUp);
         let before = (self.clock, self.progress.clone());
         self.clock.last_cycle = self.clock.cycle;
         let (cycle, _) = self.plan.recording(&[], RUNNING);
@@ -116,7 +121,12 @@ impl Simulation {
 
     /// For a state that the host has changed.
     pub(super) fn wake_all(&mut self) -> Result<()> {
-        self.sleep = Sleep::new(&self.domain, &mut self.device, self.progress.cycle)?;
+        self.sleep = Sleep::new(
+            &self.domain,
+            &mut self.device,
+            self.progress.cycle,
+            self.plan.deepest_halo(),
+        )?;
         Ok(())
     }
 
@@ -177,7 +187,7 @@ impl Simulation {
         progress.longest_allowed_step = self.clock.longest_allowed * scales.time();
         progress.retries = self.clock.retries;
         if let Some(sleep) = &mut self.sleep {
-            sleep.choose(&tiles, progress.cycle, &mut self.device)?;
+            sleep.choose(&tiles, progress.cycle, &mut self.device, self.domain.ranks())?;
         }
 
         let held: MeshTotals = from_scalars(&totals)[0];

@@ -101,9 +101,9 @@ pub struct Imbalance {
 }
 
 impl Totals {
-    /// The sums over the regions as they were laid: without vacuum's floor, and before walls act.
+    /// The sums over the regions as they were laid: without vacuum's floor, and before walls act. For a process that is alone.
     pub fn as_laid(problem: &Problem) -> Self {
-        let (mesh, start) = (&problem.mesh, &problem.start);
+        let (mesh, start) = (&problem.mesh.held, &problem.start);
         let mut totals = Self::default();
         for (cell, (mass, energy)) in start.mass.iter().zip(&start.energy).enumerate() {
             totals.mass += mass;

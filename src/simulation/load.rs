@@ -3,15 +3,17 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::Simulation;
-use super::saved::{Progress, SavedState};
+use super::saved::{Progress, SavedFields, SavedState};
 use crate::device::code::{REASON_GROWTH, REASON_OUTPUT, RUNNING, TAG_CELLS};
 use crate::device::{Clock, Device, Field, Kernel, Precision, Ranked};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 use crate::problem::drive::max_step;
-use crate::problem::mesh::Mesh;
-use crate::problem::scales::Gauge;
+use crate::problem::mesh::{Centring, Point};
+use crate::problem::scales::{Gauge, bounding_box};
 use crate::stage::common::{Domain, Shape, Stage, State, to_points};
 
 /// The fields of the state that are lists, with their values.
@@ -21,14 +23,19 @@ fn is_list(state: &State) -> bool {
     matches!(state.shape, Shape::List(_))
 }
 
-/// Keeps the `saved` gauge if this precision has any use for it.
-fn choose_gauge(domain: &mut Domain, mesh: &Mesh, precision: Precision, saved: Option<Gauge>) {
-    let fitting = Gauge::holding([mesh, &domain.problem.mesh], domain.scales(), precision);
+/// Keeps the `saved` gauge if this precision has any use for it. `nodes` are the slab's. Gathers.
+fn choose_gauge(domain: &mut Domain, nodes: &[Point], precision: Precision, saved: Option<Gauge>) {
+    let corners = domain.ranks().gather_lists(bounding_box(nodes).to_vec());
+    let fitting = Gauge::holding(
+        &[corners, domain.problem.mesh.perimeter()].concat(),
+        domain.scales(),
+        precision,
+    );
     domain.lattice.gauge =
         saved.filter(|kept| kept.is_integer && fitting.is_integer).unwrap_or(fitting);
 }
 
-/// Writes the planes of the stages' state at time zero.
+/// Writes the planes of the stages' state at time zero. Gathers.
 pub fn put_start(domain: &Domain, stages: &[&dyn Stage], device: &mut Device) -> Result<Lists> {
     let mut starts: BTreeMap<_, _> = stages.iter().flat_map(|stage| stage.start(domain)).collect();
     let mut lists = Vec::new();
@@ -39,61 +46,91 @@ pub fn put_start(domain: &Domain, stages: &[&dyn Stage], device: &mut Device) ->
                 values.iter().for_each(|values| values(0, &mut list));
                 lists.push((state.clone(), list));
             }
-            (Some(values), _) => domain.lattice.fill_state(device, state, values)?,
+            (Some(values), Shape::Planes(centring, _)) => {
+                let mesh = &domain.problem.mesh;
+                let before = if centring == Centring::Node {
+                    mesh.nodes_before()
+                } else {
+                    mesh.cells_before()
+                };
+                domain.lattice.fill_state(device, state, |site, own| values(site - before, own))?
+            }
             (None, _) => {}
         }
     }
     Ok(lists)
 }
 
-/// Writes the planes of a saved state, and frees them.
+/// Those of the slab, or a whole list.
+fn saved_values(domain: &Domain, saved: &dyn SavedFields, state: &State) -> Result<Vec<f64>> {
+    let (name, lattice) = (state.field.info().name, &domain.lattice);
+    let count = lattice.values(state.shape);
+    match (saved.lengths().get(name).copied(), state.shape) {
+        (Some(length), Shape::List(_)) if length == count => saved.values(name, 0..count),
+        (Some(length), Shape::Planes(centring, planes)) if length == count => {
+            let (own, each) = (lattice.own_sites(centring), lattice.count(centring));
+            let of_plane =
+                |plane| saved.values(name, plane * each + own.start..plane * each + own.end);
+            Ok((0..planes).into_par_iter().map(of_plane).collect::<Result<Vec<_>>>()?.concat())
+        }
+        // Format 1 of checkpoints has no memory of the sides, and its meshes have not grown.
+        (None, Shape::List(_)) => Ok(vec![0.0; count]),
+        (length, _) => Err(Error::Input(format!(
+            "the saved state's {name} does not fit this problem: it has {} values, not {count}",
+            length.unwrap_or(0),
+        ))),
+    }
+}
+
+/// Writes the planes of a saved state, a field at a time. Gathers.
 pub fn put_saved(
     domain: &mut Domain,
-    saved: &mut SavedState,
+    saved: &dyn SavedFields,
+    gauge: Option<Gauge>,
     device: &mut Device,
 ) -> Result<Lists> {
-    let values = |state: &State| {
-        let (name, count) = (state.field.info().name, domain.lattice.values(state.shape));
-        match saved.fields.remove(name) {
-            Some(values) if values.len() == count => Ok((state.clone(), values)),
-            // Format 1 of checkpoints has no memory of the sides, and its meshes have not grown.
-            None if is_list(state) => Ok((state.clone(), vec![0.0; count])),
-            other => Err(Error::Input(format!(
-                "the saved state's {name} does not fit this problem: it has {} values, not {count}",
-                other.map_or(0, |values| values.len()),
-            ))),
+    let mut lists = Vec::new();
+    // The positions are the first.
+    for state in domain.state.clone() {
+        let mut values = saved_values(domain, saved, &state);
+        if state.field == Field::Position {
+            values = domain.ranks().agree(values);
+            values.iter().for_each(|planes| {
+                choose_gauge(domain, &to_points(planes), device.precision(), gauge)
+            });
         }
-    };
-    let mut fields = domain.state.iter().map(values).collect::<Result<Vec<_>>>()?;
-    saved.fields.clear();
-    if let Some((_, planes)) = fields.iter().find(|(state, _)| state.field == Field::Position) {
-        let mesh = Mesh { nodes: to_points(planes), ..domain.problem.mesh };
-        choose_gauge(domain, &mesh, device.precision(), saved.progress.gauge);
+        match is_list(&state) {
+            true => lists.push((state, values?)),
+            false => domain.lattice.upload_state(device, &state, &values?)?,
+        }
     }
-    for (state, values) in fields.extract_if(.., |(state, _)| !is_list(state)) {
-        domain.lattice.upload_state(device, &state, &values)?;
-    }
-    Ok(fields)
+    Ok(lists)
 }
 
 impl Simulation {
+    /// Gathers.
+    pub(super) fn lists(&mut self) -> Result<Lists> {
+        let list = |state: &State| {
+            Ok((state.clone(), self.domain.lattice.download_state(&mut self.device, state)?))
+        };
+        self.domain.state.iter().filter(|own| is_list(own)).map(list).collect()
+    }
+
     /// Gives the mesh a gauge in which it has room to grow again.
     pub(super) fn regauge(&mut self) -> Result<()> {
         self.check_totals()?;
-        let (lattice, geometry) = (self.domain.lattice, self.domain.problem.mesh.geometry);
-        let list =
-            |state: &State| Ok((state.clone(), lattice.download_state(&mut self.device, state)?));
-        let lists = self.domain.state.iter().filter(|own| is_list(own)).map(list);
-        let lists = lists.collect::<Result<_>>()?;
-        let mesh = lattice.download_mesh(&mut self.device, Field::Position, geometry)?;
-        choose_gauge(Arc::make_mut(&mut self.domain), &mesh, self.device.precision(), None);
-        self.domain.lattice.upload_mesh(&mut self.device, Field::Position, &mesh)?;
+        let (lists, first) = (self.lists()?, self.domain.lattice.own_sites(Centring::Node).start);
+        let nodes = self.domain.lattice.download_points(&mut self.device, Field::Position)?;
+        choose_gauge(Arc::make_mut(&mut self.domain), &nodes, self.device.precision(), None);
+        self.domain
+            .lattice
+            .upload_points(&mut self.device, Field::Position, |node| nodes[node - first])?;
         self.take_up(self.progress.clone(), lists)
     }
 
     /// Makes ready to go on from the planes that the device has.
     pub(super) fn take_up(&mut self, progress: Progress, lists: Lists) -> Result<()> {
-        self.plan.upload(&self.domain, &mut self.device)?;
+        self.domain.ranks().or_abort(self.plan.upload(&self.domain, &mut self.device))?;
         let lattice = self.domain.lattice;
         self.progress = Progress { gauge: Some(lattice.gauge), ..progress };
         // The run may have been saved before one of its stages had all its terms.
@@ -142,7 +179,7 @@ impl Simulation {
         }
     }
 
-    /// The state to go on from, whole.
+    /// The state to go on from, whole, of a process that is alone.
     pub(crate) fn save(&mut self) -> Result<SavedState> {
         self.check_totals()?;
         let fetch = |state: &State| {

@@ -1,7 +1,9 @@
 //! A problem on a device, advancing in batches of cycles.
 
+mod balance;
 mod batch;
 mod cycle;
+mod following;
 mod formulas;
 mod ledger;
 mod load;
@@ -25,7 +27,8 @@ pub use step::Step;
 use std::sync::Arc;
 
 use crate::device::{
-    Clock, Description, Device, DeviceOptions, Dispatch, Entry, Field, Precision, Term, TwinReport,
+    Clock, Description, Device, DeviceOptions, Dispatch, Entry, Field, Precision, Term, Topic,
+    TwinReport,
 };
 use crate::error::Result;
 use crate::problem::Problem;
@@ -58,18 +61,21 @@ pub struct Simulation {
     /// The journal's last rows. They size batches, and change no result.
     recent: Vec<Entry>,
     sleep: Option<sleep::Sleep>,
+    /// The work that better slabs would have saved the busiest rank since they were last changed, in tiles and cycles.
+    waste: f64,
+    slab_moves: u64,
 }
 
-fn least_energy(Problem { materials, start, .. }: &Problem) -> f64 {
-    let least: Vec<_> = materials.iter().map(Material::least_energy).collect();
-    let held = start.parts.all().iter().map(|part| part.mass * least[part.material]);
-    held.sum::<f64>() / start.mass.iter().sum::<f64>()
+/// Gathers.
+fn starting_masses(Problem { materials, mesh, start, .. }: &Problem) -> Vec<f64> {
+    mesh.sums(materials.len(), |cell, masses| {
+        start.parts.of(cell).iter().for_each(|part| masses[part.material] += part.mass)
+    })
 }
 
-fn starting_masses(Problem { materials, start, .. }: &Problem) -> Vec<f64> {
-    let mut masses = vec![0.0; materials.len()];
-    start.parts.all().iter().for_each(|part| masses[part.material] += part.mass);
-    masses
+fn least_energy(materials: &[Material], masses: &[f64]) -> f64 {
+    let held = materials.iter().zip(masses).map(|(own, mass)| mass * own.least_energy());
+    held.sum::<f64>() / masses.iter().sum::<f64>()
 }
 
 fn planned(problem: Problem) -> Result<(Domain, Plan)> {
@@ -96,9 +102,10 @@ impl Simulation {
         Self::of(problem.clone(), options)
     }
 
-    /// The same without a copy of the problem, whose starting state is freed.
+    /// The same without a copy of the problem, whose starting state is freed. Leads.
     pub(crate) fn of(problem: Problem, options: &DeviceOptions) -> Result<Self> {
-        let device = Device::open(options, extent(problem.mesh.cells))?;
+        problem.mesh.ranks.lead(Topic::Start, &(options.packed(), None::<()>));
+        let device = Device::open_among(options, extent(problem.mesh.cells), &problem.mesh.ranks)?;
         Self::start(problem, device, None)
     }
 
@@ -115,37 +122,44 @@ impl Simulation {
         )
     }
 
-    /// Goes on from a saved state: bit for bit on the device that saved it.
+    /// Goes on from a saved state: bit for bit on the kind of device that saved it. Gathers.
     pub(crate) fn restore(
         mut problem: Problem,
         options: &DeviceOptions,
-        mut saved: SavedState,
+        SavedState { fields, progress }: SavedState<impl SavedFields>,
     ) -> Result<Self> {
-        migrate::migrate(&mut problem, &mut saved);
-        let device = Device::open(options, extent(problem.mesh.cells))?;
-        Self::start(problem, device, Some(saved))
+        let ranks = problem.mesh.ranks.clone();
+        let fields = ranks.agree(migrate::migrate(&mut problem, &fields))?;
+        let device = Device::open_among(options, extent(problem.mesh.cells), &ranks)?;
+        Self::start(problem, device, Some((&fields, progress)))
     }
 
-    fn start(problem: Problem, mut device: Device, mut saved: Option<SavedState>) -> Result<Self> {
+    fn start(
+        problem: Problem,
+        mut device: Device,
+        saved: Option<(&dyn SavedFields, Progress)>,
+    ) -> Result<Self> {
         let schedule = Schedule::up_to(problem.time.end, &problem)?;
         let mut domain = Domain::new(problem, &schedule, device.precision());
         let plan = Plan::new(&mut domain)?;
-        let (material_masses, least_energy) =
-            (starting_masses(&domain.problem), least_energy(&domain.problem));
+        let material_masses = starting_masses(&domain.problem);
+        let least_energy = least_energy(&domain.problem.materials, &material_masses);
         // The host gives up the state before the device's other fields are made, so the two never add up.
-        let lists = match &mut saved {
-            Some(saved) => {
+        let lists = match &saved {
+            Some((fields, progress)) => {
                 domain.problem.start.release();
-                load::put_saved(&mut domain, saved, &mut device)?
+                load::put_saved(&mut domain, *fields, progress.gauge, &mut device)
             }
-            None => load::put_start(&domain, &plan.stages, &mut device)?,
+            None => load::put_start(&domain, &plan.stages, &mut device),
         };
+        let lists = domain.ranks().agree(lists)?;
         domain.problem.start.release();
-        plan.allocate(&domain, &mut device)?;
+        domain.ranks().agree(plan.allocate(&domain, &mut device))?;
+        device.spread(plan.sharing(&domain));
         device.reserve(Field::Journal, batch::LONGEST_BATCH)?;
 
-        let (problem, saved) = (&domain.problem, saved.unwrap_or_default());
-        let ticks = Ticks::reaching(problem.time.end.max(saved.progress.time));
+        let (problem, progress) = (&domain.problem, saved.map(|own| own.1).unwrap_or_default());
+        let ticks = Ticks::reaching(problem.time.end.max(progress.time));
         formulas::upload_formulas(&mut device, problem, domain.scales(), ticks)?;
         let mut simulation = Self {
             plan,
@@ -161,9 +175,11 @@ impl Simulation {
             least_energy,
             recent: Vec::new(),
             sleep: None,
+            waste: 0.0,
+            slab_moves: 0,
             domain: Arc::new(domain),
         };
-        simulation.take_up(saved.progress, lists)?;
+        simulation.take_up(progress, lists)?;
         Ok(simulation)
     }
 
@@ -185,6 +201,11 @@ impl Simulation {
     #[cfg(test)]
     pub(crate) fn scales(&self) -> crate::problem::scales::Scales {
         self.domain.lattice.scales
+    }
+
+    #[cfg(test)]
+    pub(crate) fn domain(&self) -> &Domain {
+        &self.domain
     }
 
     pub(crate) fn description(&self) -> &Description {

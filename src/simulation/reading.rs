@@ -223,7 +223,7 @@ impl<F: FnMut(&State) -> Vec<f64>> Reading<'_, F> {
         let velocity = to_points(&self.fetch(Field::Velocity));
         let mut node_mass = self.fetch(Field::NodeMass);
         for (mass, node) in node_mass.iter_mut().zip(self.numbers(1)) {
-            *mass = if self.domain.roles[node] & ON_AXIS == 0 {
+            *mass = if self.domain.roles.at(node) & ON_AXIS == 0 {
                 *mass * self.lattice.scales.revolution
             } else {
                 0.0

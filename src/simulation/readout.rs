@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::Simulation;
 use super::reading::{Debts, Reading, is_of_parts, shown_state};
 use super::saved::{Progress, SavedFields};
+use crate::device::slabs::shared;
 use crate::device::{Field, Source};
 use crate::error::Result;
 use crate::problem::bands::{Banded, bands, in_order};
@@ -14,7 +15,7 @@ use crate::problem::laser::RayPoint;
 use crate::problem::mesh::{Centring, Mesh};
 use crate::problem::snapshot::Snapshot;
 use crate::problem::tracers::TracerState;
-use crate::stage::common::{Domain, Lattice, Shape, State, Stretch};
+use crate::stage::common::{Domain, Shape, State, Stretch};
 use crate::stage::laser::rays;
 use crate::stage::tracers;
 
@@ -32,7 +33,7 @@ pub struct Readout<'a> {
 pub enum Handover<'a> {
     /// Another thread can wait for it and work on it, while the device goes on.
     Copied(Box<dyn FnOnce() -> Result<Readout<'static>> + Send>),
-    /// It is too large to copy.
+    /// It is too large to copy, or lies on several ranks.
     InPlace(Box<Readout<'a>>),
 }
 
@@ -71,7 +72,9 @@ impl Simulation {
         [in_each, in_all]: [usize; 2],
     ) -> Result<Handover<'_>> {
         let bytes: usize = fields.iter().map(|&field| self.device.bytes(field)).sum();
-        if bytes > in_all.max(in_each * self.domain.problem.mesh.cell_count()) {
+        if !self.domain.ranks().is_alone()
+            || bytes > in_all.max(in_each * self.domain.problem.mesh.cell_count())
+        {
             return Ok(Handover::InPlace(Box::new(self.readout())));
         }
         let (domain, progress) = (self.domain.clone(), self.progress.clone());
@@ -83,6 +86,29 @@ impl Simulation {
 }
 
 impl Readout<'_> {
+    /// The values of each in CGS, from the ranks that have them.
+    fn read(&self, stretches: &[Stretch]) -> Result<Vec<Vec<f64>>> {
+        let mut values = vec![Vec::new(); stretches.len()];
+        for rank in 0..self.domain.slabs.count() {
+            let lattice = self.domain.lattice.for_slab(&self.domain.slabs, rank);
+            let held = stretches.iter().zip(&mut values).filter_map(|(own, values)| {
+                let Shape::Planes(centring, _) = own.state.shape else { return None };
+                let sites = shared(&own.sites, &lattice.own_sites(centring));
+                (!sites.is_empty()).then_some((Stretch { sites, ..*own }, values))
+            });
+            let held: Vec<_> = held.collect();
+            if !held.is_empty() {
+                let spans: Vec<_> = held.iter().map(|own| lattice.span(&own.0)).collect();
+                for ((stretch, values), scalars) in
+                    held.into_iter().zip(self.source.read(rank, &spans)?)
+                {
+                    lattice.convert(&stretch, &scalars, values);
+                }
+            }
+        }
+        Ok(values)
+    }
+
     /// Some rows of cells, with the shown fields that are `wanted`.
     fn reading(
         &self,
@@ -98,17 +124,13 @@ impl Readout<'_> {
             let stretch = |plane| Stretch { state, plane, sites: sites.clone() };
             stretches.extend((0..state.shape.planes()).map(stretch));
         }
-        let spans: Vec<_> = stretches.iter().map(|own| whole.span(own)).collect();
-        let mut planes: Vec<_> = stretches.into_iter().zip(self.source.read(&spans)?).collect();
+        let fields = stretches.iter().map(|own| own.state.field);
+        let mut planes: Vec<_> = fields.zip(self.read(&stretches)?).collect();
         let fetch = move |state: &State| {
-            let mut values = Vec::new();
-            for (stretch, scalars) in planes.extract_if(.., |own| own.0.state.field == state.field)
-            {
-                whole.convert(&stretch, &scalars, &mut values);
-            }
-            values
+            let own = planes.extract_if(.., |own| own.0 == state.field).map(|own| own.1);
+            own.collect::<Vec<_>>().concat()
         };
-        let lattice = Lattice { cells: [whole.cells[0], rows.len()], ..whole };
+        let lattice = whole.resized([whole.cells[0], rows.len()]);
         Ok(Reading { domain, lattice, corner: [0, rows.start], fetch })
     }
 
@@ -189,7 +211,7 @@ impl SavedFields for Readout<'_> {
     fn values(&self, name: &str, piece: Range<usize>) -> Result<Vec<f64>> {
         let (state, lattice) = (self.state(name), self.domain.lattice);
         let Shape::Planes(centring, _) = state.shape else {
-            let scalars = self.source.read(&[(state.field, piece.clone())])?;
+            let scalars = self.source.read(0, &[(state.field, piece.clone())])?;
             return Ok(lattice.list_values(state, piece.start, &scalars[0]));
         };
         let count = lattice.count(centring);
@@ -200,11 +222,6 @@ impl SavedFields for Readout<'_> {
         };
         let stretches: Vec<_> =
             (piece.start / count..piece.end.div_ceil(count)).map(within).collect();
-        let spans: Vec<_> = stretches.iter().map(|own| lattice.span(own)).collect();
-        let mut values = Vec::new();
-        for (stretch, scalars) in stretches.iter().zip(self.source.read(&spans)?) {
-            lattice.convert(stretch, &scalars, &mut values);
-        }
-        Ok(values)
+        Ok(self.read(&stretches)?.concat())
     }
 }

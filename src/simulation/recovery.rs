@@ -1,16 +1,21 @@
 //! What the host does when shorter steps have not cured a cycle, and what it says when nothing does.
 
+use std::ops::Range;
+
 use super::Simulation;
 use super::step::{Step, tagged_cell};
 use crate::device::Field;
 use crate::device::code::*;
+use crate::device::slabs::shared;
 use crate::error::{Error, Result};
-use crate::problem::mesh::Mesh;
+use crate::problem::mesh::{Centring, Mesh, Point, Quads};
 use crate::problem::{Boundary, Rezone, UnitSystem};
 use crate::stage::rezone::{is_mesh_still, untangle::untangle};
 
 /// Each round halves the step `MOST_RETRIES` times.
 const MOST_ROUNDS: i32 = 4;
+/// Untangling moves no node that is more rows than this from a tangle.
+const TANGLE_REACH: usize = 128;
 
 fn described(fault: i32) -> &'static str {
     match fault {
@@ -41,38 +46,78 @@ impl Simulation {
         }
     }
 
-    fn mesh(&mut self, field: Field) -> Result<Mesh> {
-        self.domain.lattice.download_mesh(
-            &mut self.device,
-            field,
-            self.domain.problem.mesh.geometry,
-        )
+    /// Of the slab's nodes.
+    fn points(&mut self, field: Field) -> Result<Vec<Point>> {
+        self.domain.lattice.download_points(&mut self.device, field)
+    }
+
+    /// Some rows of cells of the mesh of which each rank has such `points`. Gathers.
+    fn rows_of(&self, points: &[Point], rows: Range<usize>) -> Mesh {
+        let (home, own) =
+            (&self.domain.problem.mesh, self.domain.lattice.own_sites(Centring::Node));
+        let wanted = shared(&own, &(home.node(0, rows.start)..home.node(0, rows.end + 1)));
+        let nodes = home.ranks.gather_lists(wanted.map(|node| points[node - own.start]).collect());
+        Mesh { geometry: home.geometry, cells: [home.cells[0], rows.len()], nodes }
+    }
+
+    /// The runs of rows around the cells that are inverted. Gathers.
+    fn tangled_rows(&self, points: &[Point]) -> Vec<Range<usize>> {
+        let (home, own) = (&self.domain.problem.mesh, self.domain.lattice.own_rows(Centring::Cell));
+        let [columns, rows] = home.cells;
+        let above =
+            home.ranks.gather(points[..=columns].to_vec()).into_iter().nth(home.ranks.rank() + 1);
+        let nodes = [points, &above.unwrap_or_default()].concat();
+        let slab = Mesh { geometry: home.geometry, cells: [columns, own.len()], nodes };
+        let is_tangled =
+            |row: &usize| slab.cells_in(&(*row..row + 1)).any(|cell| slab.is_unfit(cell));
+        let found = (0..own.len()).filter(is_tangled).map(|row| own.start + row);
+        let mut found = home.ranks.gather_lists(found.collect());
+        found.push(tagged_cell(self.clock.last_fault, home.cells)[1]);
+        found.sort_unstable();
+        let around = |run: &[usize]| {
+            run[0].saturating_sub(TANGLE_REACH)..rows.min(run[run.len() - 1] + TANGLE_REACH)
+        };
+        found.chunk_by(|a, b| b - a <= 2 * TANGLE_REACH).map(around).collect()
     }
 
     /// Nothing can be remapped from a tangled mesh, so the moves that would mend it are made before the step.
     fn untangle_ahead(&mut self) -> Result<()> {
-        let (mut goal, tangled) = (self.mesh(Field::Position)?, self.mesh(Field::TrialPosition)?);
-        let movable: Vec<_> = self
-            .domain
-            .roles
-            .iter()
-            .map(|role| role & (KEPT_ALONG_I | KEPT_ALONG_J) == 0)
-            .collect();
-        let mut mended = tangled.clone();
-        untangle(&mut mended, &movable);
-        if mended == tangled {
+        let (mut goal, trial) = (self.points(Field::Position)?, self.points(Field::TrialPosition)?);
+        let (own, mut has_moved) = (self.domain.lattice.own_sites(Centring::Node), false);
+        for rows in self.tangled_rows(&trial) {
+            let tangled = self.rows_of(&trial, rows.clone());
+            let (before, inner) =
+                (tangled.node(0, rows.start), tangled.node(0, 1)..tangled.node(0, rows.len()));
+            let is_movable = |node| {
+                inner.contains(&node)
+                    && self.domain.roles.at(before + node) & (KEPT_ALONG_I | KEPT_ALONG_J) == 0
+            };
+            let mut mended = tangled.clone();
+            untangle(&mut mended, &Vec::from_iter((0..tangled.nodes.len()).map(is_movable)));
+            has_moved |= mended != tangled;
+            for node in shared(&own, &(before..before + tangled.nodes.len())) {
+                let (at, from, to) = (
+                    goal[node - own.start],
+                    tangled.nodes[node - before],
+                    mended.nodes[node - before],
+                );
+                goal[node - own.start] = [0, 1].map(|axis| at[axis] + (to[axis] - from[axis]));
+            }
+        }
+        if !has_moved {
             return Ok(());
         }
-        for ((node, from), to) in goal.nodes.iter_mut().zip(&tangled.nodes).zip(&mended.nodes) {
-            *node = [0, 1].map(|axis| node[axis] + (to[axis] - from[axis]));
-        }
         self.progress.ledger.counts.untanglings += 1;
-        self.move_mesh(&goal)
+        self.move_nodes(|node| goal[node - own.start])
     }
 
     /// Remaps the state towards another mesh with the same boundaries, by up to two cell widths.
     pub(crate) fn move_mesh(&mut self, goal: &Mesh) -> Result<()> {
-        self.domain.lattice.upload_mesh(&mut self.device, Field::Goal, goal)?;
+        self.move_nodes(|node| goal.nodes[node])
+    }
+
+    fn move_nodes(&mut self, goal: impl Fn(usize) -> Point + Sync) -> Result<()> {
+        self.domain.lattice.upload_points(&mut self.device, Field::Goal, goal)?;
         self.wake_all()?;
         self.exchange(&self.plan.move_mesh.clone())
     }
@@ -82,7 +127,9 @@ impl Simulation {
         self.clock.cycle += 1;
         self.progress.cycle += 1;
         self.wake_all()?;
-        self.domain.lattice.upload_mesh(&mut self.device, Field::Position, moved)
+        self.domain
+            .lattice
+            .upload_points(&mut self.device, Field::Position, |node| moved.nodes[node])
     }
 
     pub(super) fn collapse_report(&mut self) -> Error {
@@ -103,10 +150,10 @@ impl Simulation {
     fn place_of(&mut self, [i, j]: [usize; 2]) -> String {
         let (metres, unit) =
             if self.domain.problem.units == UnitSystem::Si { (0.01, "m") } else { (1.0, "cm") };
-        let place = self.mesh(Field::Position).map_or(String::new(), |mesh| {
-            let cell = j * mesh.cells[0] + i;
-            let [x, y] = mesh.quad(cell).0[0].map(|position| position * metres);
-            let share = mesh.quad(cell).area() / self.domain.problem.mesh.quad(cell).area();
+        let place = self.points(Field::Position).map_or(String::new(), |points| {
+            let row = self.rows_of(&points, j..j + 1);
+            let [x, y] = row.quad(i).0[0].map(|position| position * metres);
+            let share = row.quad(i).area() / self.domain.problem.mesh.quad(j * row.cells[0] + i).area();
             format!(", at x = {x:.4e} {unit}, y = {y:.4e} {unit}, which has {share:.1e} of its starting area")
         });
         format!(", in cell ({i}, {j}){place}")

@@ -12,9 +12,9 @@ use crate::problem::scales::Gauge;
 
 /// The default stands for time zero.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct SavedState {
+pub struct SavedState<Fields = BTreeMap<String, Vec<f64>>> {
     /// By name, in CGS with masses for one radian in rz, one plane after another.
-    pub fields: BTreeMap<String, Vec<f64>>,
+    pub fields: Fields,
     pub progress: Progress,
 }
 

@@ -24,7 +24,7 @@ pub struct Step {
 
 /// The mesh indices of the cell in a tag.
 pub fn tagged_cell(tag: i32, cells: [usize; 2]) -> [usize; 2] {
-    let cell = (tag % TAG_CELLS) as usize;
+    let cell = ((tag % TAG_CELLS) as usize) << stage::common::tag_shift(cells);
     [cell % cells[0], cell / cells[0]]
 }
 

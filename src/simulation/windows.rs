@@ -1,21 +1,23 @@
 //! The state in a few cells around each probe, gathered on the device (shaders/simulation/windows.wgsl).
 
 use super::Simulation;
+use super::following::Task;
 use super::reading::{Reading, shown_state};
 use crate::device::code::WINDOW_NODES;
-use crate::device::{Field, Kernel};
+use crate::device::{Cut, Field, Kernel};
 use crate::error::Result;
 use crate::problem::snapshot::Patch;
-use crate::stage::common::{Lattice, State};
+use crate::stage::common::State;
 
 const SIDE: usize = WINDOW_NODES as usize;
 
 impl Simulation {
     /// Around each of these cells, as far as the mesh goes. There must be as many every time, or a GPU makes new commands.
+    /// Leads.
     pub(crate) fn patches(&mut self, centres: &[[usize; 2]]) -> Result<Vec<Patch>> {
+        self.lead(&Task::Patches(centres.to_vec()));
         let whole = self.domain.lattice.cells;
-        let lattice =
-            Lattice { cells: whole.map(|cells| cells.min(SIDE - 1)), ..self.domain.lattice };
+        let lattice = self.domain.lattice.resized(whole.map(|cells| cells.min(SIDE - 1)));
         let corner = |centre: &[usize; 2]| {
             [0, 1].map(|axis| {
                 centre[axis].saturating_sub(SIDE / 2 - 1).min(whole[axis] - lattice.cells[axis])
@@ -37,6 +39,7 @@ impl Simulation {
         }
         self.device.reserve(Field::WindowPositions, 2 * plane)?;
         self.device.reserve(Field::WindowValues, planes * plane)?;
+        gathers.iter_mut().for_each(|own| *own = own.cut_by(Cut::Masked).reaching(0));
         self.device.run(&gathers)?;
         let [positions, values] =
             self.device.download([Field::WindowPositions, Field::WindowValues])?;

@@ -1,7 +1,7 @@
 // Where rays come into the mesh. Each edge of the outline that faces the laser has its own rays, with the exact power that
 // falls on it, so a plane beam heats every column alike. They shift in each cycle, so that no pattern of them lasts.
 
-#import common/{clock, grid, math, precision, sides, state}
+#import common/{clock, grid, math, perimeter, precision, sides}
 #import laser/beam
 #import laser/rays/medium
 
@@ -14,7 +14,7 @@ const GOLDEN_SHIFT: i32 = 20251;
 // A ray in a cell, or on an edge of the outline.
 struct Ray {
     cell: vec2i,
-    // From the cell's first node.
+    // From the cell's first node; or, until it has entered, from the first of its edge.
     place: vec2r,
     velocity: vec2r,
     // 1 for the edge that it is on.
@@ -31,16 +31,13 @@ struct Facet {
 }
 
 fn facet_of(side: i32, number: i32) -> Facet {
-    let low = side_node(side, number);
-    let high = side_node(side, number + 1);
     let is_rising = (side == 1) | (side == 2);
-    let first = trial_position_of(select(high, low, is_rising));
-    return Facet(min(low, grid.cells - 1), first, span(first, trial_position_of(select(low, high, is_rising))));
+    let first = trial_on_side(side, number + i32(!is_rising));
+    return Facet(min(side_node(side, number), grid.cells - 1), first, span(first, trial_on_side(side, number + i32(is_rising))));
 }
 
 fn ray_on(side: i32, facet: Facet, share: real, velocity: vec2r, power: real) -> Ray {
-    let place = span(trial_position_of(facet.cell), facet.first) + share * facet.along;
-    return Ray(facet.cell, place, velocity, vec4r(vec4i(2, 1, 3, 0) == vec4i(side)), power);
+    return Ray(facet.cell, share * facet.along, velocity, vec4r(vec4i(2, 1, 3, 0) == vec4i(side)), power);
 }
 
 // The first edge that a straight line enters, from a `place` off a node. With `is_endless` it starts from afar.
@@ -76,8 +73,8 @@ fn beam_shift() -> real {
     if optics.even_side < 0 {
         return 0.0;
     }
-    let last = side_node(optics.even_side, grid.cells[axis_along(optics.even_side)]);
-    return 0.5 * (in_beam(trial_position_of(side_node(optics.even_side, 0))).x + in_beam(trial_position_of(last)).x);
+    let last = grid.cells[axis_along(optics.even_side)];
+    return 0.5 * (in_beam(trial_on_side(optics.even_side, 0)).x + in_beam(trial_on_side(optics.even_side, last)).x);
 }
 
 // The ray with this number, which has no power if its edge is dark.
@@ -103,8 +100,8 @@ fn launched_ray(number: i32) -> Ray {
     }
     var ray = ray_on(side, facet, unit_range((across - start) / select(ONE, width, power > 0.0)), beam.direction, power);
     if optics.is_convex == 0 {
-        if ray.power > 0.0 {
-            let shading = entry_from(trial_position_of(ray.cell), ray.place, -beam.direction, 0.0, false);
+        if (ray.power > 0.0) & is_in_slab(ray.cell) {
+            let shading = entry_from(facet.first, ray.place, -beam.direction, 0.0, false);
             ray.power *= 1.0 - total(shading.edge);
         }
     }
@@ -113,7 +110,7 @@ fn launched_ray(number: i32) -> Ray {
 
 // One of `count` that are spread evenly across the beam. It has unit power.
 fn drawn_ray(number: i32, count: i32) -> Ray {
-    let origin = trial_position_of(vec2i());
+    let origin = trial_on_side(0, 0);
     let across = lerp(optics.drawn_low, optics.drawn_high, (real(number) + 0.5) / real(count)) + beam_shift();
     return entry_from(origin, (across - in_beam(origin).x) * beam.across, beam.direction, 1.0, true);
 }

@@ -19,13 +19,54 @@ const FAINTEST_RAY = 1e-5;
 // The most times that a ray comes into the mesh, or meets the axis outside it.
 const MOST_ENTRIES: i32 = 4;
 
+// What a ray does next: come into the mesh, fly through its cell, cross into the next, or go on outside. Zero is nothing.
+const ENTERING: i32 = 1;
+const FLYING: i32 = 2;
+const CROSSING: i32 = 3;
+const LEAVING: i32 = 4;
+
 // A ray's progress. `drawn` is its place among the drawn rays, and negative for the others.
 struct Journey {
     ray: Ray,
+    phase: i32,
     drawn: i32,
     points: i32,
     crossings: i32,
-    faintest: real,
+    entries: i32,
+    // Its power at the start.
+    launched: real,
+}
+
+// Each as it has ended, or has come to the edge of a slab: a block for each value.
+var<storage, read_write> journeys: array<real>;
+const JOURNEY_BLOCKS: i32 = 16;
+
+fn in_journeys(site: vec2i, block: i32) -> i32 {
+    return (block * launch.size.y + site.y) * launch.size.x + site.x;
+}
+
+fn journey_values(site: vec2i, group: i32) -> vec4r {
+    var values: vec4r;
+    for (var own = 0; own < 4; own++) {
+        values[own] = journeys[in_journeys(site, 4 * group + own)];
+    }
+    return values;
+}
+
+fn keep_journey(site: vec2i, journey: Journey) {
+    let ray = journey.ray;
+    let counts = vec4i(journey.phase, journey.points, journey.crossings, journey.entries);
+    let groups = array(vec4r(ray.power, journey.launched, vec2r(ray.cell)), vec4r(ray.place, ray.velocity), ray.edge, vec4r(counts));
+    for (var block = 0; block < JOURNEY_BLOCKS; block++) {
+        journeys[in_journeys(site, block)] = groups[block / 4][block % 4];
+    }
+}
+
+fn kept_journey(site: vec2i, drawn: i32) -> Journey {
+    let first = journey_values(site, 0);
+    let motion = journey_values(site, 1);
+    let counts = vec4i(journey_values(site, 3));
+    return Journey(Ray(vec2i(first.zw), motion.xy, motion.zw, journey_values(site, 2), first.x), counts.x, drawn, counts.y, counts.z, counts.w, first.y);
 }
 
 // Gives the power that is left. The ray loses exactly what the cell is given.
@@ -60,35 +101,54 @@ fn draw_point(journey: Journey, point: vec2r) -> i32 {
 }
 
 fn is_alive(journey: Journey) -> bool {
-    return (journey.ray.power > journey.faintest) & (journey.crossings < optics.most_crossings) & (total(journey.ray.edge) > 0.0);
+    return (journey.ray.power > FAINTEST_RAY * journey.launched) & (journey.crossings < optics.most_crossings) & (total(journey.ray.edge) > 0.0);
 }
 
-// From an edge of the outline until it is on one again, heading out.
+fn cell_beyond(ray: Ray) -> vec2i {
+    return ray.cell + vec2i(i32(ray.edge.y - ray.edge.w), i32(ray.edge.z - ray.edge.x));
+}
+
+// Whether it goes on, and the next cell that it may heat lies in this slab.
+fn goes_on_here(journey: Journey) -> bool {
+    let is_crossing = journey.phase == CROSSING;
+    return (journey.phase != 0) & (is_crossing | is_alive(journey)) & is_in_slab(select(journey.ray.cell, cell_beyond(journey.ray), is_crossing));
+}
+
+// Until it is on an edge of the outline again, heading out, or goes on no further here.
 fn through_mesh(start: Journey) -> Journey {
     var journey = start;
     var here = medium_of(journey.ray.cell);
-    journey.points = draw_point(journey, point_of(here.origin) + journey.ray.place);
-    let entry = crossing_into(here, journey.ray.place, 0.0, journey.ray.velocity, -normal_of(here, journey.ray.edge));
-    journey.ray.power = dimmed(journey, journey.ray.cell, entry.depth);
-    journey.ray.velocity = entry.velocity;
-    var is_inside = entry.passes;
-    while is_inside & is_alive(journey) {
-        let flight = flight_through(here, journey.ray.place, journey.ray.velocity);
-        journey.ray.power = dimmed(journey, journey.ray.cell, flight.depth);
-        journey.ray.place = flight.place;
-        journey.ray.edge = flight.edge;
-        journey.points = draw_point(journey, point_of(here.origin) + flight.place);
-        journey.crossings += 1;
-
-        let normal = normal_of(here, flight.edge);
-        let other = journey.ray.cell + vec2i(i32(flight.edge.y - flight.edge.w), i32(flight.edge.z - flight.edge.x));
-        let ratio = ratio_in(here, flight.place);
-        let speed = dot(flight.velocity, normal);
-        if is_cell(other) {
+    if journey.phase == ENTERING {
+        journey.ray.place += vec2r(dot(journey.ray.edge, here.corners.x), dot(journey.ray.edge, here.corners.y));
+        journey.points = draw_point(journey, point_of(here.origin) + journey.ray.place);
+        let entry = crossing_into(here, journey.ray.place, 0.0, journey.ray.velocity, -normal_of(here, journey.ray.edge));
+        journey.ray.power = dimmed(journey, journey.ray.cell, entry.depth);
+        journey.ray.velocity = entry.velocity;
+        journey.phase = select(LEAVING, FLYING, entry.passes);
+    }
+    while (journey.phase != LEAVING) & goes_on_here(journey) {
+        if journey.phase == FLYING {
+            let flight = flight_through(here, journey.ray.place, journey.ray.velocity);
+            journey.ray = Ray(journey.ray.cell, flight.place, flight.velocity, flight.edge, dimmed(journey, journey.ray.cell, flight.depth));
+            journey.points = draw_point(journey, point_of(here.origin) + flight.place);
+            journey.crossings += 1;
+            journey.phase = CROSSING;
+        }
+        let ray = journey.ray;
+        let normal = normal_of(here, ray.edge);
+        let other = cell_beyond(ray);
+        let ratio = ratio_in(here, ray.place);
+        if !is_cell(other) {
+            let is_mirrored = dot(ray.edge.wyxz, vec4r(optics.mirrors)) > 0.0;
+            let speed = dot(ray.velocity, normal);
+            journey.ray.velocity += (select(sqrt(square(speed) + ratio), -speed, is_mirrored) - speed) * normal;
+            journey.phase = select(LEAVING, FLYING, is_mirrored);
+        } else if is_in_slab(other) {
             let ahead = medium_of(other);
-            let place = flight.place - span(here.origin, ahead.origin);
-            let crossing = crossing_into(ahead, place, ratio, flight.velocity, normal);
+            let place = ray.place - span(here.origin, ahead.origin);
+            let crossing = crossing_into(ahead, place, ratio, ray.velocity, normal);
             journey.ray.velocity = crossing.velocity;
+            journey.phase = FLYING;
             if crossing.passes {
                 here = ahead;
                 journey.ray.cell = other;
@@ -96,9 +156,6 @@ fn through_mesh(start: Journey) -> Journey {
             } else {
                 journey.ray.power = dimmed(journey, other, crossing.depth);
             }
-        } else {
-            is_inside = dot(flight.edge.wyxz, vec4r(optics.mirrors)) > 0.0;
-            journey.ray.velocity = flight.velocity + (select(sqrt(square(speed) + ratio), -speed, is_inside) - speed) * normal;
         }
     }
     return journey;
@@ -128,31 +185,58 @@ fn is_drawing() -> bool {
     return (clock.step_tag == clock.stop_reason * TAG_CELLS) | (clock.cycle + 1 >= clock.last_cycle);
 }
 
+// A ray that has not been launched has no power, and lies in the first cell.
+fn new_journey(number: i32, drawn: i32) -> Journey {
+    var ray: Ray;
+    if shot.is_on != 0 {
+        if drawn < 0 {
+            ray = launched_ray(number);
+        } else if is_drawing() & (shot.energy > 0.0) {
+            ray = drawn_ray(drawn, DRAWN_RAYS);
+        }
+    }
+    return Journey(ray, ENTERING, drawn, 0, 0, select(MOST_ENTRIES, 1, optics.is_convex != 0), ray.power);
+}
+
+// The first item launches the rays, and the next goes on with those that have come from other slabs.
 fn kernel_trace_rays(site: vec2i) {
     let number = site.y * launch.size.x + site.x;
+    let drawn = number - optics.rays_up_to.w;
+    if (drawn >= DRAWN_RAYS) | ((drawn < 0) & (shot.is_on == 0)) {
+        return;
+    }
     var journey: Journey;
-    journey.drawn = number - optics.rays_up_to.w;
-    if (shot.is_on != 0) & (journey.drawn < DRAWN_RAYS) {
-        if journey.drawn < 0 {
-            journey.ray = launched_ray(number);
-        } else if is_drawing() & (shot.energy > 0.0) {
-            journey.ray = drawn_ray(journey.drawn, DRAWN_RAYS);
-        }
-        let launched = journey.ray.power;
-        journey.faintest = FAINTEST_RAY * launched;
-        var entries = select(MOST_ENTRIES, 1, optics.is_convex != 0);
-        while (entries > 0) & is_alive(journey) {
-            journey = through_mesh(journey);
-            entries -= 1;
-            if (entries > 0) & is_alive(journey) {
+    if launch.item == 0 {
+        journey = new_journey(number, drawn);
+    } else {
+        journey = kept_journey(site, drawn);
+    }
+    if !select(goes_on_here(journey), is_in_slab(journey.ray.cell), launch.item == 0) {
+        return;
+    }
+    while goes_on_here(journey) {
+        journey = through_mesh(journey);
+        if journey.phase == LEAVING {
+            journey.entries -= 1;
+            journey.phase = 0;
+            if (journey.entries > 0) & is_alive(journey) {
                 journey = past_mesh(journey);
+                journey.phase = ENTERING;
             }
         }
-        // What is left of the rays, and what of the beam no ray has carried.
-        ledger_laser_escaped += shot.energy * (select(ZERO, journey.ray.power - launched, journey.drawn < 0) + real(number == 0));
     }
-    if (journey.drawn >= 0) & (journey.drawn < DRAWN_RAYS) {
+    keep_journey(site, journey);
+    if drawn >= 0 {
         ray_paths[in_paths(journey, 2)] = 0.0;
+    }
+}
+
+// Runs on the same sites. It books what is left of the rays, and what of the beam no ray has carried.
+fn kernel_book_rays(site: vec2i) {
+    let number = site.y * launch.size.x + site.x;
+    if shot.is_on != 0 {
+        let change = journeys[in_journeys(site, 0)] - journeys[in_journeys(site, 1)];
+        ledger_laser_escaped += shot.energy * (select(ZERO, change, number < optics.rays_up_to.w) + real(number == 0));
     }
 }
 

@@ -54,7 +54,7 @@ fn parcel_in(parts: Parts, place: vec4<bool>) -> Parcel {
 }
 
 // The least massive of the five becomes more of the most massive, at that one's density if there is room.
-fn with_fifth(parts: Parts, parcel: Parcel) -> Parts {
+fn with_fifth(cell: vec2i, parts: Parts, parcel: Parcel) -> Parts {
     var kept = parts;
     var lightest = parcel;
     if parcel.mass > smallest(parts.mass) {
@@ -64,16 +64,16 @@ fn with_fifth(parts: Parts, parcel: Parcel) -> Parts {
     }
     let place = first_of(kept.mass == vec4r(largest(kept.mass)));
     let host = parcel_in(kept, place);
-    atomicAdd(&count_merged_parts, 1);
+    atomicAdd(&count_merged_parts, i32(is_in_slab(cell)));
     return with_parcel_in(kept, place, Parcel(host.number, min(lightest.volume, lightest.mass / host.mass * host.volume), lightest.mass, lightest.energy));
 }
 
-fn with_parcel(parts: Parts, parcel: Parcel) -> Parts {
+fn with_parcel(cell: vec2i, parts: Parts, parcel: Parcel) -> Parts {
     let is_same = parts.number == vec4r(parcel.number);
     let place = select(first_of(parts.number == vec4r()), is_same, any(is_same));
     if settings.material_count > MOST_PARTS {
         if !any(place) {
-            return with_fifth(parts, parcel);
+            return with_fifth(cell, parts, parcel);
         }
     }
     return with_parcel_in(parts, place, parcel);
@@ -281,7 +281,7 @@ fn gathered(cell: vec2i) -> Gathered {
                 }
             }
             if parcel.mass > 0.0 {
-                parts = with_parcel(parts, parcel);
+                parts = with_parcel(cell, parts, parcel);
                 traffic.arrives[edge] += parcel.mass;
             }
         }

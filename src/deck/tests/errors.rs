@@ -103,7 +103,9 @@ fn without_a_unit_system_only_zero_may_be_bare() {
 #[test]
 fn the_mesh_that_is_said_to_fit_does() {
     let memory = Some(8_000_000_000);
-    assert!(check_size([20_000, 5_000], memory).unwrap_err().ends_with("6324 x 1581"));
-    assert_eq!(check_size([6324, 1581], memory), Ok([6324, 1581]));
-    assert!(check_size([u64::MAX, 2], None).unwrap_err().ends_with("134217728 x 1"));
+    assert!(check_size([20_000, 5_000], memory, 1).unwrap_err().ends_with("6324 x 1581"));
+    assert_eq!(check_size([6324, 1581], memory, 1), Ok([6324, 1581]));
+    assert!(check_size([u64::MAX, 2], None, 1).unwrap_err().ends_with("134217728 x 1"));
+    assert_eq!(check_size([31_623; 2], None, 8), Ok([31_623; 2]));
+    assert!(check_size([31_623; 2], None, 7).unwrap_err().contains("for each rank"));
 }

@@ -66,7 +66,7 @@ fn a_frame_keeps_its_totals_on_a_new_mesh_and_its_floor_stays_vacuum() {
         let energy = in_matter(&state.energy) + at_nodes(|[u, v]| 0.5 * (u * u + v * v));
         assert_close(totals.kinetic_energy + totals.internal_energy, energy, 1e-8);
         for (cell, &mass) in problem.start.mass.iter().enumerate() {
-            let [x, y] = problem.mesh.quad(cell).centroid();
+            let [x, y] = problem.mesh.held.quad(cell).centroid();
             assert_eq!(mass > 0.0, x < 1.05 && (-0.4..0.2).contains(&y), "cell {cell}");
         }
     }

@@ -28,7 +28,7 @@ fn keys_read() -> Vec<(String, String, Option<Value>)> {
     {
         // Keys are looked for whether or not the deck loads, which it may need an earlier run to do.
         let context = Context::new("example", text, Path::new("."), &[]).unwrap();
-        let _ = context.problem();
+        let _ = context.problem(&Default::default());
         for (path, table) in context.opened.borrow().iter() {
             for key in table.asked.borrow().iter() {
                 let default =
@@ -128,5 +128,5 @@ fn a_deck_saved_by_windows_in_a_folder_with_spaces_is_the_same_deck() {
     std::fs::write(&path, saved.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>())
         .unwrap();
     let (read, expected) = (Problem::load(&path, &[]).unwrap(), load(clean, &[]));
-    assert_eq!((read.mesh, read.start.mass), (expected.mesh, expected.start.mass));
+    assert_eq!((read.mesh.held, read.start.mass), (expected.mesh.held, expected.start.mass));
 }

@@ -6,7 +6,7 @@ fn a_graded_axis_grows_smoothly_from_its_band_at_any_resolution() {
     for cells in [23, 50, 101, 400] {
         let count = format!("mesh.cells=[{cells}, 1]");
         let mesh = load(GAS, &[&count, "mesh.grading.x={fine=[0.6, 0.7], share=0.4}"]).mesh;
-        let lines: Vec<f64> = mesh.nodes[..=cells].iter().map(|node| node[0]).collect();
+        let lines: Vec<f64> = mesh.held.nodes[..=cells].iter().map(|node| node[0]).collect();
         let [from, to] = [0.6, 0.7].map(|end| lines.iter().position(|&x| x == end).unwrap());
         assert_eq!(to - from, (0.4 * cells as f64).round() as usize);
         let ratio = |at: usize| (lines[at + 1] - lines[at]) / (lines[at] - lines[at - 1]);
@@ -40,12 +40,12 @@ fn a_polar_mesh_lies_exactly_on_the_axes() {
     for side in [0, 2, 3] {
         assert!(mesh.side_positions(side).iter().all(|node| node[0] == 0.0));
     }
-    assert_eq!(mesh.nodes[mesh.node(3, 3)], [1.0, 0.0]);
+    assert_eq!(mesh.held.nodes[mesh.node(3, 3)], [1.0, 0.0]);
 }
 
 #[test]
 fn a_map_leaves_straight_sides_straight() {
     let mesh = load(GAS, &["geometry=rz", "mesh.map=['x + 0.2*(1 - y)*sin(pi*x)', 'y']"]).mesh;
     assert!(mesh.side_positions(1).iter().all(|node| node[0] == 1.0));
-    assert_close(mesh.nodes[2][0], 0.7, 1e-15);
+    assert_close(mesh.held.nodes[2][0], 0.7, 1e-15);
 }

@@ -5,30 +5,39 @@ use std::ops::Range;
 use crate::device::Dispatch;
 use crate::device::code::TILE;
 
-#[derive(Default)]
 pub struct Awake {
+    /// Along each index.
+    tiles: [usize; 2],
     /// For each row of tiles, the columns of sites in those that are awake. Empty if none sleeps.
     rows: Vec<Vec<Range<i32>>>,
     is_pressed: bool,
 }
 
 impl Awake {
-    /// From the field `sleeping`, for a mesh with so many nodes in a row.
-    pub fn new(sleeping: &[i32], nodes: i32) -> Self {
-        let columns = (nodes + TILE - 1) / TILE;
-        let [counts @ .., is_pressed] = sleeping else { return Self::default() };
-        if counts.last().is_none_or(|&all| all == 0) {
-            return Self::default();
+    pub fn new(nodes: [i32; 2]) -> Self {
+        let tiles = nodes.map(|own| ((own + TILE - 1) / TILE) as usize);
+        Self { tiles, rows: Vec::new(), is_pressed: false }
+    }
+
+    /// Takes in what is written to the field `sleeping` from its element `first` on: some lines of counts, or its last element.
+    pub fn note(&mut self, first: usize, written: &[i32]) {
+        let [columns, rows] = self.tiles;
+        if let [is_pressed] = written {
+            return self.is_pressed = *is_pressed != 0;
+        } else if written.last().is_none_or(|&all| all == 0) {
+            return self.rows.clear();
         }
-        let lines: Vec<_> = counts.chunks(columns as usize + 1).collect();
+        let lines: Vec<_> = written.chunks(columns + 1).collect();
         let in_row = |pair: &[&[i32]]| {
             let before = |column: i32| pair[1][column as usize] - pair[0][column as usize];
-            let awake = (0..columns).filter(|&column| before(column + 1) == before(column));
+            let awake = (0..columns as i32).filter(|&column| before(column + 1) == before(column));
             let mut spans = awake.map(|column| column * TILE..(column + 1) * TILE).collect();
             join(&mut spans);
             spans
         };
-        Self { rows: lines.windows(2).map(in_row).collect(), is_pressed: *is_pressed != 0 }
+        self.rows = vec![Vec::new(); first / (columns + 1)];
+        self.rows.extend(lines.windows(2).map(in_row));
+        self.rows.resize(rows, Vec::new());
     }
 
     /// Fills `spans`, whose memory serves from row to row.

@@ -8,8 +8,10 @@ mod elementary;
 mod lanes;
 mod memory;
 mod row;
+mod slab;
 mod wavefront;
 
+use std::ops::Range;
 use std::time::Instant;
 
 use fearless_simd::Level;
@@ -17,8 +19,8 @@ use fearless_simd::Level;
 use super::code::ANY_STATE;
 use super::profile::Timing;
 use super::{
-    Backend, Binding, Description, Dispatch, Engine, Field, Precision, REDUCTIONS, Ranked,
-    to_scalars,
+    Backend, Binding, Cut, Description, Dispatch, Engine, Field, Fusions, Precision, REDUCTIONS,
+    Ranked, to_scalars,
 };
 use crate::error::{Error, Result};
 use awake::Awake;
@@ -83,6 +85,7 @@ pub struct Job {
 }
 
 /// The reductions so far: one set for each row, so that a sum does not depend on how rows are shared out.
+/// Those of the mesh come first, and then those of kernels with other sites.
 pub type Partials = Vec<[Ranked; REDUCTIONS.len()]>;
 
 /// Hands each row's partials to the one thread that works on that row.
@@ -106,17 +109,15 @@ struct State {
     places: [(Field, usize); Field::ALL.len()],
     partials: Partials,
     bands: Bands,
-    /// In a row of the mesh.
-    nodes: i32,
+    /// Of the mesh, along each index.
+    nodes: [i32; 2],
+    /// The rows whose sums count.
+    slab: Range<i32>,
     awake: Awake,
 }
 
 impl Cpu {
-    pub fn new(
-        precision: Precision,
-        threads: Option<usize>,
-        [nodes, rows]: [i32; 2],
-    ) -> Result<Self> {
+    pub fn new(precision: Precision, threads: Option<usize>, nodes: [i32; 2]) -> Result<Self> {
         if threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
             return Err(Error::Input(format!(
                 "the number of threads must be from 1 to {MOST_THREADS}"
@@ -128,7 +129,7 @@ impl Cpu {
             .transpose()
             .map_err(|error| Error::Failed(format!("cannot start the threads: {error}")))?;
         let buffers = Field::ALL.iter().map(|_| Buffer::small(0)).collect();
-        let partials = vec![std::array::from_fn(Ranked::empty); rows as usize];
+        let partials = vec![std::array::from_fn(Ranked::empty); nodes[1] as usize];
         Ok(Self {
             helpers,
             state: State {
@@ -140,7 +141,8 @@ impl Cpu {
                 partials,
                 bands: Bands::default(),
                 nodes,
-                awake: Awake::default(),
+                slab: 0..nodes[1],
+                awake: Awake::new(nodes),
             },
         })
     }
@@ -191,7 +193,7 @@ impl State {
 
     /// `place` tells apart the launches of one chain.
     fn bind(&mut self, dispatch: Dispatch, place: usize) -> Job {
-        let launch = to_scalars(&[dispatch.launch()]);
+        let launch = to_scalars(&[dispatch.launch(Default::default())]);
         let launch = Field::Launch.layout(self.precision).encode(self.precision, &launch);
         if place == self.launches.len() {
             self.launches.push(Buffer::small(launch.len()));
@@ -231,22 +233,39 @@ impl State {
         } else if chain[0].kernel.info().single {
             return chain.iter().for_each(|&dispatch| self.run_single(dispatch));
         }
-        let rows = chain.iter().map(|dispatch| dispatch.sites(1).end as usize).max().unwrap_or(0);
-        self.partials.resize(self.partials.len().max(rows), std::array::from_fn(Ranked::empty));
+        let parts = chain.iter().map(|own| own.sites(1)).filter(|own| !own.is_empty());
+        let Some(rows) = parts.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)) else {
+            return;
+        };
+        let (counted, first_partial) = match chain[0].cut {
+            Cut::Rows => (self.slab.clone(), 0),
+            Cut::Whole if !chain[0].kernel.info().reductions.is_empty() => {
+                (rows.clone(), self.nodes[1])
+            }
+            _ => (0..0, 0),
+        };
+        let needed = self.partials.len().max((first_partial + counted.end) as usize);
+        self.partials.resize(needed, std::array::from_fn(Ranked::empty));
         let jobs: Vec<_> =
             chain.iter().enumerate().map(|(place, &dispatch)| self.bind(dispatch, place)).collect();
-        let lags: Vec<_> = (0..chain.len())
-            .map(|link| chain[link].lag.filter(|_| link > 0).unwrap_or(0).into())
-            .collect();
+        let lags = wavefront::lags(chain);
         let (precision, partials) = (self.precision, &RowPartials(self.partials.as_mut_ptr()));
         let threads = threads_for(chain[0]).min(crew.members());
-        self.bands.sweep(crew, threads, rows, &lags, |spans, link, row| {
-            self.awake.find_spans(&chain[link], row as i32, spans);
+        self.bands.sweep(crew, threads, rows.len(), &lags, |spans, link, place| {
+            let row = rows.start + place as i32;
+            self.awake.find_spans(&chain[link], row, spans);
             if !spans.is_empty() {
-                // SAFETY: there are partials for all these rows, and see `RowPartials`.
-                let own = unsafe { &mut *partials.0.add(row) };
-                let sites = Row { number: row as i32, spans };
-                chain[link].kernel.info().twins[precision as usize](&jobs[link], sites, own);
+                let (twin, sites) = (
+                    chain[link].kernel.info().twins[precision as usize],
+                    Row { number: row, spans },
+                );
+                if counted.contains(&row) {
+                    // SAFETY: there are partials for all these rows, and see `RowPartials`.
+                    let own = unsafe { &mut *partials.0.add((first_partial + row) as usize) };
+                    twin(&jobs[link], sites, own);
+                } else {
+                    twin(&jobs[link], sites, &mut [Ranked::UNRANKED; REDUCTIONS.len()]);
+                }
             }
         });
     }
@@ -287,8 +306,31 @@ impl Engine for Cpu {
     fn write(&mut self, field: Field, first: usize, bytes: &[u8]) -> Result<()> {
         self.state.contents(field)[first..][..bytes.len()].copy_from_slice(bytes);
         if field == Field::Sleeping {
-            let counts = bytemuck::cast_slice(self.state.contents(field)).to_vec();
-            self.state.awake = Awake::new(&counts, self.state.nodes);
+            let words = bytes.chunks_exact(4).map(bytemuck::pod_read_unaligned);
+            self.state.awake.note(first / 4, &words.collect::<Vec<_>>());
+        }
+        Ok(())
+    }
+
+    fn fuse(&mut self, fusions: &Fusions) -> Result<()> {
+        self.state.slab = fusions.slab.clone();
+        Ok(())
+    }
+
+    fn run_inner(&mut self, dispatches: &[Dispatch], rows: Range<i32>) -> Result<Vec<Dispatch>> {
+        let [inner, rest] = slab::inner_and_rest(dispatches, rows);
+        self.run(&inner).map(|()| rest)
+    }
+
+    fn own_partials(&mut self, single: Dispatch) -> Result<Vec<Vec<u8>>> {
+        let State { partials, slab, .. } = &self.state;
+        let own = &partials[slab.start as usize..slab.end as usize];
+        Ok(single.kernel.info().reductions.iter().map(|&slot| slab::packed(own, slot)).collect())
+    }
+
+    fn set_partials(&mut self, single: Dispatch, all: &[Vec<u8>]) -> Result<()> {
+        for (&slot, bytes) in single.kernel.info().reductions.iter().zip(all) {
+            slab::unpack(bytes, &mut self.state.partials, slot);
         }
         Ok(())
     }

@@ -9,9 +9,15 @@ use std::sync::atomic::{AtomicIsize, AtomicUsize};
 use std::time::Instant;
 
 use super::crew::Crew;
+use crate::device::Dispatch;
 
 /// The weight of the latest sweep in a row's cost.
 const FRESHNESS: f32 = 0.05;
+
+/// The first of a chain follows none, even if it would in a longer one.
+pub fn lags(chain: &[Dispatch]) -> Vec<usize> {
+    [0].into_iter().chain(chain[1..].iter().map(|own| own.lag.unwrap_or(0).into())).collect()
+}
 
 /// Where the bands of rows end. It follows what rows have cost, and changes no result.
 #[derive(Default)]

@@ -72,7 +72,7 @@ fn gang(command @ Command { members, .. }: Command) -> String {
         gang_step = step;
         let size = `launch`.size;
         for (var number = lane; number < size.x * size.y; number += `LANES`) {{
-            let site = `launch`.origin + vec2i(number % size.x, number / size.x);
+            let site = vec2i(number % size.x, number / size.x);
             switch `launch`.first_alike {{
 {cases}                default: {{}}
             }}
@@ -125,7 +125,7 @@ fn tile_members(members: &[Dispatch], tiling: &Tiling) -> String {
         };
         line!(
             text,
-            "    let runs_{number} = (is_among(place + {behind}, OWN + {behind} + {ahead}) & is_among(site - `{number}:launch`.origin, `{number}:launch`.size)){is_awake};
+            "    let runs_{number} = (is_among(place + {behind}, OWN + {behind} + {ahead}) & is_among(site - `{number}:launch`.low, `{number}:launch`.high - `{number}:launch`.low)){is_awake};
     if runs_{number} {{"
         );
         undone.clone().for_each(|name| line!(text, "        let former_{name} = `{name}`;"));
@@ -139,7 +139,8 @@ fn tile_members(members: &[Dispatch], tiling: &Tiling) -> String {
 fn tiles(command: Command, tiling: &Tiling) -> String {
     let mut text = format!(
         "{GATE}    let place = vec2i(local.xy) - RIM;
-    let first = `launch`.origin + vec2i(group.xy) * OWN;
+    let tile = `launch`.first_group + vec2i(group.xy);
+    let first = tile * OWN;
     let site = first + place;
     let is_own = is_among(place, OWN);
 "
@@ -172,7 +173,10 @@ fn tiles(command: Command, tiling: &Tiling) -> String {
     for slot in command.reductions() {
         let (name, summing) = (REDUCTIONS[slot], Ranked::is_sum(slot));
         let own = if summing { format!("`Ranked`(`{name}`, 0)") } else { format!("`{name}`") };
-        line!(text, "    `deposit`({slot}, group.xy, lane, {own}, {summing});");
+        line!(
+            text,
+            "    `deposit`({slot}, tile.x, first.y - vec2i(RIM.y, 0), SHAPE, lane, {own}, {summing});"
+        );
     }
     text
 }

@@ -4,10 +4,12 @@ mod buffers;
 mod entry;
 pub mod module;
 mod pipelines;
+mod slab;
 mod timestamps;
 
 use std::cell::Cell;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::mpsc::channel;
 use std::sync::{Arc, OnceLock};
 
@@ -27,6 +29,8 @@ use pipelines::{Key, Prepared, key};
 const SITES_PER_SUBMISSION: i64 = 100_000_000;
 /// Status blocks are read every batch and keep their staging buffers; fields give theirs back.
 const KEPT_STAGING_BYTES: u64 = 1 << 18;
+/// So do spans, up to those of a wide mesh's halos.
+const KEPT_SPAN_BYTES: u64 = 1 << 26;
 
 pub struct Gpu {
     device: wgpu::Device,
@@ -42,6 +46,8 @@ pub struct Gpu {
     largest_binding: u64,
     places: HashMap<Field, Place>,
     staging: HashMap<Field, wgpu::Buffer>,
+    /// For spans, by the logarithm of its size.
+    span_staging: HashMap<u32, wgpu::Buffer>,
     /// By their source.
     pipelines: HashMap<String, wgpu::ComputePipeline>,
     prepared: HashMap<Key, Prepared>,
@@ -95,6 +101,7 @@ impl Gpu {
             most_buffers,
             places: HashMap::new(),
             staging: HashMap::new(),
+            span_staging: HashMap::new(),
             pipelines: HashMap::new(),
             prepared: HashMap::new(),
             objects_made: Cell::new(0),
@@ -127,9 +134,11 @@ impl Gpu {
     fn record(&self, pass: &mut wgpu::ComputePass, command: Command) {
         let Prepared { pipeline, group, workgroups: [columns, rows] } =
             &self.prepared[&key(command)];
-        pass.set_pipeline(pipeline);
-        pass.set_bind_group(0, group, &[]);
-        pass.dispatch_workgroups(*columns, *rows, 1);
+        if columns * rows > 0 {
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, group, &[]);
+            pass.dispatch_workgroups(*columns, *rows, 1);
+        }
     }
 
     fn submit(&self, commands: &[Command]) {
@@ -229,7 +238,7 @@ impl Engine for Gpu {
 
     fn fuse(&mut self, fusions: &Fusions) -> Result<()> {
         self.fusions = Arc::new(fusions.clone());
-        let row = |slot| vec![Ranked::empty(slot); fusions.partial_count as usize];
+        let row = |slot| vec![Ranked::empty(slot); fusions.partials.count() as usize];
         let empty = to_scalars(&(0..REDUCTIONS.len()).flat_map(row).collect::<Vec<_>>());
         let bytes = Field::Partials.layout(self.precision).encode(self.precision, &empty);
         self.allocate(Field::Partials, bytes.len())?;
@@ -249,16 +258,42 @@ impl Engine for Gpu {
     }
 
     fn read_spans(&mut self, spans: &[super::Span]) -> Result<Vec<Vec<u8>>> {
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        let mut copy = |(field, bytes): &super::Span| {
-            let (Place { buffer, offset, .. }, size) = (&self.places[field], bytes.len() as u64);
-            let copy = self.buffer(*field, size, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
-            encoder.copy_buffer_to_buffer(buffer, offset + bytes.start as u64, &copy, 0, size);
-            copy
-        };
-        let copies = spans.iter().map(&mut copy).collect();
+        let Some(((field, _), _)) = spans.split_first() else { return Ok(Vec::new()) };
+        let total: u64 = spans.iter().map(|span| span.1.len() as u64).sum();
+        let (size, limit) =
+            (total.max(4).next_power_of_two(), self.device.limits().max_buffer_size);
+        if size > limit.min(KEPT_SPAN_BYTES) && spans.len() > 1 {
+            let (first, second) = spans.split_at(spans.len() / 2);
+            return Ok([self.read_spans(first)?, self.read_spans(second)?].concat());
+        }
+        let usage = BufferUsages::MAP_READ | BufferUsages::COPY_DST;
+        let copy = self.span_staging.remove(&size.ilog2());
+        let length = if size > KEPT_SPAN_BYTES { total } else { size };
+        let copy = copy.unwrap_or_else(|| self.buffer(*field, length, usage));
+        let (mut encoder, mut end) = (self.device.create_command_encoder(&Default::default()), 0);
+        for (field, bytes) in spans {
+            let (Place { buffer, offset, .. }, length) = (&self.places[field], bytes.len() as u64);
+            encoder.copy_buffer_to_buffer(buffer, offset + bytes.start as u64, &copy, end, length);
+            end += length;
+        }
         self.queue.submit([encoder.finish()]);
-        self.arrival(copies)?()
+        let contents = self.arrival(vec![copy.clone()])?()?.swap_remove(0);
+        self.span_staging.extend((size <= KEPT_SPAN_BYTES).then_some((size.ilog2(), copy)));
+        Ok(super::transfer::pieces(&contents, spans).map(<[u8]>::to_vec).collect())
+    }
+
+    fn run_inner(&mut self, dispatches: &[Dispatch], rows: Range<i32>) -> Result<Vec<Dispatch>> {
+        self.run_inner_tiles(dispatches, rows)
+    }
+
+    fn own_partials(&mut self, single: Dispatch) -> Result<Vec<Vec<u8>>> {
+        self.fold(single)?;
+        self.read_spans(&self.partial_spans(single, 0))
+    }
+
+    fn set_partials(&mut self, single: Dispatch, all: &[Vec<u8>]) -> Result<()> {
+        let mut each = self.partial_spans(single, 1).into_iter().zip(all);
+        each.try_for_each(|((field, place), bytes)| self.write(field, place.start, bytes))
     }
 
     fn start_reading(&mut self, fields: &[Field]) -> Result<Arrival> {
@@ -302,7 +337,7 @@ impl Engine for Gpu {
         let bytes = self.read(&[Field::Partials])?.concat();
         let partials: Vec<Ranked> =
             from_scalars(&Field::Partials.layout(self.precision).decode(self.precision, &bytes));
-        let rows = partials.chunks(self.fusions.partial_count as usize).enumerate();
+        let rows = partials.chunks(self.fusions.partials.count() as usize).enumerate();
         Ok(rows.map(|(slot, row)| Ranked::join(slot, row.iter().copied())).collect())
     }
 }

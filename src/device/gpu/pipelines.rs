@@ -1,19 +1,22 @@
 //! What a command needs before it can be recorded: its pipeline, its launches and its bind group.
 
+use std::ops::Range;
+
 use wgpu::util::DeviceExt;
 
 use super::Gpu;
 use super::module::{self, Slot};
-use crate::device::code::FOLDED;
 use crate::device::limits::MOST_UNIFORMS;
 use crate::device::{Binding, Command, Dispatch, Field, Form, Launch, TOO_LARGE, to_scalars};
 use crate::error::{Error, Result};
 
 /// Tells a command from all others.
-pub type Key = (Dispatch, usize, bool);
+pub type Key = (Dispatch, usize, bool, u64);
 
 pub fn key(command: Command) -> Key {
-    (command.members[0], command.members.len(), *command.form == Form::Fold)
+    let rows = command.members.iter().flat_map(|member| member.part[1]);
+    let rows = rows.fold(0, |hash: u64, row| hash.wrapping_mul(0x100_0000_01b3) ^ row as u64);
+    (command.members[0], command.members.len(), *command.form == Form::Fold, rows)
 }
 
 pub struct Prepared {
@@ -118,15 +121,11 @@ impl Gpu {
     }
 
     /// One for each member, and then for each listed offset.
-    fn launches(&self, command: Command, slots: &[Slot], workgroups: i32) -> wgpu::Buffer {
-        let partial_count = self.fusions.partial_count;
-        let partial_step = if self.fusions.is_folded(command) { FOLDED } else { 1 };
-        let launch = |(number, member): (usize, &Dispatch)| Launch {
-            partial_count,
-            partial_step,
-            workgroups,
-            first_alike: command.first_alike(number) as i32,
-            ..member.launch()
+    fn launches(&self, command: Command, slots: &[Slot], groups: &[Range<i32>; 2]) -> wgpu::Buffer {
+        let first_group = groups.each_ref().map(|own| own.start);
+        let shared = Launch { first_group, ..self.fusions.partials.launch(command, groups[0].end) };
+        let launch = |(number, member): (usize, &Dispatch)| {
+            member.launch(Launch { first_alike: command.first_alike(number) as i32, ..shared })
         };
         let offsets = module::listed_offsets(command, slots).into_iter();
         let offsets = offsets.map(|(_, own)| Launch { argument: own as i32, ..Launch::default() });
@@ -145,8 +144,8 @@ impl Gpu {
         let known = self.pipelines.get(&text).cloned();
         let pipeline = known.unwrap_or_else(|| self.compile(command, &slots, &text));
         self.check()?;
-        let workgroups = command.workgroups(self.fusions.partial_count);
-        let launches = self.launches(command, &slots, workgroups[0]);
+        let workgroups = command.workgroups(&self.fusions.partials);
+        let launches = self.launches(command, &slots, &workgroups);
         let entries: Vec<_> = (0..)
             .zip(&buffers)
             .map(|(binding, (field, buffer))| wgpu::BindGroupEntry {
@@ -161,7 +160,7 @@ impl Gpu {
             entries: &entries,
         });
         self.pipelines.insert(text, pipeline.clone());
-        let workgroups = workgroups.map(|count| count as u32);
+        let workgroups = workgroups.map(|own| own.len() as u32);
         self.prepared.insert(key(command), Prepared { pipeline, group, workgroups });
         self.objects_made.update(|count| count + 1);
         self.check()

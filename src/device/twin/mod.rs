@@ -232,6 +232,7 @@ impl Engine for Twins {
 
     fn fuse(&mut self, fusions: &Fusions) -> Result<()> {
         self.fusions = fusions.clone();
+        self.cpu.fuse(fusions)?;
         self.gpu.fuse(fusions)
     }
 

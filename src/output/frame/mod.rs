@@ -5,7 +5,7 @@ mod rays;
 mod read;
 mod write;
 
-pub use read::{open_frame, read_fields, read_frame};
+pub use read::{open_frame, read_frame, read_thinned};
 pub use write::{Contents, contents_of, write_frame};
 
 use super::crater::Crater;

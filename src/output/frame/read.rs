@@ -42,6 +42,15 @@ pub fn open_frame(path: &Path) -> Result<Reader> {
 
 /// As if the frame had been written with no more than the `wanted` fields. None is all.
 pub fn read_fields(path: &Path, wanted: Option<&[&str]>) -> Result<Frame> {
+    read_thinned(path, wanted, usize::MAX).map(|own| own.0)
+}
+
+/// The same with one cell in so many along each index, so that about `most_cells` are left at most. Also gives how many.
+pub fn read_thinned(
+    path: &Path,
+    wanted: Option<&[&str]>,
+    most_cells: usize,
+) -> Result<(Frame, usize)> {
     let file = open_frame(path)?;
     let mut header = read_header(&file)?;
     if let Some(wanted) = wanted {
@@ -49,8 +58,12 @@ pub fn read_fields(path: &Path, wanted: Option<&[&str]>) -> Result<Frame> {
         header.storage.fields = Some(held.map(|&name| name.into()).collect());
     }
     header.rays = rays::read(&file, header.units)?;
-    let snapshot = Contents::open(&file, &header)?.whole()?;
-    Ok(Frame { header, snapshot })
+    let contents = Contents::open(&file, &header)?;
+    let every = (contents.cells[0] as f64 * contents.cells[1] as f64 / most_cells as f64)
+        .sqrt()
+        .ceil() as usize;
+    let snapshot = contents.whole(every)?;
+    Ok((Frame { header, snapshot }, every))
 }
 
 fn read_header(file: &Reader) -> Result<Header> {
@@ -233,18 +246,17 @@ impl<'a> Contents<'a> {
         Ok(band)
     }
 
-    fn whole(&self) -> Result<Snapshot> {
+    fn whole(&self, every: usize) -> Result<Snapshot> {
         let each = band_rows(self.cells).next_multiple_of(self.material.chunk_rows);
-        let bands = runs(self.cells[1], each);
-        let mut whole = self.band(&bands[0])?;
-        in_order(
-            &bands[1..],
-            |rows| self.band(rows),
-            |band| {
-                whole.append(band);
-                Ok(())
-            },
-        )?;
+        let bands = runs(self.cells[1], each.next_multiple_of(every));
+        let read = |rows: &Range<usize>| {
+            self.band(rows).map(|own| if every > 1 { own.thinned(every) } else { own })
+        };
+        let mut whole = read(&bands[0])?;
+        in_order(&bands[1..], read, |band| {
+            whole.append(band);
+            Ok(())
+        })?;
         Ok(whole)
     }
 }

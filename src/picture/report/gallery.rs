@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::data_url;
 use crate::error::{Error, Result};
-use crate::output::{Frame, Header, read_fields};
+use crate::output::{Frame, Header, read_thinned};
 use crate::picture::animation::frames_of;
 use crate::picture::figure::{draw, draw_mesh};
 use crate::picture::scale::TIMES;
@@ -18,6 +18,10 @@ use crate::problem::parts::SOLID_FIELDS;
 const MOST_FRAMES: usize = 12;
 /// Over all the frames shown, though the first and the last always are.
 const MOST_CELLS: usize = 2_000_000;
+/// Frames are read one at a time unless they have no more cells than this between them.
+const MOST_HELD_CELLS: usize = 500_000;
+/// A larger frame is thinned out: no picture has the pixels for it.
+pub const MOST_DRAWN_CELLS: usize = 2100 * 2100;
 const MOST_MESH_LINES: usize = 80;
 const WIDTH: usize = 896;
 
@@ -38,69 +42,77 @@ struct Slide {
     pictures: Vec<String>,
 }
 
-/// The most that a report shows, and holds in memory.
-pub fn shown_frames(cells: usize) -> usize {
+/// The most that a report shows.
+fn shown_frames(cells: usize) -> usize {
     (MOST_CELLS / cells).clamp(2, MOST_FRAMES)
 }
 
-/// All that the pictures of a report need.
-fn read(path: &Path) -> Result<Frame> {
+/// All that the pictures of a report need, and how far it is thinned out.
+fn read(path: &Path) -> Result<(Frame, usize)> {
     let mut wanted =
         vec!["mass", "volume_fraction", "pressure", "temperature", "velocity_x", "velocity_y"];
     wanted.extend(SOLID_FIELDS.map(|own| own.0));
-    read_fields(path, Some(&wanted))
+    read_thinned(path, Some(&wanted), MOST_DRAWN_CELLS)
 }
 
 /// The last frame of a run that can be read.
 pub struct Last {
     pub frame: Frame,
-    pub earlier: Vec<PathBuf>,
+    thinning: usize,
+    /// Of the earlier ones, and then its own.
+    paths: Vec<PathBuf>,
     /// With those after it.
     pub problems: Vec<Error>,
 }
 
 impl Last {
     pub fn read(run: &Path) -> Result<Self> {
-        let (mut earlier, mut problems) = (frames_of(run)?, Vec::new());
+        let (mut paths, mut problems) = (frames_of(run)?, Vec::new());
         loop {
-            match read(&earlier.pop().unwrap_or_default()) {
-                Ok(frame) => return Ok(Self { frame, earlier, problems }),
-                Err(error) if earlier.is_empty() => return Err(error),
+            match read(&paths.last().cloned().unwrap_or_default()) {
+                Ok((frame, thinning)) => return Ok(Self { frame, thinning, paths, problems }),
+                Err(error) if paths.len() <= 1 => return Err(error),
                 Err(error) => problems.push(error),
             }
+            paths.pop();
         }
     }
 }
 
 impl Gallery {
-    pub fn draw(last: &Frame, earlier: &[PathBuf], problems: &mut Vec<Error>) -> Result<Self> {
-        let paths: Vec<_> =
-            spread(earlier, shown_frames(last.snapshot.mesh.cell_count()) - 1).collect();
-        let (views, read): (_, Vec<_>) =
-            rayon::join(|| views(last), || paths.par_iter().map(|path| read(path)).collect());
-        let (mut views, mut frames) = (views?, Vec::new());
-        read.into_iter()
-            .for_each(|frame| frames.extend(frame.map_err(|error| problems.push(error))));
-        // A run may have gone on with other fields in its frames.
-        views.retain(|view| frames.iter().all(|frame| Subject::is_in(frame, &view.style.field)));
-        for frame in &frames {
-            views.par_iter_mut().try_for_each(|view| view.include(frame))?;
+    pub fn draw(last: Last, problems: &mut Vec<Error>) -> Result<Self> {
+        let Last { frame, thinning, mut paths, problems: earlier } = last;
+        problems.extend(earlier);
+        let (mut views, header, [nx, ny]) =
+            (views(&frame)?, frame.header.clone(), frame.snapshot.mesh.cells);
+        let (own_path, count) = (paths.pop().unwrap_or_default(), shown_frames(nx * ny));
+        let is_held = count * nx * ny <= MOST_HELD_CELLS;
+        let last = (own_path, Some(frame).filter(|_| is_held || paths.is_empty()));
+        let mut shown: Vec<(_, Option<Frame>)> = Vec::new();
+        for path in spread(&paths, count - 1) {
+            shown.iter_mut().filter(|_| !is_held).for_each(|own| own.1 = None);
+            let Ok((frame, _)) = read(path).map_err(|error| problems.push(error)) else { continue };
+            // A run may have gone on with other fields in its frames.
+            views.retain(|view| Subject::is_in(&frame, &view.style.field));
+            views.par_iter_mut().try_for_each(|view| view.include(&frame))?;
+            shown.push((path.clone(), Some(frame)));
         }
-        let [nx, ny] = last.snapshot.mesh.cells;
         let every = nx.max(ny).div_ceil(MOST_MESH_LINES);
-        let frames: Vec<_> = frames.iter().chain([last]).collect();
+        let draw = |(path, frame): (PathBuf, Option<Frame>)| {
+            slide(&frame.map_or_else(|| read(&path).map(|own| own.0), Ok)?, &views, every)
+        };
+        // The one that is still in memory goes first.
+        let mut slides = shown.into_iter().rev().map(draw).collect::<Result<Vec<_>>>()?;
+        slides.reverse();
+        slides.push(draw(last)?);
         Ok(Self {
-            header: last.header.clone(),
+            header,
             fields: views.iter().map(|view| view.style.field.clone()).collect(),
-            mesh_label: if every > 1 {
-                format!("mesh, one line in {every}")
-            } else {
-                "mesh".into()
+            mesh_label: match every * thinning {
+                1 => "mesh".into(),
+                every => format!("mesh, one line in {every}"),
             },
-            slides: frames
-                .par_iter()
-                .map(|frame| slide(frame, &views, every))
-                .collect::<Result<_>>()?,
+            slides,
         })
     }
 
@@ -142,8 +154,10 @@ fn views(last: &Frame) -> Result<Vec<View>> {
 }
 
 fn slide(frame: &Frame, views: &[View], every: usize) -> Result<Slide> {
-    let fields = views.iter().map(|view| draw(frame, view));
-    let all = fields.chain([Ok(draw_mesh(frame, &views[0], every))]);
+    let all = (0..=views.len()).into_par_iter().map(|number| match views.get(number) {
+        Some(view) => draw(frame, view),
+        None => Ok(draw_mesh(frame, &views[0], every)),
+    });
     Ok(Slide {
         label: format!("{}, cycle {}", TIMES.write(frame.snapshot.time, 4), frame.snapshot.cycle),
         pictures: all.map(|canvas| Ok(data_url(&canvas?.png()))).collect::<Result<_>>()?,

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use base64::Engine;
 
 use self::gallery::Gallery;
-pub use self::gallery::{Last, shown_frames};
+pub use self::gallery::{Last, MOST_DRAWN_CELLS};
 use super::chart::Chart;
 use super::scale::{LENGTHS, TIMES, number};
 use super::shock_map::shock_map;
@@ -21,13 +21,13 @@ const MAP_WIDTH: usize = 1200;
 
 /// Files that are missing or damaged, as after a kill, are named on the page and left out.
 pub fn write_report(run: &Path) -> Result<PathBuf> {
-    write_report_to(run, &Last::read(run)?)
+    write_report_to(run, Last::read(run)?)
 }
 
 /// The same, up to a frame that has been read.
-pub fn write_report_to(run: &Path, last: &Last) -> Result<PathBuf> {
+pub fn write_report_to(run: &Path, last: Last) -> Result<PathBuf> {
     let mut problems = Vec::new();
-    let gallery = Gallery::draw(&last.frame, &last.earlier, &mut problems)?;
+    let gallery = Gallery::draw(last, &mut problems)?;
     let header = &gallery.header;
     let summary = Summary::read(run).map_err(|error| problems.push(error)).ok();
     let charts = images(&charts::all(run, header.units, &mut problems));
@@ -36,8 +36,7 @@ pub fn write_report_to(run: &Path, last: &Last) -> Result<PathBuf> {
     let deck =
         std::fs::read(&path).map_err(|cause| problems.push(atomic::cannot_read(&path, cause)));
     let message = summary.as_ref().and_then(|summary| summary.message.clone());
-    let problems = last.problems.iter().chain(&problems);
-    let notes: String = (message.into_iter().chain(problems.map(ToString::to_string)))
+    let notes: String = (message.into_iter().chain(problems.iter().map(ToString::to_string)))
         .map(|note| format!("<p class=\"note\">{}</p>\n", escape(&note)))
         .collect();
     let page = format!(

@@ -1,18 +1,38 @@
 //! Finds the cell that holds a point.
 
-use super::{Mesh, Point};
+use super::{Mesh, Point, Quad, corners};
 
 /// How far outside a cell, in its own widths, a point still counts as on its edge.
 const EDGE: f64 = 1e-6;
 
-/// The nodes of a cell's two triangles, split so that both lie inside a non-convex cell.
-pub fn triangles(mesh: &Mesh, cell: usize) -> [[usize; 3]; 2] {
-    let ([a, b, c, d], corners) = (mesh.corners(cell), mesh.quad(cell).corner_triangles());
-    if corners[1] > 0.0 && corners[3] > 0.0 {
-        [[a, b, c], [a, c, d]]
-    } else {
-        [[a, b, d], [b, c, d]]
+/// A mesh that may not have its nodes at hand.
+pub trait Quads {
+    /// The cells along each index.
+    fn shape(&self) -> [usize; 2];
+
+    fn quad(&self, cell: usize) -> Quad;
+}
+
+impl Quads for Mesh {
+    fn shape(&self) -> [usize; 2] {
+        self.cells
     }
+
+    fn quad(&self, cell: usize) -> Quad {
+        self.quad(cell)
+    }
+}
+
+/// The corners of two triangles, split so that both lie inside a non-convex cell.
+fn halves(quad: Quad) -> [[usize; 3]; 2] {
+    let areas = quad.corner_triangles();
+    if areas[1] > 0.0 && areas[3] > 0.0 { [[0, 1, 2], [0, 2, 3]] } else { [[0, 1, 3], [1, 2, 3]] }
+}
+
+/// The nodes of those.
+pub fn triangles(mesh: &Mesh, cell: usize) -> [[usize; 3]; 2] {
+    let nodes = mesh.corners(cell);
+    halves(mesh.quad(cell)).map(|half| half.map(|corner| nodes[corner]))
 }
 
 /// The weight of each vertex at a point, and its change along x and along y. A weight is negative
@@ -54,11 +74,12 @@ impl Location {
 }
 
 /// The place of a point relative to a cell, inside it or not.
-pub fn in_cell(mesh: &Mesh, cell: usize, at: Point) -> Location {
-    let [first, second] = triangles(mesh, cell).map(|nodes| Location {
+pub fn in_cell(mesh: &impl Quads, cell: usize, at: Point) -> Location {
+    let (quad, nodes) = (mesh.quad(cell), corners(cell, mesh.shape()[0]));
+    let [first, second] = halves(quad).map(|half| Location {
         cell,
-        nodes,
-        weights: affine_weights(nodes.map(|node| mesh.nodes[node]), at)[0],
+        nodes: half.map(|corner| nodes[corner]),
+        weights: affine_weights(half.map(|corner| quad.0[corner]), at)[0],
     });
     if first.clearance() >= second.clearance() { first } else { second }
 }
@@ -72,10 +93,10 @@ pub fn steps_to(mesh: &Mesh, cell: usize, at: Point) -> [f64; 2] {
 
 /// Walks from the cell `from` towards a point. Err holds the cell at which the walk ended, for a
 /// point outside the mesh.
-pub fn locate(mesh: &Mesh, from: usize, at: Point) -> Result<Location, usize> {
-    let [nx, ny] = mesh.cells;
+pub fn locate(mesh: &impl Quads, from: usize, at: Point) -> Result<Location, usize> {
+    let [nx, ny] = mesh.shape();
     let holds = |cell| Some(in_cell(mesh, cell, at)).filter(|place| place.clearance() >= -EDGE);
-    let mut cell = from.min(mesh.cell_count() - 1);
+    let mut cell = from.min(nx * ny - 1);
     for _ in 0..2 * (nx + ny) {
         if let Some(place) = holds(cell) {
             return Ok(place);
@@ -99,5 +120,5 @@ pub fn locate(mesh: &Mesh, from: usize, at: Point) -> Result<Location, usize> {
         }
     }
     // A walk can be trapped by a concave boundary or circle among distorted cells.
-    (0..mesh.cell_count()).find_map(holds).ok_or(cell)
+    (0..nx * ny).find_map(holds).ok_or(cell)
 }

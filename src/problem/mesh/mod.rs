@@ -3,6 +3,7 @@
 mod clip;
 mod generate;
 mod grading;
+mod home;
 mod locate;
 mod quad;
 
@@ -10,7 +11,8 @@ use std::ops::Range;
 
 pub use clip::{clip, polygon_volume};
 pub use grading::{graded_lines, uniform_lines};
-pub use locate::{Location, affine_weights, in_cell, locate, steps_to, triangles};
+pub use home::{HomeMesh, Recipe};
+pub use locate::{Location, Quads, affine_weights, in_cell, locate, steps_to, triangles};
 pub use quad::Quad;
 
 pub type Point = [f64; 2];
@@ -26,6 +28,13 @@ pub fn neighbours(at: usize, [nx, ny]: [usize; 2]) -> impl Iterator<Item = usize
     ]
     .into_iter()
     .filter_map(|(exists, index)| exists.then_some(index))
+}
+
+/// The nodes of a cell among so many `columns`, anticlockwise from its lowest indices.
+#[inline]
+fn corners(cell: usize, columns: usize) -> [usize; 4] {
+    let (first, pitch) = (cell + cell / columns, columns + 1);
+    [first, first + 1, first + pitch + 1, first + pitch]
 }
 
 /// The least and the greatest value of each coordinate.
@@ -89,36 +98,16 @@ impl Mesh {
         j * (self.cells[0] + 1) + i
     }
 
-    /// The nodes of a cell, anticlockwise from its lowest indices.
+    /// Anticlockwise from its lowest indices.
     #[inline]
     pub fn corners(&self, cell: usize) -> [usize; 4] {
-        let (first, pitch) = (cell + cell / self.cells[0], self.cells[0] + 1);
-        [first, first + 1, first + pitch + 1, first + pitch]
+        corners(cell, self.cells[0])
     }
 
     #[inline]
     pub fn quad(&self, cell: usize) -> Quad {
         let [a, b, c, d] = self.corners(cell);
         Quad([self.nodes[a], self.nodes[b], self.nodes[c], self.nodes[d]])
-    }
-
-    /// The least and the greatest product of a node with a vector.
-    pub fn extent_along(&self, [x, y]: Point) -> [f64; 2] {
-        let widen = |[low, high]: [f64; 2], own: f64| [low.min(own), high.max(own)];
-        self.nodes.iter().map(|at| at[0] * x + at[1] * y).fold([f64::MAX, f64::MIN], widen)
-    }
-
-    /// The unit vector along a side, if it is straight.
-    pub fn straight_side(&self, side: usize) -> Option<Point> {
-        let nodes = self.side_positions(side);
-        let from_first = |[x, y]: Point| [x - nodes[0][0], y - nodes[0][1]];
-        let [x, y] = from_first(*nodes.last()?);
-        let length = x.hypot(y);
-        let is_straight = nodes
-            .iter()
-            .map(|&node| from_first(node))
-            .all(|[a, b]| (a * y - b * x).abs() < 1e-10 * length * length);
-        is_straight.then(|| [x / length, y / length])
     }
 
     /// For the full turn in rz, and for 1 cm of depth in xy.

@@ -19,7 +19,7 @@ use rayon::prelude::*;
 use crate::problem::bands::{bands, in_order};
 use crate::problem::formula::Formula;
 use crate::problem::material::Material;
-use crate::problem::mesh::{Mesh, Point};
+use crate::problem::mesh::{HomeMesh, Mesh, Point};
 use crate::problem::parts::{Label, MOST_PARTS, Part, PerCell, Solid, void_share};
 use crate::problem::transfer::Donor;
 use crate::problem::{Census, RzScheme, Start};
@@ -108,6 +108,8 @@ fn place([x, y]: Point) -> String {
 }
 
 struct Layout<'a> {
+    home: &'a HomeMesh,
+    /// The rows that it holds.
     mesh: &'a Mesh,
     materials: &'a [Material],
     regions: &'a [Region],
@@ -115,27 +117,34 @@ struct Layout<'a> {
 }
 
 /// Later regions cover earlier ones. Mass, momentum and energy are those of the shapes themselves.
+/// Gathers. If one rank finds faults, the others have an error too, with their own or none.
 pub fn lay(
-    mesh: &Mesh,
+    home: &HomeMesh,
     materials: &[Material],
     regions: &[Region],
     scheme: RzScheme,
 ) -> Result<Start, Vec<Fault>> {
-    let layout = Layout { mesh, materials, regions, scheme };
-    let mut pieces = layout.cut()?;
+    let mesh = &home.held;
+    let layout = Layout { home, mesh, materials, regions, scheme };
+    let cut = layout.cut();
+    if home.ranks.any(cut.is_err()) {
+        return Err(cut.err().unwrap_or_default());
+    }
+    let mut pieces = cut?;
     layout.spread_total_energies(&mut pieces)?;
 
     let cells = || (0..mesh.cell_count()).into_par_iter();
     let at_node = |node| layout.node_velocity(node, &pieces);
     let nodes = (0..mesh.nodes.len()).into_par_iter();
     let velocity: Vec<_> = nodes.map(|node| at_node(node).unwrap_or([f64::NAN; 2])).collect();
-    if let Some(node) = velocity.par_iter().position_first(|own| own[0].is_nan()) {
-        return Err(Vec::from_iter(at_node(node).err()));
+    let unsound = velocity.par_iter().position_first(|own| own[0].is_nan());
+    if home.ranks.any(unsound.is_some()) {
+        return Err(Vec::from_iter(unsound.and_then(|node| at_node(node).err())));
     }
     let heat = |piece: &mut Piece| piece.part.energy += layout.lost_energy(piece, &velocity);
     pieces.all_mut().par_iter_mut().for_each(heat);
 
-    let (parts, merged_parts) = parts(&pieces, mesh);
+    let (parts, merged_parts) = parts(&pieces, home);
     let mass: Vec<f64> =
         cells().map(|cell| parts.of(cell).iter().fold(0.0, |sum, part| sum + part.mass)).collect();
     let mean = |cell: usize, value: &dyn Fn(&Piece) -> f64| {
@@ -159,7 +168,7 @@ pub fn lay(
         }
     }
     let solids = regions.iter().any(|own| own.donor().is_some()).then(|| solids(&pieces, &parts));
-    let (census, electron_excess) = (Census::of(mesh, &parts), electron_excess(&pieces, &parts));
+    let (census, electron_excess) = (Census::of(home, &parts), electron_excess(&pieces, &parts));
     Ok(Start {
         velocity,
         mass,
@@ -175,11 +184,12 @@ pub fn lay(
 }
 
 /// With the number of those that were merged.
-fn parts(pieces: &Pieces, mesh: &Mesh) -> (PerCell<Part>, usize) {
+fn parts(pieces: &Pieces, home: &HomeMesh) -> (PerCell<Part>, usize) {
+    let (mesh, counted) = (&home.held, home.own_cells());
     let in_band = |rows: &Range<usize>| {
         let (mut band, mut own, mut merged) = (PerCell::default(), Vec::new(), 0);
         for cell in mesh.cells_in(rows) {
-            merged += join(pieces.of(cell), &mut own);
+            merged += join(pieces.of(cell), &mut own) * usize::from(counted.contains(&cell));
             band.push(own.drain(..));
         }
         Ok::<_, Infallible>((band, merged))
@@ -190,7 +200,7 @@ fn parts(pieces: &Pieces, mesh: &Mesh) -> (PerCell<Part>, usize) {
         merged_parts += merged;
         Ok(())
     });
-    (parts, merged_parts)
+    (parts, home.ranks.gather(merged_parts).iter().sum())
 }
 
 /// The means by mass of what frames have brought.
@@ -250,9 +260,11 @@ impl Layout<'_> {
             own.chain(self.regions.iter().filter_map(Region::donor).flat_map(Donor::regions))
         {
             if names.iter().all(|known| known.0 != name) {
-                let mut carriers = BTreeSet::new();
+                let mut own = BTreeSet::new();
                 let labelled = pieces.all().iter().filter(|piece| self.share(piece, name) > 0.0);
-                carriers.extend(labelled.map(|piece| piece.part.material));
+                own.extend(labelled.map(|piece| piece.part.material));
+                let carriers: BTreeSet<_> =
+                    self.home.ranks.gather(own).into_iter().flatten().collect();
                 // One that is out of view keeps a plane in checkpoints all the same.
                 names.push((name, if carriers.is_empty() { [0].into() } else { carriers }));
             }
@@ -272,13 +284,14 @@ impl Layout<'_> {
 
     /// Also refuses regions that have missed the mesh.
     fn spread_total_energies(&self, pieces: &mut Pieces) -> Result<(), Vec<Fault>> {
-        let mut masses = vec![0.0; self.regions.len()];
-        pieces.all().iter().for_each(|piece| masses[piece.region] += piece.part.mass);
+        let masses = self.home.sums(self.regions.len(), |cell, masses| {
+            pieces.of(cell).iter().for_each(|piece| masses[piece.region] += piece.part.mass)
+        });
         let total = |region: &Region| match region.fill.as_ref()?.matter {
             Matter::Given(Given { heat: Heat::Total(energy), .. }) => Some(energy),
             _ => None,
         };
-        let (extent, mut faults) = (self.mesh.extent(), Vec::new());
+        let (extent, mut faults) = (self.home.extent(), Vec::new());
         for (index, region) in self.regions.iter().enumerate() {
             let why = if region.fill.is_some() && region.shape.misses(extent) {
                 let [from, to] = [0, 1].map(|end| place(extent.map(|axis| axis[end])));

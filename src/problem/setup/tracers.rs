@@ -1,16 +1,16 @@
 //! Lays a tracer for each material in each square of a lattice. It stands for all of that material in its square.
 
-use std::collections::BTreeMap;
-use std::convert::Infallible;
-use std::ops::{Range, RangeInclusive};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::Shape;
+use crate::device::code::BAND;
 use crate::problem::Start;
-use crate::problem::bands::{bands, in_order};
 use crate::problem::interfaces::{Fills, Spot};
-use crate::problem::mesh::{Mesh, Point, clip, extent, locate, polygon_volume};
+use crate::problem::mesh::{HomeMesh, Point, clip, extent, locate, polygon_volume};
 use crate::problem::parts::Part;
 use crate::problem::tracers::{Tracer, Tracers};
 
@@ -22,7 +22,7 @@ const SLIVER: f64 = 1e-9;
 type Site = (i64, i64, usize);
 
 /// What lies of one material in one square.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Lump {
     mass: f64,
     area: f64,
@@ -68,6 +68,7 @@ fn between(polygon: &[Point], axis: usize, [low, high]: [f64; 2]) -> Vec<Point> 
 }
 
 struct Sowing<'a> {
+    home: &'a HomeMesh,
     fills: Fills<'a, Part>,
     spacing: f64,
     shape: &'a Shape,
@@ -87,10 +88,7 @@ impl Sowing<'_> {
             let [across, up] = reach.map(|[low, high]| (high - low) / self.spacing);
             (across * up).max(across - 1.0).max(up - 1.0)
         };
-        let in_band = |rows: &Range<usize>| {
-            self.fills.mesh.cells_in(rows).filter_map(|cell| self.reach(cell)).map(in_cell).sum()
-        };
-        bands(self.fills.mesh.cells).par_iter().map(in_band).collect::<Vec<f64>>().iter().sum()
+        self.home.sums(1, |cell, sum| sum[0] += self.reach(cell).map_or(0.0, in_cell))[0]
     }
 
     fn squares(&self, [low, high]: [f64; 2]) -> RangeInclusive<i64> {
@@ -120,7 +118,12 @@ impl Sowing<'_> {
                     let (area, centroid) = area_and_centroid(&piece);
                     if area > least && self.shape.contains(centroid) {
                         let mass = density * polygon_volume(&piece, mesh.geometry);
-                        let lump = Lump { mass, area, centroid, largest: (area, cell, centroid) };
+                        let lump = Lump {
+                            mass,
+                            area,
+                            centroid,
+                            largest: (area, self.home.cells_before() + cell, centroid),
+                        };
                         add(lumps, (row, column, material), lump);
                     }
                 }
@@ -128,43 +131,62 @@ impl Sowing<'_> {
         }
     }
 
-    /// At the lump's centroid, if its material is there.
-    fn tracer(&self, (row, column, material): Site, lump: Lump) -> Tracer {
+    /// The lump's centroid and its cell, if that is in the mesh.
+    fn centre(&self, (row, column, _): Site, lump: &Lump) -> Option<(usize, Point)> {
         let centre = [column, row].map(|square| (square as f64 + 0.5) * self.spacing);
         let is_central = |k: usize| (lump.centroid[k] - centre[k]).abs() < SLIVER * self.spacing;
         let wanted = [0, 1].map(|k| if is_central(k) { centre[k] } else { lump.centroid[k] });
-        let holds_it = |&cell: &usize| {
+        locate(self.home, lump.largest.1, wanted).ok().map(|own| (own.cell, wanted))
+    }
+
+    /// Whether a point is in one of this rank's cells, but not in the material.
+    fn misses(&self, (cell, point): (usize, Point), material: usize) -> bool {
+        self.home.own_among(&(cell..cell + 1)).any(|cell| {
             let parts = self.fills.parts.of(cell);
-            match self.fills.spot(cell, wanted) {
-                Spot::Void => false,
-                Spot::Part(index) => parts[index].material == material,
-                Spot::Blend => parts.iter().any(|part| part.material == material),
+            match self.fills.spot(cell, point) {
+                Spot::Void => true,
+                Spot::Part(index) => parts[index].material != material,
+                Spot::Blend => parts.iter().all(|part| part.material != material),
             }
-        };
-        let (_, first, fallback) = lump.largest;
-        let found = locate(self.fills.mesh, first, wanted).ok().map(|own| own.cell);
-        let (cell, position) =
-            found.filter(holds_it).map_or((first, fallback), |own| (own, wanted));
-        Tracer { material, mass: lump.mass, position, cell }
+        })
     }
 }
 
-/// Row by row of the lattice, whose lines pass through the origin. None if there would be too many.
-pub fn lay_tracers(mesh: &Mesh, start: &Start, spacing: f64, shape: &Shape) -> Option<Tracers> {
-    let sowing = Sowing { fills: Fills { mesh, parts: &start.parts }, spacing, shape };
+/// Row by row of the lattice, whose lines pass through the origin. None if there would be too many. Gathers.
+pub fn lay_tracers(home: &HomeMesh, start: &Start, spacing: f64, shape: &Shape) -> Option<Tracers> {
+    let sowing =
+        Sowing { home, fills: Fills { mesh: &home.held, parts: &start.parts }, spacing, shape };
     if sowing.estimate() > MAX_TRACERS as f64 {
         return None;
     }
-    let of_band = |rows: &Range<usize>| {
-        let mut lumps = BTreeMap::new();
-        mesh.cells_in(rows).for_each(|cell| sowing.gather(cell, &mut lumps));
-        Ok::<_, Infallible>(lumps)
+    let own = home.own_rows();
+    let of_band = |first: usize| {
+        let (mut lumps, rows) = (BTreeMap::new(), first..own.end.min(first + BAND as usize));
+        home.held.cells_in(&rows).for_each(|cell| sowing.gather(cell, &mut lumps));
+        Vec::from_iter(lumps)
     };
+    let bands = own.clone().into_par_iter().step_by(BAND as usize).map(of_band).collect();
     let mut lumps = BTreeMap::new();
-    let Ok(()) = in_order(&bands(mesh.cells), of_band, |more| {
-        more.into_iter().for_each(|(site, lump)| add(&mut lumps, site, lump));
-        Ok(())
-    });
-    let laid = lumps.into_par_iter().map(|(site, lump)| sowing.tracer(site, lump)).collect();
-    Some(Tracers { spacing, laid })
+    home.ranks
+        .gather_lists(bands)
+        .into_iter()
+        .flatten()
+        .for_each(|(site, lump)| add(&mut lumps, site, lump));
+
+    // A tracer goes to its lump's centroid, if its material is there.
+    let lumps: Vec<_> = lumps
+        .into_par_iter()
+        .map(|(site, lump)| (site.2, sowing.centre(site, &lump), lump))
+        .collect();
+    let is_astray =
+        |&number: &usize| lumps[number].1.is_some_and(|own| sowing.misses(own, lumps[number].0));
+    let astray = (0..lumps.len()).into_par_iter().filter(is_astray).collect();
+    let astray = BTreeSet::from_iter(home.ranks.gather_lists(astray));
+    let tracer = |(number, (material, centre, lump)): (usize, (usize, Option<_>, Lump))| {
+        let (_, first, fallback) = lump.largest;
+        let (cell, position) =
+            centre.filter(|_| !astray.contains(&number)).unwrap_or((first, fallback));
+        Tracer { material, mass: lump.mass, position, cell }
+    };
+    Some(Tracers { spacing, laid: lumps.into_iter().enumerate().map(tracer).collect() })
 }

@@ -1,7 +1,7 @@
 //! Holds what the build script has found that each kernel does against what its stage has declared.
 
 use crate::device::code::MARGIN;
-use crate::device::{Binding, Device, Dispatch, Field, Kernel, REDUCTIONS, Reach};
+use crate::device::{Binding, Cut, Device, Dispatch, Field, Kernel, REDUCTIONS, Reach};
 use crate::problem::mesh::Centring;
 use crate::stage::common::{Shape, Stage, State, Work};
 
@@ -18,6 +18,12 @@ pub fn check(list: &[Dispatch], fields: &[Work], state: &[State]) -> Result<(), 
         if dispatch.joins_gang && (info.single || !info.reductions.is_empty()) {
             return Err(format!(
                 "the kernel {} is single or has a reduction, so it cannot join a gang",
+                info.name
+            ));
+        }
+        if !matches!(dispatch.cut, Cut::Whole | Cut::Rows) && !info.reductions.is_empty() {
+            return Err(format!(
+                "the kernel {} has a reduction, so it must be whole or cut by rows",
                 info.name
             ));
         }
@@ -118,10 +124,16 @@ fn misreach(dispatch: &Dispatch, used: Binding, declared: Option<&Work>) -> Opti
         (_, Reach::Within(sites)) if i32::from(sites) > MARGIN => {
             Some(format!("at a distance of {sites}, beyond the margin of {MARGIN}"))
         }
-        (_, reach) if reach <= dispatch.reach => None,
+        (Some(Shape::Planes(_, 1..)), _) if dispatch.cut == Cut::Whole => {
+            Some("on the mesh, but its dispatch does not say how it is cut into slabs".into())
+        }
+        (_, Reach::Anywhere) if dispatch.cut != Cut::Rows => None,
+        (_, reach) if reach <= Reach::Within(dispatch.reach) => None,
         (_, Reach::Within(sites)) => {
             Some(format!("at a distance of {sites}, further than its dispatch declares"))
         }
-        (_, Reach::Anywhere) => Some("at any distance, which its dispatch does not declare".into()),
+        (_, Reach::Anywhere) => {
+            Some("at any distance, where a slab has only its neighbours".into())
+        }
     }
 }

@@ -4,9 +4,6 @@ use super::liveness::Liveness;
 use crate::device::code::RUNNING;
 use crate::device::{Binding, Dispatch, Field, Reach};
 
-/// What a stage that lets tiles sleep promises of its dispatches that reach anywhere (`Stage::spread`).
-const NEARBY: u8 = 2;
-
 /// The last dispatch over the mesh runs on the tiles that are awake, and no further. Those after it find the state whole.
 /// Problems in which no tile may sleep are treated alike, so that a GPU has the same shaders for them.
 pub fn with_halos(Liveness { list, fields, domain }: Liveness) -> Vec<Dispatch> {
@@ -24,7 +21,7 @@ pub fn with_halos(Liveness { list, fields, domain }: Liveness) -> Vec<Dispatch> 
         let needs = list[writer + 1..end].iter().flat_map(|reader| {
             reader.uses().filter(is_written).map(|read| match read.reach() {
                 Reach::Within(sites) => reader.halo + i32::from(sites),
-                Reach::Anywhere => reader.halo + i32::from(NEARBY),
+                Reach::Anywhere => reader.halo + i32::from(reader.reach),
             })
         });
         list[writer].halo = needs.max().unwrap_or(0);

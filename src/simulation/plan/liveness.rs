@@ -37,6 +37,21 @@ impl Liveness<'_> {
             && use_of(dispatch, field).is_some_and(|used| !used.reads)
     }
 
+    /// The list, with a mark on each field whose earlier values a dispatch has no use for.
+    pub fn with_remade(&self) -> Vec<Dispatch> {
+        let is_sparse =
+            |field| self.domain.state.iter().any(|own| own.is_sparse && own.trial == Some(field));
+        let marked = |own: &Dispatch| {
+            let is_remade = |used: Binding| self.remakes(own, used.field) && !is_sparse(used.field);
+            let bits =
+                own.uses().zip(0..u64::BITS).map(|(used, bit)| u64::from(is_remade(used)) << bit);
+            let mut own = *own;
+            own.remade = bits.sum();
+            own
+        };
+        self.list.iter().map(marked).collect()
+    }
+
     /// Whether nothing reads what the field holds after the first `count` dispatches.
     pub fn is_dead_after(&self, count: usize, field: Field) -> bool {
         let (before, after) = self.list.split_at(count);

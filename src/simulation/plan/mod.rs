@@ -13,8 +13,9 @@ use std::collections::BTreeMap;
 
 use super::cycle;
 use crate::device::code::RUNNING;
-use crate::device::{Device, Dispatch, Entry, Field, Form, Fusions, Precision};
+use crate::device::{Device, Dispatch, Entry, Field, Form, Fusions, Keeping, Precision, Sharing};
 use crate::error::{Error, Result};
+use crate::problem::mesh::Centring;
 use crate::stage;
 use crate::stage::common::{Domain, Shape, Stage, Work, extent, kept};
 use liveness::Liveness;
@@ -37,7 +38,7 @@ fn misdeclared(why: String) -> Error {
 }
 
 impl Plan {
-    /// Also tells the domain its state, and how far a stir spreads.
+    /// Also tells the domain its state, and how far a stir spreads. Gathers.
     pub fn new(domain: &mut Domain) -> Result<Self> {
         let stages: Vec<_> = stage::all().filter(|stage| stage.is_used(&domain.problem)).collect();
         domain.state = stages.iter().flat_map(|stage| stage.state(domain)).collect();
@@ -59,6 +60,7 @@ impl Plan {
         domain.state.iter().try_for_each(checks::check_shown).map_err(misdeclared)?;
         for list in &mut lists {
             *list = halos::with_halos(Liveness { list, fields: &fields, domain });
+            *list = Liveness { list, fields: &fields, domain }.with_remade();
         }
         let mut fusions = Fusions::new(extent(domain.lattice.cells));
         lists.iter_mut().for_each(|list| fuse(list, &fields, domain, &mut fusions));
@@ -66,7 +68,41 @@ impl Plan {
         let buffer = |field| places.get(&field).map_or(field, |place| place.1);
         let [step, survey, move_mesh] =
             lists.map(|list| wavefronts::with_lags(list, domain, buffer));
-        Ok(Self { stages, survey, move_mesh, step, fusions, places })
+        let mut plan = Self { stages, survey, move_mesh, step, fusions, places };
+        plan.fit(domain);
+        Ok(plan)
+    }
+
+    /// To the domain's slab, on which only the lengths of lists depend. Gathers.
+    pub fn fit(&mut self, domain: &Domain) {
+        let own = domain.lattice.own_rows(Centring::Node);
+        self.fusions.confine(own.start as i32..own.end as i32);
+        for Work { field, shape, .. } in fields(&self.stages, domain) {
+            self.places.entry(field).and_modify(|place| place.0 = shape);
+        }
+    }
+
+    /// The most sites by which a kernel runs into tiles that sleep.
+    pub fn deepest_halo(&self) -> usize {
+        let all = [&self.step, &self.survey, &self.move_mesh].into_iter().flatten();
+        all.map(|own| own.halo as usize).fold(0, usize::max)
+    }
+
+    /// Of all fields but those of the state.
+    pub fn free(&self, domain: &Domain, device: &mut Device) -> Result<()> {
+        let is_state = |field: &Field| domain.state.iter().any(|own| own.field == *field);
+        self.places.keys().filter(|own| !is_state(own)).try_for_each(|&own| device.free(own))
+    }
+
+    /// Gathers.
+    pub fn sharing(&self, domain: &Domain) -> Sharing {
+        let of_mesh = self.places.iter().filter(|(_, place)| place.0.planes() > 0);
+        let sheets = of_mesh.map(|(&field, place)| domain.lattice.sheet(field, place.0.planes()));
+        let sheets = sheets.chain(self.stages.iter().flat_map(|stage| stage.sheets(domain)));
+        let lists = fields(&self.stages, domain).into_iter().map(|own| (own.field, own.keeping));
+        let windows =
+            [Field::WindowPositions, Field::WindowValues].map(|own| (own, Keeping::Apart));
+        Sharing::new(domain.slabs.clone(), sheets.collect(), lists.chain(windows).collect())
     }
 
     /// One cycle.
@@ -126,6 +162,7 @@ impl Plan {
 
 /// Marks the runs of a list that a GPU does in one dispatch.
 fn fuse(list: &mut [Dispatch], fields: &[Work], domain: &Domain, fusions: &mut Fusions) {
+    fusions.make_room(list);
     for (run, tiling) in tiles::tiled_runs(&Liveness { list, fields, domain }) {
         fusions.add(&mut list[run], Form::Tiles(tiling));
     }
@@ -137,7 +174,10 @@ fn fuse(list: &mut [Dispatch], fields: &[Work], domain: &Domain, fusions: &mut F
 /// All that the stages declare.
 fn fields(stages: &[&dyn Stage], domain: &Domain) -> Vec<Work> {
     let state = domain.state.iter().flat_map(|state| {
-        [state.field].into_iter().chain(state.trial).map(|field| kept(field, state.shape))
+        [state.field]
+            .into_iter()
+            .chain(state.trial)
+            .map(|field| Work { keeping: state.keeping, ..kept(field, state.shape) })
     });
     state.chain(stages.iter().flat_map(|stage| stage.work(domain))).collect()
 }

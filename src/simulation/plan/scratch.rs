@@ -50,7 +50,7 @@ pub fn places(
     let mut buffers: Vec<(Work, Vec<Lifetime>)> = Vec::new();
     let mut fields = fields.to_vec();
     fields.sort_by_key(|work| Reverse(work.shape.planes()));
-    for work @ Work { field, shape, is_scratch } in fields {
+    for work @ Work { field, shape, is_scratch, .. } in fields {
         let (Shape::Planes(centring, 1..), true) = (shape, is_scratch) else {
             places.insert(field, (shape, field));
             continue;

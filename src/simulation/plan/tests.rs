@@ -44,8 +44,10 @@ fn reading_dead_scratch_is_refused() {
 fn reaching_further_than_declared_is_refused() {
     let why = verdict(|list, _| list[0] = list[0].reaching(1));
     assert!(why.contains("mixed_forces") && why.contains("distance of 2"), "{why}");
-    let why = verdict(|list, _| list.iter_mut().for_each(|own| *own = own.reaching(3)));
-    assert!(why.contains("rezone_winslow") && why.contains("any distance"), "{why}");
+    let why = verdict(|list, domain| list.insert(0, domain.on_nodes(Kernel::NotePerimeter)));
+    assert!(why.contains("note_perimeter") && why.contains("any distance"), "{why}");
+    let why = verdict(|list, _| list[0] = list[0].cut_by(crate::device::Cut::Whole));
+    assert!(why.contains("mixed_forces") && why.contains("cut into slabs"), "{why}");
 }
 
 #[test]
@@ -95,7 +97,7 @@ fn no_kernel_reads_what_its_scratch_held_before() {
     let poison = |Simulation { plan, domain, device, .. }: &mut Simulation| {
         device.upload(Field::TriadFirst, &vec![f64::NAN; 16 * domain.lattice.plane()]).unwrap();
         let mut fills = Vec::new();
-        for Work { field, shape, is_scratch } in fields(&plan.stages, domain) {
+        for Work { field, shape, is_scratch, .. } in fields(&plan.stages, domain) {
             let (Shape::Planes(centring, planes), true) = (shape, is_scratch) else { continue };
             let fill = Kernel::CopyPlanes.over(domain.lattice.sites(centring)).with(planes as i32);
             let fill =
@@ -142,7 +144,7 @@ fn dispatches_over_parts_of_the_mesh_give_what_whole_ones_do() {
             let corners = cut(0, 19).into_iter().flat_map(|x| cut(1, 3).map(|y| (x, y)));
             let part = |(x, y): ((i32, i32), (i32, i32))| {
                 let mut part = *whole;
-                (part.origin, part.size, part.lag) = ([x.0, y.0], [x.1, y.1], None);
+                (part.part, part.lag) = ([[x.0, x.0 + x.1], [y.0, y.0 + y.1]], None);
                 part
             };
             if whole.kernel.info().single { vec![*whole] } else { corners.map(part).collect() }

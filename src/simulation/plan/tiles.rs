@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::liveness::Liveness;
-use crate::device::code::LANES;
+use crate::device::code::{BAND, LANES};
 use crate::device::{Binding, Command, Dispatch, Field, Form, Resident, Stencil, Tiling};
 
 /// With the reductions' own, these fill the 16 KiB of workgroup memory that every adapter has, in f32.
@@ -105,6 +105,7 @@ fn tiling(liveness: &Liveness, run: Range<usize>) -> Option<Tiling> {
     let tiling = Tiling { rim, overlaps, residents };
     let own = tiling.own().map(|sites| f64::from(sites.max(0)));
     let fits = tiling.residents.iter().map(|own| own.planes).sum::<usize>() <= MOST_PLANES
+        && tiling.own()[1] >= BAND
         && own[0] * own[1] >= LEAST_OWN * f64::from(LANES)
         && members.iter().map(|own| own.kernel.info().operations).sum::<usize>() <= MOST_OPERATIONS;
     fits.then_some(tiling)

@@ -20,7 +20,7 @@ fn heating(case: &str, seed: u64, flow: impl Fn(Point, &mut Rng) -> Point) -> Ve
     let mut problem =
         random_problem(&format!("{case}; ale.rezone=none; time.max_step=1e-10"), random);
     problem.start.energy.fill(0.0);
-    problem.start.velocity = problem.mesh.nodes.iter().map(|&at| flow(at, random)).collect();
+    problem.start.velocity = problem.mesh.held.nodes.iter().map(|&at| flow(at, random)).collect();
     let mut simulation = on_cpu(&problem, Precision::F64);
     // A snapshot would hide a cell that is in debt.
     let before = simulation.save().unwrap().fields.remove(Field::Energy.info().name).unwrap();

@@ -62,7 +62,7 @@ fn both_back_ends_evaluate_formulas_as_the_host_does() {
         for (text, is_relative) in FORMULAS {
             let problem = with_source(text);
             for (cell, found) in evaluate(&mut simulation, &problem, TIME).into_iter().enumerate() {
-                let corners = problem.mesh.quad(cell).0;
+                let corners = problem.mesh.held.quad(cell).0;
                 let centre = [0, 1].map(|axis| corners.iter().map(|at| 0.25 * at[axis]).sum());
                 let exact = problem.hydro.energy_source.as_ref().unwrap().at(centre, TIME);
                 let scale = if is_relative { exact.abs() } else { 1.0 };

@@ -116,8 +116,8 @@ fn random_problem(overrides: &str, random: &mut fastrand::Rng) -> Problem {
     "#;
     let [columns, rows] = [random.usize(7..20), random.usize(7..20)];
     let mut problem = deck(STILL, &format!("mesh.cells=[{columns},{rows}]; {overrides}"));
-    shake(&mut problem.mesh, 0.15, random);
-    problem.start.mass = (0..columns * rows).map(|cell| problem.mesh.volume(cell)).collect();
+    shake(&mut problem.mesh.held, 0.15, random);
+    problem.start.mass = (0..columns * rows).map(|cell| problem.mesh.held.volume(cell)).collect();
     problem
 }
 

@@ -46,7 +46,7 @@ fn untangling_starts_by_itself_when_shorter_steps_do_not_help() {
     for precision in PRECISIONS {
         let mut problem = deck(SWIRL, "ale.rezone=winslow; mesh.cells=[12,12]");
         // One node darts across its cell.
-        let node = problem.mesh.node(6, 6);
+        let node = problem.mesh.held.node(6, 6);
         problem.start.velocity[node] = [30.0, 20.0];
         let factor = 8.0 * failing_factor(&problem, precision);
         let mut simulation = overstep(&problem, precision, factor);

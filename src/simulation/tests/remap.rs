@@ -34,7 +34,7 @@ fn remaps(overrides: &str, fill: impl Fn(&mut Problem, &mut Rng)) -> Vec<Remappe
             let mut problem = random_problem(&format!("{choices}; {overrides}"), random);
             fill(&mut problem, random);
             let mut simulation = on_cpu(&problem, Precision::F64);
-            let (before, mut goal) = (simulation.snapshot().unwrap(), problem.mesh.clone());
+            let (before, mut goal) = (simulation.snapshot().unwrap(), problem.mesh.held.clone());
             shake(&mut goal, 0.1, random);
             simulation.move_mesh(&goal).unwrap();
             let (after, case) = (simulation.snapshot().unwrap(), format!("{choices}, seed {seed}"));
@@ -158,7 +158,7 @@ fn error_from_linear(state: &Snapshot, values: &[f64]) -> f64 {
 fn linear_density_is_exact() {
     let all = remaps("", |Problem { mesh, start, .. }, _| {
         for (cell, mass) in start.mass.iter_mut().enumerate() {
-            *mass *= linear(mesh.quad(cell).volume_centroid(mesh.geometry));
+            *mass *= linear(mesh.held.quad(cell).volume_centroid(mesh.geometry));
         }
     });
     assert_all_below(1e-12, &all, |one| error_from_linear(&one.after, &one.after.density));
@@ -168,7 +168,7 @@ fn linear_density_is_exact() {
 fn linear_energy_is_exact() {
     let all = remaps("", |Problem { mesh, start, .. }, _| {
         for (cell, energy) in start.energy.iter_mut().enumerate() {
-            *energy = linear(mesh.quad(cell).volume_centroid(mesh.geometry));
+            *energy = linear(mesh.held.quad(cell).volume_centroid(mesh.geometry));
         }
     });
     assert_all_below(1e-12, &all, |one| error_from_linear(&one.after, &one.after.energy));
@@ -190,7 +190,7 @@ fn a_cell_in_debt_is_paid_by_its_neighbours() {
     let mut problem = random_problem("", random);
     let debtor = 3 * problem.mesh.cells[0] + 3;
     problem.start.energy[debtor] = -0.2;
-    let (mut simulation, mut goal) = (on_cpu(&problem, Precision::F64), problem.mesh.clone());
+    let (mut simulation, mut goal) = (on_cpu(&problem, Precision::F64), problem.mesh.held.clone());
     shake(&mut goal, 1e-6, random);
     simulation.move_mesh(&goal).unwrap();
     let energy = simulation.save().unwrap().fields.remove("energy").unwrap();

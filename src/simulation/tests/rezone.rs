@@ -47,7 +47,10 @@ fn a_rezone_every_few_cycles_subcycles_and_carries_a_bump_as_well() {
         let mut simulation = on_cpu(&problem, Precision::F64);
         let mut drift_after = |cycles| {
             take_cycles(&mut simulation, cycles);
-            80.0 * point_distance(&simulation.snapshot().unwrap().mesh.nodes, &problem.mesh.nodes)
+            80.0 * point_distance(
+                &simulation.snapshot().unwrap().mesh.nodes,
+                &problem.mesh.held.nodes,
+            )
         };
         let (before, after) = (drift_after(63), drift_after(1));
         assert!(every == 1 || before > 1.0, "the mesh drifts by only {before} cells");

@@ -43,7 +43,7 @@ fn roughened(home: &Mesh, amount: f64, seed: u64) -> Mesh {
             mesh.nodes[node][axis] +=
                 amount * random.f64() * (home.nodes[other][axis] - home.nodes[node][axis]);
         }
-        if mesh.flaw().is_some() {
+        if mesh.flaw(0).is_some() {
             mesh.nodes[node] = home.nodes[node];
         }
     }
@@ -60,7 +60,7 @@ fn rezoned(simulation: &mut Simulation, trial: &Mesh) -> (Mesh, Vec<f64>) {
     let lattice = domain.lattice;
     clock.state = crate::device::code::RUNNING;
     device.put(Field::Clock, &[*clock]).unwrap();
-    lattice.upload_mesh(device, Field::Position, trial).unwrap();
+    lattice.upload_points(device, Field::Position, |node| trial.nodes[node]).unwrap();
     device.run(&[domain.on_nodes(Kernel::HoldStill)]).unwrap();
     let mut misfits = Vec::new();
     for dispatch in dispatches {
@@ -70,7 +70,7 @@ fn rezoned(simulation: &mut Simulation, trial: &Mesh) -> (Mesh, Vec<f64>) {
             misfits.push(from_scalars::<Search>(&search)[0].misfit);
         }
     }
-    (lattice.download_mesh(device, Field::Goal, trial.geometry).unwrap(), misfits)
+    (Mesh { nodes: lattice.download_points(device, Field::Goal).unwrap(), ..*trial }, misfits)
 }
 
 fn distance(a: &Mesh, b: &Mesh) -> f64 {
@@ -83,12 +83,12 @@ fn the_misfit_falls_at_each_step_and_the_mesh_stays_valid() {
     let problem = graded(1.0);
     let mut simulation = on_cpu(&problem);
     for seed in 0..40 {
-        let trial = roughened(&problem.mesh, 0.1 + 0.02 * seed as f64, seed);
+        let trial = roughened(&problem.mesh.held, 0.1 + 0.02 * seed as f64, seed);
         let (goal, misfits) = rezoned(&mut simulation, &trial);
         // On the roughest meshes the first direction, which is no gradient, may not be taken at all.
         assert!(misfits[1] <= misfits[0], "{seed}: {misfits:?}");
         assert!(misfits[1..].is_sorted_by(|before, after| after < before), "{seed}: {misfits:?}");
-        assert_eq!(goal.flaw(), None, "{seed}");
+        assert_eq!(goal.flaw(0), None, "{seed}");
         assert_eq!(goal.extent(), trial.extent());
     }
 }
@@ -96,9 +96,9 @@ fn the_misfit_falls_at_each_step_and_the_mesh_stays_valid() {
 #[test]
 fn a_rough_mesh_returns_towards_its_grading() {
     let problem = graded(1.0);
-    let (mut simulation, rough) = (on_cpu(&problem), roughened(&problem.mesh, 0.5, 1));
+    let (mut simulation, rough) = (on_cpu(&problem), roughened(&problem.mesh.held, 0.5, 1));
     let smooth = (0..60).fold(rough.clone(), |mesh, _| rezoned(&mut simulation, &mesh).0);
-    let [before, after] = [&rough, &smooth].map(|mesh| distance(mesh, &problem.mesh));
+    let [before, after] = [&rough, &smooth].map(|mesh| distance(mesh, &problem.mesh.held));
     assert!(after < 0.25 * before, "from {before} to {after}");
 }
 
@@ -107,8 +107,8 @@ fn a_graded_mesh_under_uniform_strain_is_left_alone() {
     for rezone in [Rezone::ReferenceJacobian, Rezone::Winslow] {
         let mut problem = graded(1.0);
         problem.ale.rezone = rezone;
-        let mut squeezed = problem.mesh.clone();
-        squeezed.move_nodes(|[x, y]| [x, 0.2 * y]);
+        let mut squeezed = problem.mesh.held.clone();
+        squeezed.nodes.iter_mut().for_each(|node| node[1] *= 0.2);
         assert!(distance(&rezoned(&mut on_cpu(&problem), &squeezed).0, &squeezed) < 1e-14);
     }
 }
@@ -118,8 +118,8 @@ fn winslow_leaves_a_mesh_whose_indices_are_harmonic_functions() {
     let overrides = ["ale={rezone='winslow',threshold=1}", "mesh={x=[0,1],y=[0,1],cells=[16,16]}"];
     let problem = Problem::from_text(GRADED, &overrides.map(String::from)).unwrap();
     // ξ = x and η = y + 0.8 x + x y, whose lines cross aslant.
-    let mut harmonic = problem.mesh.clone();
-    harmonic.move_nodes(|[xi, eta]| [xi, (eta - 0.8 * xi) / (1.0 + xi)]);
+    let mut harmonic = problem.mesh.held.clone();
+    harmonic.nodes.iter_mut().for_each(|[xi, eta]| *eta = (*eta - 0.8 * *xi) / (1.0 + *xi));
     let (goal, _) = rezoned(&mut on_cpu(&problem), &harmonic);
     for node in (1..16).flat_map(|j| (1..16).map(move |i| 17 * j + i)) {
         let [(x, y), (u, v)] = [&goal, &harmonic].map(|mesh| mesh.nodes[node].into());
@@ -130,7 +130,7 @@ fn winslow_leaves_a_mesh_whose_indices_are_harmonic_functions() {
 #[test]
 fn nothing_moves_below_the_threshold() {
     let problem = graded(3.0);
-    let trial = roughened(&problem.mesh, 0.05, 2);
+    let trial = roughened(&problem.mesh.held, 0.05, 2);
     let (goal, misfits) = rezoned(&mut on_cpu(&problem), &trial);
     assert_eq!(goal, trial);
     assert!(misfits.iter().all(|&misfit| misfit == 0.0));
@@ -143,7 +143,7 @@ fn the_kernels_match_their_twins() {
         let (options, report) =
             (DeviceOptions::new(Backend::Gpu, precision), TwinReport::default());
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
-        let (_, misfits) = rezoned(&mut simulation, &roughened(&problem.mesh, 0.4, 3));
+        let (_, misfits) = rezoned(&mut simulation, &roughened(&problem.mesh.held, 0.4, 3));
         assert!(misfits[0] > 1.0);
         let mut misses = report.departures();
         assert!(misses.iter().any(|departure| departure.kernel == Kernel::RezoneJacobian));

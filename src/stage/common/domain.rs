@@ -1,11 +1,13 @@
 //! A problem as the stages see it: laid out for a device.
 
+use std::ops::Range;
+
 use super::fields::State;
 use super::lattice::Lattice;
-use super::roles::node_roles;
+use super::roles::{CellMaterials, Roles};
 use super::ties::Ties;
 use crate::device::code::TILE;
-use crate::device::{Dispatch, Kernel, Precision};
+use crate::device::{Cut, Dispatch, Kernel, Precision, Ranks, Slabs};
 use crate::problem::Problem;
 use crate::problem::drive::Schedule;
 use crate::problem::mesh::Centring;
@@ -15,13 +17,12 @@ use crate::problem::scales::{Gauge, Scales};
 pub struct Domain {
     pub problem: Problem,
     pub lattice: Lattice,
-    /// Of each node.
-    pub roles: Vec<i32>,
+    /// As they are now.
+    pub slabs: Slabs,
+    pub roles: Roles,
     pub ties: Option<Ties>,
     /// The indices of those that are used.
     pub materials: Vec<usize>,
-    /// That of each cell, outside a mixture.
-    cell_materials: Vec<u8>,
     /// The parts that a cell has room for; none outside a mixture.
     pub slots: usize,
     pub has_solids: bool,
@@ -34,23 +35,23 @@ pub struct Domain {
 }
 
 impl Domain {
-    /// Its state is yet to be declared.
+    /// Its state is yet to be declared. Gathers.
     pub fn new(problem: Problem, schedule: &Schedule, precision: Precision) -> Self {
-        let (scales, roles) = (Scales::of(&problem, schedule), node_roles(&problem));
-        let gauge = Gauge::holding([&problem.mesh; 2], &scales, precision);
-        let lattice = Lattice { cells: problem.mesh.cells, scales, gauge };
+        let (scales, mesh) = (Scales::of(&problem, schedule), &problem.mesh);
+        let roles = Roles::of(&problem, CellMaterials::of(&problem));
+        let (gauge, slabs) =
+            (Gauge::holding(&mesh.perimeter(), &scales, precision), mesh.slabs.clone());
+        let lattice = Lattice::whole(mesh.cells, scales, gauge).for_slab(&slabs, mesh.ranks.rank());
         let (ties, slots) = (Ties::of(&problem, &roles), problem.slots());
         let materials = problem.used_materials().map(|(index, _)| index).collect();
         let (has_solids, vacuum_density) = (problem.has_solids(), problem.vacuum_density());
-        let fixed_parts = if slots == 0 { problem.start.parts.all() } else { &[] };
-        let cell_materials = fixed_parts.iter().map(|part| part.material as u8).collect();
         Self {
             problem,
             lattice,
             roles,
             ties,
             materials,
-            cell_materials,
+            slabs,
             slots,
             has_solids,
             vacuum_density,
@@ -61,7 +62,11 @@ impl Domain {
 
     /// Outside a mixture, where a cell keeps its material.
     pub fn material_in(&self, cell: usize) -> usize {
-        self.cell_materials[cell].into()
+        self.roles.materials.at(cell)
+    }
+
+    pub fn ranks(&self) -> &Ranks {
+        &self.problem.mesh.ranks
     }
 
     pub fn is_mixture(&self) -> bool {
@@ -82,20 +87,24 @@ impl Domain {
         self.lattice.cells.map(|cells| cells / TILE as usize + 1)
     }
 
+    /// Those of the slab.
+    pub fn tile_rows(&self) -> Range<usize> {
+        let own = self.lattice.own_rows(Centring::Node);
+        own.start / TILE as usize..own.end.div_ceil(TILE as usize)
+    }
+
     pub fn on_cells(&self, kernel: Kernel) -> Dispatch {
-        kernel.over(self.lattice.sites(Centring::Cell))
+        kernel.over(self.lattice.sites(Centring::Cell)).cut_by(Cut::Rows)
     }
 
     pub fn on_nodes(&self, kernel: Kernel) -> Dispatch {
-        kernel.over(self.lattice.sites(Centring::Node))
+        kernel.over(self.lattice.sites(Centring::Node)).cut_by(Cut::Rows)
     }
 
     /// Whether a dispatch runs on the whole mesh.
     pub fn is_covered_by(&self, dispatch: Dispatch) -> bool {
         let sites = [Centring::Cell, Centring::Node].map(|centring| self.lattice.sites(centring));
-        !dispatch.kernel.info().single
-            && dispatch.origin == [0; 2]
-            && sites.contains(&dispatch.size)
+        dispatch.cut == Cut::Rows && dispatch.levels[0] == 0 && sites.contains(&dispatch.size)
     }
 
     /// The nodes of the longest side: a row of a list that has values along the sides.
@@ -103,8 +112,8 @@ impl Domain {
         self.lattice.cells[0].max(self.lattice.cells[1]) + 1
     }
 
-    /// A site is a node's number along a side, and one of so many rows.
+    /// A site is a node's number along a side, and one of so many rows. A slab at the top or the bottom has eight layers at least.
     pub fn on_sides(&self, kernel: Kernel, rows: i32) -> Dispatch {
-        kernel.over([self.side_length() as i32, rows]).reaching_anywhere()
+        kernel.over([self.side_length() as i32, rows]).cut_by(Cut::Masked)
     }
 }

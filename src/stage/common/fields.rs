@@ -1,6 +1,6 @@
 //! How a stage declares its fields.
 
-use crate::device::Field;
+use crate::device::{Field, Keeping};
 use crate::problem::mesh::Centring;
 use crate::problem::quantity::Quantity;
 
@@ -43,6 +43,10 @@ pub struct State {
     /// The elements in a block of a list.
     pub block: usize,
     pub trial: Option<Field>,
+    /// Whether the trial counts on the zeros that the last cycle has left where there is no matter.
+    pub is_sparse: bool,
+    /// Of a list.
+    pub keeping: Keeping,
     /// The bounds of a quantity that the remap carries.
     pub carried: Option<[f64; 2]>,
     /// The names of its planes in frames.
@@ -65,6 +69,8 @@ impl State {
             units: vec![Unit::Of(quantity)],
             block: 1,
             trial: None,
+            is_sparse: false,
+            keeping: Keeping::Common,
             carried: None,
             shown: &[],
         }
@@ -74,6 +80,11 @@ impl State {
     /// Without one, the field may be written only after the last kernel that can fault.
     pub fn with_trial(self, trial: Field) -> Self {
         Self { trial: Some(trial), ..self }
+    }
+
+    /// The same for a trial that is written only in the slots that hold matter.
+    pub fn with_sparse_trial(self, trial: Field) -> Self {
+        Self { is_sparse: true, ..self.with_trial(trial) }
     }
 
     /// It is an amount for each unit of a cell's mass, which the remap conserves and keeps within these bounds.
@@ -88,7 +99,7 @@ impl State {
     }
 }
 
-/// Given the number of a site, it sets the value of each plane there, in CGS. A list is one site, with all its elements.
+/// Given the number of a site among those that the problem holds, it sets the value of each plane there, in CGS. A list is one site, with all its elements.
 pub type Initial<'a> = Box<dyn Fn(usize, &mut [f64]) + Sync + 'a>;
 
 /// Spares the closure its types.
@@ -102,15 +113,22 @@ pub struct Work {
     pub field: Field,
     pub shape: Shape,
     pub is_scratch: bool,
+    /// Of a list.
+    pub keeping: Keeping,
 }
 
 /// One kernel writes all that is read of it, and only later kernels of the same cycle read it.
 /// Its memory serves other scratch before and after. If it has one plane, any kernel that writes it without reading it makes it anew.
 pub fn scratch(field: Field, shape: Shape) -> Work {
-    Work { field, shape, is_scratch: true }
+    Work { field, shape, is_scratch: true, keeping: Keeping::Common }
 }
 
 /// It has memory of its own, which starts as zeros.
 pub fn kept(field: Field, shape: Shape) -> Work {
-    Work { field, shape, is_scratch: false }
+    Work { field, shape, is_scratch: false, keeping: Keeping::Common }
+}
+
+/// A list of so many elements, each of which only the slab that writes it reads.
+pub fn private(field: Field, length: usize) -> Work {
+    Work { keeping: Keeping::Private, ..kept(field, Shape::List(length)) }
 }

@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::fields::{Shape, State, Unit};
-use crate::device::{Device, Encoded, Field, Grid, Precision, Span, code};
+use crate::device::slabs::shared;
+use crate::device::{Device, Encoded, Field, Grid, Precision, Sheet, Slabs, Span, code};
 use crate::error::Result;
 use crate::problem::bands::{band_rows, in_order, runs};
-use crate::problem::mesh::{Centring, Geometry, Mesh, Point};
+use crate::problem::mesh::{Centring, Geometry, Point};
 use crate::problem::scales::{Gauge, Scales};
 
 const MARGIN: usize = code::MARGIN as usize;
@@ -19,6 +20,9 @@ pub struct Lattice {
     pub cells: [usize; 2],
     pub scales: Scales,
     pub gauge: Gauge,
+    /// The first row of nodes and the one after the last: of the slab, and of all that its device holds.
+    own: [usize; 2],
+    held: [usize; 2],
 }
 
 /// Sites of one plane of the state, by their numbers.
@@ -37,9 +41,14 @@ fn plane(cells: [usize; 2]) -> usize {
     (ALIGNMENT + (cells[1] + 1 + 2 * MARGIN) * pitch(cells)) | ALIGNMENT
 }
 
-/// The sites of every kernel with a reduction fit in this.
+/// The nodes along each index.
 pub fn extent(cells: [usize; 2]) -> [i32; 2] {
-    cells.map(|cells| (cells as i32 + 1).max(8))
+    cells.map(|cells| cells as i32 + 1)
+}
+
+/// The low bits of a cell's number that a tag has no room for.
+pub fn tag_shift([columns, rows]: [usize; 2]) -> u32 {
+    (columns * rows).div_ceil(code::TAG_CELLS as usize).next_power_of_two().ilog2()
 }
 
 /// That of a field with a plane for each corner.
@@ -48,16 +57,53 @@ pub fn largest_field_bytes(cells: [usize; 2], precision: Precision) -> u64 {
 }
 
 impl Lattice {
+    pub fn whole(cells: [usize; 2], scales: Scales, gauge: Gauge) -> Self {
+        Self { cells, scales, gauge, own: [0, cells[1] + 1], held: [0, cells[1] + 1] }
+    }
+
+    /// In the same units, for a mesh of other cells.
+    pub fn resized(&self, cells: [usize; 2]) -> Self {
+        Self::whole(cells, self.scales, self.gauge)
+    }
+
+    pub fn for_slab(&self, slabs: &Slabs, rank: usize) -> Self {
+        let [own, held] =
+            [slabs.own(rank, 0), slabs.held(rank, 0)].map(|rows| [rows.start, rows.end]);
+        Self { own, held, ..*self }
+    }
+
+    pub fn own_rows(&self, centring: Centring) -> Range<usize> {
+        shared(&(self.own[0]..self.own[1]), &(0..self.sites(centring)[1] as usize))
+    }
+
+    /// By their numbers.
+    pub fn own_sites(&self, centring: Centring) -> Range<usize> {
+        let (rows, width) = (self.own_rows(centring), self.sites(centring)[0] as usize);
+        rows.start * width..rows.end * width
+    }
+
+    pub fn sheet(&self, field: Field, planes: usize) -> Sheet {
+        Sheet {
+            field,
+            level: 0,
+            planes,
+            plane: self.plane(),
+            pitch: self.pitch(),
+            first: self.first(),
+        }
+    }
+
     fn pitch(&self) -> usize {
         pitch(self.cells)
     }
 
-    fn first(&self) -> usize {
-        MARGIN * self.pitch() + ALIGNMENT
+    /// Where the mesh's first row would start.
+    fn first(&self) -> isize {
+        (MARGIN * self.pitch() + ALIGNMENT) as isize - (self.held[0] * self.pitch()) as isize
     }
 
     pub fn plane(&self) -> usize {
-        plane(self.cells)
+        plane([self.cells[0], self.held[1] - self.held[0] - 1])
     }
 
     pub fn sites(&self, centring: Centring) -> [i32; 2] {
@@ -72,6 +118,8 @@ impl Lattice {
         let (Gauge { origin, quantum, is_integer }, scales) = (self.gauge, self.scales);
         Grid {
             cells: self.sites(Centring::Cell),
+            slab: self.own.map(|row| row as i32),
+            tag_shift: tag_shift(self.cells) as i32,
             pitch: self.pitch() as i32,
             first: self.first() as i32,
             plane: self.plane() as i32,
@@ -111,7 +159,7 @@ impl Lattice {
 
     /// Where a row of a plane starts on the device.
     fn row_start(&self, plane: usize, row: usize) -> usize {
-        plane * self.plane() + self.first() + row * self.pitch()
+        (plane * self.plane() + row * self.pitch()).wrapping_add_signed(self.first())
     }
 
     fn width(&self, state: &State) -> usize {
@@ -125,7 +173,7 @@ impl Lattice {
         (state.field, element(sites.start)..element(sites.end))
     }
 
-    /// Writes a plane for each of the device's `units`, a band at a time. `values` sets a site's, in CGS.
+    /// Writes the slab's rows of a plane for each of the device's `units`, a band at a time. `values` sets a site's, in CGS.
     pub fn fill(
         &self,
         device: &mut Device,
@@ -134,7 +182,7 @@ impl Lattice {
         units: &[f64],
         values: impl Fn(usize, &mut [f64]) + Sync,
     ) -> Result<()> {
-        let ([height, width], precision) = (centring.shape(self.cells), device.precision());
+        let ([_, width], precision) = (centring.shape(self.cells), device.precision());
         let conversion = |(plane, &unit)| self.conversion(field, unit, plane);
         let conversions: Vec<_> = units.iter().enumerate().map(conversion).collect();
         let encode = |rows: &Range<usize>| {
@@ -155,11 +203,14 @@ impl Lattice {
             Ok(padded.chunks(length).enumerate().map(encoded).collect::<Vec<_>>())
         };
         device.reserve(field, units.len() * self.plane())?;
-        let bands = runs(if units.is_empty() { 0 } else { height }, band_rows(self.cells));
+        let own = self.own_rows(centring);
+        let bands = runs(if units.is_empty() { 0 } else { own.len() }, band_rows(self.cells));
+        let bands: Vec<_> =
+            bands.iter().map(|band| own.start + band.start..own.start + band.end).collect();
         in_order(&bands, encode, |planes| planes.into_iter().try_for_each(|own| device.write(own)))
     }
 
-    /// `values` are in CGS, without margins, one plane after another. `unit` is the device's.
+    /// `values` are those of the slab in CGS, without margins, one plane after another. `unit` is the device's.
     pub fn upload(
         &self,
         device: &mut Device,
@@ -168,17 +219,17 @@ impl Lattice {
         unit: f64,
         values: &[f64],
     ) -> Result<()> {
-        let count = self.count(centring);
+        let own = self.own_sites(centring);
         self.fill(
             device,
             field,
             centring,
-            &vec![unit; values.len() / count],
-            by_site(values, count),
+            &vec![unit; values.len() / own.len()],
+            by_site(values, own),
         )
     }
 
-    /// In CGS and without margins. `row` gives the device's values from the start of a plane's row on.
+    /// The slab's, in CGS and without margins. `row` gives the device's values from the start of a plane's row on.
     fn converted<'a>(
         &self,
         field: Field,
@@ -186,11 +237,12 @@ impl Lattice {
         units: &[f64],
         row: impl Fn(usize, usize) -> &'a [f64],
     ) -> Vec<f64> {
-        let ([width, rows], planes) = (self.sites(shape.0).map(|sites| sites as usize), shape.1);
-        let mut values = Vec::with_capacity(planes * width * rows);
+        let (width, rows, planes) =
+            (self.sites(shape.0)[0] as usize, self.own_rows(shape.0), shape.1);
+        let mut values = Vec::with_capacity(planes * width * rows.len());
         for plane in 0..planes {
             let (unit, zero) = self.conversion(field, units[plane % units.len()], plane);
-            (0..rows).for_each(|own| {
+            rows.clone().for_each(|own| {
                 values.extend(row(plane, own)[..width].iter().map(|value| zero + value * unit))
             });
         }
@@ -236,10 +288,13 @@ impl Lattice {
         pairs.map(|(value, (unit, zero))| zero + value * unit).collect()
     }
 
-    /// `values` are one plane after another.
+    /// `values` are the slab's, one plane after another.
     pub fn upload_state(&self, device: &mut Device, state: &State, values: &[f64]) -> Result<()> {
-        let sites =
-            if let Shape::Planes(centring, _) = state.shape { self.count(centring) } else { 1 };
+        let sites = if let Shape::Planes(centring, _) = state.shape {
+            self.own_sites(centring)
+        } else {
+            0..1
+        };
         self.fill_state(device, state, by_site(values, sites))
     }
 
@@ -304,26 +359,29 @@ impl Lattice {
         device.download([state.field]).map(|[scalars]| self.state_from(state, &scalars))
     }
 
-    pub fn upload_mesh(&self, device: &mut Device, field: Field, mesh: &Mesh) -> Result<()> {
-        let position = |node: usize, own: &mut [f64]| own.copy_from_slice(&mesh.nodes[node]);
-        self.fill(device, field, Centring::Node, &[self.scales.length; 2], position)
-    }
-
-    pub fn download_mesh(
+    pub fn upload_points(
         &self,
         device: &mut Device,
         field: Field,
-        geometry: Geometry,
-    ) -> Result<Mesh> {
-        let planes = self.download(device, field, Centring::Node, self.scales.length)?;
-        Ok(Mesh { geometry, cells: self.cells, nodes: to_points(&planes) })
+        point: impl Fn(usize) -> Point + Sync,
+    ) -> Result<()> {
+        let position = |node: usize, own: &mut [f64]| own.copy_from_slice(&point(node));
+        self.fill(device, field, Centring::Node, &[self.scales.length; 2], position)
+    }
+
+    /// Of the slab's nodes.
+    pub fn download_points(&self, device: &mut Device, field: Field) -> Result<Vec<Point>> {
+        self.download(device, field, Centring::Node, self.scales.length)
+            .map(|planes| to_points(&planes))
     }
 }
 
-/// Reads planes of so many `sites` each, a site at a time.
-fn by_site(planes: &[f64], sites: usize) -> impl Fn(usize, &mut [f64]) + Sync {
+/// Reads planes that each have these `sites`, a site at a time.
+fn by_site(planes: &[f64], sites: Range<usize>) -> impl Fn(usize, &mut [f64]) + Sync {
     move |site, own| {
-        own.iter_mut().enumerate().for_each(|(plane, own)| *own = planes[plane * sites + site])
+        own.iter_mut()
+            .enumerate()
+            .for_each(|(plane, own)| *own = planes[plane * sites.len() + site - sites.start])
     }
 }
 

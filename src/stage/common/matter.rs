@@ -5,10 +5,10 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::domain::Domain;
-use super::fields::{Initial, Shape, State, Work, cells, kept, nodes};
+use super::fields::{Initial, Shape, State, Work, cells, kept, nodes, private};
 use super::roles::{anvil, is_area_weighted, straight_wall};
 use super::stage::{Account, Stage};
-use super::{materials, start};
+use super::{materials, perimeter, start};
 use crate::constants::KELVIN_PER_EV;
 use crate::device::code::*;
 use crate::device::{Device, Dispatch, Field, Settings, Term};
@@ -23,7 +23,7 @@ use crate::stage::rezone;
 pub struct Common;
 
 fn resolution(Domain { problem, lattice, .. }: &Domain) -> Point {
-    let [low, high] = bounding_box(&problem.mesh.nodes);
+    let [low, high] = bounding_box(&problem.mesh.perimeter());
     let step = |axis: usize| match lattice.gauge.is_integer {
         true => lattice.gauge.quantum[axis],
         false => f64::EPSILON * high[axis].max(-low[axis]),
@@ -78,9 +78,10 @@ fn settings(domain: &Domain) -> Settings {
     }
 }
 
-/// Whether any two neighbours of one material start at rest with states that differ, but by no more than f32's noise could be.
-fn has_faint_gradient(Problem { mesh, start, materials, .. }: &Problem) -> bool {
+/// Whether any two neighbours of one material start at rest with states that differ, but by no more than f32's noise could be. Gathers.
+fn has_faint_gradient(Problem { mesh: home, start, materials, .. }: &Problem) -> bool {
     const FAINT: Range<f64> = 1e-8..1e-3;
+    let mesh = &home.held;
     let least: Vec<_> = materials.iter().map(Material::least_energy).collect();
     let is_still = |cell| mesh.corners(cell).iter().all(|&node| start.velocity[node] == [0.0; 2]);
     let state = |cell: usize| match start.parts.of(cell) {
@@ -94,10 +95,10 @@ fn has_faint_gradient(Problem { mesh, start, materials, .. }: &Problem) -> bool 
         let change = |k: usize| (a[k] - b[k]).abs() / a[k].abs().max(b[k].abs());
         (first == second).then(|| change(0).max(change(1)))
     };
-    (0..mesh.cell_count()).into_par_iter().any(|cell| {
+    home.ranks.any(home.own_cells().into_par_iter().any(|cell| {
         let later = neighbours(cell, mesh.cells).filter(|&other| other > cell);
         later.filter_map(|other| step(cell, other)).any(|own| FAINT.contains(&own))
-    })
+    }))
 }
 
 impl Stage for Common {
@@ -130,16 +131,18 @@ impl Stage for Common {
 
     fn work(&self, domain: &Domain) -> Vec<Work> {
         use Field::*;
-        let if_tied = |planes: i32| nodes(if domain.ties.is_some() { planes as usize } else { 0 });
+        let tied_places = domain.ties.as_ref().map_or(0, super::ties::Ties::places);
         let mut work = vec![
             kept(MaterialMass, Shape::List(MOST_MATERIALS as usize)),
             kept(NodeRole, nodes(1)),
             kept(Pressure, cells(1)),
             kept(SoundSpeed, cells(1)),
             kept(ViscosityInput, cells(2)),
-            kept(Tie, if_tied(TIE_PLANES)),
-            kept(LeaderRow, if_tied(LEADER_ROW_PLANES)),
+            kept(Tie, nodes(TIE_PLANES as usize * tied_places.min(1))),
+            kept(TiedNodes, Shape::List(TIED_BLOCKS as usize * tied_places)),
+            kept(LeaderRow, Shape::List(LEADER_ROW_BLOCKS as usize * tied_places)),
         ];
+        work.extend(perimeter::work(domain));
         if !domain.is_mixture() {
             work.push(kept(MaterialNumber, cells(1)));
             let absent =
@@ -150,11 +153,11 @@ impl Stage for Common {
             work.extend([Home, Hold].map(|field| kept(field, nodes(0))));
         }
         let [columns, rows] = domain.tiles();
-        let if_sleepy = |length| Shape::List(domain.spread.map_or(0, |_| length));
+        let own_tiles = domain.spread.map_or(0, |_| columns * domain.tile_rows().len());
         work.extend([
             kept(Repose, nodes(domain.spread.is_some().into())),
-            kept(TileRepose, if_sleepy(columns * rows)),
-            kept(TileKind, if_sleepy(columns * rows)),
+            private(TileRepose, own_tiles),
+            private(TileKind, own_tiles),
             kept(Sleeping, Shape::List((columns + 1) * (rows + 1) + 1)),
         ]);
         if !domain.problem.plasma.has_two_temperatures {
@@ -179,8 +182,9 @@ impl Stage for Common {
             let number = |cell, own: &mut [f64]| own[0] = domain.material_in(cell) as f64 + 1.0;
             lattice.fill(device, Field::MaterialNumber, Centring::Cell, &[1.0], number)?;
         }
-        let role = |node: usize, own: &mut [f64]| own[0] = f64::from(roles[node]);
+        let role = |node: usize, own: &mut [f64]| own[0] = f64::from(roles.at(node));
         lattice.fill(device, Field::NodeRole, Centring::Node, &[1.0], role)?;
+        perimeter::upload(domain, device)?;
         match ties {
             Some(ties) => ties.upload(device, lattice, problem),
             None => device.put(Field::Ties, &[crate::device::Ties::default()]),

@@ -7,13 +7,16 @@ mod lattice;
 pub mod material_tests;
 mod materials;
 mod matter;
+pub mod perimeter;
 mod roles;
 mod stage;
 mod start;
 mod ties;
 
 pub use domain::Domain;
-pub use fields::{Initial, Shape, State, Unit, Work, cells, initial, kept, nodes, scratch};
-pub use lattice::{Lattice, Stretch, extent, largest_field_bytes, to_points};
+pub use fields::{
+    Initial, Shape, State, Unit, Work, cells, initial, kept, nodes, private, scratch,
+};
+pub use lattice::{Lattice, Stretch, extent, largest_field_bytes, tag_shift, to_points};
 pub use matter::Common;
 pub use stage::{Account, Recording, Stage};

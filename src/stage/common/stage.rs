@@ -2,7 +2,7 @@
 
 use super::domain::Domain;
 use super::fields::{Initial, State, Work};
-use crate::device::{Device, Dispatch, Entry, Field, Term};
+use crate::device::{Device, Dispatch, Entry, Field, Sheet, Term};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::key::Key;
@@ -60,6 +60,11 @@ pub trait Stage: Sync {
         Vec::new()
     }
 
+    /// Where the rows lie in those of its lists that are levels of a multigrid.
+    fn sheets(&self, _: &Domain) -> Vec<Sheet> {
+        Vec::new()
+    }
+
     /// Its state at time zero. A field that is left out starts as zeros.
     /// After this, the domain has only the names and the census of the problem's start.
     fn start<'a>(&self, _: &'a Domain) -> Vec<(Field, Initial<'a>)> {
@@ -70,7 +75,7 @@ pub trait Stage: Sync {
     fn upload(&self, domain: &Domain, device: &mut Device) -> Result<()>;
 
     /// If it leaves matter that rests in balance exactly as it is: how many sites further a stir may get through it in a cycle.
-    /// Its dispatches that reach anywhere must then read what the cycle writes within two sites, and pass by sleeping tiles.
+    /// Its dispatches that are not over the mesh must then pass by sleeping tiles.
     /// Unless every stage in use gives a number, no tile sleeps.
     fn spread(&self, _: &Domain) -> Option<usize> {
         None

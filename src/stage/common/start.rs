@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::domain::Domain;
 use super::fields::{Initial, initial};
-use super::roles::{anvil, neighbours, side_nodes};
+use super::roles::{anvil, neighbours};
 use crate::device::Field;
 use crate::device::code::{WALL_ALONG_I, WALL_ALONG_J};
 use crate::problem::mesh::Point;
@@ -23,26 +23,33 @@ fn along_walls(problem: &Problem, node: usize, role: i32, velocity: Point) -> Po
         (along_i, _) => usize::from(!along_i),
     };
     let around = neighbours(&problem.mesh, node);
-    let [ahead, behind] = [way, way + 2].map(|way| problem.mesh.nodes[around[way].unwrap_or(node)]);
+    let [ahead, behind] = [way, way + 2].map(|way| problem.mesh.point(around[way].unwrap_or(node)));
     let [x, y] = [ahead[0] - behind[0], ahead[1] - behind[1]];
     let share = (velocity[0] * x + velocity[1] * y) / (x * x + y * y).max(f64::MIN_POSITIVE);
     [share * x, share * y]
 }
 
-/// Node masses are left to the device.
+/// Node masses are left to the device. Gathers.
 pub fn state(
     Domain { problem, lattice, roles, ties, slots, .. }: &Domain,
 ) -> Vec<(Field, Initial<'_>)> {
-    let (mesh, start) = (&problem.mesh, &problem.start);
-    let stopped = |node: usize| along_walls(problem, node, roles[node], start.velocity[node]);
-    let mut velocity: Vec<_> = (0..mesh.nodes.len()).into_par_iter().map(stopped).collect();
+    let (home, start) = (&problem.mesh, &problem.start);
+    let (mesh, before) = (&home.held, home.nodes_before());
+    let stopped = |node: usize, velocity| {
+        along_walls(problem, before + node, roles.at(before + node), velocity)
+    };
+    let side_nodes = |side| {
+        let held = home.side_nodes(side).into_iter().filter_map(|node| node.checked_sub(before));
+        held.filter(|&node| node < mesh.nodes.len())
+    };
+    let mut velocity: Vec<_> =
+        start.velocity.par_iter().enumerate().map(|(node, &own)| stopped(node, own)).collect();
     for side in 0..4 {
         let Some(([x, y], _)) = anvil(problem, side) else { continue };
-        for node in side_nodes(mesh, side) {
+        for node in side_nodes(side) {
             let [u, v] = velocity[node];
             let closing = (u * x + v * y).max(0.0);
-            velocity[node] =
-                along_walls(problem, node, roles[node], [u - closing * x, v - closing * y]);
+            velocity[node] = stopped(node, [u - closing * x, v - closing * y]);
         }
     }
 
@@ -61,13 +68,13 @@ pub fn state(
     let heat: Arc<Vec<f64>> = Arc::new((0..mesh.cell_count()).into_par_iter().map(heat).collect());
     for (side, boundary) in problem.boundaries.iter().enumerate() {
         let Boundary::Velocity(formulas) = boundary else { continue };
-        for node in side_nodes(mesh, side) {
+        for node in side_nodes(side) {
             let given = formulas.each_ref().map(|formula| formula.at(mesh.nodes[node], 0.0));
-            velocity[node] = along_walls(problem, node, roles[node], given);
+            velocity[node] = stopped(node, given);
         }
     }
     if let Some(ties) = ties {
-        ties.impose(&mut velocity);
+        ties.impose(home, &mut velocity);
     }
 
     let (revolution, part_heat) = (lattice.scales.revolution, heat.clone());

@@ -7,12 +7,28 @@ mod solve;
 #[cfg(test)]
 mod tests;
 
-use super::common::{Account, Domain, Recording, Shape, Stage, Work, cells, kept, nodes, scratch};
-use crate::device::code::THERMAL_PLANES;
-use crate::device::{Device, Dispatch, Entry, Field, Term};
+use super::common::{
+    Account, Domain, Recording, Shape, Stage, Work, cells, kept, nodes, private, scratch,
+};
+use crate::device::code::{JOINT_PARTS, THERMAL_PLANES};
+use crate::device::{Device, Dispatch, Entry, Field, Level, Sheet, Term};
 use crate::error::Result;
 use crate::problem::Problem;
+use levels::Levels;
 use solve::Solver;
+
+/// Those of the multigrid, each with its planes.
+const LEVEL_FIELDS: [(Field, usize); 6] = {
+    use Field::*;
+    [
+        (LevelLink, 2),
+        (LevelCapacity, 1),
+        (LevelSource, 1),
+        (LevelValue, 1),
+        (LevelScratch, 1),
+        (LevelTie, 1),
+    ]
+};
 
 pub struct Heat;
 
@@ -32,12 +48,19 @@ impl Stage for Heat {
         problem.used_materials().any(|(_, material)| material.conductivity.is_some())
     }
 
-    fn work(&self, Domain { problem, slots, .. }: &Domain) -> Vec<Work> {
-        use Field::*;
-        let all = levels::of(problem.mesh.cells);
-        let levels = |planes| Shape::List(planes * all[0].plane as usize);
-        let ends = |own| [0, 1].map(|axis| 2 * levels::pieces(own, axis) * own.cells[1 - axis]);
-        vec![
+    fn work(&self, domain @ Domain { problem, slots, .. }: &Domain) -> Vec<Work> {
+        use Field::{
+            ColumnJoints, EdgeAnchor, EdgeConductance, EdgeCoupling, EdgeDirection, EdgeGiven,
+            EdgeResidual, EdgeResistance, EdgeTemperature, EdgeWork, FinestScratch, FinestSource,
+            FinestValue, Joints, PartThermal, Thermal,
+        };
+        let all = Levels::of(domain).all;
+        let joints = |own: &Level, axis| {
+            (JOINT_PARTS * levels::pieces(own, axis) * own.cells[1 - axis]) as usize
+        };
+        let most_joints =
+            all.iter().flat_map(|own| [0, 1].map(|axis| joints(own, axis))).fold(0, usize::max);
+        let work = [
             scratch(Thermal, cells(THERMAL_PLANES as usize)),
             scratch(PartThermal, cells((4 * slots).max(2))),
             // Only the sides' edges are ever written.
@@ -51,17 +74,19 @@ impl Stage for Heat {
             scratch(EdgeResidual, nodes(2)),
             scratch(EdgeDirection, nodes(2)),
             scratch(EdgeWork, nodes(2)),
-            kept(LevelLink, levels(2)),
-            kept(LevelCapacity, levels(1)),
-            kept(LevelSource, levels(1)),
-            kept(LevelValue, levels(1)),
-            kept(LevelScratch, levels(1)),
-            kept(LevelTie, levels(1)),
-            kept(PieceEnds, Shape::List(all.iter().flat_map(ends).fold(0, i32::max) as usize)),
+            private(Joints, most_joints),
+            kept(ColumnJoints, Shape::List(joints(&all[0], 1))),
             scratch(FinestSource, cells(1)),
             scratch(FinestValue, cells(1)),
             scratch(FinestScratch, cells(1)),
-        ]
+        ];
+        let of_levels = |(field, planes)| kept(field, Shape::List(planes * all[0].plane as usize));
+        work.into_iter().chain(LEVEL_FIELDS.map(of_levels)).collect()
+    }
+
+    fn sheets(&self, domain: &Domain) -> Vec<Sheet> {
+        let levels = Levels::of(domain);
+        LEVEL_FIELDS.into_iter().flat_map(|(field, planes)| levels.sheets(field, planes)).collect()
     }
 
     fn upload(&self, domain: &Domain, device: &mut Device) -> Result<()> {
@@ -70,11 +95,11 @@ impl Stage for Heat {
         device.put(Field::HeatSettings, &[records::settings(problem)])?;
         device
             .put(Field::Conductors, &problem.materials.iter().map(conductor).collect::<Vec<_>>())?;
-        device.put(Field::Levels, &levels::of(problem.mesh.cells))
+        device.put(Field::Levels, &Levels::of(domain).all)
     }
 
-    fn step(&self, Domain { problem, .. }: &Domain) -> Vec<Dispatch> {
-        Solver::of(problem).dispatches(problem.has_heat_side())
+    fn step(&self, domain: &Domain) -> Vec<Dispatch> {
+        Solver::of(domain).dispatches(domain.problem.has_heat_side())
     }
 
     fn recording(

@@ -4,24 +4,24 @@
 //! needs more iterations or passes than one cycle records goes on in the next recorded cycle, whose other stages
 //! are skipped. So the host never waits for an iteration, and no result depends on how much was recorded.
 
-use super::levels;
+use super::levels::{self, Levels};
 use crate::device::code::{
-    ASSEMBLING, DEPOSITING, EACH_ALONE, ITERATING, ITERATING_BY_LINES, JUDGING, LANES, RUNNING,
+    ASSEMBLING, DEPOSITING, EACH_ALONE, ITERATING, ITERATING_BY_LINES, JUDGING, RUNNING,
 };
-use crate::device::{Dispatch, Kernel, Kernel::*, Level};
-use crate::problem::Problem;
-
-/// One workgroup takes about as long over this many cells as a GPU does to start a dispatch.
-const GANG_CELLS: i32 = 16 * LANES;
+use crate::device::{Cut, Dispatch, Field, Kernel, Kernel::*, Level};
+use crate::stage::common::Domain;
 
 pub struct Solver {
     /// The multigrid's, from the mesh down.
     levels: Vec<Level>,
+    /// How many of them are cut into slabs.
+    parted: usize,
 }
 
 impl Solver {
-    pub fn of(problem: &Problem) -> Self {
-        Self { levels: levels::of(problem.mesh.cells) }
+    pub fn of(domain: &Domain) -> Self {
+        let Levels { all, parted } = Levels::of(domain);
+        Self { levels: all, parted }
     }
 
     pub fn dispatches(&self, has_open_side: bool) -> Vec<Dispatch> {
@@ -39,31 +39,38 @@ impl Solver {
         blocks.into_iter().flat_map(gated).collect()
     }
 
-    fn on_level(&self, dispatch: Dispatch, level: usize) -> Dispatch {
-        let is_small = self.levels[level].cells.iter().product::<i32>() <= GANG_CELLS;
-        if level > 0 && is_small { dispatch.in_gang() } else { dispatch }
+    /// It is cut so on a level that has slabs.
+    fn on_level(&self, dispatch: Dispatch, level: usize, cut: Cut) -> Dispatch {
+        match dispatch.on_level(level) {
+            own if level < self.parted => own.cut_by(cut),
+            own if levels::fits_gang(&self.levels[level]) => own.in_gang(),
+            own => own,
+        }
     }
 
     fn on_cells(&self, kernel: Kernel, level: usize) -> Dispatch {
-        self.on_level(kernel.over(self.levels[level].cells).with(level as i32), level)
+        self.on_level(kernel.over(self.levels[level].cells).with(level as i32), level, Cut::Rows)
     }
 
     fn on_edges(&self, kernel: Kernel, level: usize) -> Dispatch {
         let sites = self.levels[level].cells.map(|count| count + 1);
-        self.on_level(kernel.over(sites).with(level as i32), level)
+        self.on_level(kernel.over(sites).with(level as i32), level, Cut::Rows)
     }
 
     fn opening(&self, has_open_side: bool) -> Vec<Dispatch> {
         let [columns, rows] = self.levels[0].cells;
         let sides =
-            has_open_side.then(|| DriveHeatSides.over([columns.max(rows), 4]).reaching_anywhere());
+            has_open_side.then(|| DriveHeatSides.over([columns.max(rows), 4]).cut_by(Cut::Masked));
         sides.into_iter().chain([self.on_cells(SurveyHeat, 0), OpenConduction.once()]).collect()
     }
 
     /// Builds the linear system for the guessed temperatures.
     fn assembling(&self) -> Vec<Dispatch> {
         let mut block = vec![self.on_cells(AssembleCells, 0), self.on_edges(AssembleEdges, 0)];
-        block.extend((1..self.levels.len()).map(|level| self.on_edges(Coarsen, level)));
+        block.extend(
+            (1..self.levels.len())
+                .map(|level| self.on_edges(Coarsen, level).reading_level(level - 1)),
+        );
         block.extend([self.on_edges(FindResidual, 0), StartIterating.once()]);
         block
     }
@@ -111,9 +118,9 @@ impl Solver {
         let [black, residual, prolong, red] = kernels.map(|kernel| self.on_cells(kernel, level));
         let coarser = self.v_cycle(level + 1, [RelaxBlack, LevelResidual, Prolong, RelaxRed]);
         [
-            &[black, residual, self.on_cells(RestrictRed, level + 1)],
+            &[black, residual, self.on_cells(RestrictRed, level + 1).reading_level(level)],
             &coarser[..],
-            &[prolong, black, red],
+            &[prolong.reading_level(level + 1).reaching(0), black, red],
         ]
         .concat()
     }
@@ -129,10 +136,21 @@ impl Solver {
         let own = &self.levels[level];
         let (all, pieces) = (own.cells[1 - axis], levels::pieces(own, axis));
         let lines = if colour == EACH_ALONE { all } else { (all + 1 - colour) / 2 };
-        let steps = [(EliminatePieces, pieces), (SolveJoints, 1), (SubstitutePieces, pieces)];
-        steps.into_iter().filter(move |_| lines > 0).map(move |(kernel, rows)| {
+        let each = [if colour == EACH_ALONE { 1 } else { 2 }, own.piece[1] as usize][axis];
+        let strips = Cut::Strips { axis, rows: each << level };
+        let crosses_slabs = axis == 1 && level < self.parted;
+        let steps = [
+            (EliminatePieces, pieces, strips, 1),
+            (SolveJoints, 1, if crosses_slabs { Cut::Whole } else { strips }, 0),
+            (SubstitutePieces, pieces, strips, 0),
+        ];
+        steps.into_iter().filter(move |_| lines > 0).map(move |(kernel, rows, cut, reach)| {
             let dispatch = kernel.over([lines, rows]).with((6 * level + 3 * axis) as i32 + colour);
-            self.on_level(dispatch.for_item(pieces), level)
+            let dispatch = dispatch.binding(
+                Field::Joints,
+                if crosses_slabs { Field::ColumnJoints } else { Field::Joints },
+            );
+            self.on_level(dispatch.for_item(pieces).reaching(reach), level, cut)
         })
     }
 
@@ -142,9 +160,12 @@ impl Solver {
             return half_sweep(0).collect();
         }
         let mut block: Vec<_> = (0..4).flat_map(half_sweep).collect();
-        block.extend([self.on_cells(LineResidual, level), self.on_cells(RestrictAll, level + 1)]);
+        block.extend([
+            self.on_cells(LineResidual, level),
+            self.on_cells(RestrictAll, level + 1).reading_level(level).reaching(0),
+        ]);
         block.extend(self.line_v_cycle(level + 1));
-        block.push(self.on_cells(AddCorrection, level));
+        block.push(self.on_cells(AddCorrection, level).reading_level(level + 1).reaching(0));
         block.extend((0..4).rev().flat_map(half_sweep));
         block
     }

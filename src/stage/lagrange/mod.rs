@@ -3,7 +3,7 @@
 use super::common::{Account, Domain, Shape, Stage, State, Unit, Work, cells, kept, scratch};
 use crate::device::Kernel::*;
 use crate::device::code::*;
-use crate::device::{Device, Dispatch, Field, Hydro, Term};
+use crate::device::{Cut, Device, Dispatch, Field, Hydro, Keeping, Term};
 use crate::error::Result;
 use crate::problem::key::{Key, Range};
 use crate::problem::quantity::Quantity;
@@ -36,7 +36,12 @@ fn side_memory(domain: &Domain) -> State {
     };
     let (units, block) = (Vec::from_iter((0..MEMORY_ROWS).map(unit)), domain.side_length());
     let shape = Shape::List(2 * 4 * units.len() * block);
-    State { units, block, ..State::new(Field::SideMemory, shape, Quantity::Number) }
+    State {
+        units,
+        block,
+        keeping: Keeping::Apart,
+        ..State::new(Field::SideMemory, shape, Quantity::Number)
+    }
 }
 
 impl Stage for Lagrange {
@@ -73,11 +78,13 @@ impl Stage for Lagrange {
 
     fn work(&self, domain: &Domain) -> Vec<Work> {
         let driven_rows = if has_driven_side(&domain.problem) { DRIVEN_ROWS as usize } else { 0 };
+        let pushed_rows = if domain.problem.has_outflow() { 16 } else { 0 };
         vec![
             scratch(Field::ForceX, cells(4)),
             scratch(Field::ForceY, cells(4)),
             scratch(Field::Source, cells(domain.problem.hydro.energy_source.is_some().into())),
             kept(Field::SideValues, Shape::List(driven_rows * domain.side_length())),
+            kept(Field::SidePushes, Shape::List(pushed_rows * domain.side_length())),
         ]
     }
 
@@ -111,17 +118,25 @@ impl Stage for Lagrange {
             return vec![domain.on_nodes(HoldStill)];
         }
         let mut step = Vec::new();
-        step.extend(has_driven_side(problem).then(|| domain.on_sides(DriveSides, DRIVEN_ROWS)));
+        step.extend(
+            has_driven_side(problem).then(|| domain.on_sides(DriveSides, DRIVEN_ROWS).reaching(0)),
+        );
         step.extend(problem.hydro.energy_source.is_some().then(|| domain.on_cells(DriveSource)));
         let forces = domain.choose([CornerForces, MixedForces, SolidForces]);
         let pushes = [domain.on_cells(forces).reaching(2), domain.on_nodes(Accelerate)];
         step.extend(pushes.map(Dispatch::booking_sides));
-        step.extend(problem.has_outflow().then(|| domain.on_sides(LetWavesOut, 4)));
+        step.extend(problem.has_outflow().then(|| domain.on_sides(LetWavesOut, 4).reaching(2)));
         step.extend(domain.is_mixture().then(|| domain.on_nodes(FollowMatter)));
         step.extend(
             ties.iter().flat_map(|ties| ties.dispatches(Lead, Follow, Field::TrialVelocity)),
         );
         step.push(domain.on_cells(domain.choose([DoWork, MixedWork, SolidWork])));
         step
+    }
+
+    fn observe(&self, domain: &Domain) -> Vec<Dispatch> {
+        Vec::from_iter(
+            domain.problem.has_outflow().then(|| domain.on_sides(BookPushes, 4).cut_by(Cut::Whole)),
+        )
     }
 }

@@ -2,15 +2,15 @@
 
 use crate::constants::SPEED_OF_LIGHT;
 use crate::device::Kernel::*;
-use crate::device::code::{DRAWN_RAYS, NO_TIME};
-use crate::device::{Device, Dispatch, Field, Optics, Term};
+use crate::device::code::{DRAWN_RAYS, JOURNEY_BLOCKS, NO_TIME};
+use crate::device::{Cut, Device, Dispatch, Field, Optics, Term};
 use crate::error::Result;
 use crate::problem::laser::{Laser, Model, RayPoint};
 use crate::problem::mesh::{Geometry, Point};
 use crate::problem::quantity::Quantity::{Length, Number};
 use crate::problem::{Boundary, Problem};
 use crate::stage::common::{
-    Account, Domain, Shape, Stage, State, Unit, Work, cells, kept, scratch,
+    Account, Domain, Shape, Stage, State, Unit, Work, cells, kept, perimeter, scratch,
 };
 
 /// Light fades at this rate times Z nₑ² lnΛ / (n_c Tₑ^1.5), in CGS and eV (Spitzer 1962).
@@ -112,25 +112,22 @@ fn crossings_between_mirrors(problem: &Problem, laser: &Laser) -> usize {
 }
 
 /// The rays in rows, which threads share out.
-fn sites(domain: &Domain, optics: &Optics) -> [i32; 2] {
-    // A dispatch with the mesh's own size would be taken for one over the mesh.
-    let width = if (31..=32).contains(&domain.lattice.cells[0]) { 48 } else { 32 };
-    [width, (optics.rays_up_to[3] + DRAWN_RAYS + width - 1) / width]
+fn sites(problem: &Problem) -> [i32; 2] {
+    const WIDTH: i32 = 32;
+    let rays = traced(problem).map_or(0, |laser| optics(problem, laser).rays_up_to[3]);
+    [WIDTH, (rays + DRAWN_RAYS + WIDTH - 1) / WIDTH]
 }
 
 /// With `NO_TIME` it deposits nothing, and only limits the next step.
 fn shine(domain: &Domain, argument: i32) -> Vec<Dispatch> {
-    let problem = &domain.problem;
-    let all = traced(problem).map(|laser| {
-        [
-            PlanRays.once().with(argument),
-            domain.on_cells(WeighPlasma),
-            domain.on_cells(SlopePlasma).reaching(2),
-            TraceRays.over(sites(domain, &optics(problem, laser))).reaching_anywhere(),
-            domain.on_cells(AbsorbRays),
-        ]
-    });
-    all.into_iter().flatten().collect()
+    vec![
+        PlanRays.once().with(argument),
+        perimeter::note(domain),
+        domain.on_cells(WeighPlasma),
+        domain.on_cells(SlopePlasma).reaching(2),
+        TraceRays.over(sites(&domain.problem)).cut_by(Cut::Masked).reaching(2).repeated(),
+        domain.on_cells(AbsorbRays),
+    ]
 }
 
 impl Stage for Rays {
@@ -151,10 +148,12 @@ impl Stage for Rays {
     }
 
     fn work(&self, domain: &Domain) -> Vec<Work> {
+        let [columns, rows] = sites(&domain.problem);
         vec![
             scratch(Field::PlasmaMeans, cells(4)),
             scratch(Field::Refraction, cells(4)),
-            kept(Field::LightQuanta, Shape::List(2 * domain.lattice.plane())),
+            kept(Field::LightQuanta, cells(2)),
+            kept(Field::Journeys, Shape::List((JOURNEY_BLOCKS * columns * rows) as usize)),
         ]
     }
 
@@ -170,6 +169,10 @@ impl Stage for Rays {
 
     fn step(&self, domain: &Domain) -> Vec<Dispatch> {
         shine(domain, 0)
+    }
+
+    fn observe(&self, domain: &Domain) -> Vec<Dispatch> {
+        vec![BookRays.over(sites(&domain.problem))]
     }
 
     fn survey(&self, domain: &Domain) -> Vec<Dispatch> {

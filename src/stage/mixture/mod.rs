@@ -45,10 +45,11 @@ impl Stage for Mixture {
         let parts = cells(domain.slots);
         vec![
             State::new(MaterialNumber, parts, Quantity::Number),
-            State::new(PartFill, parts, Quantity::Number).with_trial(TrialPartFill),
+            State::new(PartFill, parts, Quantity::Number).with_sparse_trial(TrialPartFill),
             State::new(VoidShare, cells(1), Quantity::Number).with_trial(TrialVoidShare),
             State::new(PartMass, parts, Quantity::Mass),
-            State::new(PartEnergy, parts, Quantity::SpecificEnergy).with_trial(TrialPartEnergy),
+            State::new(PartEnergy, parts, Quantity::SpecificEnergy)
+                .with_sparse_trial(TrialPartEnergy),
         ]
     }
 

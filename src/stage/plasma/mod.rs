@@ -28,7 +28,7 @@ impl Stage for Electrons {
     fn state(&self, domain: &Domain) -> Vec<State> {
         let parts = cells(domain.slots.max(1));
         let energy = State::new(Field::ElectronEnergy, parts, Quantity::SpecificEnergy);
-        vec![energy.with_trial(Field::TrialElectronEnergy)]
+        vec![energy.with_sparse_trial(Field::TrialElectronEnergy)]
     }
 
     fn work(&self, domain: &Domain) -> Vec<Work> {
@@ -41,7 +41,7 @@ impl Stage for Electrons {
             slots.fill(0.0);
             for (slot, part) in start.parts.of(cell).iter().enumerate() {
                 let excess = start.electron_excess.as_ref().map_or(0.0, |all| all.of(cell)[slot]);
-                let density = part.density(mesh.volume(cell));
+                let density = part.density(mesh.held.volume(cell));
                 let even = materials[part.material].electron_energy(density, part.energy);
                 slots[slot] = (even + excess).max(0.0);
             }

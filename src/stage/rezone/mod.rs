@@ -3,10 +3,11 @@
 pub mod untangle;
 
 use super::common::{
-    Domain, Initial, Shape, Stage, State, Work, cells, initial, kept, nodes, scratch,
+    Domain, Initial, Shape, Stage, State, Work, cells, initial, kept, nodes, perimeter, scratch,
 };
 use crate::device::Kernel::*;
-use crate::device::{Device, Dispatch, Field, Growth, Rezoning};
+use crate::device::slabs::coarse_grain;
+use crate::device::{Cut, Device, Dispatch, Field, Growth, Rezoning};
 use crate::error::Result;
 use crate::problem::growth::growth_axis;
 use crate::problem::key::{Key, Range};
@@ -65,19 +66,27 @@ fn minimise_misfit(domain: &Domain) -> Vec<Dispatch> {
         step.extend([ConjugateSearch.once(), domain.on_nodes(UpdateSearch)]);
         step.extend(search);
     }
-    step.push(domain.on_nodes(RezoneJacobian).reaching_anywhere());
+    step.push(domain.on_nodes(RezoneJacobian));
     step
 }
 
+/// The cells in a piece of a line along this index, and how many pieces a line has.
+fn pieces(Domain { lattice, .. }: &Domain, axis: usize) -> [usize; 2] {
+    let length = coarse_grain(lattice.cells[axis]);
+    [length, lattice.cells[axis].div_ceil(length)]
+}
+
 /// Lets the mesh follow a laser's plasma, along the lines of one index.
-fn grow(domain: &Domain, axis: usize) -> [Dispatch; 7] {
-    let lines = domain.lattice.cells[1 - axis] as i32;
+fn grow(domain: &Domain, axis: usize) -> [Dispatch; 8] {
+    let (lines, [length, pieces]) = (domain.lattice.cells[1 - axis] as i32, pieces(domain, axis));
+    let strips = Cut::Strips { axis, rows: [1, length][axis] };
     [
-        domain.on_sides(SurveyFreeSides, 4),
+        domain.on_sides(SurveyFreeSides, 4).cut_by(Cut::Whole),
         PlanGrowth.once(),
-        WeighLines.over([lines, 1]).reaching_anywhere(),
-        FindBands.over([lines + 1, 1]).reaching_anywhere(),
-        domain.on_nodes(PlaceGrownNodes).reaching_anywhere(),
+        WeighLines.over([lines, pieces as i32]).with(length as i32).cut_by(strips),
+        JoinPieces.over([lines, 3]).with(pieces as i32),
+        FindBands.over([lines + 1, 1]),
+        domain.on_nodes(PlaceGrownNodes),
         PaceGrowth.once(),
         domain.on_nodes(ApproachGrownMesh),
     ]
@@ -103,7 +112,9 @@ impl Stage for Rezone {
 
     fn work(&self, domain: &Domain) -> Vec<Work> {
         use Field::*;
-        let lines = if growth_axis(&domain.problem).is_some() { domain.side_length() } else { 0 };
+        let axis = growth_axis(&domain.problem);
+        let (lines, pieces) =
+            axis.map_or((0, 0), |axis| (domain.side_length(), pieces(domain, axis)[1]));
         vec![
             kept(Home, nodes(2)),
             // The host sets this too.
@@ -116,6 +127,7 @@ impl Stage for Rezone {
             scratch(MisfitGradient, nodes(2)),
             scratch(CornerGradientX, cells(4)),
             scratch(CornerGradientY, cells(4)),
+            kept(PieceMoments, Shape::List(3 * pieces * lines)),
             kept(LineMoments, Shape::List(3 * lines)),
             kept(LineBands, Shape::List(2 * lines)),
         ]
@@ -148,7 +160,7 @@ impl Stage for Rezone {
                 }],
             )?;
         }
-        lattice.upload_mesh(device, Field::Home, &problem.mesh)
+        lattice.upload_points(device, Field::Home, |node| problem.mesh.point(node))
     }
 
     /// A side that moves takes the whole mesh along, and the reference-Jacobian search joins all nodes.
@@ -158,13 +170,15 @@ impl Stage for Rezone {
 
     fn step(&self, domain: &Domain) -> Vec<Dispatch> {
         let problem = &domain.problem;
-        let mut step =
-            Vec::from_iter(problem.has_outflow().then(|| domain.on_sides(NoteOutflow, 4)));
+        let mut step = Vec::from_iter(
+            problem.has_outflow().then(|| domain.on_sides(NoteOutflow, 4).reaching(2)),
+        );
         // A rezoner looks to the moving sides, which carry the whole domain along.
+        step.extend(problem.has_moving_side().then(|| perimeter::note(domain)));
         step.extend(match problem.ale.rezone {
-            Method::Eulerian => vec![domain.on_nodes(RezoneEulerian).reaching_anywhere()],
+            Method::Eulerian => vec![domain.on_nodes(RezoneEulerian)],
             Method::ReferenceJacobian => minimise_misfit(domain),
-            _ => vec![domain.on_nodes(RezoneWinslow).reaching_anywhere()],
+            _ => vec![domain.on_nodes(RezoneWinslow)],
         });
         step.extend(growth_axis(problem).into_iter().flat_map(|axis| grow(domain, axis)));
         step

@@ -78,7 +78,7 @@ impl Stage for Strength {
         let units: Vec<_> =
             SOLID_FIELDS.iter().flat_map(|&(_, own)| vec![Unit::Of(own); domain.slots]).collect();
         let state = State::new(Field::Solid, cells(units.len()), Quantity::Number);
-        vec![State { units, ..state.with_trial(Field::TrialSolid) }]
+        vec![State { units, ..state.with_sparse_trial(Field::TrialSolid) }]
     }
 
     fn work(&self, domain: &Domain) -> Vec<Work> {

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::common::{Domain, Initial, Shape, Stage, State, Unit, initial};
 use crate::device::code::*;
-use crate::device::{Device, Dispatch, Field, Kernel};
+use crate::device::{Cut, Device, Dispatch, Field, Keeping, Kernel};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::mesh::{Point, in_cell};
@@ -20,10 +20,10 @@ pub const FIELDS: [Field; 3] = [Field::TracerPosition, Field::TracerState, Field
 pub struct Tracing;
 
 /// The tracers in rows, which threads share out. The sites that are left over count as having left the mesh.
-fn sites(Problem { tracers, mesh, .. }: &Problem) -> [usize; 2] {
-    // A dispatch with the mesh's own size would be taken for one over the mesh. Odd factors keep the blocks off the same cache sets.
-    let width = if (479..=480).contains(&mesh.cells[0]) { 416 } else { 480 };
-    [width, tracers.laid.len().div_ceil(width) | 1]
+fn sites(problem: &Problem) -> [usize; 2] {
+    // Odd factors keep the blocks off the same cache sets.
+    const WIDTH: usize = 480;
+    [WIDTH, problem.tracers.laid.len().div_ceil(WIDTH) | 1]
 }
 
 fn block(problem: &Problem) -> usize {
@@ -43,18 +43,21 @@ fn blocks<'a, const N: usize>(
     })
 }
 
-/// In the order of the shader's blocks.
+/// In the order of the shader's blocks. Of one in another slab, only the cell counts.
 fn starting_state(
     problem: &Problem,
     &Tracer { material, position, cell, .. }: &Tracer,
 ) -> [f64; 10] {
     let Problem { mesh, start, materials, .. } = problem;
-    let [u, v] = in_cell(mesh, cell, position).clamped().interpolate(&start.velocity);
-    let own = start.parts.of(cell).iter().find(|part| part.material == material);
-    let own = own.expect("a tracer is laid in its material");
-    let state = materials[material].state(own.density(mesh.volume(cell)), own.energy);
     let [i, j, number] =
         [cell % mesh.cells[0], cell / mesh.cells[0], material + 1].map(|n| n as f64);
+    let Some(cell) = mesh.own_among(&(cell..cell + 1)).next() else {
+        return [i, j, number, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
+    };
+    let [u, v] = in_cell(&mesh.held, cell, position).clamped().interpolate(&start.velocity);
+    let own = start.parts.of(cell).iter().find(|part| part.material == material);
+    let own = own.expect("a tracer is laid in its material");
+    let state = materials[material].state(own.density(mesh.held.volume(cell)), own.energy);
     let (pressure, temperature) = (state.pressure, state.temperature);
     [i, j, number, u, v, pressure, temperature, pressure, temperature, -problem.time.end]
 }
@@ -74,7 +77,13 @@ impl Stage for Tracing {
         let block = block(&domain.problem);
         let list = |(field, units): (Field, Vec<Unit>)| {
             let shape = Shape::List(block * units.len());
-            State { units, block, ..State::new(field, shape, Number) }
+            let rows = (Field::TracerState, TRACER_CELL as usize + 1);
+            State {
+                units,
+                block,
+                keeping: Keeping::Travelling { items: block, rows },
+                ..State::new(field, shape, Number)
+            }
         };
         FIELDS.into_iter().zip([of(&[Length; 2]), state, launch]).map(list).collect()
     }
@@ -105,7 +114,9 @@ impl Stage for Tracing {
 
     fn observe(&self, domain: &Domain) -> Vec<Dispatch> {
         let sites = sites(&domain.problem).map(|count| count as i32);
-        vec![Kernel::FollowTracers.over(sites).reaching_anywhere()]
+        // From the last cell of its walk it looks at the next, and at the nodes of that.
+        let reach = 1 + if domain.problem.is_rezoned() { LONGEST_WALK as u8 } else { 0 };
+        vec![Kernel::FollowTracers.over(sites).cut_by(Cut::Masked).reaching(reach)]
     }
 }
 

@@ -63,7 +63,7 @@ fn they_stand_for_all_of_each_material_however_they_are_spaced() {
 #[test]
 fn a_box_holds_its_own_mass_and_no_more() {
     let problem = impact("tracers.box={x=[0.11,0.47],y=[-0.33,-0.02]}");
-    let density = problem.start.mass[0] / problem.mesh.volume(0);
+    let density = problem.start.mass[0] / problem.mesh.held.volume(0);
     let exact = density * std::f64::consts::PI * (0.47 * 0.47 - 0.11 * 0.11) * 0.31;
     let mass: f64 = problem.tracers.laid.iter().map(|own| own.mass).sum();
     assert!((mass / exact - 1.0).abs() < 1e-10, "{mass} is not {exact}");
@@ -111,7 +111,8 @@ fn on_a_lagrangian_mesh_one_that_starts_on_a_node_stays_on_it() {
     take_cycles(&mut simulation, 30);
     let nodes = simulation.snapshot().unwrap().mesh.nodes;
     for (laid, own) in problem.tracers.laid.iter().zip(tracers(&mut simulation)) {
-        let node = problem.mesh.nodes.iter().position(|&at| distance(at, laid.position) < 1e-12);
+        let node =
+            problem.mesh.held.nodes.iter().position(|&at| distance(at, laid.position) < 1e-12);
         assert!(distance(own.position, nodes[node.unwrap()]) < 1e-6, "{own:?}");
         assert!(distance(own.position, laid.position) > 1e-3);
     }

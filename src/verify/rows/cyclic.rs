@@ -42,7 +42,7 @@ fn cycle(trial: &mut Trial, problem: Problem, mut visit: impl FnMut(&Run)) -> Re
     let (mut simulation, mut run) = trial.start(problem)?;
     let remaps = REMAPS_PER_CELL * run.problem.mesh.cells[0];
     for remap in 1..=remaps {
-        simulation.move_mesh(&swirled(&run.problem.mesh, remap as f64 / remaps as f64))?;
+        simulation.move_mesh(&swirled(&run.problem.mesh.held, remap as f64 / remaps as f64))?;
         if remap % (remaps / 4) == 0 {
             run.now = simulation.snapshot()?;
             trial.audit(&simulation, &run)?;
@@ -79,7 +79,7 @@ fn new_extremum(Run { start, now, .. }: &Run) -> f64 {
 fn measure(trial: &mut Trial) -> Result<()> {
     let (mut worst, round_off) = (0.0, trial.round_off());
     let mut problem = trial.problem(&[])?;
-    let mesh = &problem.mesh;
+    let mesh = &problem.mesh.held;
     problem.start.mass =
         (0..mesh.cell_count()).map(|cell| linear(mesh, cell) * mesh.volume(cell)).collect();
     cycle(trial, problem, |run| worst = largest([worst, error_from_linear(&run.now)]))?;

@@ -140,7 +140,7 @@ fn overlap(state: &Snapshot, angle: f64) -> f64 {
 
 fn carried_stress(trial: &mut Trial) -> Result<()> {
     let mut problem = trial.problem(&[])?;
-    let (mesh, parts) = (&problem.mesh, &problem.start.parts);
+    let (mesh, parts) = (&problem.mesh.held, &problem.start.parts);
     let solids = parts.numbered().map(|(cell, _)| pattern(mesh.quad(cell).centroid(), 0.0));
     problem.start.solids = Some(parts.with_items(solids.collect()));
     let (mut simulation, run) = trial.start(problem)?;

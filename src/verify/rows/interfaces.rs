@@ -109,7 +109,7 @@ fn reversed_vortex(trial: &mut Trial) -> Result<()> {
     for cells in [32, 64, 128] {
         let (mut simulation, mut run) =
             trial.start(trial.problem(&[format!("parameters.n={cells}")])?)?;
-        let (home, steps) = (&run.problem.mesh, STEPS_PER_CELL * cells);
+        let (home, steps) = (&run.problem.mesh.held, STEPS_PER_CELL * cells);
         let step = PERIOD / steps as f64;
         for number in 0..steps {
             simulation.carry_matter(&carried(home, number as f64 * step, step))?;

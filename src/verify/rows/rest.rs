@@ -43,8 +43,10 @@ fn uniform(trial: &mut Trial) -> Result<()> {
     // Still gas never distorts its mesh, so the mesh is bent to give the rezoner work.
     let is_rezoned = run.problem.ale.rezone != Rezone::None;
     for bend in (1..=BENDS).filter(|_| is_rezoned) {
-        simulation
-            .move_mesh(&swirled(&run.problem.mesh, -0.1 * f64::from(bend) / f64::from(BENDS)))?;
+        simulation.move_mesh(&swirled(
+            &run.problem.mesh.held,
+            -0.1 * f64::from(bend) / f64::from(BENDS),
+        ))?;
     }
     let bent = simulation.snapshot()?.mesh;
     let (run, round_off) = (trial.carry_on(&mut simulation, run, |_, _| {})?, trial.round_off());

@@ -3,14 +3,18 @@
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashMap;
 use std::f64::consts::FRAC_PI_2;
 
+use rayon::prelude::*;
+
 use super::lattice::Lattice;
+use super::roles::Roles;
 use crate::device::code::*;
-use crate::device::{self, Device, Dispatch, Field, Kernel};
+use crate::device::{self, Cut, Device, Dispatch, Field, Kernel};
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::problem::mesh::{Centring, Mesh, Point};
+use crate::problem::mesh::{Centring, HomeMesh, Point};
 
 /// A span is no stiffer than a cell of this share of the same logical edge where that is longest,
 /// so a mesh that is thin throughout, by design, keeps all its nodes.
@@ -26,7 +30,7 @@ const SLACK: f64 = 1e-6;
 /// The mesh seen as lines that run along one index.
 #[derive(Clone, Copy)]
 struct Lines<'a> {
-    mesh: &'a Mesh,
+    mesh: &'a HomeMesh,
     axis: usize,
 }
 
@@ -58,7 +62,7 @@ impl Lines<'_> {
     }
 
     fn point(self, line: usize, step: usize) -> Point {
-        self.mesh.nodes[self.node(line, step)]
+        self.mesh.point(self.node(line, step))
     }
 
     fn edge_length(self, line: usize, edge: usize) -> f64 {
@@ -100,31 +104,29 @@ impl Lines<'_> {
         fitting(of_longest.max(of_clearance).max(of_turning)).filter(|_| of_turning.is_finite())
     }
 
-    fn spans(self, roles: &[i32]) -> Vec<Span> {
+    fn spans(self, roles: &Roles) -> Vec<Span> {
         if self.edges() < 2 {
             return Vec::new();
         }
-        let mut longest = vec![0.0; self.edges()];
-        for line in 0..self.count() {
-            for (edge, longest) in longest.iter_mut().enumerate() {
-                *longest = self.edge_length(line, edge).max(*longest);
-            }
-        }
+        let longest =
+            |edge| (0..self.count()).map(|line| self.edge_length(line, edge)).fold(0.0, f64::max);
+        let longest: Vec<_> = (0..self.edges()).into_par_iter().map(longest).collect();
         // A boundary or interface that crosses the line keeps its node dynamical.
         let anchored = [KEPT_ALONG_J, KEPT_ALONG_I][self.axis] | DRIVEN_NODE | ON_AXIS;
-        let (mut spans, mut fills) = (Vec::new(), Vec::new());
-        for line in 0..self.count() {
+        let of_line = |line| {
+            let (mut spans, mut fills) = (Vec::new(), Vec::new());
             for (edge, &longest) in longest.iter().enumerate() {
                 let fill = self.fill(line, edge, longest);
                 fills.extend(fill);
-                if fill.is_none() || roles[self.node(line, edge + 1)] & anchored != 0 {
+                if fill.is_none() || roles.at(self.node(line, edge + 1)) & anchored != 0 {
                     let first = edge + usize::from(fill.is_some()) - fills.len();
                     spans.extend(divided(line, first, &fills));
                     fills.clear();
                 }
             }
-        }
-        spans
+            spans
+        };
+        (0..self.count()).into_par_iter().flat_map_iter(of_line).collect()
     }
 }
 
@@ -171,8 +173,11 @@ pub struct Ties {
 
 impl Ties {
     /// None if no nodes crowd.
-    pub fn of(problem: &Problem, roles: &[i32]) -> Option<Self> {
-        if !problem.hydro.enabled || !problem.hydro.nondynamical_points {
+    pub fn of(problem: &Problem, roles: &Roles) -> Option<Self> {
+        if !problem.hydro.enabled
+            || !problem.hydro.nondynamical_points
+            || problem.mesh.is_rectangle()
+        {
             return None;
         }
         let mesh = &problem.mesh;
@@ -197,10 +202,19 @@ impl Ties {
 
     /// Gives tied nodes their velocity in the field `velocity`: first the leaders, with a site for each line
     /// up to the last that has ties, and then the followers.
-    pub fn dispatches(&self, lead: Kernel, follow: Kernel, velocity: Field) -> [Dispatch; 2] {
-        let lines = [self.extent()[1 - self.axis], 1];
-        [lead.over(lines).binding(Field::UntiedVelocity, velocity), follow.over(self.extent())]
-            .map(Dispatch::reaching_anywhere)
+    pub fn dispatches(&self, lead: Kernel, follow: Kernel, velocity: Field) -> [Dispatch; 3] {
+        let [gather, follow] =
+            [Kernel::GatherTied, follow].map(|own| own.over(self.extent()).cut_by(Cut::Rows));
+        [
+            gather.binding(Field::UntiedVelocity, velocity),
+            lead.over([self.extent()[1 - self.axis], 1]),
+            follow,
+        ]
+    }
+
+    /// In each block of the solve's lists.
+    pub fn places(&self) -> usize {
+        self.extent().iter().map(|&own| own as usize).product()
     }
 
     /// The least dispatch that holds every tied node.
@@ -211,56 +225,75 @@ impl Ties {
         extent.map(|index| index as i32 + 1)
     }
 
-    /// Gives the followers their leaders' velocity.
-    pub fn impose(&self, velocity: &mut [Point]) {
+    /// Gives the followers their leaders' velocity, among the nodes that the mesh holds. Gathers.
+    pub fn impose(&self, mesh: &HomeMesh, velocity: &mut [Point]) {
+        let (lines, own) = (Lines { mesh, axis: self.axis }, mesh.own_nodes());
+        let held = |node: usize| {
+            Some(node.wrapping_sub(mesh.nodes_before())).filter(|held| own.contains(held))
+        };
+        let leaders = self
+            .spans
+            .iter()
+            .flat_map(|span| [span.first, span.last].map(|step| lines.node(span.line, step)));
+        let known = leaders.filter_map(|node| Some((node, velocity[held(node)?]))).collect();
+        let known: HashMap<_, _> = mesh.ranks.gather_lists(known).into_iter().collect();
         for &Follower { node, leaders, place } in &self.followers {
-            let [behind, ahead] = leaders.map(|leader| velocity[leader]);
+            let [behind, ahead] = leaders.map(|leader| known[&leader]);
             let [u, v] = carried(chord(behind, ahead), [1.0, 0.0], place);
-            velocity[node] = [behind[0] + u, behind[1] + v];
+            held(node).into_iter().for_each(|own| velocity[own] = [behind[0] + u, behind[1] + v]);
         }
     }
 
     /// A cell is as stiff as the less merged of its two edges along the lines. One of no length does not count.
-    fn widenings(&self, lines: Lines) -> Vec<f64> {
-        let mut of_edges = vec![1.0; lines.mesh.nodes.len()];
+    /// Those that are left out, by their first node, have 1.
+    fn widenings(&self, lines: Lines) -> HashMap<usize, f64> {
+        let mut of_edges = HashMap::new();
         for &Span { line, first, last } in &self.spans {
             let whole: f64 = (first..last).map(|edge| lines.edge_length(line, edge)).sum();
-            for edge in first..last {
-                of_edges[lines.node(line, edge)] =
-                    (STIFF_WIDTH * whole / lines.edge_length(line, edge)).max(1.0);
-            }
+            let widening = |edge| (STIFF_WIDTH * whole / lines.edge_length(line, edge)).max(1.0);
+            of_edges.extend((first..last).map(|edge| ((line, edge), widening(edge))));
         }
-        let mut of_cells = vec![1.0; of_edges.len()];
-        for line in 0..lines.count() - 1 {
-            for edge in 0..lines.edges() {
-                of_cells[lines.node(line, edge)] = [line, line + 1]
-                    .into_iter()
-                    .filter(|&side| lines.edge_length(side, edge) > 0.0)
-                    .map(|side| of_edges[lines.node(side, edge)])
-                    .reduce(f64::min)
-                    .unwrap_or(1.0);
-            }
-        }
-        of_cells
+        let beside = |&(line, edge): &(usize, usize)| [(line.wrapping_sub(1), edge), (line, edge)];
+        let of_cell = |(line, edge): (usize, usize)| {
+            let sides =
+                [line, line + 1].into_iter().filter(|&side| lines.edge_length(side, edge) > 0.0);
+            let least =
+                sides.map(|side| *of_edges.get(&(side, edge)).unwrap_or(&1.0)).reduce(f64::min);
+            (lines.node(line, edge), least.unwrap_or(1.0))
+        };
+        of_edges
+            .keys()
+            .flat_map(beside)
+            .filter(|cell| cell.0 < lines.count() - 1)
+            .map(of_cell)
+            .collect()
     }
 
     pub fn upload(&self, device: &mut Device, lattice: &Lattice, problem: &Problem) -> Result<()> {
-        let (lines, count) =
-            (Lines { mesh: &problem.mesh, axis: self.axis }, problem.mesh.nodes.len());
-        let place = |plane: i32, node: usize| plane as usize * count + node;
-        let mut planes = vec![0.0; place(TIE_PLANES, 0)];
+        let (lines, own) =
+            (Lines { mesh: &problem.mesh, axis: self.axis }, lattice.own_sites(Centring::Node));
+        let mut planes = vec![0.0; TIE_PLANES as usize * own.len()];
+        planes[TIE_WIDENING as usize * own.len()..][..own.len()].fill(1.0);
+        let mut set = |plane: i32, node: usize, value: f64| {
+            if own.contains(&node) {
+                planes[plane as usize * own.len() + node - own.start] = value;
+            }
+        };
         for follower in &self.followers {
-            [planes[place(0, follower.node)], planes[place(1, follower.node)]] = follower.place;
+            (0..).zip(follower.place).for_each(|(plane, part)| set(plane, follower.node, part));
         }
         for &Span { line, first, last } in &self.spans {
             for edge in first..last {
-                planes[place(TIE_AHEAD, lines.node(line, edge))] = (last - edge) as f64;
-                planes[place(TIE_BEHIND, lines.node(line, edge + 1))] = (edge + 1 - first) as f64;
+                set(TIE_AHEAD, lines.node(line, edge), (last - edge) as f64);
+                set(TIE_BEHIND, lines.node(line, edge + 1), (edge + 1 - first) as f64);
             }
         }
-        planes[place(TIE_WIDENING, 0)..][..count].copy_from_slice(&self.widenings(lines));
+        self.widenings(lines).into_iter().for_each(|(node, own)| set(TIE_WIDENING, node, own));
         lattice.upload(device, Field::Tie, Centring::Node, 1.0, &planes)?;
-        let step = [0, 1].map(|axis| i32::from(axis == self.axis));
-        device.put(Field::Ties, &[device::Ties { step, length: self.extent()[self.axis] - 1 }])
+        let (step, extent) = ([0, 1].map(|axis| i32::from(axis == self.axis)), self.extent());
+        device.put(
+            Field::Ties,
+            &[device::Ties { step, length: extent[self.axis] - 1, lines: extent[1 - self.axis] }],
+        )
     }
 }

@@ -1,4 +1,4 @@
-use super::super::roles::node_roles;
+use super::super::roles::CellMaterials;
 use super::*;
 use crate::deck::builtin;
 use crate::device::{Backend, DeviceOptions, Kernel, Precision, TwinReport};
@@ -52,7 +52,7 @@ fn stirred(mesh: &str, overrides: &[&str]) -> Problem {
 }
 
 fn ties(problem: &Problem) -> Option<Ties> {
-    Ties::of(problem, &node_roles(problem))
+    Ties::of(problem, &Roles::of(problem, CellMaterials::of(problem)))
 }
 
 fn finished(problem: &Problem, precision: Precision) -> Simulation {

@@ -20,8 +20,8 @@ time = { end = 1, max_step = 1 }
 fn random_problem(seed: u64) -> Problem {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut problem = deck(DECK, &[["geometry=xy", "geometry=rz"][seed as usize % 2]]);
-    let (regular, height) = (problem.mesh.clone(), [1.0, 1.0, 1e-3][seed as usize % 3]);
-    let mesh = &mut problem.mesh;
+    let (regular, height) = (problem.mesh.held.clone(), [1.0, 1.0, 1e-3][seed as usize % 3]);
+    let mesh = &mut problem.mesh.held;
     loop {
         for (i, j) in (1..CELLS[0]).flat_map(|i| (1..CELLS[1]).map(move |j| (i, j))) {
             let node = mesh.node(i, j);
@@ -81,12 +81,12 @@ fn the_operator_is_symmetric_and_positive_definite_on_random_meshes() {
     for seed in 0..48 {
         let problem = random_problem(seed);
         let is_concave = |cell: &usize| {
-            let [a, b, c, d] = problem.mesh.quad(*cell).0;
+            let [a, b, c, d] = problem.mesh.held.quad(*cell).0;
             [[a, b, c], [b, c, d], [c, d, a], [d, a, b]]
                 .iter()
                 .any(|[p, q, r]| (q[0] - p[0]) * (r[1] - q[1]) < (q[1] - p[1]) * (r[0] - q[0]))
         };
-        concave += (0..problem.mesh.cell_count()).filter(is_concave).count();
+        concave += (0..problem.mesh.held.cell_count()).filter(is_concave).count();
         let mut simulation = finished(&problem, Precision::F64);
         let apply = [Kernel::ApplyOperator.over(CELLS.map(|cells| cells as i32 + 1))];
         assert_symmetric_and_definite(matrix(&mut simulation, Field::EdgeDirection, &apply), seed);
@@ -98,7 +98,8 @@ fn the_operator_is_symmetric_and_positive_definite_on_random_meshes() {
 fn both_preconditioners_are_symmetric_and_positive_definite() {
     for seed in 0..12 {
         let problem = random_problem(seed);
-        let (stage, mut simulation) = (Solver::of(&problem), finished(&problem, Precision::F64));
+        let mut simulation = finished(&problem, Precision::F64);
+        let stage = Solver::of(simulation.domain());
         for v_cycle in [stage.by_points(), stage.by_lines()] {
             let kernels = stage.preconditioner(v_cycle);
             assert_symmetric_and_definite(
@@ -117,7 +118,7 @@ fn single_precision_survives_random_meshes_within_the_starting_temperatures() {
         assert!(single.iter().all(|own| (0.999..3.001).contains(own)), "seed {seed}: {single:?}");
         let difference = largest_relative_difference(&single, &double);
         // A sheared sliver's matrix has a condition number near 1e7, which leaves f32 no accuracy to test.
-        let has_slivers = problem.mesh.nodes.last().unwrap()[1] < 1.0;
+        let has_slivers = problem.mesh.held.nodes.last().unwrap()[1] < 1.0;
         assert!(has_slivers || difference < 1e-4, "seed {seed}: {difference:e}");
     }
 }

@@ -129,7 +129,8 @@ fn every_kernel_agrees_with_its_twin() {
         }
         let departures = report.departures();
         let compared: BTreeSet<_> = departures.iter().map(|departure| departure.kernel).collect();
-        for dispatch in Solver::of(&problems[0]).dispatches(true) {
+        for dispatch in Solver::of(finished(&problems[0], Precision::F64).domain()).dispatches(true)
+        {
             assert!(compared.contains(&dispatch.kernel), "{:?} never ran", dispatch.kernel);
         }
         let misses: Vec<_> = departures.iter().filter(|own| own.first_miss.is_some()).collect();
