@@ -166,6 +166,9 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: Units) -> Result<ExitCo
     if let Some(beta) = summary.momentum_enhancement {
         add("momentum", format!("enhanced {beta:.3} times"));
     }
+    if let Some(share) = summary.absorbed_share {
+        add("laser", format!("{:.1}% absorbed", 100.0 * share));
+    }
     add("results", folder.display().to_string());
     for path in &outcome.pictures {
         let is_page = path.extension().is_some_and(|extension| extension == "html");

@@ -12,7 +12,7 @@ pub fn read(deck: &Section) -> Plasma {
         plasma.optional("temperatures").refuse::<()>(format!("must be 1 or 2, not {temperatures}"));
     }
     Plasma {
-        has_two_temperatures: temperatures >= 2,
+        has_two_temperatures: temperatures == 2,
         coulomb_logarithm: plasma
             .optional("coulomb_logarithm")
             .number(Range::POSITIVE.at_most(1e12)),

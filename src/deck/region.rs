@@ -217,6 +217,11 @@ fn given(
     let below_light = Range::at_least(-SPEED_OF_LIGHT).at_most(SPEED_OF_LIGHT);
     let velocity = (region.defaulted("velocity", Value::zero_vector()))
         .pair(|part| part.formula(Dimension::SPEED, below_light));
+    let electrons = region.peek("electron_temperature");
+    if electrons.is_given() {
+        region.remove("electron_temperature");
+        return electrons.refuse("is no key: the electrons have the region's `temperature`");
+    }
     let ions = region.optional("ion_temperature");
     let ion_temperature = ions.formula(Dimension::TEMPERATURE, Range::NOT_NEGATIVE);
     if ions.is_given() && !matches!(heat, Some(Heat::Temperature(_)) | None) {

@@ -51,6 +51,9 @@ pub struct Summary {
     pub debris: Option<Debris>,
     #[serde(default)]
     pub momentum_enhancement: Option<f64>,
+    /// Of the light that a laser has delivered.
+    #[serde(default)]
+    pub absorbed_share: Option<f64>,
     #[serde(flatten)]
     pub fates: Fates,
 }

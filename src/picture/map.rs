@@ -231,7 +231,10 @@ impl Map<'_> {
                 |ends: &&[RayPoint]| ends[0].ray == ends[1].ray && shade_of(&ends[0]) == shade;
             let segments = points.windows(2).filter(is_drawn).map(|ends| [ends[0].at, ends[1].at]);
             let opacity = (shade + 2) as f64 / (SHADES + 1) as f64;
-            self.stroke(canvas, Pen { colour: RAY, width: 0.06 * self.em, opacity }, segments);
+            // The white edge sets them off from hot colours.
+            for (colour, width) in [(WHITE, 0.14 * self.em), (RAY, 0.06 * self.em)] {
+                self.stroke(canvas, Pen { colour, width, opacity }, segments.clone());
+            }
         }
     }
 

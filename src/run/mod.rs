@@ -360,6 +360,7 @@ impl Run {
             hole_diameter: None,
             debris: None,
             momentum_enhancement: simulation.momentum_enhancement(),
+            absorbed_share: simulation.ledger().absorbed_share(),
             fates: Default::default(),
         }
     }

@@ -35,6 +35,12 @@ pub struct Counts {
 }
 
 impl Ledger {
+    /// None until a laser has shone.
+    pub fn absorbed_share(&self) -> Option<f64> {
+        let incident = self.amount(Term::LaserIncident);
+        (incident > 0.0).then(|| self.amount(Term::EnergyFromLaser) / incident)
+    }
+
     pub fn amount(&self, term: Term) -> f64 {
         self.amounts.get(term.name()).copied().unwrap_or(0.0)
     }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::{Desk, assert_has, expect_of};
 
 /// Waits until a run that is still going has a history longer than `bytes`.
-fn wait_for_history(desk: &Desk, child: &mut Child, bytes: u64) {
+pub fn wait_for_history(desk: &Desk, child: &mut Child, bytes: u64) {
     while fs::metadata(desk.path("out/history.csv")).map_or(0, |file| file.len()) <= bytes {
         assert!(child.try_wait().unwrap().is_none(), "the run ended early");
         sleep(Duration::from_millis(1));

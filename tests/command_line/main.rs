@@ -8,6 +8,8 @@ mod memory;
 mod mixtures;
 mod probes;
 mod random;
+#[cfg(target_os = "linux")]
+mod ranks;
 mod release;
 mod resume;
 mod run;

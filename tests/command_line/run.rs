@@ -124,3 +124,19 @@ fn matter_that_flies_past_a_polar_origin_gets_a_warning() {
     let flying = desk.expect(0, &format!("{half} --set region.1.velocity=[0,1]"));
     assert_has(&flying.stderr, "origin of the polar mesh");
 }
+
+#[test]
+fn the_summary_has_the_share_of_light_that_is_absorbed() {
+    let desk = Desk::new();
+    let printed = desk.expect(0, "run ray_ramp --backend cpu -o lit").stdout;
+    let (share, last) =
+        (&desk.summary("lit")["absorbed_share"], desk.table("lit/history.csv").pop());
+    let [absorbed, incident] = ["energy_from_laser", "laser_incident"]
+        .map(|column| last.as_ref().unwrap()[column].parse::<f64>().unwrap());
+    assert!((share.as_f64().unwrap() - absorbed / incident).abs() < 1e-6, "{share}");
+    assert_has(&printed, "% absorbed");
+    desk.expect(0, "run sod --backend cpu -o dark --set time.max_cycles=1");
+    assert!(desk.summary("dark")["absorbed_share"].is_null());
+    let errors = desk.expect(2, "check relaxation --set region.1.electron_temperature=1").stderr;
+    assert_has(&errors, "the electrons have the region's `temperature`");
+}

@@ -61,8 +61,16 @@ fn table_species(material: i32, density: real, specific_energy: real, electron_e
     let table = materials[material].table;
     let row = row_of(materials[material].rows, table, density);
     let energies = vec2r(electron_energy, (specific_energy - row.cold_energy) - electron_energy);
-    let electrons = search_column(species_plane(material, ELECTRON_ENERGIES), table.columns, row, energies.x);
-    let ions = search_column(species_plane(material, ION_ENERGIES), table.columns, row, energies.y);
+    let planes = vec2i(species_plane(material, ELECTRON_ENERGIES), species_plane(material, ION_ENERGIES));
+    // Two bisections in one loop, so that each hides the other's wait for the table.
+    var index = vec2i(0);
+    for (var cells = table.columns - 1; cells > 1; cells -= cells / 2) {
+        let middle = index + vec2i(cells / 2);
+        let found = vec2r(on_column(planes.x, table.columns, row, middle.x), on_column(planes.y, table.columns, row, middle.y));
+        index = select(index, middle, found <= energies);
+    }
+    let electrons = place_in_column(planes.x, table.columns, row, index.x, energies.x);
+    let ions = place_in_column(planes.y, table.columns, row, index.y, energies.y);
     let hotter = max(energies / vec2r(electrons.greatest_thermal_energy, ions.greatest_thermal_energy), vec2r(1.0));
     let kelvins = hotter * vec2r(table_value(table, TABLE_TEMPERATURE, row, electrons), table_value(table, TABLE_TEMPERATURE, row, ions));
     let of_electrons = hotter * vec2r(species_value(material, ELECTRON_PRESSURES, row, electrons), species_value(material, ELECTRON_PRESSURES, row, ions));

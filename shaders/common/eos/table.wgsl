@@ -85,15 +85,19 @@ fn on_column(first: i32, columns: i32, row: RowPlace, column: i32) -> real {
     return lerp(material_tables[point], material_tables[point + columns], row.fraction);
 }
 
+fn place_in_column(first: i32, columns: i32, row: RowPlace, index: i32, thermal: real) -> ColumnPlace {
+    let colder = on_column(first, columns, row, index);
+    let width = max(on_column(first, columns, row, index + 1) - colder, TINY);
+    return ColumnPlace(index, clamp(thermal - colder, ZERO, width) / width, on_column(first, columns, row, columns - 1));
+}
+
 fn search_column(first: i32, columns: i32, row: RowPlace, thermal: real) -> ColumnPlace {
     var index = 0;
     for (var cells = columns - 1; cells > 1; cells -= cells / 2) {
         let middle = index + cells / 2;
         index = select(index, middle, on_column(first, columns, row, middle) <= thermal);
     }
-    let colder = on_column(first, columns, row, index);
-    let width = max(on_column(first, columns, row, index + 1) - colder, TINY);
-    return ColumnPlace(index, clamp(thermal - colder, ZERO, width) / width, on_column(first, columns, row, columns - 1));
+    return place_in_column(first, columns, row, index, thermal);
 }
 
 fn read_table(corner: i32, pitch: i32, across: real, along: real) -> real {

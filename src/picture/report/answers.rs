@@ -16,6 +16,8 @@ pub fn facts(summary: &Summary, units: Units) -> Vec<(&'static str, String)> {
     let mut facts = Vec::new();
     facts
         .extend(summary.momentum_enhancement.map(|beta| ("Momentum enhancement", number(beta, 3))));
+    let light = |share: f64| ("Laser light absorbed", format!("{:.1}%", 100.0 * share));
+    facts.extend(summary.absorbed_share.map(light));
     facts.extend(summary.fates.ejecta.map(|own| {
         (
             "Ejecta",

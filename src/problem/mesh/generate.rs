@@ -24,12 +24,6 @@ pub(super) fn snapped(node: Point, moved: Point) -> Point {
 }
 
 impl Mesh {
-    #[cfg(test)]
-    pub fn rectangle(geometry: Geometry, x: &[f64], y: &[f64]) -> Self {
-        let nodes = y.iter().flat_map(|&y| x.iter().map(move |&x| [x, y])).collect();
-        Self { geometry, cells: [x.len() - 1, y.len() - 1], nodes }
-    }
-
     /// The least and the greatest value of each coordinate.
     pub fn extent(&self) -> [[f64; 2]; 2] {
         super::extent(&self.nodes)

@@ -100,6 +100,7 @@ fn no_kernel_reads_what_its_scratch_held_before() {
         for Work { field, shape, is_scratch, .. } in fields(&plan.stages, domain) {
             let (Shape::Planes(centring, planes), true) = (shape, is_scratch) else { continue };
             let fill = Kernel::CopyPlanes.over(domain.lattice.sites(centring)).with(planes as i32);
+            let fill = fill.cut_by(crate::device::Cut::Rows);
             let fill =
                 fill.binding(Field::CopiedFrom, Field::TriadFirst).binding(Field::CopiedTo, field);
             for [first, _] in scratch::lifetimes(field, &plan.step) {
@@ -159,7 +160,7 @@ fn dispatches_over_parts_of_the_mesh_give_what_whole_ones_do() {
 
 #[test]
 fn a_kernel_may_use_more_fields_than_the_adapter_has_buffers() {
-    const BUFFERS: usize = 9;
+    const BUFFERS: usize = crate::device::limits::LEAST_STORAGE_BUFFERS;
     let limit = |simulation: &mut Simulation| {
         let stored =
             |own: &Dispatch| own.uses().filter(|used| !used.field.info().is_uniform).count();

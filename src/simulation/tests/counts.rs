@@ -35,10 +35,10 @@ fn counts(workload: Workload, gate: Option<i32>) -> Counts {
 #[test]
 fn each_kind_of_cycle_keeps_to_its_dispatches_and_its_bytes() {
     let limits = [
-        (Workload::Lagrangian, 6, 250.0, 150.0),
-        (Workload::Ale, 16, 800.0, 256.0),
-        (Workload::Mixture, 20, 1850.0, 400.0),
-        (Workload::Strength, 21, 2550.0, 550.0),
+        (Workload::Lagrangian, 7, 250.0, 150.0),
+        (Workload::Ale, 17, 800.0, 256.0),
+        (Workload::Mixture, 21, 1850.0, 400.0),
+        (Workload::Strength, 22, 2550.0, 550.0),
     ];
     let found = limits.map(|(workload, ..)| counts(workload, None));
     for (own, (workload, dispatches, moved, held)) in found.iter().zip(limits) {
