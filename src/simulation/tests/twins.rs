@@ -100,7 +100,8 @@ fn compare_outside_the_cycle(options: &DeviceOptions, report: &TwinReport) {
     device.run(&[Kernel::Triad.over([48, 3]), Kernel::TryArithmetic.once()]).unwrap();
 }
 
-/// Lavapipe takes some twenty seconds to compile a case. Unless it `is_thorough`, it passes by those that bring no new kernel.
+/// Lavapipe takes some twenty seconds to compile a case. Unless it `is_thorough`, it passes by those that bring no new kernel:
+/// their fusions in f32, and all of them in f64.
 fn compare_all(precision: Precision, is_thorough: bool) {
     let options = DeviceOptions::new(Backend::Gpu, precision);
     let (mut uncompared, mut misses) = (Kernel::ALL.to_vec(), Vec::new());
@@ -115,15 +116,17 @@ fn compare_all(precision: Precision, is_thorough: bool) {
     let mut met = Vec::new();
     for (number, &(parts, overrides)) in CASES.iter().enumerate() {
         let (problem, mut report) = (deck(&parts.concat(), overrides), TwinReport::default());
-        // Tiles and gangs are the same in both precisions.
-        report.skips_fusions = precision == Precision::F64 && ![3, 7].contains(&number);
         let mut on_cpu = on_cpu(&problem, precision);
         take_cycles(&mut on_cpu, 6);
         let watch = on_cpu.sleep.as_ref().and_then(|own| own.watch());
         let kernels: Vec<_> =
             on_cpu.dispatches().into_iter().chain(watch).map(|own| own.kernel).collect();
-        if !is_thorough && kernels.iter().all(|own| met.contains(own)) {
-            continue;
+        let is_passed_by = !is_thorough && kernels.iter().all(|own| met.contains(own));
+        match precision {
+            Precision::F32 => report.skips_fusions = is_passed_by,
+            _ if is_passed_by => continue,
+            // Tiles and gangs are the same in both precisions.
+            _ => report.skips_fusions = ![3, 7].contains(&number),
         }
         met.extend(kernels);
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
@@ -140,7 +143,7 @@ fn compare_all(precision: Precision, is_thorough: bool) {
 
 #[test]
 fn every_kernel_agrees_with_its_twin_in_f32() {
-    compare_all(Precision::F32, true);
+    compare_all(Precision::F32, false);
 }
 
 #[test]
@@ -152,6 +155,7 @@ fn every_kernel_agrees_with_its_twin_in_f64() {
 #[test]
 #[ignore = "takes minutes"]
 fn every_case_agrees_with_its_twins_in_f64() {
+    compare_all(Precision::F32, true);
     compare_all(Precision::F64, true);
 }
 
