@@ -35,7 +35,10 @@ fn a_wrong_laser_is_refused_with_its_cause() {
         (&["laser.model=rays", "laser.angle=30"], "a bare number is in radians"),
         (&["laser.model=rays", "laser.angle=0.1", "geometry=rz"], "along the axis"),
         (&["plasma.temperatures=3"], "must be 1 or 2"),
-        (&["region.1.ion_temperature=1 eV"], "needs `plasma.temperatures = 2`"),
+        (
+            &["region.1.temperature=1 eV", "region.1.ion_temperature=1 eV"],
+            "needs `plasma.temperatures = 2`",
+        ),
         (&["laser.spot_center=5"], "misses the mesh"),
         (&["laser.wavelength=1.315"], "at most"),
         (&["laser.energy=-1 J"], "positive"),
