@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::device::Ranks;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::problem::Problem;
 
 /// A problem that is timed. In all but `Impact`, every cell does the full work of a cycle.
@@ -74,6 +74,12 @@ impl Workload {
         if self == Self::Metals {
             overrides.extend(["outer", "inner"].map(|own| format!("material.{own}.strength=none")));
         }
-        Problem::from_text_among(deck, &overrides, ranks)
+        let resized = |error: Error| match error {
+            Error::Input(why) => {
+                Error::Input(why.replace(&format!("--set '{}'", overrides[0]), "--sizes"))
+            }
+            other => other,
+        };
+        Problem::from_text_among(deck, &overrides, ranks).map_err(resized)
     }
 }

@@ -64,7 +64,7 @@ fn table(scaling: &Scaling) -> String {
     });
     format!(
         "{} in {precision}, each rank on: {adapter}\n{warning}\n         \
-         ranks          cells  M cell-cycles/s  efficiency  messages        kB  gathers        kB\n{}{projected}\n",
+         ranks          cells  M cell-cycles/s  efficiency  messages  their kB  gathers  their kB\n{}{projected}\n",
         workload.name(),
         lines.collect::<String>(),
     )

@@ -133,7 +133,7 @@ fn draw(row: &Row, outcome: &Outcome, folder: &Path) -> Result<()> {
 }
 
 fn columns([name, value, limit, peer, verdict]: [&str; 5]) -> String {
-    format!("  {name:40}{value:>10}  {limit:14}{peer:17}{verdict}").trim_end().to_owned() + "\n"
+    format!("  {name:40}{value:>10}  {limit:16} {peer:16} {verdict}").trim_end().to_owned() + "\n"
 }
 
 /// To four figures, without trailing zeros.

@@ -107,13 +107,7 @@ pub fn conclude(outcome: &Outcome, folder: &Path, units: Units) -> Result<ExitCo
     let rate = summary.cells as f64 * summary.cycles as f64 / loop_seconds.max(1e-9) / 1e6;
     add("loop", format!("{loop_seconds:.2} s, {rate:.2} million cell-cycles a second"));
     if summary.ranks > 1 {
-        add(
-            "ranks",
-            format!(
-                "{}, whose slabs were balanced anew {} times",
-                summary.ranks, outcome.slab_moves
-            ),
-        );
+        add("ranks", format!("{}; moves of their borders {}", summary.ranks, outcome.slab_moves));
     }
     add(
         "conservation",

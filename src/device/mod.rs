@@ -19,6 +19,7 @@ mod twin;
 
 pub use adapters::{adapter_reports, quieten_drivers};
 pub use command::{Command, Form, Fusions, Resident, Tiling};
+pub use cpu::return_freed_memory;
 pub use declarations::*;
 pub use dispatch::{Cut, Dispatch};
 #[cfg(test)]

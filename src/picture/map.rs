@@ -140,7 +140,9 @@ impl Map<'_> {
         for &side in if symmetric { &[1.0] } else { self.sides() } {
             grid.scan(&snapshot.mesh, [side, 1.0], |hit| {
                 let [x, y] = grid.position(hit.sample);
-                let spot = interfaces.spot(hit.cell, [side * x, y]);
+                let is_lean = snapshot.parts.of(hit.cell).is_empty();
+                let spot =
+                    if is_lean { Spot::Blend } else { interfaces.spot(hit.cell, [side * x, y]) };
                 let matter =
                     snapshot.matter_at(hit.cell, spot).filter(|_| !snapshot.is_vacuum(hit.cell));
                 let Some(matter) = matter else { return };
@@ -166,7 +168,7 @@ impl Map<'_> {
                 let colour = colours[level.min(colours.len() - 1)];
                 samples[hit.sample] = Sample {
                     colour: colour.map(|value| (255.5 - opacity * f64::from(255 - value)) as u8),
-                    material: (spot != Spot::Blend && opacity > 0.5)
+                    material: ((is_lean || spot != Spot::Blend) && opacity > 0.5)
                         .then_some(matter.material as u8),
                 };
             });

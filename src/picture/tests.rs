@@ -7,6 +7,7 @@ use crate::output::raster::Window;
 use crate::output::{Header, samples};
 use crate::problem::UnitSystem::Cgs;
 use crate::problem::mesh::Geometry::{self, Rz, Xy};
+use crate::simulation::tests::on_cpu;
 
 fn frame(geometry: Geometry) -> Frame {
     let problem = samples::impact(geometry, Cgs, [60, 90]);
@@ -59,6 +60,21 @@ fn every_field_is_drawn_with_every_option() {
             let ruled = draw(&frame, Style { contours: 5, mesh: Some(4), ..style }).unwrap();
             assert!(plain.size == ruled.size && plain.pixels != ruled.pixels, "{field}");
         }
+    }
+}
+
+#[test]
+fn a_lean_frame_has_fewer_parts_and_the_same_pictures() {
+    let unlike = ["region.projectile.material=cu-ofhc", "parameters.n=3"].map(String::from);
+    let problem = crate::Problem::load("sphere_impact", &unlike).unwrap();
+    let mut simulation = on_cpu(&problem, crate::Precision::F64);
+    simulation.advance(problem.time.end, 40).unwrap();
+    let full = Frame { header: Header::of(&problem), snapshot: simulation.snapshot().unwrap() };
+    let lean = Frame { header: full.header.clone(), snapshot: full.snapshot.clone().lean() };
+    assert!(2 * lean.snapshot.parts.all().len() < full.snapshot.parts.all().len());
+    for field in [PHASE, "material", "pressure", "equivalent_stress"] {
+        let [full, lean] = [&full, &lean].map(|own| draw(own, Style::of(field)).unwrap().pixels);
+        assert!(full == lean, "{field}");
     }
 }
 

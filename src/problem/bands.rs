@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::laser::RayPoint;
 use super::mesh::Mesh;
+use super::parts::void_share;
 use super::snapshot::Snapshot;
 use super::tracers::TracerState;
 use crate::error::Result;
@@ -37,8 +38,8 @@ pub fn in_order<Item: Sync, Made: Send, Fault: Send>(
     make: impl Fn(&Item) -> std::result::Result<Made, Fault> + Sync,
     mut take: impl FnMut(Made) -> std::result::Result<(), Fault> + Send,
 ) -> std::result::Result<(), Fault> {
-    if let [only] = items {
-        return take(make(only)?);
+    if items.len() == 1 || rayon::current_num_threads() == 1 {
+        return items.iter().try_for_each(|item| take(make(item)?));
     }
     let width = (items.len() / LARGEST_WAVE).clamp(4, 4 * rayon::current_num_threads());
     let mut made = Vec::new();
@@ -159,6 +160,23 @@ impl Snapshot {
                 .collect(),
             ..self
         }
+    }
+
+    /// For pictures, which draw a cell without parts from its means. It keeps those that an interface may depend on:
+    /// around any cell that is not full of one material, and in the rows that touch other bands.
+    pub(crate) fn lean(self) -> Self {
+        let [columns, rows] = self.mesh.cells;
+        let is_whole =
+            |cell| matches!(self.parts.of(cell), [only] if void_share([only.fill]) == 0.0);
+        let is_needed = |cell: usize| {
+            let (i, j) = (cell % columns, cell / columns);
+            let beside = |row: usize| {
+                (i.saturating_sub(1)..columns.min(i + 2)).map(move |i| row * columns + i)
+            };
+            j == 0 || j + 1 == rows || !(j - 1..j + 2).flat_map(beside).all(is_whole)
+        };
+        let kept = |cell| if is_needed(cell) { self.parts.of(cell) } else { &[] }.iter().copied();
+        Self { parts: (0..columns * rows).map(kept).collect(), ..self }
     }
 
     /// Adds the band that follows its last row. A field that is empty in both stays so.

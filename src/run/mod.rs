@@ -17,7 +17,7 @@ pub use signals::Signals;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use crate::device::{Backend, DeviceOptions, Precision, TOO_LARGE, Topic};
+use crate::device::{Backend, DeviceOptions, Precision, TOO_LARGE, Topic, return_freed_memory};
 use crate::error::{Error, Result};
 use crate::output::checkpoint::{self, Checkpoint, Origin, Record, StoredFields};
 use crate::output::{
@@ -322,6 +322,7 @@ impl Run {
         let Self { simulation, folder, _claim, .. } = self;
         let slab_moves = simulation.slab_moves();
         drop((simulation, recorder));
+        return_freed_memory();
         let pictures = signals.impatiently(|| draw_results(&folder));
         let pictures = (pictures.into_iter())
             .filter_map(|picture| picture.map_err(|error| omissions.push(error)).ok())

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Simulation;
 use crate::device::code::PAUSED;
-use crate::device::{Backend, Slabs};
+use crate::device::{Backend, Slabs, return_freed_memory};
 use crate::error::Result;
 
 /// What a move costs, in cycles with all tiles awake: on the CPU, and on a GPU, whose fields must cross its bus.
@@ -53,6 +53,7 @@ impl Simulation {
                     [old.1, lattice].map(|own| own.sheet(state.field, state.shape.planes()));
                 self.device.move_rows((&old.0, from), (&domain.slabs, to))?;
             }
+            return_freed_memory();
             self.plan.allocate(domain, &mut self.device)
         };
         // Half way through there is no state to save.

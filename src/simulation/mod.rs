@@ -28,7 +28,7 @@ use std::sync::Arc;
 
 use crate::device::{
     Clock, Description, Device, DeviceOptions, Dispatch, Entry, Field, Precision, Term, Topic,
-    TwinReport,
+    TwinReport, return_freed_memory,
 };
 use crate::error::Result;
 use crate::problem::Problem;
@@ -154,6 +154,7 @@ impl Simulation {
         };
         let lists = domain.ranks().agree(lists)?;
         domain.problem.start.release();
+        return_freed_memory();
         domain.ranks().agree(plan.allocate(&domain, &mut device))?;
         device.spread(plan.sharing(&domain));
         device.reserve(Field::Journal, batch::LONGEST_BATCH)?;

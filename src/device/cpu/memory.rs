@@ -43,6 +43,15 @@ fn ask_for_huge_pages<T>(memory: &mut [T]) {
 #[cfg(not(target_os = "linux"))]
 fn ask_for_huge_pages<T>(_: &mut [T]) {}
 
+/// Glibc keeps freed blocks of up to 32 MiB, and would take more for what does not fit them.
+pub fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it touches only what is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
+
 /// A kernel has more streams than the processor's own prefetcher follows.
 #[inline(always)]
 fn prefetch<T>(place: *const T) {

@@ -25,6 +25,7 @@ use super::{
 use crate::error::{Error, Result};
 use awake::Awake;
 use crew::Crew;
+pub use memory::return_freed_memory;
 use memory::{Buffer, Memory};
 pub use row::Row;
 use wavefront::Bands;

@@ -79,14 +79,21 @@ impl Device {
         let (mut pieces, mut written, mut length) = (Vec::new(), Vec::new(), 0);
         while let Some(next) = leg.get(length) {
             let (info, is_parted) = (next.kernel.info(), next.cut != Cut::Whole);
-            let clashes = |used: Binding| {
-                (written.contains(&(used.field, true)) && self.waits_for(next, &used))
-                    || (written.contains(&(used.field, false)) && used.writes && is_parted)
+            let clashes = |own: &Dispatch| {
+                own.uses().any(|used| {
+                    (written.contains(&(used.field, true)) && self.waits_for(own, &used))
+                        || (written.contains(&(used.field, false))
+                            && used.writes
+                            && own.cut != Cut::Whole)
+                })
             };
             let is_apart = next.is_repeated
                 || leg[0].is_repeated
                 || (info.single && !info.reductions.is_empty());
-            if length > 0 && (is_apart || next.uses().any(clashes)) {
+            // A fusion that was cut would add up its sums in another order.
+            let is_fused = |own: &&Dispatch| own.fusion.is_some() && own.fusion == next.fusion;
+            let mut joint = [next].into_iter().chain(leg[length + 1..].iter().take_while(is_fused));
+            if length > 0 && (is_apart || joint.any(clashes)) {
                 pieces.extend(leg.split_off(..length));
                 (written, length) = (Vec::new(), 0);
             }

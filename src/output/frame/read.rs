@@ -19,7 +19,11 @@ use crate::problem::snapshot::{Snapshot, StageField, solid_fields};
 use crate::problem::{Storage, UnitSystem};
 
 pub fn read_frame(path: &Path) -> Result<Frame> {
-    read_fields(path, None)
+    let file = open_frame(path)?;
+    let mut header = read_header(&file)?;
+    header.rays = rays::read(&file, header.units)?;
+    let snapshot = Contents::open(&file, &header)?.whole(1, |band| band)?;
+    Ok(Frame { header, snapshot })
 }
 
 /// Refuses a file that is no frame of a known format.
@@ -40,29 +44,19 @@ pub fn open_frame(path: &Path) -> Result<Reader> {
     read_header(&file).map(|_| file)
 }
 
-/// As if the frame had been written with no more than the `wanted` fields. None is all.
-pub fn read_fields(path: &Path, wanted: Option<&[&str]>) -> Result<Frame> {
-    read_thinned(path, wanted, usize::MAX).map(|own| own.0)
-}
-
-/// The same with one cell in so many along each index, so that about `most_cells` are left at most. Also gives how many.
-pub fn read_thinned(
-    path: &Path,
-    wanted: Option<&[&str]>,
-    most_cells: usize,
-) -> Result<(Frame, usize)> {
+/// For pictures: as if it had been written with no more than the `wanted` fields, with [few parts](Snapshot::lean), and
+/// with one cell in so many along each index that about `most_cells` are left at most. Also gives how many.
+pub fn read_thinned(path: &Path, wanted: &[&str], most_cells: usize) -> Result<(Frame, usize)> {
     let file = open_frame(path)?;
     let mut header = read_header(&file)?;
-    if let Some(wanted) = wanted {
-        let held = wanted.iter().filter(|name| header.storage.holds(name));
-        header.storage.fields = Some(held.map(|&name| name.into()).collect());
-    }
-    header.rays = rays::read(&file, header.units)?;
+    let held = wanted.iter().filter(|name| header.storage.holds(name));
+    header.storage.fields = Some(held.map(|&name| name.into()).collect());
     let contents = Contents::open(&file, &header)?;
     let every = (contents.cells[0] as f64 * contents.cells[1] as f64 / most_cells as f64)
         .sqrt()
         .ceil() as usize;
-    let snapshot = contents.whole(every)?;
+    let thinned = |band: Snapshot| if every > 1 { band.thinned(every) } else { band };
+    let snapshot = contents.whole(every, |band| thinned(band).lean())?;
     Ok((Frame { header, snapshot }, every))
 }
 
@@ -246,12 +240,11 @@ impl<'a> Contents<'a> {
         Ok(band)
     }
 
-    fn whole(&self, every: usize) -> Result<Snapshot> {
+    /// What is `kept` of each band, whose rows are a multiple of `every`.
+    fn whole(&self, every: usize, kept: impl Fn(Snapshot) -> Snapshot + Sync) -> Result<Snapshot> {
         let each = band_rows(self.cells).next_multiple_of(self.material.chunk_rows);
         let bands = runs(self.cells[1], each.next_multiple_of(every));
-        let read = |rows: &Range<usize>| {
-            self.band(rows).map(|own| if every > 1 { own.thinned(every) } else { own })
-        };
+        let read = |rows: &Range<usize>| self.band(rows).map(&kept);
         let mut whole = read(&bands[0])?;
         in_order(&bands[1..], read, |band| {
             whole.append(band);

@@ -52,7 +52,7 @@ fn read(path: &Path) -> Result<(Frame, usize)> {
     let mut wanted =
         vec!["mass", "volume_fraction", "pressure", "temperature", "velocity_x", "velocity_y"];
     wanted.extend(SOLID_FIELDS.map(|own| own.0));
-    read_thinned(path, Some(&wanted), MOST_DRAWN_CELLS)
+    read_thinned(path, &wanted, MOST_DRAWN_CELLS)
 }
 
 /// The last frame of a run that can be read.

@@ -50,7 +50,10 @@ fn any_number_of_ranks_give_the_same_bits_on_the_cpu() {
 
 #[test]
 fn two_ranks_give_the_same_bits_on_a_gpu() {
-    for run in [&format!("{ALLOYS} --set time.max_cycles=40"), &format!("{FLYER}=10"), NOH] {
+    // The ranks must meet before the second of two fused kernels.
+    let driven = "noh --set boundary.outer={pressure=0.1} --set time.max_cycles=10";
+    for run in [&format!("{ALLOYS} --set time.max_cycles=40"), &format!("{FLYER}=10"), NOH, driven]
+    {
         assert_same_on(&[2], &format!("{run} --backend gpu"));
     }
 }
@@ -67,6 +70,18 @@ fn every_stage_gives_the_same_bits_on_two_ranks() {
     ] {
         assert_same_on(&[2], &format!("{run} --backend cpu"));
     }
+}
+
+#[test]
+fn a_tangle_between_slabs_is_mended_as_on_one_rank() {
+    let reckless =
+        "--set ale.every=30 --set ale.threshold=20 --set hydro.merit=0 --set time.max_cycles=110";
+    let shear = r#"region.layer.velocity=["100*x*(1-x)*sin(20*y)","100*sin(25*x)"]"#;
+    let run = format!(
+        "swirl.toml --backend cpu --set ale.rezone=reference-jacobian {reckless} --set {shear}"
+    );
+    let counts = &assert_same_on(&[2], &run)["counts"];
+    assert!(counts["untanglings"].as_u64() > Some(0), "{counts}");
 }
 
 #[test]
