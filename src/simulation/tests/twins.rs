@@ -100,8 +100,11 @@ fn compare_outside_the_cycle(options: &DeviceOptions, report: &TwinReport) {
     device.run(&[Kernel::Triad.over([48, 3]), Kernel::TryArithmetic.once()]).unwrap();
 }
 
-/// Lavapipe takes some twenty seconds to compile a case. Unless it `is_thorough`, it passes by those that bring no new kernel:
-/// their fusions in f32, and all of them in f64.
+/// Among `CASES`: tiles and gangs; and those with a mixture, flux-corrected remap, rays and two temperatures, and solids.
+const FUSED: [&[usize]; 2] = [&[3, 7], &[0, 10, 14, 17]];
+
+/// Lavapipe takes some twenty seconds to compile the fusions of a case. Unless it `is_thorough`, it compares only those
+/// of `FUSED`, and in f64 passes by the cases that bring no new kernel.
 fn compare_all(precision: Precision, is_thorough: bool) {
     let options = DeviceOptions::new(Backend::Gpu, precision);
     let (mut uncompared, mut misses) = (Kernel::ALL.to_vec(), Vec::new());
@@ -123,10 +126,12 @@ fn compare_all(precision: Precision, is_thorough: bool) {
             on_cpu.dispatches().into_iter().chain(watch).map(|own| own.kernel).collect();
         let is_passed_by = !is_thorough && kernels.iter().all(|own| met.contains(own));
         match precision {
-            Precision::F32 => report.skips_fusions = is_passed_by,
+            Precision::F32 => {
+                report.skips_fusions = !is_thorough && !FUSED.concat().contains(&number)
+            }
             _ if is_passed_by => continue,
             // Tiles and gangs are the same in both precisions.
-            _ => report.skips_fusions = ![3, 7].contains(&number),
+            _ => report.skips_fusions = !FUSED[0].contains(&number),
         }
         met.extend(kernels);
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
@@ -154,7 +159,7 @@ fn every_kernel_agrees_with_its_twin_in_f64() {
 
 #[test]
 #[ignore = "takes minutes"]
-fn every_case_agrees_with_its_twins_in_f64() {
+fn every_case_agrees_with_its_twins() {
     compare_all(Precision::F32, true);
     compare_all(Precision::F64, true);
 }
