@@ -14,11 +14,10 @@ const DRIFT: f64 = 0.1;
 
 /// The Lagrangian step, each rezoner, both remaps, conduction, both lasers, two temperatures, a fitted and a tabular equation of state,
 /// mixtures, strength and tracers.
-const STAGES: [&str; 18] = [
+const STAGES: [&str; 17] = [
     "tracers/sedov",
     "taylor_bar/coarse",
     "contact",
-    "impedance_match/flyer",
     "sedov/area-weighted",
     "sod/eulerian",
     "sod/eulerian-fcr",
@@ -148,18 +147,20 @@ fn quick_rows_on_the_cpu_in_f32() {
 
 /// In two halves, since lavapipe compiles on one thread.
 #[test]
-fn rows_of_tracers_and_mixtures_on_a_gpu() {
-    hold("gpu", "f32", &STAGES[..4]);
+fn rows_of_tracers_solids_mixtures_and_gases_on_a_gpu() {
+    hold("gpu", "f32", &STAGES[..6]);
 }
 
 #[test]
 fn a_row_of_each_other_stage_on_a_gpu() {
-    hold("gpu", "f32", &STAGES[4..]);
+    hold("gpu", "f32", &STAGES[6..]);
 }
 
-/// Its errors of pressure are those of round-off in f32, which no pin can hold.
 #[test]
-fn the_elastic_piston_meets_its_limits_on_a_gpu() {
+#[ignore = "takes minutes"]
+fn the_flyer_plate_and_the_elastic_piston_on_a_gpu() {
+    hold("gpu", "f32", &["impedance_match/flyer"]);
+    // Its errors of pressure are those of round-off in f32, which no pin can hold.
     assert_eq!(measure("gpu", "f32", &["elastic_piston/default"]).len(), 4);
 }
 

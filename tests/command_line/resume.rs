@@ -90,7 +90,10 @@ fn stops_leave_no_trace_while_a_mesh_grows() {
 fn stops_leave_no_trace_in_solids() {
     let deck = "sphere_impact --backend cpu --set parameters.n=3 --set parameters.duration=8us";
     stops_leave_no_trace(deck);
-    stops_leave_no_trace(&format!("{deck} --precision f32"));
+    // Each process would make its tables anew.
+    let fitted = ["al-6061-t6", "steel-4340"]
+        .map(|name| format!("--set material.{name}={{preset='{name}',eos='mie-gruneisen'}}"));
+    stops_leave_no_trace(&format!("{deck} --precision f32 {}", fitted.join(" ")));
 }
 
 #[test]

@@ -47,6 +47,11 @@ impl TwinReport {
         Self { planted: error, ..Self::default() }
     }
 
+    #[cfg(test)]
+    pub fn without_fusions() -> Self {
+        Self { skips_fusions: true, ..Self::default() }
+    }
+
     pub fn tolerance(precision: Precision) -> f64 {
         match precision {
             Precision::F32 => 1e-5,

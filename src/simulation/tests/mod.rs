@@ -60,8 +60,10 @@ pub fn deck(text: &str, overrides: &str) -> Problem {
         .unwrap_or_else(|error| panic!("{overrides}: {error}"))
 }
 
+/// On one thread, since tests run side by side.
 pub fn on_cpu(problem: &Problem, precision: Precision) -> Simulation {
-    Simulation::new(problem, &DeviceOptions::new(Backend::Cpu, precision)).unwrap()
+    let options = DeviceOptions { threads: Some(1), ..DeviceOptions::new(Backend::Cpu, precision) };
+    Simulation::new(problem, &options).unwrap()
 }
 
 pub fn take_cycles(simulation: &mut Simulation, cycles: u64) {

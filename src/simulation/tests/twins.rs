@@ -1,5 +1,7 @@
 //! Every kernel against its twin. Without an adapter these tests fail.
 
+use std::sync::Mutex;
+
 use super::{LAYER, SWIRL, deck, on_cpu, take_cycles};
 use crate::device::{
     Backend, Departure, Device, DeviceOptions, Field, Kernel, Operands, Precision, TwinReport,
@@ -107,16 +109,7 @@ const FUSED: [&[usize]; 2] = [&[3, 7], &[0, 10, 14, 17]];
 /// of `FUSED`, and in f64 passes by the cases that bring no new kernel.
 fn compare_all(precision: Precision, is_thorough: bool) {
     let options = DeviceOptions::new(Backend::Gpu, precision);
-    let (mut uncompared, mut misses) = (Kernel::ALL.to_vec(), Vec::new());
-    let mut judge = |case: &str, report: TwinReport| {
-        for departure in report.departures() {
-            uncompared.retain(|&kernel| kernel != departure.kernel);
-            if departure.first_miss.is_some() {
-                misses.push(format!("{departure:?} with {case}"));
-            }
-        }
-    };
-    let mut met = Vec::new();
+    let (mut met, mut cases) = (Vec::new(), Vec::new());
     for (number, &(parts, overrides)) in CASES.iter().enumerate() {
         let (problem, mut report) = (deck(&parts.concat(), overrides), TwinReport::default());
         let mut on_cpu = on_cpu(&problem, precision);
@@ -134,14 +127,38 @@ fn compare_all(precision: Precision, is_thorough: bool) {
             _ => report.skips_fusions = !FUSED[0].contains(&number),
         }
         met.extend(kernels);
-        let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
-        take_cycles(&mut simulation, 6);
-        simulation.patches(&[[0, 0], [8, 0]]).unwrap();
-        judge(overrides, report);
+        cases.push((overrides, problem, report));
     }
-    let report = TwinReport::default();
-    compare_outside_the_cycle(&options, &report);
-    judge("the kernels outside the cycle", report);
+    // From both ends, since lavapipe compiles on one thread.
+    let waiting = Mutex::new(cases.iter());
+    let compare = |is_first: bool| {
+        let next = || {
+            let mut waiting = waiting.lock().unwrap();
+            if is_first { waiting.next() } else { waiting.next_back() }
+        };
+        while let Some((_, problem, report)) = next() {
+            let mut simulation = Simulation::with_twins(problem, &options, report.clone()).unwrap();
+            take_cycles(&mut simulation, 6);
+            simulation.patches(&[[0, 0], [8, 0]]).unwrap();
+        }
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(|| compare(false));
+        compare(true);
+    });
+    let outside = TwinReport::default();
+    compare_outside_the_cycle(&options, &outside);
+
+    let (mut uncompared, mut misses) = (Kernel::ALL.to_vec(), Vec::new());
+    let reports = cases.iter().map(|(overrides, _, report)| (*overrides, report));
+    for (case, report) in reports.chain([("the kernels outside the cycle", &outside)]) {
+        for departure in report.departures() {
+            uncompared.retain(|&kernel| kernel != departure.kernel);
+            if departure.first_miss.is_some() {
+                misses.push(format!("{departure:?} with {case}"));
+            }
+        }
+    }
     assert!(misses.is_empty(), "{}", misses.join("\n"));
     assert!(uncompared.is_empty(), "no case reaches {uncompared:?}: add one to CASES");
 }

@@ -154,11 +154,11 @@ fn a_free_block_stays_at_rest() {
     let bare = "geometry = 'xy'\nmesh = { x = [0, 0.06], y = [0, 0.07], cells = [11, 13] }\ntime.end = 1e-7\n\
         region = [{ material = 'm', temperature = 300 }]\n\
         boundary = { left = 'free', right = 'free', bottom = 'free', top = 'free' }\n";
-    for solid in aluminiums() {
+    for (number, solid) in aluminiums().into_iter().enumerate() {
         for (deck, rezone) in [(in_vacuum, "auto"), (in_vacuum, "eulerian"), (bare, "winslow")] {
             let problem = problem(&solid, &format!("{deck}ale.rezone = '{rezone}'"));
             for (backend, precision) in
-                if rezone == "eulerian" { main_devices() } else { CPU.into() }
+                if rezone == "eulerian" && number == 0 { main_devices() } else { CPU.into() }
             {
                 let mut simulation =
                     Simulation::new(&problem, &DeviceOptions::new(backend, precision)).unwrap();

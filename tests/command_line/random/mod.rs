@@ -1,5 +1,5 @@
 //! Seeded random decks, which must all finish on the defaults with the ledger balanced.
-//! `scripts/random-decks` runs hundreds; the first few are a test like any other.
+//! `scripts/random-decks` runs hundreds; a few are a test like any other.
 
 mod impacts;
 mod lasers;

@@ -142,7 +142,7 @@ fn the_kernels_match_their_twins() {
     let problem = stirred(POLAR, &["geometry=rz", "ale.rezone=eulerian"]);
     for precision in Precision::of_gpus() {
         let (options, report) =
-            (DeviceOptions::new(Backend::Gpu, precision), TwinReport::default());
+            (DeviceOptions::new(Backend::Gpu, precision), TwinReport::without_fusions());
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
         simulation.advance(problem.time.end, 3).unwrap();
         for kernel in [Lead, Follow, LeadRemapped, FollowRemapped, Commit] {

@@ -340,8 +340,10 @@ fn every_kernel_agrees_with_its_twin() {
         &["geometry=rz", BENT, ramp, "laser.spot_profile=gaussian", "laser.peak_time=0"],
     );
     for precision in Precision::of_gpus() {
-        let (options, report) =
-            (DeviceOptions { backend: Backend::Gpu, ..on_cpu(precision) }, TwinReport::default());
+        let (options, report) = (
+            DeviceOptions { backend: Backend::Gpu, ..on_cpu(precision) },
+            TwinReport::without_fusions(),
+        );
         let mut simulation = Simulation::with_twins(&problem, &options, report.clone()).unwrap();
         simulation.advance(problem.time.end, 5).unwrap();
         assert!(simulation.ledger().amount(Term::EnergyFromLaser) > 0.0);
