@@ -197,9 +197,7 @@ impl Trial<'_> {
         self.balance("momentum", imbalance.momentum, round_off);
         self.balance("energy", imbalance.energy, round_off);
         let ledger = simulation.ledger();
-        // A laser's corona takes most of the energy out of the mesh.
-        let energy =
-            (kinetic_energy(now) + internal_energy(now)).max(ledger.amount(Term::EnergyFromLaser));
+        let energy = kinetic_energy(now) + internal_energy(now);
         let added = largest([
             ledger.amount(Term::MassFromFloors).abs() / now.mass.iter().sum::<f64>(),
             ledger.amount(Term::EnergyFromFloors).abs() / energy.max(f64::MIN_POSITIVE),
